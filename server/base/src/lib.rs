@@ -1,0 +1,1 @@
+//! Text, diagnostics, the database and the seam that every language implements.

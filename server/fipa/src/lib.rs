@@ -1,0 +1,1 @@
+//! FIPA SL, and the ACL messages that carry it.

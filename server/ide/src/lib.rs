@@ -1,0 +1,1 @@
+//! Editor features, each written once for all languages.

@@ -1,0 +1,1 @@
+//! QuLog, a typed logic language with communicating agents.

@@ -1,0 +1,1 @@
+//! SEAL, a language of agents that choose under uncertainty.

@@ -1,0 +1,1 @@
+//! Runs SEM: the typed intermediate form, its interpreter and its compiler.

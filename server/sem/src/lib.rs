@@ -1,0 +1,1 @@
+//! SEM, a language of state-based agents.

@@ -1,0 +1,1 @@
+//! What the engines share: the simulation traits, random streams and budgets.

@@ -1,0 +1,1 @@
+//! TBSL, a language of turn-based simulations.

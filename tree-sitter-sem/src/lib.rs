@@ -1,0 +1,1 @@
+//! Tree-sitter grammars for SEM, SEAL, TBSL, FIPA SL with ACL, and QuLog.
