@@ -1,1 +1,29 @@
-//! Text, diagnostics, the database and the seam that every language implements.
+//! What every language stands on: text, diagnostics, the database, and the [`Language`] trait
+//! through which the editor features and the command line see a language.
+//!
+//! This crate knows no language and does no I/O.
+
+mod assist;
+mod db;
+mod diagnostic;
+mod index;
+mod language;
+pub mod layout;
+mod path;
+mod suggest;
+pub mod syntax;
+pub mod testing;
+pub mod text;
+
+pub use assist::{
+    Completion, Completions, Hint, HintKind, Hover, Link, Runnable, RunnableKind, Signature, Swatch,
+};
+pub use db::{Database, Db, FileRange, SourceFile, files, lookup, source_text};
+pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity};
+pub use index::{Access, FileIndex, Reference, Symbol, SymbolKind, Token};
+pub use language::{CompileOptions, Engine, Language, Refusal, site};
+pub use path::FilePath;
+pub use suggest::{did_you_mean, nearest};
+pub use syntax::{Parsed, parse};
+pub use text::TextEdit;
+pub use text_size::{TextRange, TextSize};

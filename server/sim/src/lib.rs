@@ -1,1 +1,27 @@
-//! What the engines share: the simulation traits, random streams and budgets.
+//! What the engines share. An engine turns a [`Program`] into a [`Simulation`]; the command
+//! line, the run lens, sweeps, the run view and the debugger are all clients of those two traits.
+//!
+//! This crate knows no database and no syntax, and does no I/O.
+
+mod budget;
+pub mod debug;
+mod fault;
+mod host;
+mod observe;
+mod program;
+mod random;
+mod runner;
+pub mod scene;
+mod simulation;
+
+pub use budget::{Budget, Interrupt, MAX_CALL_DEPTH};
+pub use fault::{Fault, Site, SourceText, Stop};
+pub use host::{Capture, Host, Message, Silent};
+pub use observe::{Annotation, Column, Value};
+pub use program::{
+    ExportFormat, Override, Program, RunSettings, StepUnit, StrategyRequest, Verification,
+    VerifySettings,
+};
+pub use random::Random;
+pub use runner::{Ending, Observer, Outcome, run};
+pub use simulation::{Progress, Simulation};

@@ -1,1 +1,5 @@
 //! TBSL, a language of turn-based simulations.
+
+use simlens_base::Language;
+
+pub const LANGUAGES: &[&dyn Language] = &[];

@@ -1,0 +1,79 @@
+use serde::Serialize;
+
+use crate::debug::Inspect;
+use crate::{Fault, Site, Stop};
+
+/// The world outside a running model. Every method but `print` may be left out.
+pub trait Host {
+    /// Text that the model prints, line ends included. A host that cannot take it interrupts
+    /// the run through the budget.
+    fn print(&mut self, text: &str);
+
+    /// A line of standard input without its line end, or `None` at the end.
+    fn read_line(&mut self) -> Option<String> {
+        None
+    }
+
+    /// A message between agents. Engines send it only under `RunSettings::record`.
+    fn message(&mut self, _message: Message) {}
+
+    /// A fault that ends a part of the model while the run goes on. The run then counts as failed.
+    fn report(&mut self, _fault: &Fault) {}
+
+    /// How far a long computation within one step has come, as in `building states`.
+    fn progress(&mut self, _activity: &str, _done: u64, _total: Option<u64>) {}
+
+    /// Called before the point `point` runs, when [`crate::debug::Probe::pass`] asks for it.
+    /// The model stands still until this returns; the engine passes an error up unchanged.
+    fn at_point(&mut self, _point: u32, _state: &mut dyn Inspect) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// Called in a debugged run at a fault, before anything is unwound.
+    fn at_fault(&mut self, _fault: &Fault, _state: &mut dyn Inspect) {}
+}
+
+/// One arrow of a sequence diagram.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Message {
+    pub from: String,
+    pub to: String,
+    /// A few words for the arrow.
+    pub label: String,
+    /// The whole message.
+    pub detail: String,
+    /// The model's own clock, if it has one.
+    pub time: Option<f64>,
+    #[serde(skip)]
+    pub site: Option<Site>,
+}
+
+/// A host that drops everything.
+#[derive(Debug, Default)]
+pub struct Silent;
+
+impl Host for Silent {
+    fn print(&mut self, _text: &str) {}
+}
+
+/// A host that keeps everything.
+#[derive(Debug, Default)]
+pub struct Capture {
+    pub output: String,
+    pub messages: Vec<Message>,
+    pub faults: Vec<Fault>,
+}
+
+impl Host for Capture {
+    fn print(&mut self, text: &str) {
+        self.output.push_str(text);
+    }
+
+    fn message(&mut self, message: Message) {
+        self.messages.push(message);
+    }
+
+    fn report(&mut self, fault: &Fault) {
+        self.faults.push(fault.clone());
+    }
+}

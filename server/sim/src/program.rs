@@ -1,0 +1,148 @@
+use std::sync::Arc;
+
+use crate::debug::{Point, Probe};
+use crate::scene::{Curve, StateChart};
+use crate::{Budget, Host, Simulation, SourceText, Stop};
+
+/// A checked model. It owns its data, and can be run any number of times, on any threads.
+pub trait Program: Send + Sync {
+    /// The texts that every [`crate::Site`] points into. The first is the model's main file.
+    fn sources(&self) -> &[SourceText];
+
+    fn step_unit(&self) -> StepUnit;
+
+    /// Prepares a run, and refuses unfit settings with [`Stop::Usage`]. None of the model's code
+    /// runs yet, so this is cheap, and sweeps use it to check their settings.
+    fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop>;
+
+    /// The places where a debugged run can stand, numbered by their position here.
+    fn points(&self) -> &[Point] {
+        &[]
+    }
+
+    fn state_charts(&self) -> Vec<StateChart> {
+        Vec::new()
+    }
+
+    /// Plots about the model as a whole, for the run view; none if they would cost too much.
+    fn curves(&self, _settings: &RunSettings) -> Vec<Curve> {
+        Vec::new()
+    }
+
+    fn verify(&self, _settings: &VerifySettings, _host: &mut dyn Host) -> Result<Verification, Stop> {
+        Err(Stop::Usage("only SEAL models can be verified".into()))
+    }
+
+    /// Only `overrides` and `budget` of the settings apply.
+    fn export(&self, format: ExportFormat, _settings: &RunSettings) -> Result<String, Stop> {
+        Err(format.unsupported())
+    }
+}
+
+/// What a step is in a language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StepUnit {
+    /// In the singular: `round`.
+    pub name: &'static str,
+    /// The number of steps after which a run ends, unless the user gives another.
+    pub default_limit: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct RunSettings {
+    pub seed: u64,
+    /// The engine itself finishes at this many steps; `None` is its `default_limit`.
+    pub steps: Option<u64>,
+    pub overrides: Vec<Override>,
+    /// The text of a strategy file to follow.
+    pub strategy: Option<Arc<str>>,
+    /// Whether a run view is watching, so that painted cells and messages are wanted.
+    pub record: bool,
+    pub budget: Budget,
+    /// Set by the debugger, for a program that was compiled for it.
+    pub probe: Option<Arc<Probe>>,
+}
+
+/// One `--set NAME=VALUE`. Of two with one name, the later counts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Override {
+    pub name: String,
+    pub value: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct VerifySettings {
+    pub overrides: Vec<Override>,
+    pub max_states: u64,
+    pub strategy: Option<StrategyRequest>,
+    /// `None` is one for each core. Results do not depend on it.
+    pub threads: Option<usize>,
+    pub budget: Budget,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StrategyRequest {
+    /// Counted from 1.
+    pub target: usize,
+    pub minimise: bool,
+}
+
+/// The result of verifying, in each form that the user can ask for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verification {
+    pub human: String,
+    pub json: String,
+    pub strategy: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExportFormat {
+    Prism,
+    Dot,
+}
+
+impl Default for RunSettings {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            steps: None,
+            overrides: Vec::new(),
+            strategy: None,
+            record: false,
+            budget: Budget::default(),
+            probe: None,
+        }
+    }
+}
+
+impl Override {
+    pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { name: name.into(), value: value.into() }
+    }
+}
+
+impl VerifySettings {
+    pub const DEFAULT_MAX_STATES: u64 = 200_000_000;
+}
+
+impl Default for VerifySettings {
+    fn default() -> Self {
+        Self {
+            overrides: Vec::new(),
+            max_states: Self::DEFAULT_MAX_STATES,
+            strategy: None,
+            threads: None,
+            budget: Budget::default(),
+        }
+    }
+}
+
+impl ExportFormat {
+    /// The refusal of a language that has no such export.
+    pub fn unsupported(self) -> Stop {
+        Stop::Usage(match self {
+            Self::Prism => "only SEAL models can be exported to PRISM".into(),
+            Self::Dot => "only SEM and SEAL models can be exported to dot".into(),
+        })
+    }
+}

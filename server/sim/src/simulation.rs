@@ -1,0 +1,63 @@
+use crate::scene::Scene;
+use crate::{Annotation, Column, Host, Stop, Value};
+
+/// One run of a program. It stays on the thread that started it.
+pub trait Simulation {
+    /// Runs on to the next point of rest. The first [`Progress::Step`] is step 0, the initial
+    /// state. After `Finished` or an error, only the methods that take `&self` are called.
+    fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop>;
+
+    /// The steps completed so far.
+    fn steps(&self) -> u64;
+
+    /// What is observed. Columns may be added at the end as the run goes on, never removed.
+    fn columns(&self) -> &[Column] {
+        &[]
+    }
+
+    /// The present value of each column.
+    fn values(&self) -> Vec<Value> {
+        Vec::new()
+    }
+
+    /// The present state as a picture, with the variables of at most `detailed` objects.
+    fn scene(&self, _detailed: usize) -> Option<Scene> {
+        None
+    }
+
+    /// The present values to show beside their definitions.
+    fn annotations(&self) -> Vec<Annotation> {
+        Vec::new()
+    }
+
+    /// Lines for the closing summary, such as whether each target held.
+    fn remarks(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// An independent copy that goes on exactly as this one would, for the debugger's checkpoints.
+    /// It shares the budget and the probe. Only debugged runs are asked for one.
+    fn snapshot(&self) -> Box<dyn Simulation>;
+
+    /// About how many bytes a snapshot takes.
+    fn footprint(&self) -> usize;
+}
+
+/// Where [`Simulation::advance`] came to rest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// The initial state stands, or a step is complete: the state is worth observing.
+    Step,
+    /// Within a step. An engine whose steps can be long rests now and then, at moments that
+    /// depend on the run alone, so that the debugger can take a checkpoint.
+    Working,
+    /// The run is over, with no step completed since the last `Step`. The text says why, as in
+    /// `the step limit was reached`.
+    Finished(String),
+}
+
+impl Progress {
+    pub fn step_limit() -> Self {
+        Self::Finished("the step limit was reached".into())
+    }
+}
