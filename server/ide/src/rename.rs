@@ -1,0 +1,142 @@
+//! Renaming a symbol in every file.
+
+mod trial;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use simlens_base::{Db, FileRange, SourceFile, TextEdit, TextRange, TextSize};
+
+use crate::references::{occurrences, search_scope};
+use crate::symbols::{Name, index, is_library};
+use crate::{Definition, FileEdits};
+
+/// The name that a rename at `offset` would change, or why there can be none.
+pub fn prepare_rename(
+    db: &dyn Db,
+    file: SourceFile,
+    offset: TextSize,
+) -> Result<TextRange, String> {
+    renameable(db, file, offset).map(|name| name.range)
+}
+
+/// The edits that give a symbol another name and change no meaning, or why there are none.
+pub fn rename(
+    db: &dyn Db,
+    file: SourceFile,
+    offset: TextSize,
+    new_name: &str,
+) -> Result<Vec<FileEdits>, String> {
+    let name = renameable(db, file, offset)?;
+    let old_name = file.text(db).slice(name.range);
+    let new_name = new_name.trim();
+    if new_name.is_empty() {
+        return Err("the new name is empty".into());
+    }
+    for Definition { file, symbol } in name.definitions(db) {
+        file.language(db).check_name(symbol, new_name)?;
+    }
+    let changes = edits(db, &name.targets, new_name);
+    let scope = search_scope(db, changes.iter().map(|change| change.file));
+    trial::check(db, &scope, &changes)
+        .map_err(|reason| format!("`{old_name}` cannot be renamed to `{new_name}`: {reason}"))?;
+    Ok(changes)
+}
+
+fn renameable(db: &dyn Db, file: SourceFile, offset: TextSize) -> Result<Name, String> {
+    let mut name =
+        Name::at(db, file, offset).ok_or("only a name that the model defines can be renamed")?;
+    add_tied_symbols(db, &mut name.targets);
+    if name
+        .targets
+        .iter()
+        .any(|target| is_library(db, target.file))
+    {
+        let written = file.text(db).slice(name.range);
+        return Err(format!(
+            "`{written}` belongs to the library, and cannot be renamed"
+        ));
+    }
+    Ok(name)
+}
+
+/// Where one name stands for several symbols, they can only be renamed together.
+fn add_tied_symbols(db: &dyn Db, targets: &mut IndexSet<FileRange>) {
+    let mut meanings = Meanings::default();
+    let mut next = 0;
+    while let Some(&target) = targets.get_index(next) {
+        meanings.read_around(db, target.file);
+        // A definition can itself be a use of another symbol.
+        for name in meanings
+            .names_of
+            .remove(&target)
+            .into_iter()
+            .flatten()
+            .chain([target])
+        {
+            targets.extend(meanings.symbols_of.remove(&name).into_iter().flatten());
+        }
+        next += 1;
+    }
+}
+
+/// The references of some files, in both directions.
+#[derive(Default)]
+struct Meanings {
+    homes: IndexSet<SourceFile>,
+    read: IndexSet<SourceFile>,
+    names_of: FxHashMap<FileRange, Vec<FileRange>>,
+    symbols_of: FxHashMap<FileRange, Vec<FileRange>>,
+}
+
+impl Meanings {
+    fn read_around(&mut self, db: &dyn Db, home: SourceFile) {
+        if is_library(db, home) || !self.homes.insert(home) {
+            return;
+        }
+        for file in search_scope(db, [home]) {
+            if self.read.insert(file) {
+                self.read_file(db, file);
+            }
+        }
+    }
+
+    fn read_file(&mut self, db: &dyn Db, file: SourceFile) {
+        let index = index(db, file);
+        for symbol in &index.symbols {
+            let name = FileRange {
+                file,
+                range: symbol.name_range,
+            };
+            self.symbols_of.entry(name).or_default().push(name);
+        }
+        for reference in &index.references {
+            let name = FileRange {
+                file,
+                range: reference.range,
+            };
+            self.names_of
+                .entry(reference.target)
+                .or_default()
+                .push(name);
+            self.symbols_of
+                .entry(name)
+                .or_default()
+                .push(reference.target);
+        }
+    }
+}
+
+fn edits(db: &dyn Db, targets: &IndexSet<FileRange>, new_name: &str) -> Vec<FileEdits> {
+    let found = occurrences(db, targets);
+    let by_file = found.chunk_by(|one, other| one.place.file == other.place.file);
+    by_file
+        .map(|found| FileEdits {
+            file: found[0].place.file,
+            edits: found
+                .iter()
+                .map(|found| TextEdit::replace(found.place.range, new_name))
+                .collect(),
+        })
+        .filter(|change| !is_library(db, change.file))
+        .collect()
+}
