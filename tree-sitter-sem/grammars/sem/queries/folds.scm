@@ -1,0 +1,15 @@
+[
+  (class)
+  (feature)
+  (activity)
+  (definition)
+  (local_definition)
+  (type_definition)
+  (block)
+  (case)
+  (for)
+  (for_in)
+  (while)
+  (list)
+  (array)
+] @fold
