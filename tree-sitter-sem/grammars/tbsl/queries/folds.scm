@@ -1,0 +1,5 @@
+[
+  (block)
+  (pairs)
+  (comment)
+] @fold
