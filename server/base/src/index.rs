@@ -55,6 +55,9 @@ pub enum Access {
     Call,
     /// The head of a rule that defines its target, apart from the declaration.
     Clause,
+    /// The innermost listed symbol around the reference takes in the target, as a class imports
+    /// a feature. Type hierarchies are made from this.
+    Extend,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,7 +92,12 @@ pub enum SymbolKind {
 
 impl Symbol {
     /// A listed symbol with no parent and nothing to say.
-    pub fn new(name: impl Into<Arc<str>>, kind: SymbolKind, name_range: TextRange, range: TextRange) -> Self {
+    pub fn new(
+        name: impl Into<Arc<str>>,
+        kind: SymbolKind,
+        name_range: TextRange,
+        range: TextRange,
+    ) -> Self {
         Self {
             name: name.into(),
             kind,

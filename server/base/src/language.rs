@@ -7,7 +7,7 @@ use text_size::{TextRange, TextSize};
 use crate::layout::Layout;
 use crate::{
     Code, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Link, Runnable, Signature,
-    SourceFile, Swatch, Symbol,
+    SourceFile, Swatch, Symbol, TextEdit,
 };
 
 /// All that the rest of simlens knows of a language.
@@ -50,6 +50,18 @@ pub trait Language: Send + Sync + 'static {
         Vec::new()
     }
 
+    /// The edit that makes a link name the file at `route`, after a file was renamed; `None` if
+    /// the language cannot say that.
+    fn respell_link(
+        &self,
+        _db: &dyn Db,
+        _file: SourceFile,
+        link: &Link,
+        route: &str,
+    ) -> Option<TextEdit> {
+        Some(TextEdit::replace(link.range, route))
+    }
+
     /// The diagnostics that lie in this file, in any order.
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic>;
 
@@ -65,7 +77,12 @@ pub trait Language: Send + Sync + 'static {
     fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable>;
 
     /// All that fits the place. The caller filters by what has been typed.
-    fn completions(&self, _db: &dyn Db, _file: SourceFile, _offset: TextSize) -> Option<Completions> {
+    fn completions(
+        &self,
+        _db: &dyn Db,
+        _file: SourceFile,
+        _offset: TextSize,
+    ) -> Option<Completions> {
         None
     }
 
@@ -141,14 +158,23 @@ pub enum Engine {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
     /// Errors in a text that is no file: a query.
-    Query { text: String, diagnostics: Vec<Diagnostic> },
+    Query {
+        text: String,
+        diagnostics: Vec<Diagnostic>,
+    },
     /// A site in a fault counts into `sources`.
-    Stop { stop: Stop, sources: Vec<simlens_sim::SourceText> },
+    Stop {
+        stop: Stop,
+        sources: Vec<simlens_sim::SourceText>,
+    },
 }
 
 impl Refusal {
     pub fn usage(message: impl Into<String>) -> Self {
-        Self::Stop { stop: Stop::Usage(message.into()), sources: Vec::new() }
+        Self::Stop {
+            stop: Stop::Usage(message.into()),
+            sources: Vec::new(),
+        }
     }
 }
 
@@ -158,7 +184,10 @@ impl CompileOptions {
         if self.queries.is_empty() {
             return Ok(());
         }
-        Err(Refusal::usage(format!("{} has no queries, so `--query` does not apply", language.name())))
+        Err(Refusal::usage(format!(
+            "{} has no queries, so `--query` does not apply",
+            language.name()
+        )))
     }
 
     /// Refuses `--world`, for a language that has no worlds.
@@ -166,11 +195,18 @@ impl CompileOptions {
         if self.world.is_none() {
             return Ok(());
         }
-        Err(Refusal::usage(format!("{} has no worlds, so `--world` does not apply", language.name())))
+        Err(Refusal::usage(format!(
+            "{} has no worlds, so `--world` does not apply",
+            language.name()
+        )))
     }
 }
 
 /// A range in the program's source number `source`.
 pub fn site(source: u32, range: TextRange) -> Site {
-    Site { source, start: range.start().into(), end: range.end().into() }
+    Site {
+        source,
+        start: range.start().into(),
+        end: range.end().into(),
+    }
 }

@@ -1,0 +1,93 @@
+//! The flags that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use simlens_base::{CompileOptions, Engine, Language};
+use simlens_sim::{Budget, Override};
+
+use crate::failure::Failure;
+use crate::limits::{self, Timeout};
+use crate::model::Model;
+use crate::report;
+
+#[derive(Args, Clone)]
+pub struct ModelArguments {
+    /// The model, or - for standard input
+    pub file: PathBuf,
+    /// The language, in place of the one that the extension stands for
+    #[arg(long, value_name = "ID", ignore_case = true, value_parser = language())]
+    pub language: Option<&'static dyn Language>,
+    /// Replace an initial value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_override)]
+    pub set: Vec<Override>,
+}
+
+#[derive(Args, Clone)]
+pub struct LimitArguments {
+    /// Give up after this time
+    #[arg(long, value_name = "SECONDS", value_parser = limits::parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Give up past this much memory, such as 512M [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = limits::parse_memory)]
+    pub max_memory: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Human,
+    Json,
+}
+
+impl ModelArguments {
+    /// Checks and compiles the model, and shows its warnings.
+    pub fn load(
+        &self,
+        options: &CompileOptions,
+        outputs: &[Option<&Path>],
+    ) -> Result<Model, Failure> {
+        let model = Model::load(&self.file, self.language, options)?;
+        report::tell(&model.warnings);
+        outputs
+            .iter()
+            .flatten()
+            .try_for_each(|output| model.check_output(output))?;
+        Ok(model)
+    }
+}
+
+impl LimitArguments {
+    /// The budget of the command's one computation, which Ctrl-C and the time-out interrupt.
+    pub fn start(&self) -> (Budget, Option<Timeout>) {
+        let budget = limits::budget(self.max_memory);
+        limits::interrupt_on_signal(&budget);
+        let timeout = self.timeout.map(|after| Timeout::start(&budget, after));
+        (budget, timeout)
+    }
+}
+
+pub fn language() -> impl TypedValueParser<Value = &'static dyn Language> {
+    let ids = simlens_ide::languages()
+        .iter()
+        .map(|language| language.id());
+    PossibleValuesParser::new(ids)
+        .try_map(|id| simlens_ide::language_by_id(&id).ok_or("unknown language"))
+}
+
+pub fn engine() -> impl TypedValueParser<Value = Engine> {
+    let choose = |name: String| {
+        if name == "native" {
+            Engine::Native
+        } else {
+            Engine::Interpreter
+        }
+    };
+    PossibleValuesParser::new(["native", "interpreter"]).map(choose)
+}
+
+fn parse_override(text: &str) -> Result<Override, &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok(Override::new(name.trim(), value))
+}

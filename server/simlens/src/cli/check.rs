@@ -1,0 +1,164 @@
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde::Serialize;
+use simlens_base::text::{Unit, apply_edits, line_end};
+use simlens_base::{Diagnostic, Language, Severity, SourceFile, TextEdit};
+
+use super::arguments::{self, Format};
+use crate::failure::Failure;
+use crate::summary::counted;
+use crate::workspace::Workspace;
+use crate::{disk, report};
+
+/// A fix can uncover another, but a few rounds settle any real file.
+const MAX_FIX_ROUNDS: usize = 10;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files, folders, or - for standard input
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// The language of the files named, in place of the one that their extension stands for
+    #[arg(long, value_name = "ID", ignore_case = true, value_parser = arguments::language())]
+    language: Option<&'static dyn Language>,
+    /// How to write the findings
+    #[arg(long, value_enum, default_value = "human")]
+    format: Format,
+    /// Apply the repairs that cannot change what was meant
+    #[arg(long)]
+    fix: bool,
+    /// Fail on warnings too
+    #[arg(long)]
+    deny_warnings: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut workspace = Workspace::new();
+    let named = workspace.open_all(&arguments.paths, arguments.language)?;
+    workspace.open_includes(&named);
+    if arguments.fix {
+        named
+            .iter()
+            .try_for_each(|&file| fix(&mut workspace, file))?;
+        workspace.open_includes(&named);
+    }
+    let mut files = simlens_base::files(&workspace.db).to_vec();
+    files.retain(|file| file.path(&workspace.db).library_name().is_none());
+    files.sort_by_cached_key(|&file| workspace.name(file));
+    let diagnostics = workspace.diagnostics(&files);
+    let findings: Vec<_> = std::iter::zip(&files, &diagnostics)
+        .flat_map(|(&file, diagnostics)| {
+            diagnostics.iter().map(move |diagnostic| (file, diagnostic))
+        })
+        .collect();
+
+    let written = match arguments.format {
+        Format::Human => write_human(&workspace, &findings),
+        Format::Json => write_json(&workspace, &findings),
+    };
+    let count = |severity| {
+        findings
+            .iter()
+            .filter(|(_, found)| found.code.severity == severity)
+            .count() as u64
+    };
+    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+    if arguments.format == Format::Human && written.is_ok() {
+        let files = counted(files.len() as u64, "file");
+        report::tell(&format!(
+            "checked {files}: {}, {}\n",
+            counted(errors, "error"),
+            counted(warnings, "warning")
+        ));
+    }
+    // The process is about to end, and freeing a large database takes as long as a parse.
+    std::mem::forget(workspace);
+    match written.map_err(Failure::output) {
+        Ok(()) | Err(Failure::ClosedPipe)
+            if errors > 0 || (arguments.deny_warnings && warnings > 0) =>
+        {
+            Err(Failure::reported())
+        }
+        written => written,
+    }
+}
+
+fn fix(workspace: &mut Workspace, file: SourceFile) -> Result<(), Failure> {
+    let Some(path) = workspace.disk_path(file).map(PathBuf::from) else {
+        return Err(Failure::usage(
+            "`--fix` needs a file to change, not standard input",
+        ));
+    };
+    let mut applied = 0;
+    for _ in 0..MAX_FIX_ROUNDS {
+        let text = workspace.text(file);
+        let edits = simlens_ide::safe_fixes(&workspace.diagnostics(&[file]).concat());
+        let line_end = line_end(text);
+        let edits: Vec<_> = edits
+            .into_iter()
+            .map(|edit| edit.with_line_end(line_end))
+            .collect();
+        let Some(change) = TextEdit::between(text, &apply_edits(text, &edits)) else {
+            break;
+        };
+        workspace.db.edit(file, &change);
+        applied += edits.len() as u64;
+    }
+    if applied > 0 {
+        let bytes = workspace.encode(file, workspace.text(file))?;
+        disk::replace(&path, &bytes).map_err(|error| Failure::file("write", &path, error))?;
+        report::tell(&format!(
+            "made {} in {}\n",
+            counted(applied, "change"),
+            path.display()
+        ));
+    }
+    Ok(())
+}
+
+fn write_human(workspace: &Workspace, findings: &[(SourceFile, &Diagnostic)]) -> io::Result<()> {
+    let mut output = io::BufWriter::new(anstream::stdout().lock());
+    for &(file, diagnostic) in findings {
+        output.write_all(report::diagnostic(workspace, file, diagnostic).as_bytes())?;
+    }
+    output.flush()
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    path: String,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+    severity: &'static str,
+    code: &'static str,
+    message: &'a str,
+    help: Option<&'a str>,
+}
+
+fn write_json(workspace: &Workspace, findings: &[(SourceFile, &Diagnostic)]) -> io::Result<()> {
+    let mut output = io::BufWriter::new(io::stdout().lock());
+    output.write_all(b"[")?;
+    for (position, &(file, diagnostic)) in findings.iter().enumerate() {
+        let text = file.text(&workspace.db);
+        let [start, end] = [diagnostic.range.start(), diagnostic.range.end()]
+            .map(|edge| text.position(edge, Unit::Character));
+        let finding = Finding {
+            path: workspace.name(file),
+            line: start.line + 1,
+            column: start.column + 1,
+            end_line: end.line + 1,
+            end_column: end.column + 1,
+            severity: diagnostic.code.severity.name(),
+            code: diagnostic.code.name,
+            message: &diagnostic.message,
+            help: diagnostic.help.as_deref(),
+        };
+        output.write_all(if position == 0 { b"" } else { b",\n " })?;
+        serde_json::to_writer(&mut output, &finding)?;
+    }
+    output.write_all(b"]\n")?;
+    output.flush()
+}

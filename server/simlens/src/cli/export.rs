@@ -1,0 +1,60 @@
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use simlens_base::{CompileOptions, Engine};
+use simlens_sim::{ExportFormat, RunSettings};
+
+use super::arguments::{LimitArguments, ModelArguments};
+use super::print;
+use crate::disk;
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArguments,
+    /// The format: prism for a SEAL model; dot for SEM's state charts or SEAL's states
+    #[arg(long, value_name = "FORMAT", value_parser = format())]
+    to: ExportFormat,
+    /// The file to write [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    limits: LimitArguments,
+}
+
+fn format() -> impl TypedValueParser<Value = ExportFormat> {
+    let choose = |name: String| {
+        if name == "prism" {
+            ExportFormat::Prism
+        } else {
+            ExportFormat::Dot
+        }
+    };
+    PossibleValuesParser::new(["prism", "dot"]).map(choose)
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let options = CompileOptions {
+        engine: Some(Engine::Interpreter),
+        ..CompileOptions::default()
+    };
+    let model = arguments
+        .model
+        .load(&options, &[arguments.output.as_deref()])?;
+    let (budget, _timeout) = arguments.limits.start();
+    let settings = RunSettings {
+        overrides: arguments.model.set.clone(),
+        budget,
+        ..RunSettings::default()
+    };
+    let text = model
+        .program
+        .export(arguments.to, &settings)
+        .map_err(|stop| model.failure(stop))?;
+    match &arguments.output {
+        Some(path) => disk::replace(path, text.as_bytes())
+            .map_err(|error| Failure::file("write", path, error)),
+        None => print(text),
+    }
+}

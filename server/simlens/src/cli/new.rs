@@ -1,0 +1,41 @@
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use simlens_base::Language;
+
+use super::{arguments, print};
+use crate::failure::Failure;
+use crate::report;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The language of the model
+    #[arg(ignore_case = true, value_parser = arguments::language())]
+    language: &'static dyn Language,
+    /// The file or folder to write it to, or - for standard output [default: model.EXTENSION]
+    path: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let language = arguments.language;
+    let default = PathBuf::from("model").with_extension(language.extension());
+    let path = match &arguments.path {
+        None => default,
+        Some(path) if path == Path::new("-") => return print(language.template()),
+        Some(path) if path.is_dir() || path.to_string_lossy().ends_with('/') => path.join(default),
+        Some(path) if path.extension().is_none() => path.with_extension(language.extension()),
+        Some(path) => path.clone(),
+    };
+    create(&path, language.template()).map_err(|error| Failure::file("create", &path, error))?;
+    report::tell(&format!(
+        "wrote {0}; try `simlens run {0}`\n",
+        path.display()
+    ));
+    Ok(())
+}
+
+fn create(path: &Path, text: &str) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    File::create_new(path)?.write_all(text.as_bytes())
+}

@@ -1,0 +1,239 @@
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use simlens_base::{CompileOptions, Engine};
+use simlens_sim::{Fault, Host, Interrupt, Message, Observer, RunSettings, Simulation};
+
+use super::arguments::{self, LimitArguments, ModelArguments};
+use super::console::Console;
+use crate::failure::Failure;
+use crate::model::Model;
+use crate::summary::summary;
+use crate::table::Table;
+use crate::view::Recorder;
+use crate::{browser, disk, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArguments,
+    /// The seed of all chance in the run
+    #[arg(long, value_name = "N|random", default_value = "1", value_parser = parse_seed)]
+    seed: u64,
+    /// End after this many SEM rounds [default: 1000], SEAL transitions [default: 100] or TBSL turns
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    /// Answer a query in place of the run (SEM, FIPA SL, QuLog)
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    query: Vec<String>,
+    /// The world to run, if a SEM model has several [default: the first]
+    #[arg(long, value_name = "NAME")]
+    world: Option<String>,
+    /// Follow a strategy that `simlens verify` wrote
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<PathBuf>,
+    /// Write the observed values of each step
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Write a page that replays the run
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Show that page in the browser; without --html it is a temporary file
+    #[arg(long)]
+    open: bool,
+    /// How to run SEM; the results are the same [default: native, where that is supported]
+    #[arg(long, value_parser = arguments::engine())]
+    engine: Option<Engine>,
+    #[command(flatten)]
+    limits: LimitArguments,
+}
+
+fn parse_seed(text: &str) -> Result<u64, &'static str> {
+    match text {
+        // Short enough to type when the run is to be repeated.
+        "random" => Ok(RandomState::new().hash_one(()) % 1_000_000_000),
+        _ => text
+            .parse()
+            .map_err(|_| "expected a whole number from 0, or `random`"),
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let options = CompileOptions {
+        queries: arguments.query.clone(),
+        world: arguments.world.clone(),
+        engine: arguments.engine,
+        ..CompileOptions::default()
+    };
+    let model = arguments.model.load(
+        &options,
+        &[arguments.csv.as_deref(), arguments.html.as_deref()],
+    )?;
+    let strategy = arguments
+        .strategy
+        .as_deref()
+        .map(read_strategy)
+        .transpose()?;
+    let (budget, _timeout) = arguments.limits.start();
+    let settings = RunSettings {
+        seed: arguments.seed,
+        steps: arguments.steps,
+        overrides: arguments.model.set.clone(),
+        strategy: strategy.map(Into::into),
+        record: arguments.open || arguments.html.is_some(),
+        budget,
+        ..RunSettings::default()
+    };
+    let start = Instant::now();
+    let mut simulation = model
+        .program
+        .start(&settings)
+        .map_err(|stop| model.failure(stop))?;
+    let mut watcher = Watcher::new(&model, &settings, arguments)?;
+    let outcome = simlens_sim::run(simulation.as_mut(), &mut watcher);
+
+    let unit = model.program.step_unit();
+    let summary = summary(
+        &outcome,
+        unit,
+        settings.seed,
+        start.elapsed(),
+        &simulation.remarks(),
+    );
+    let partly_failed = watcher.partly_failed;
+    let page = watcher.recorder.take().map(|mut recorder| {
+        recorder.finish(simulation.as_ref(), &outcome);
+        save_page(&recorder.page(), arguments)
+    });
+    watcher.finish(simulation.as_ref())?;
+    let page = page.transpose()?;
+    // The process is about to end, and freeing a large model takes a while.
+    std::mem::forget(simulation);
+    let failure = match outcome.ending.map_err(|stop| model.failure(stop)) {
+        Err(Failure::Model(error)) => {
+            report::tell(&error);
+            Some(Failure::reported())
+        }
+        ending => ending.err().or(partly_failed.then(Failure::reported)),
+    };
+    if arguments.query.is_empty() && !matches!(failure, Some(Failure::Usage(_))) {
+        report::tell(&format!("{summary}\n"));
+    }
+    if let Some(page) = page.filter(|_| arguments.open) {
+        browser::show(&page);
+    }
+    failure.map_or(Ok(()), Err)
+}
+
+fn save_page(page: &str, arguments: &Arguments) -> Result<PathBuf, Failure> {
+    match &arguments.html {
+        Some(path) => match disk::replace(path, page.as_bytes()) {
+            Ok(()) => Ok(path.clone()),
+            Err(error) => Err(Failure::file("write", path, error)),
+        },
+        None => browser::save_temporary(page)
+            .map_err(|error| Failure::file("write to", &std::env::temp_dir(), error)),
+    }
+}
+
+fn read_strategy(path: &Path) -> Result<String, Failure> {
+    std::fs::read_to_string(path).map_err(|error| Failure::file("read", path, error))
+}
+
+/// Sends what a run does to the terminal and to the files that were asked for.
+struct Watcher<'a> {
+    model: &'a Model,
+    settings: &'a RunSettings,
+    console: Console,
+    /// What the progress bar counts, and to what number.
+    activity: String,
+    limit: Option<u64>,
+    table: Option<Table>,
+    recorder: Option<Recorder>,
+    write_failure: Option<Failure>,
+    partly_failed: bool,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(
+        model: &'a Model,
+        settings: &'a RunSettings,
+        arguments: &Arguments,
+    ) -> Result<Self, Failure> {
+        let create =
+            |path| Table::create(path).map_err(|error| Failure::file("write", path, error));
+        let unit = model.program.step_unit();
+        Ok(Self {
+            model,
+            settings,
+            table: arguments.csv.as_deref().map(create).transpose()?,
+            recorder: settings
+                .record
+                .then(|| Recorder::new(model.program.as_ref(), settings)),
+            console: Console::open(&settings.budget),
+            activity: unit.name.into(),
+            limit: settings.steps.or(unit.default_limit),
+            write_failure: None,
+            partly_failed: false,
+        })
+    }
+
+    fn finish(self, simulation: &dyn Simulation) -> Result<(), Failure> {
+        let closed = self.console.close();
+        if let Some(table) = self.table {
+            let path = table.path().to_owned();
+            table
+                .finish(simulation)
+                .map_err(|error| Failure::file("write", &path, error))?;
+        }
+        self.write_failure.map_or(closed, Err)
+    }
+}
+
+impl Host for Watcher<'_> {
+    fn print(&mut self, text: &str) {
+        self.console.print(text);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.print(text);
+        }
+    }
+
+    fn message(&mut self, message: Message) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.message(message);
+        }
+    }
+
+    fn read_line(&mut self) -> Option<String> {
+        self.console.read_line()
+    }
+
+    fn report(&mut self, fault: &Fault) {
+        self.partly_failed = true;
+        self.console.tell(&self.model.render(fault));
+        if let Some(recorder) = &mut self.recorder {
+            recorder.report(fault);
+        }
+    }
+
+    fn progress(&mut self, activity: &str, done: u64, total: Option<u64>) {
+        self.console.progress(activity, done, total);
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn observe(&mut self, simulation: &dyn Simulation) {
+        self.console
+            .progress(&self.activity, simulation.steps(), self.limit);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.observe(simulation);
+        }
+        if let Some(table) = &mut self.table
+            && let Err(error) = table.add_row(simulation)
+        {
+            self.write_failure = Some(Failure::file("write", table.path(), error));
+            self.settings.budget.interrupt(Interrupt::Stopped);
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Diagnostics and faults as a terminal shows them.
+//!
+//! Rendered text always has colours in it. [`tell`] drops them where they are not wanted, and
+//! [`plain`] does for text that goes elsewhere.
+
+use std::io::Write;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use simlens_base::text::{Position, Text, Unit};
+use simlens_base::{Diagnostic, Severity, SourceFile, TextRange, TextSize, syntax};
+use simlens_sim::{Fault, SourceText};
+
+use crate::workspace::Workspace;
+
+/// A longer line is cut to this many characters on each side of a range's start.
+const REACH: u32 = 160;
+
+/// The sources of a program, and what to call each.
+#[derive(Clone, Copy)]
+pub struct Excerpts<'a> {
+    pub sources: &'a [SourceText],
+    pub names: &'a [String],
+}
+
+/// Writes rendered text to standard error. If that fails there is no one left to tell.
+pub fn tell(text: &str) {
+    _ = anstream::stderr().lock().write_all(text.as_bytes());
+}
+
+pub fn plain(rendered: &str) -> String {
+    anstream::adapter::strip_str(rendered).to_string()
+}
+
+/// A message with no place.
+pub fn error(message: &str) -> String {
+    Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))]) + "\n"
+}
+
+pub fn diagnostic(workspace: &Workspace, file: SourceFile, diagnostic: &Diagnostic) -> String {
+    let excerpt = |file: SourceFile, range| {
+        Excerpt::new(workspace.name(file), file.text(&workspace.db), range)
+    };
+    let related = diagnostic.related.iter().map(|label| {
+        (
+            excerpt(label.place.file, label.place.range),
+            &*label.message,
+        )
+    });
+    render(
+        diagnostic,
+        excerpt(file, diagnostic.range),
+        related.collect(),
+    )
+}
+
+/// The diagnostics of a `--query`.
+pub fn query(text: &str, diagnostics: &[Diagnostic]) -> String {
+    let text = Text::new(text);
+    let excerpt = |range| Excerpt::new("<query>".into(), &text, range);
+    diagnostics
+        .iter()
+        .map(|diagnostic| render(diagnostic, excerpt(diagnostic.range), Vec::new()))
+        .collect()
+}
+
+pub fn fault(fault: &Fault, excerpts: Excerpts<'_>) -> String {
+    let mut group = Group::with_title(Level::ERROR.primary_title(&fault.message));
+    if let Some(excerpt) = excerpts.of(fault) {
+        group = excerpt.add_to(group, AnnotationKind::Primary, None);
+    }
+    let notes = fault.notes.iter().map(|note| Level::NOTE.message(note));
+    Renderer::styled().render(&[group.elements(notes)]) + "\n"
+}
+
+/// A fault on one line: `PATH:LINE:COLUMN: message (notes)`.
+pub fn fault_line(fault: &Fault, excerpts: Excerpts<'_>) -> String {
+    let place = excerpts.of(fault).map_or_else(String::new, |excerpt| {
+        format!(
+            "{}:{}:{}: ",
+            excerpt.name,
+            excerpt.start.line + 1,
+            excerpt.start.column + 1
+        )
+    });
+    let notes = if fault.notes.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", fault.notes.join("; "))
+    };
+    format!("{place}{}{notes}", fault.message).replace('\n', " ")
+}
+
+fn render(diagnostic: &Diagnostic, excerpt: Excerpt, related: Vec<(Excerpt, &str)>) -> String {
+    let level = match diagnostic.code.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Hint => Level::HELP.with_name("hint"),
+    };
+    let title = level
+        .primary_title(&diagnostic.message)
+        .id(diagnostic.code.name);
+    let group = excerpt.add_to(
+        Group::with_title(title),
+        AnnotationKind::Primary,
+        diagnostic.label.as_deref(),
+    );
+    let mut groups =
+        vec![group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)))];
+    for (excerpt, message) in related {
+        let title = Group::with_title(Level::NOTE.primary_title(message));
+        groups.push(excerpt.add_to(title, AnnotationKind::Context, None));
+    }
+    Renderer::styled().render(&groups) + "\n\n"
+}
+
+impl Excerpts<'_> {
+    fn of(&self, fault: &Fault) -> Option<Excerpt> {
+        let site = fault.site?;
+        let text = Text::new(&self.sources.get(site.source as usize)?.text);
+        let range = syntax::range(site.start as usize, site.end.max(site.start) as usize);
+        Some(Excerpt::new(
+            self.names.get(site.source as usize)?.clone(),
+            &text,
+            range,
+        ))
+    }
+}
+
+/// The first line of a range, or a part of it that is short enough to show.
+struct Excerpt {
+    name: String,
+    start: Position,
+    shown: String,
+    marked: Range<usize>,
+}
+
+impl Excerpt {
+    fn new(name: String, text: &Text, range: TextRange) -> Self {
+        let start = text.position(range.start(), Unit::Character);
+        let at = |column| text.offset(Position { column, ..start }, Unit::Character);
+        let window = TextRange::new(
+            at(start.column.saturating_sub(REACH)),
+            at(start.column + REACH),
+        );
+        let within = |offset: TextSize| {
+            usize::from(offset.clamp(window.start(), window.end()) - window.start())
+        };
+        let shown = text.slice(window);
+        let [from, to] =
+            [range.start(), range.end()].map(|edge| shown.floor_char_boundary(within(edge)));
+        Self {
+            name,
+            start,
+            shown,
+            marked: from..to,
+        }
+    }
+
+    fn add_to<'a>(
+        self,
+        group: Group<'a>,
+        kind: AnnotationKind,
+        label: Option<&'a str>,
+    ) -> Group<'a> {
+        let line = self.start.line as usize + 1;
+        let origin = Origin::path(self.name)
+            .line(line)
+            .char_column(self.start.column as usize + 1);
+        if self.shown.is_empty() {
+            return group.element(origin);
+        }
+        let snippet = Snippet::source(self.shown)
+            .line_start(line)
+            .annotation(kind.span(self.marked).label(label));
+        group.element(origin).element(snippet)
+    }
+}

@@ -1,0 +1,77 @@
+//! How much of a run the view keeps. `docs/run-view.md` states these figures.
+
+use std::io;
+
+use serde::Serialize;
+
+pub const KIB: usize = 1 << 10;
+pub const MIB: usize = 1 << 20;
+
+/// The most entries of one kind, and the most bytes that they may take in the page.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    pub count: usize,
+    pub bytes: usize,
+}
+
+pub const FRAMES: Allowance = Allowance {
+    count: 2_048,
+    bytes: 12 * MIB,
+};
+pub const ROWS: Allowance = Allowance {
+    count: 16_384,
+    bytes: 2 * MIB,
+};
+
+// These apply twice: to the first entries, and to the last.
+pub const OUTPUT: Allowance = Allowance {
+    count: 2_000,
+    bytes: 256 * KIB,
+};
+pub const MESSAGES: Allowance = Allowance {
+    count: 2_000,
+    bytes: 512 * KIB,
+};
+pub const FAULTS: Allowance = Allowance {
+    count: 10,
+    bytes: 64 * KIB,
+};
+
+pub const COLUMNS: usize = 1_000;
+pub const CURVE_POINTS: usize = 1_000;
+pub const OBJECTS: usize = 50_000;
+pub const CELLS: usize = 250_000;
+pub const NOTES: usize = 50;
+
+// Lengths of texts, in bytes.
+pub const NAME: usize = 120;
+pub const SENTENCE: usize = 2_000;
+
+/// The text, with `…` for what comes after `most` bytes.
+pub fn shorten(text: &str, most: usize) -> String {
+    if text.len() <= most {
+        return text.to_owned();
+    }
+    format!("{}…", &text[..text.floor_char_boundary(most)])
+}
+
+/// The bytes that a value takes in the page.
+pub fn size_in_page(value: &impl Serialize) -> usize {
+    let mut counter = Counter(0);
+    _ = serde_json::to_writer(&mut counter, value);
+    counter.0
+}
+
+struct Counter(usize);
+
+impl io::Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let escaped = bytes.iter().filter(|&&byte| byte == b'<').count();
+        self.0 += bytes.len() + escaped * (r"\u003c".len() - 1);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
