@@ -1,0 +1,8 @@
+[
+  (actions)
+  (module)
+  (rule)
+  (environment)
+  (ranges)
+  (comment)
+] @fold
