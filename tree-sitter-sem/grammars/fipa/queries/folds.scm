@@ -1,0 +1,6 @@
+[
+  (message)
+  (list)
+  (string)
+  (comment)
+] @fold

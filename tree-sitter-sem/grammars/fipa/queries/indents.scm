@@ -1,0 +1,12 @@
+[
+  (message)
+  (list)
+] @indent.begin
+
+")" @indent.end
+
+[
+  (string)
+  (byte_string)
+  (comment)
+] @indent.auto
