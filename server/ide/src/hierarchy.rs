@@ -1,6 +1,6 @@
 //! Who calls whom, and what takes in what.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use simlens_base::{
     Access, Db, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange, TextSize,
 };
@@ -61,8 +61,36 @@ pub fn type_at(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<Definitio
     found
 }
 
+pub fn supertypes(db: &dyn Db, of: FileRange) -> Vec<Definition<'_>> {
+    let links = links(db, of.file, Access::Extend).into_iter();
+    resolve(
+        db,
+        links
+            .filter(|link| link.from == Some(of))
+            .map(|link| link.to),
+    )
+}
+
+pub fn subtypes(db: &dyn Db, of: FileRange) -> Vec<Definition<'_>> {
+    resolve(
+        db,
+        links_around(db, of.file, Access::Extend)
+            .filter(|link| link.to == of)
+            .filter_map(|link| link.from),
+    )
+}
+
 fn definitions_at(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<Definition<'_>> {
     Name::at(db, file, offset).map_or_else(Vec::new, |name| name.definitions(db))
+}
+
+fn resolve(db: &dyn Db, places: impl Iterator<Item = FileRange>) -> Vec<Definition<'_>> {
+    let mut resolver = Resolver::new(db);
+    let places: IndexSet<_> = places.collect();
+    places
+        .into_iter()
+        .filter_map(|place| resolver.definition(place))
+        .collect()
 }
 
 fn group_calls(db: &dyn Db, calls: impl Iterator<Item = Link>) -> Vec<Calls<'_>> {

@@ -93,7 +93,7 @@ fn mend_link(
     if old_route == new_route {
         return None;
     }
-    Some(TextEdit::replace(link.range, new_route))
+    file.language(db).respell_link(db, file, link, &new_route)
 }
 
 fn after_moves(path: &FilePath, moves: &[(FilePath, FilePath)]) -> FilePath {

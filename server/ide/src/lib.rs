@@ -27,7 +27,9 @@ pub use excerpt::{Excerpt, ExcerptFile};
 pub use fixes::{fixes, safe_fixes};
 pub use folding::{Fold, folds};
 pub use formatting::{format, format_range, format_typed};
-pub use hierarchy::{Calls, callable_at, incoming_calls, outgoing_calls, type_at};
+pub use hierarchy::{
+    Calls, callable_at, incoming_calls, outgoing_calls, subtypes, supertypes, type_at,
+};
 pub use hover::{hints, hover};
 pub use includes::{IncludeGraph, include_graph, mend_includes, model_files, related_files};
 pub use languages::{language_by_id, language_of_path, languages};

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use simlens_base::{Access, Db, FileRange, SourceFile, TextRange, TextSize, lookup};
 
+use crate::hierarchy::subtypes;
 use crate::references::uses;
 use crate::symbols::Name;
 
@@ -52,7 +53,13 @@ pub fn implementations(db: &dyn Db, file: SourceFile, offset: TextSize) -> Optio
     let clauses = uses(db, &name.targets)
         .into_iter()
         .filter(|found| found.access == Some(Access::Clause));
-    Destinations::new(name.range, clauses.map(|found| found.place))
+    let extenders = name.targets.iter().flat_map(|target| subtypes(db, *target));
+    Destinations::new(
+        name.range,
+        clauses
+            .map(|found| found.place)
+            .chain(extenders.map(|found| found.place())),
+    )
 }
 
 impl Destinations {

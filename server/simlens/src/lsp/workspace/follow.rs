@@ -1,0 +1,217 @@
+//! Keeping the files that are not open as the disk has them.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use simlens_base::{Database, FilePath, Language, SourceFile, lookup};
+
+use super::Workspace;
+use super::scan::{Listing, Stamp};
+use crate::disk;
+use crate::lsp::handle::{Attempt, attempt};
+use crate::lsp::uri;
+
+pub struct Followed {
+    language: &'static dyn Language,
+    /// Of what was last read; `None` if there was nothing.
+    stamp: Option<Stamp>,
+}
+
+/// `None` for a name that means nothing to this system, such as `untitled:1`.
+pub fn on_disk(name: &FilePath) -> Option<&Path> {
+    Some(Path::new(name.as_str())).filter(|path| path.is_absolute())
+}
+
+/// The real path for a name, whether or not there is such a file yet.
+pub fn resolve(name: &FilePath) -> FilePath {
+    let Some(path) = on_disk(name) else {
+        return name.clone();
+    };
+    let existing = path
+        .ancestors()
+        .find(|ancestor| ancestor.exists())
+        .unwrap_or(path);
+    let rest = path.strip_prefix(existing).unwrap_or(path);
+    disk::file_path(&Path::new(disk::real_path(existing).as_str()).join(rest))
+}
+
+impl Workspace {
+    /// The names to look at, beside those that a scan finds by itself.
+    pub fn unlisted_names(&self) -> Vec<FilePath> {
+        self.followed
+            .keys()
+            .filter(|name| !self.listed.contains(name))
+            .cloned()
+            .collect()
+    }
+
+    /// Reads what is new or has changed.
+    pub fn apply(&mut self, listing: Listing) {
+        let listed: FxHashSet<_> = listing
+            .models
+            .iter()
+            .map(|(name, _)| name.clone())
+            .collect();
+        let vanished: Vec<_> = self.listed.difference(&listed).cloned().collect();
+        self.may_shrink |= !vanished.is_empty();
+        self.listed = listed;
+        for name in &vanished {
+            self.reread(name);
+        }
+        for (name, stamp) in listing.models.iter().chain(&listing.others) {
+            match (
+                self.followed.get(name),
+                simlens_ide::language_of_path(name.as_str()),
+            ) {
+                (Some(followed), _) if followed.stamp != *stamp => _ = self.reread(name),
+                (None, Some(language)) if self.listed.contains(name) => self.follow(name, language),
+                _ => {}
+            }
+        }
+    }
+
+    /// Reads a name again, if it is followed, and tells whether it is.
+    pub fn reread(&mut self, name: &FilePath) -> bool {
+        let language = self.followed.get(name).map(|followed| followed.language);
+        language
+            .map(|language| self.follow(name, language))
+            .is_some()
+    }
+
+    pub(super) fn follow(&mut self, name: &FilePath, language: &'static dyn Language) {
+        let (Some(path), Some(uri)) = (on_disk(name), uri::from_path(name)) else {
+            return self.lose(name);
+        };
+        self.followed.insert(
+            name.clone(),
+            Followed {
+                language,
+                stamp: Stamp::of(path),
+            },
+        );
+        let real = resolve(name);
+        if let Some(open) = lookup(&self.db, &real).filter(|file| self.is_open(*file)) {
+            return self.link(name, open);
+        }
+        let Ok(content) = disk::read_regular(path) else {
+            return self.lose(name);
+        };
+        let file = self.put(
+            &real,
+            language,
+            content.as_ref().map_or("", |decoded| &decoded.text),
+            &uri,
+        );
+        let unreadable = content.err();
+        self.changes.unseen |= self.files.unreadable(file) != unreadable.as_deref();
+        self.entry(file).unreadable = unreadable;
+        self.link(name, file);
+    }
+
+    /// An open document keeps its name, whatever happens on the disk.
+    fn link(&mut self, name: &FilePath, file: SourceFile) {
+        if !self.is_document(name) {
+            self.add_name(name, file);
+        }
+    }
+
+    fn lose(&mut self, name: &FilePath) {
+        if !self.is_document(name) {
+            self.remove_name(name);
+        }
+    }
+
+    fn is_document(&self, name: &FilePath) -> bool {
+        let owns_name =
+            |file: &SourceFile| file.path(&self.db) == name || self.files.open.contains_key(name);
+        lookup(&self.db, name)
+            .filter(owns_name)
+            .is_some_and(|file| self.is_open(file))
+    }
+
+    fn is_open(&self, file: SourceFile) -> bool {
+        self.files.version(file).is_some()
+    }
+
+    /// Loads what the changed files include, and drops what nothing needs any more.
+    pub fn settle(&mut self, pool: &rayon::ThreadPool) {
+        while !self.unsettled.is_empty() {
+            let files: Vec<_> = self.unsettled.drain(..).collect();
+            for (file, names) in files.iter().zip(included_names(&self.db, &files, pool)) {
+                self.set_includes(*file, names);
+            }
+        }
+        if self.may_shrink {
+            self.shrink();
+        }
+    }
+
+    fn set_includes(&mut self, file: SourceFile, names: Vec<FilePath>) {
+        for name in &names {
+            if !self.followed.contains_key(name) {
+                let language =
+                    simlens_ide::language_of_path(name.as_str()).unwrap_or(file.language(&self.db));
+                self.follow(name, language);
+            }
+        }
+        let old = self.includes.remove(&file).unwrap_or_default();
+        self.may_shrink |= !old.is_empty() && old != names;
+        self.includes.insert(file, names);
+    }
+
+    fn shrink(&mut self) {
+        let mut pending: Vec<_> = self
+            .listed
+            .iter()
+            .chain(self.files.open.keys())
+            .cloned()
+            .collect();
+        let mut needed = FxHashSet::default();
+        let mut kept: FxHashSet<_> = self.files.open_files().collect();
+        pending.extend(kept.iter().map(|file| file.path(&self.db).clone()));
+        while let Some(name) = pending.pop() {
+            if let Some(file) = lookup(&self.db, &name).filter(|_| !needed.contains(&name)) {
+                kept.insert(file);
+                pending.extend(self.includes.get(&file).into_iter().flatten().cloned());
+            }
+            needed.insert(name);
+        }
+        self.followed.retain(|name, _| needed.contains(name));
+        let unneeded = self
+            .files
+            .entries
+            .keys()
+            .filter(|file| !kept.contains(file));
+        for path in unneeded
+            .map(|file| file.path(&self.db).clone())
+            .collect::<Vec<_>>()
+        {
+            self.remove_name(&path);
+        }
+        self.may_shrink = false;
+    }
+}
+
+fn included_names(
+    db: &Database,
+    files: &[SourceFile],
+    pool: &rayon::ThreadPool,
+) -> Vec<Vec<FilePath>> {
+    let names =
+        |db: &Database, file: SourceFile| match attempt(|| file.language(db).includes(db, file)) {
+            Attempt::Done(links) => links.into_iter().map(|link| link.path).collect(),
+            // Checking the file will meet the same fault, and report it.
+            Attempt::Cancelled | Attempt::Panicked(_) => Vec::new(),
+        };
+    if let [only] = files {
+        return vec![names(db, *only)];
+    }
+    let db = db.clone();
+    pool.install(move || {
+        files
+            .par_iter()
+            .map_with(db, |db, &file| names(db, file))
+            .collect()
+    })
+}
