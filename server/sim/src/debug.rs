@@ -5,7 +5,7 @@
 //! forward to a tick.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use crate::scene::Scene;
 use crate::{Budget, Site};
@@ -20,6 +20,7 @@ pub struct Point {
 #[derive(Debug)]
 pub struct Probe {
     tick: AtomicU64,
+    point: AtomicU32,
     wake_at: AtomicU64,
     armed: Box<[AtomicBool]>,
 }
@@ -28,6 +29,7 @@ impl Probe {
     pub fn new(points: usize) -> Self {
         Self {
             tick: AtomicU64::new(0),
+            point: AtomicU32::new(0),
             wake_at: AtomicU64::new(u64::MAX),
             armed: (0..points).map(|_| AtomicBool::new(false)).collect(),
         }
@@ -39,11 +41,17 @@ impl Probe {
         // Only the running thread writes the tick, so it needs no atomic addition.
         let tick = self.tick.load(Relaxed) + 1;
         self.tick.store(tick, Relaxed);
+        self.point.store(point, Relaxed);
         tick >= self.wake_at.load(Relaxed) || self.armed[point as usize].load(Relaxed)
     }
 
     pub fn tick(&self) -> u64 {
         self.tick.load(Relaxed)
+    }
+
+    /// The point passed last.
+    pub fn point(&self) -> u32 {
+        self.point.load(Relaxed)
     }
 
     pub fn set_tick(&self, tick: u64) {
@@ -75,7 +83,10 @@ pub trait Inspect {
     }
 
     fn threads(&self) -> Vec<Thread> {
-        vec![Thread { id: Thread::MAIN, name: "model".into() }]
+        vec![Thread {
+            id: Thread::MAIN,
+            name: "model".into(),
+        }]
     }
 
     /// The innermost first.
@@ -89,7 +100,12 @@ pub trait Inspect {
 
     /// Checks and evaluates an expression in a frame's scope, under `budget` in place of the
     /// run's. As a condition this is asked again and again with the same text.
-    fn evaluate(&mut self, frame: FrameId, text: &str, budget: &Budget) -> Result<Evaluation, String>;
+    fn evaluate(
+        &mut self,
+        frame: FrameId,
+        text: &str,
+        budget: &Budget,
+    ) -> Result<Evaluation, String>;
 
     /// The present value behind a [`Variable::watch_key`], or `None` while there is no such
     /// variable. It is asked for at every point while a data breakpoint is set.
@@ -155,11 +171,19 @@ pub struct Evaluation {
 
 impl Variable {
     pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { name: name.into(), value: value.into(), ..Self::default() }
+        Self {
+            name: name.into(),
+            value: value.into(),
+            ..Self::default()
+        }
     }
 
     pub fn with_children(mut self, handle: Handle, count: usize, indexed: bool) -> Self {
-        self.children = Some(Children { handle, count, indexed });
+        self.children = Some(Children {
+            handle,
+            count,
+            indexed,
+        });
         self
     }
 }

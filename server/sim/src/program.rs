@@ -11,6 +11,11 @@ pub trait Program: Send + Sync {
 
     fn step_unit(&self) -> StepUnit;
 
+    /// Whether runs have [`Simulation::columns`], without which tables and sweeps make no sense.
+    fn has_values(&self) -> bool {
+        true
+    }
+
     /// Prepares a run, and refuses unfit settings with [`Stop::Usage`]. None of the model's code
     /// runs yet, so this is cheap, and sweeps use it to check their settings.
     fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop>;
@@ -29,7 +34,11 @@ pub trait Program: Send + Sync {
         Vec::new()
     }
 
-    fn verify(&self, _settings: &VerifySettings, _host: &mut dyn Host) -> Result<Verification, Stop> {
+    fn verify(
+        &self,
+        _settings: &VerifySettings,
+        _host: &mut dyn Host,
+    ) -> Result<Verification, Stop> {
         Err(Stop::Usage("only SEAL models can be verified".into()))
     }
 
@@ -117,7 +126,10 @@ impl Default for RunSettings {
 
 impl Override {
     pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { name: name.into(), value: value.into() }
+        Self {
+            name: name.into(),
+            value: value.into(),
+        }
     }
 }
 

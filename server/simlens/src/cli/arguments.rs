@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -87,7 +88,17 @@ pub fn engine() -> impl TypedValueParser<Value = Engine> {
     PossibleValuesParser::new(["native", "interpreter"]).map(choose)
 }
 
-fn parse_override(text: &str) -> Result<Override, &'static str> {
+pub fn parse_override(text: &str) -> Result<Override, &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     Ok(Override::new(name.trim(), value))
+}
+
+pub fn parse_seed(text: &str) -> Result<u64, &'static str> {
+    match text {
+        // Short enough to type when the run is to be repeated.
+        "random" => Ok(RandomState::new().hash_one(()) % 1_000_000_000),
+        _ => text
+            .parse()
+            .map_err(|_| "expected a whole number from 0, or `random`"),
+    }
 }

@@ -1,4 +1,3 @@
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -19,7 +18,7 @@ pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
     /// The seed of all chance in the run
-    #[arg(long, value_name = "N|random", default_value = "1", value_parser = parse_seed)]
+    #[arg(long, value_name = "N|random", default_value = "1", value_parser = arguments::parse_seed)]
     seed: u64,
     /// End after this many SEM rounds [default: 1000], SEAL transitions [default: 100] or TBSL turns
     #[arg(long, value_name = "N")]
@@ -49,16 +48,6 @@ pub struct Arguments {
     limits: LimitArguments,
 }
 
-fn parse_seed(text: &str) -> Result<u64, &'static str> {
-    match text {
-        // Short enough to type when the run is to be repeated.
-        "random" => Ok(RandomState::new().hash_one(()) % 1_000_000_000),
-        _ => text
-            .parse()
-            .map_err(|_| "expected a whole number from 0, or `random`"),
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = CompileOptions {
         queries: arguments.query.clone(),
@@ -70,6 +59,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         &options,
         &[arguments.csv.as_deref(), arguments.html.as_deref()],
     )?;
+    if arguments.csv.is_some() && !model.program.has_values() {
+        let language = model.language.name();
+        return Err(Failure::usage(format!(
+            "{language} has no values to observe, so `--csv` does not apply"
+        )));
+    }
     let strategy = arguments
         .strategy
         .as_deref()
