@@ -1,5 +1,127 @@
 //! TBSL, a language of turn-based simulations.
 
-use simlens_base::Language;
+mod arena;
+mod check;
+mod codes;
+mod editor;
+mod engine;
+mod format;
+mod syntax;
+mod words;
 
-pub const LANGUAGES: &[&dyn Language] = &[];
+use std::sync::Arc;
+
+use simlens_base::layout::Layout;
+use simlens_base::{
+    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
+    Runnable, RunnableKind, Signature, SourceFile, Symbol, TextRange, TextSize, parse, source_text,
+};
+use simlens_sim::Program;
+
+use crate::check::analyse;
+
+pub const LANGUAGES: &[&dyn Language] = &[&Tbsl];
+
+pub struct Tbsl;
+
+impl Language for Tbsl {
+    fn id(&self) -> &'static str {
+        "tbsl"
+    }
+
+    fn name(&self) -> &'static str {
+        "TBSL"
+    }
+
+    fn extension(&self) -> &'static str {
+        "tbsl"
+    }
+
+    fn grammar(&self) -> tree_sitter::Language {
+        syntax::tree::grammar()
+    }
+
+    fn recovers_alone(&self) -> bool {
+        true
+    }
+
+    fn folds_query(&self) -> &'static str {
+        tree_sitter_sem::TBSL.folds
+    }
+
+    fn template(&self) -> &'static str {
+        include_str!("template.tbsl")
+    }
+
+    fn codes(&self) -> &'static [&'static Code] {
+        codes::ALL
+    }
+
+    fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+        analyse(db, file).diagnostics.clone()
+    }
+
+    fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex {
+        editor::file_index(db, file)
+    }
+
+    fn describe(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
+        editor::hover(parse(db, file), analyse(db, file), offset)
+    }
+
+    fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
+        let ast = &analyse(db, file).ast;
+        let first = ast
+            .top_level
+            .first()
+            .map(|first| ast.statements[*first].range);
+        first
+            .map(|range| Runnable {
+                range,
+                kind: RunnableKind::Run,
+                target: None,
+            })
+            .into_iter()
+            .collect()
+    }
+
+    fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
+        editor::completions(&parse(db, file).text, analyse(db, file), offset)
+    }
+
+    fn signature(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Signature> {
+        editor::signature(&parse(db, file).text, analyse(db, file), offset)
+    }
+
+    fn hints(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
+        editor::hints(analyse(db, file), range)
+    }
+
+    fn check_name(&self, symbol: &Symbol, name: &str) -> Result<(), String> {
+        editor::check_name(symbol.kind, name)
+    }
+
+    fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
+        let unreadable = |error: &Diagnostic| [&codes::SYNTAX, &Code::LIMIT].contains(&error.code);
+        let tree = &parse(db, file).tree;
+        let sound =
+            syntax::tree::is_sound(tree) && !analyse(db, file).diagnostics.iter().any(unreadable);
+        sound.then(|| format::layout(tree))
+    }
+
+    fn compile(
+        &self,
+        db: &dyn Db,
+        file: SourceFile,
+        options: &CompileOptions,
+    ) -> Result<Arc<dyn Program>, Refusal> {
+        options.refuse_queries(self)?;
+        options.refuse_world(self)?;
+        let ast = analyse(db, file).ast.clone();
+        Ok(Arc::new(engine::Executable::new(
+            ast,
+            source_text(db, file),
+            options.debug,
+        )))
+    }
+}

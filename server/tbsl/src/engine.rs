@@ -1,0 +1,52 @@
+//! A register machine. All of a run's state is plain data, so it can rest anywhere and be copied.
+
+mod code;
+mod compile;
+mod evaluate;
+mod fast;
+mod heap;
+mod inspect;
+mod machine;
+mod operators;
+mod perform;
+mod print;
+mod run;
+mod settings;
+
+use std::sync::Arc;
+
+use simlens_sim::debug::Point;
+use simlens_sim::{Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
+
+use self::code::Code;
+use crate::syntax::ast::Ast;
+
+pub struct Executable(Arc<Code>);
+
+impl Executable {
+    /// `ast` must have no error. Only with `debug` does the code pass the debugger's probe.
+    pub fn new(ast: Arc<Ast>, source: SourceText, debug: bool) -> Self {
+        Self(Arc::new(compile::compile(ast, source, debug)))
+    }
+}
+
+impl Program for Executable {
+    fn sources(&self) -> &[SourceText] {
+        std::slice::from_ref(&self.0.source)
+    }
+
+    fn step_unit(&self) -> StepUnit {
+        StepUnit {
+            name: "turn",
+            default_limit: None,
+        }
+    }
+
+    fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
+        Ok(Box::new(run::Run::new(self.0.clone(), settings)?))
+    }
+
+    fn points(&self) -> &[Point] {
+        &self.0.points
+    }
+}

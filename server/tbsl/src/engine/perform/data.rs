@@ -1,0 +1,118 @@
+//! Making and changing objects and lists.
+
+use std::collections::VecDeque;
+
+use simlens_sim::Column;
+
+use crate::arena::Id;
+use crate::engine::code::{Code, Register};
+use crate::engine::heap::{
+    ATTRIBUTE_BYTES, ELEMENT_BYTES, LIST_BYTES, OBJECT_BYTES, Object, Value,
+};
+use crate::engine::machine::{Machine, Trouble};
+use crate::syntax::Name;
+use crate::syntax::ast::{Change, Variable};
+
+impl Machine {
+    pub(super) fn new_object(
+        &mut self,
+        code: &Code,
+        variable: Id<Variable>,
+        capacity: usize,
+    ) -> Result<(), Trouble> {
+        self.reserve(code, OBJECT_BYTES)?;
+        let object = self.heap.new_object(variable, capacity);
+        self.put(code.registers[variable.index()], Value::Object(object));
+        Ok(())
+    }
+
+    /// Replacing an attribute is a simple op, so this adds one, if nothing is wrong.
+    pub(super) fn set_attribute(
+        &mut self,
+        code: &Code,
+        object: Register,
+        name: Name,
+        from: Register,
+    ) -> Result<(), Trouble> {
+        let object = self.load(code, object)?.object("Attribute")?;
+        let datum = self.load(code, from)?;
+        if !datum.is_scalar() {
+            return Err(format!(
+                "an attribute is a number or a string, but this is {}",
+                datum.in_prose()
+            )
+            .into());
+        }
+        self.reserve(code, ATTRIBUTE_BYTES)?;
+        self.observe_next_attribute(code, object, name);
+        let value = self.value(from);
+        self.heap.objects[object].add(name, value);
+        Ok(())
+    }
+
+    fn observe_next_attribute(&mut self, code: &Code, id: Id<Object>, name: Name) {
+        let (ast, object) = (&code.ast, &self.heap.objects[id]);
+        if ast.variables[object.variable].top_level {
+            let name = [
+                ast.variable_name(object.variable),
+                ".",
+                ast.names.text(name),
+            ]
+            .concat();
+            self.columns.push(Column {
+                name,
+                group: object.variable.index() as u32,
+            });
+            self.observed.push((id, object.attributes.len()));
+        }
+    }
+
+    pub(super) fn new_list(&mut self, code: &Code, to: Register) -> Result<(), Trouble> {
+        self.reserve(code, LIST_BYTES)?;
+        let list = self.heap.new_list(VecDeque::new());
+        self.put(to, Value::List(list));
+        Ok(())
+    }
+
+    pub(super) fn copy_list(
+        &mut self,
+        code: &Code,
+        to: Register,
+        list: Register,
+    ) -> Result<(), Trouble> {
+        let list = self.load(code, list)?.list("For")?;
+        self.reserve(
+            code,
+            LIST_BYTES + ELEMENT_BYTES * self.heap.lists[list].objects.len(),
+        )?;
+        let copy = self.heap.new_list(self.heap.lists[list].objects.clone());
+        self.put(to, Value::List(copy));
+        Ok(())
+    }
+
+    pub(super) fn change_list(
+        &mut self,
+        code: &Code,
+        change: Change,
+        list: Register,
+        object: Register,
+    ) -> Result<(), Trouble> {
+        let list = self.load(code, list)?.list(change.name())?;
+        let object = self.load(code, object)?.object(change.name())?;
+        if change != Change::Remove {
+            self.reserve(code, ELEMENT_BYTES)?;
+        }
+        let objects = &mut self.heap.lists[list].objects;
+        match change {
+            Change::Append => objects.push_back(object),
+            Change::Prepend => objects.push_front(object),
+            Change::Remove => {
+                let position = objects.iter().position(|held| *held == object);
+                let searched = position.unwrap_or(objects.len());
+                position.and_then(|position| objects.remove(position));
+                self.spend(searched * ELEMENT_BYTES)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,164 @@
+//! A machine with its code, as the rest of simlens sees it.
+
+use std::sync::Arc;
+
+use simlens_base::{TextRange, site};
+use simlens_sim::{Annotation, Column, Fault, Host, Progress, RunSettings, Simulation, Stop};
+
+use super::code::Code;
+use super::heap::Value;
+use super::inspect::{Inspector, summary};
+use super::machine::{Machine, Trouble};
+use super::operators::Datum;
+use super::perform::Next;
+use super::print;
+use crate::syntax::ast::{Pair, StatementKind};
+
+#[derive(Clone)]
+pub struct Run {
+    code: Arc<Code>,
+    machine: Machine,
+}
+
+impl Run {
+    pub fn new(code: Arc<Code>, settings: &RunSettings) -> Result<Self, Stop> {
+        if settings.strategy.is_some() {
+            return Err(Stop::Usage(
+                "TBSL has no strategies, so `--strategy` does not apply".into(),
+            ));
+        }
+        Ok(Self {
+            machine: Machine::new(&code, settings)?,
+            code,
+        })
+    }
+
+    #[cold]
+    fn stop(&mut self, trouble: Trouble, host: &mut dyn Host) -> Stop {
+        let message = match trouble {
+            Trouble::Stop(stop) => return stop,
+            Trouble::Error(message) => message,
+        };
+        let range = self.code.ranges[self.machine.frame.address];
+        let fault = Fault::new(site(0, range), message).with_note(self.moment());
+        if self.machine.probe.is_some() {
+            host.at_fault(&fault, &mut Inspector::new(&self.code, &self.machine));
+        }
+        fault.into()
+    }
+
+    /// As in ``in turn 3, in `Pay(shop, bank)` ``.
+    fn moment(&self) -> String {
+        let clock = &self.machine.clock;
+        let turn = match (clock.in_step, clock.steps) {
+            (true, steps) => format!("in turn {}", steps + 1),
+            (false, 0) => "before the first turn".into(),
+            (false, steps) => format!("after turn {steps}"),
+        };
+        match Inspector::new(&self.code, &self.machine).call_text(self.machine.frame) {
+            Some(call) => format!("{turn}, in `{call}`"),
+            None => turn,
+        }
+    }
+
+    fn annotation(&self, range: TextRange, value: Value) -> Option<Annotation> {
+        let text = summary(
+            &self.code.ast,
+            &self.machine.heap,
+            &Datum::of(value, &self.machine.heap)?,
+        );
+        Some(Annotation {
+            site: site(0, range),
+            text,
+        })
+    }
+}
+
+impl Simulation for Run {
+    fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop> {
+        let (code, machine) = (&*self.code, &mut self.machine);
+        machine.budget.poll()?;
+        loop {
+            machine.run_simple_ops(code);
+            match machine.perform(code, host) {
+                Ok(Next::Following) => machine.frame.address += 1,
+                Ok(Next::Jump(address)) => machine.frame.address = address,
+                Ok(Next::Rest(rest, address)) => {
+                    machine.frame.address = address;
+                    return Ok(rest.into());
+                }
+                Err(trouble) => return Err(self.stop(trouble, host)),
+            }
+        }
+    }
+
+    fn steps(&self) -> u64 {
+        self.machine.clock.steps
+    }
+
+    fn columns(&self) -> &[Column] {
+        &self.machine.columns
+    }
+
+    fn values(&self) -> Vec<simlens_sim::Value> {
+        let heap = &self.machine.heap;
+        let observe =
+            |&(object, position): &(_, usize)| match heap.objects[object].attributes[position].1 {
+                Value::Number(value) => simlens_sim::Value::Number {
+                    value,
+                    text: print::number(value),
+                },
+                Value::String(text) => simlens_sim::Value::Text(heap.strings[text].to_string()),
+                _ => simlens_sim::Value::Missing,
+            };
+        self.machine.observed.iter().map(observe).collect()
+    }
+
+    fn annotations(&self) -> Vec<Annotation> {
+        let (code, machine) = (&self.code, &self.machine);
+        let mut annotations = Vec::new();
+        for statement in code
+            .ast
+            .top_level
+            .iter()
+            .map(|id| &code.ast.statements[*id])
+        {
+            match &statement.kind {
+                StatementKind::List(variable) => {
+                    let list = machine.value(code.registers[variable.index()]);
+                    annotations
+                        .extend(self.annotation(code.ast.variables[*variable].word.range, list));
+                }
+                StatementKind::Init { variable, pairs } => {
+                    let Value::Object(object) = machine.value(code.registers[variable.index()])
+                    else {
+                        continue;
+                    };
+                    let object = &machine.heap.objects[object];
+                    let annotate =
+                        |pair: &Pair| self.annotation(pair.range, object.get(pair.attribute.name)?);
+                    annotations.extend(pairs.iter().filter_map(annotate));
+                }
+                _ => {}
+            }
+        }
+        annotations
+    }
+
+    fn snapshot(&self) -> Box<dyn Simulation> {
+        Box::new(self.clone())
+    }
+
+    fn footprint(&self) -> usize {
+        let machine = &self.machine;
+        let columns = machine
+            .columns
+            .iter()
+            .map(|column| size_of::<Column>() + column.name.len());
+        size_of::<Self>()
+            + machine.held
+            + size_of_val(&machine.stack[..])
+            + size_of_val(&machine.callers[..])
+            + columns.sum::<usize>()
+    }
+}
