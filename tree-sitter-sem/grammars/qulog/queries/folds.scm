@@ -1,0 +1,16 @@
+[
+  (type_definition)
+  (declaration)
+  (relation_rule)
+  (function_rule)
+  (action_rule)
+  (procedure)
+  (forall_action)
+  (case)
+  (try)
+  (wait_case)
+  (receive)
+  (braces)
+  (list)
+  (comment)
+] @fold
