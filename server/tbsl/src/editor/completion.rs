@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use simlens_base::syntax::range;
-use simlens_base::{Completion, Completions, SymbolKind, TextSize};
+use simlens_base::{Completion, Completions, SymbolKind, TextRange, TextSize};
 
 use super::context::Context;
 use super::describe::{comment_before, symbol_kind};
@@ -200,11 +200,16 @@ impl Completer<'_> {
     fn variables(&self, wanted: Kinds, alone: bool) -> impl Iterator<Item = Completion> {
         let (analysis, ast) = (self.analysis, &self.analysis.ast);
         // Blanks after an unfinished statement lie outside it.
-        let previous = self
+        let after_statement = matches!(self.context.back(0), ";" | "}");
+        let edge = if after_statement {
+            TextRange::end
+        } else {
+            TextRange::start
+        };
+        let place = self
             .context
             .token(0)
-            .filter(|_| !matches!(self.context.back(0), ";" | "{" | "}"));
-        let place = previous.map_or(self.start, |token| token.range.start());
+            .map_or(self.start, |token| edge(token.range));
         let mut seen = FxHashSet::default();
         ast.visible_at(place).filter_map(move |id| {
             let variable = &ast.variables[id];

@@ -69,7 +69,7 @@ impl Run {
         );
         Some(Annotation {
             site: site(0, range),
-            text,
+            text: format!("= {text}"),
         })
     }
 }
