@@ -6,6 +6,8 @@
 //! comment stands in `/* */`, or else runs to the end of its line.
 
 mod printer;
+#[cfg(test)]
+mod tests;
 
 use text_size::TextRange;
 
@@ -40,7 +42,7 @@ pub enum Gap {
     Line,
     /// Nothing, or a new line if the enclosing group does not fit on one.
     SoftLine,
-    /// A space, or a new line if what follows, up to the next possible break, does not fit.
+    /// A space, or a new line if what follows, up to the next gap outside a group, does not fit.
     Fill,
     /// A new line if the source has one here, and otherwise a space.
     KeptOrSpace,

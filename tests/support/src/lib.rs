@@ -1,12 +1,16 @@
 //! What the end-to-end tests and the benchmarks share: a folder to run `simlens` in, and the
 //! other programs that they compare it with.
 
+pub mod dap;
+pub mod lsp;
 pub mod peers;
 mod sandbox;
+mod wire;
 
 use std::path::PathBuf;
 
 pub use sandbox::{Finished, Sandbox};
+pub use wire::Wire;
 
 /// The root of the checkout. Cargo runs tests and `xtask` somewhere within it.
 pub fn repository() -> PathBuf {
