@@ -164,15 +164,15 @@ impl Excerpt {
         label: Option<&'a str>,
     ) -> Group<'a> {
         let line = self.start.line as usize + 1;
+        let snippet = Snippet::source(self.shown).line_start(line);
+        let snippet = snippet.annotation(kind.span(self.marked).label(label));
+        if self.start.column <= REACH {
+            return group.element(snippet.path(self.name));
+        }
+        // The line's start is cut off, so the renderer cannot count the column.
         let origin = Origin::path(self.name)
             .line(line)
             .char_column(self.start.column as usize + 1);
-        if self.shown.is_empty() {
-            return group.element(origin);
-        }
-        let snippet = Snippet::source(self.shown)
-            .line_start(line)
-            .annotation(kind.span(self.marked).label(label));
         group.element(origin).element(snippet)
     }
 }
