@@ -1,5 +1,53 @@
-//! SEM, a language of state-based agents.
+//! SEM, a language of state-based agents: its checker, its editor features, and its lowering to
+//! the engine's intermediate form.
+//!
+//! ```text
+//! tree → syntax (items) → scope (names) → analysis (types) → diagnostics, editor, compile
+//! ```
 
-use simlens_base::Language;
+mod analysis;
+mod check;
+mod codes;
+mod comment;
+mod compile;
+mod diagnostics;
+mod editor;
+mod finding;
+mod graph;
+mod language;
+mod model;
+mod scope;
+mod syntax;
+mod types;
 
-pub const LANGUAGES: &[&dyn Language] = &[];
+use simlens_base::{Code, Diagnostic, Language, TextRange};
+
+pub use language::Sem;
+
+pub const LANGUAGES: &[&dyn Language] = &[&Sem];
+
+const LIBRARY: &[(&str, &str)] = &[
+    ("env.sem", include_str!("../library/env.sem")),
+    ("os.sem", include_str!("../library/os.sem")),
+    ("tuples.sem", include_str!("../library/tuples.sem")),
+];
+
+/// Goes around each step of a recursion whose depth follows the text. A flat chain such as
+/// `a + b + …` is as deep as it is long.
+fn deep<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}
+
+/// The start of a text, short enough for a message.
+fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let start = text
+        .char_indices()
+        .find(|(at, next)| *at >= LONGEST || matches!(next, '\n' | '\r'));
+    start.map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+fn type_too_large(range: TextRange) -> Diagnostic {
+    let message = "this type grows past the limit of 5,000 parts";
+    Diagnostic::new(&Code::LIMIT, range, message).with_help("a record gives a large type a name")
+}

@@ -1,0 +1,238 @@
+//! Checks the code of a whole model, one group of definitions at a time.
+//!
+//! A group is what calls each other. Its inputs are its own items, the scope, and the types of the
+//! definitions that it names, and salsa checks it again only when one of those has changed. The
+//! groups are taken in the order of their dependence, so no query waits on another group's.
+
+use std::sync::Arc;
+
+use simlens_base::{Db, FileRange, SourceFile, TextRange, TextSize};
+use smallvec::SmallVec;
+
+use crate::check::{Inference, Typed, check};
+use crate::graph::Graph;
+use crate::model::main_file;
+use crate::scope::{ItemId, Place, Scope, Target, scope};
+use crate::syntax::ast::{ExprKind, Header, Item};
+use crate::syntax::{FileSyntax, PlacedItem, file_syntax};
+use crate::types::{Scheme, Table};
+
+/// All that is known of a model. It holds no database.
+#[derive(Debug)]
+pub struct Analysis {
+    pub scope: Arc<Scope>,
+    /// For each of [`Scope::files`].
+    pub files: Vec<Arc<FileSyntax>>,
+    /// For each item, its group and its position there.
+    results: Vec<Option<(Arc<Inference>, usize)>>,
+    /// For each item, whether another names it.
+    named: Vec<bool>,
+}
+
+#[salsa::tracked]
+struct Group<'db> {
+    #[returns(copy)]
+    main: SourceFile,
+    #[returns(copy)]
+    first: ItemId,
+    #[tracked]
+    input: GroupInput,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct GroupInput {
+    members: SmallVec<[(ItemId, Arc<Item>); 1]>,
+    /// Sorted.
+    known: SmallVec<[(ItemId, Arc<Scheme>); 3]>,
+}
+
+#[salsa::tracked(no_eq)]
+fn check_group<'db>(db: &'db dyn Db, group: Group<'db>) -> Arc<Inference> {
+    let GroupInput { members, known } = group.input(db);
+    let scope = scope(db, group.main(db));
+    let members: Vec<_> = members
+        .iter()
+        .map(|(id, item)| (Some(*id), scope[*id].place, &**item))
+        .collect();
+    Arc::new(check(scope, &members, known, None))
+}
+
+/// The analysis of the model whose main file is `main`.
+#[salsa::tracked(no_eq)]
+pub fn model_analysis(db: &dyn Db, main: SourceFile) -> Arc<Analysis> {
+    let scope = scope(db, main).clone();
+    let files = scope
+        .files
+        .keys()
+        .map(|file| file_syntax(db, *file).clone())
+        .collect();
+    let count = scope.entries.len();
+    let mut analysis = Analysis {
+        scope,
+        files,
+        results: vec![None; count],
+        named: vec![false; count],
+    };
+
+    let graph = analysis.dependencies();
+    let roots: Vec<_> = analysis
+        .scope
+        .ids()
+        .filter(|id| analysis.has_code(*id))
+        .map(|id| id.0)
+        .collect();
+    graph.for_each_component(roots.into_iter(), |component| {
+        let input = analysis.group_input(component, &graph);
+        let members: SmallVec<[_; 1]> = input.members.iter().map(|(id, _)| *id).collect();
+        let inference = check_group(db, Group::new(db, main, members[0], input));
+        for (position, id) in members.into_iter().enumerate() {
+            analysis.results[id.index()] = Some((inference.clone(), position));
+        }
+    });
+    Arc::new(analysis)
+}
+
+/// The analysis in which the editor shows a file.
+pub fn analysis_of(db: &dyn Db, file: SourceFile) -> &Arc<Analysis> {
+    model_analysis(db, main_file(db, file))
+}
+
+impl Analysis {
+    fn has_code(&self, id: ItemId) -> bool {
+        let item = self.item(id);
+        !item.code.exprs.is_empty()
+            || matches!(
+                *item.header,
+                Header::Definition(_) | Header::Declaration { .. }
+            )
+    }
+
+    /// A definition whose annotation says all is no dependency: its type is known without its code.
+    fn dependencies(&mut self) -> Graph {
+        let mut graph = Graph::default();
+        let mut named = std::mem::take(&mut self.named);
+        for id in self.scope.ids() {
+            let others = self
+                .named_definitions(self.item(id), self.scope[id].place)
+                .filter(|other| *other != id);
+            let others = others.inspect(|other| named[other.index()] = true);
+            graph.add_node(
+                others
+                    .filter(|other| self.scope[*other].declared.is_none())
+                    .map(|other| other.0),
+            );
+        }
+        self.named = named;
+        graph
+    }
+
+    fn named_definitions(&self, item: &Item, place: Place) -> impl Iterator<Item = ItemId> {
+        item.code
+            .mentions
+            .iter()
+            .filter_map(move |mention| match &item.code[*mention].kind {
+                ExprKind::Name(name) => match self.scope.find_value(place, name)? {
+                    Target::Definition(definition) => Some(definition),
+                    _ => None,
+                },
+                ExprKind::Path { owner, member, .. } => {
+                    let found = self.scope.find_member(
+                        self.scope.find_owner(place, &owner.text)?,
+                        &member.text,
+                        place,
+                    )?;
+                    Some(found.unwrap_or_else(|private| private))
+                }
+                _ => None,
+            })
+    }
+
+    fn group_input(&self, component: &[u32], graph: &Graph) -> GroupInput {
+        let mut members: SmallVec<[_; 1]> = component
+            .iter()
+            .map(|id| (ItemId(*id), self.item(ItemId(*id)).clone()))
+            .collect();
+        // A variable's type is fixed by its definition, so variables go before the code that uses them.
+        members.sort_by_key(|(id, item)| (item.function().is_some(), *id));
+        let named = component
+            .iter()
+            .flat_map(|id| graph.successors(*id))
+            .map(|id| ItemId(*id));
+        GroupInput {
+            members,
+            known: self.schemes(named),
+        }
+    }
+
+    fn schemes(&self, ids: impl Iterator<Item = ItemId>) -> SmallVec<[(ItemId, Arc<Scheme>); 3]> {
+        let mut ids: SmallVec<[_; 8]> = ids.collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids.into_iter()
+            .filter_map(|id| Some((id, self.scheme(id)?.clone())))
+            .collect()
+    }
+
+    /// Checks code that stands in no file, as if it stood at `place`.
+    pub fn check_apart(&self, item: &Item, place: Place, ty: Option<&Scheme>) -> Inference {
+        check(
+            &self.scope,
+            &[(None, place, item)],
+            &self.schemes(self.named_definitions(item, place)),
+            ty,
+        )
+    }
+
+    pub fn placed(&self, id: ItemId) -> &PlacedItem {
+        let entry = &self.scope[id];
+        &self.files[entry.file as usize].items[entry.index as usize]
+    }
+
+    pub fn item(&self, id: ItemId) -> &Arc<Item> {
+        &self.placed(id).item
+    }
+
+    pub fn start(&self, id: ItemId) -> TextSize {
+        self.placed(id).range.start()
+    }
+
+    /// The whole text of the item's file.
+    pub fn file_text(&self, id: ItemId) -> &str {
+        &self.files[self.scope[id].file as usize].text
+    }
+
+    /// Where a range of an item lies in its file.
+    pub fn locate(&self, id: ItemId, range: TextRange) -> FileRange {
+        FileRange {
+            file: self.scope.file(id),
+            range: range + self.start(id),
+        }
+    }
+
+    /// The items of one of the model's files, and their syntax.
+    pub fn file(&self, file: SourceFile) -> (&[ItemId], &FileSyntax) {
+        let (position, _, ids) = self
+            .scope
+            .files
+            .get_full(&file)
+            .expect("the file is part of its model");
+        (ids, &self.files[position])
+    }
+
+    pub fn typed(&self, id: ItemId) -> Option<(&Table, &Typed)> {
+        let (inference, position) = self.results[id.index()].as_ref()?;
+        Some((&inference.table, &inference.items[*position]))
+    }
+
+    /// The type of a definition.
+    pub fn scheme(&self, id: ItemId) -> Option<&Arc<Scheme>> {
+        self.scope[id]
+            .declared
+            .as_ref()
+            .or_else(|| self.typed(id)?.1.scheme.as_ref())
+    }
+
+    pub fn is_named(&self, id: ItemId) -> bool {
+        self.named[id.index()]
+    }
+}

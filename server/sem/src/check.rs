@@ -1,0 +1,241 @@
+//! Infers the types of a group of items, and finds the mistakes in their code.
+
+mod assignment;
+mod branch;
+mod call;
+mod definition;
+mod expression;
+mod field;
+mod mismatch;
+mod name;
+mod shape;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use simlens_base::{Code as DiagnosticCode, TextRange};
+
+use crate::codes;
+use crate::finding::Finding;
+use crate::scope::{ItemId, Place, Scope, Target};
+use crate::syntax::ast::{Code, ExprId, Header, Item};
+use crate::types::{Scheme, Table, TyId};
+pub use shape::{ATTRIBUTES, OUTLINES};
+
+#[derive(Debug)]
+pub struct Inference {
+    pub table: Table,
+    pub items: Vec<Typed>,
+}
+
+/// What was found out about one item. Its types are in the group's table.
+#[derive(Debug)]
+pub struct Typed {
+    /// Of a definition.
+    pub ty: TyId,
+    pub scheme: Option<Arc<Scheme>>,
+    exprs: Vec<TyId>,
+    pub locals: Vec<TyId>,
+    /// For each name, path and field access.
+    targets: Vec<Option<Target>>,
+    pub findings: Vec<Finding>,
+}
+
+impl Typed {
+    fn new(code: &Code) -> Self {
+        Self {
+            ty: TyId::UNKNOWN,
+            scheme: None,
+            exprs: vec![TyId::UNKNOWN; code.exprs.len()],
+            locals: vec![TyId::UNKNOWN; code.locals.len()],
+            targets: vec![None; code.exprs.len()],
+            findings: Vec::new(),
+        }
+    }
+
+    pub fn type_of(&self, id: ExprId) -> TyId {
+        self.exprs[id.0 as usize]
+    }
+
+    pub fn target(&self, id: ExprId) -> Option<Target> {
+        self.targets[id.0 as usize]
+    }
+}
+
+/// An item to check. A query has no id.
+pub type Member<'a> = (Option<ItemId>, Place, &'a Item);
+
+/// `known` has the types of the definitions that the group names, sorted. `required` is the type
+/// that a query must have.
+pub fn check(
+    scope: &Scope,
+    members: &[Member<'_>],
+    known: &[(ItemId, Arc<Scheme>)],
+    required: Option<&Scheme>,
+) -> Inference {
+    let mut checker = Checker {
+        scope,
+        members,
+        known,
+        table: Table::new(),
+        results: members
+            .iter()
+            .map(|(_, _, item)| Typed::new(&item.code))
+            .collect(),
+        doubts: vec![Doubts::default(); members.len()],
+        in_group: FxHashMap::default(),
+        current: 0,
+        type_variables: Vec::new(),
+        open_fields: Vec::new(),
+        undecided: Vec::new(),
+    };
+    checker.table.level += 1;
+    checker.for_each_member(|checker| checker.announce(required));
+    checker.for_each_member(Checker::check_item);
+    checker.table.level -= 1;
+    checker.close_fields(0);
+    checker.for_each_member(Checker::settle_item);
+    checker.report_undecided();
+    checker.table.finish();
+    checker.for_each_member(Checker::finish_item);
+    Inference {
+        table: checker.table,
+        items: checker.results,
+    }
+}
+
+/// What the context asks of an expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Want {
+    Any,
+    /// Its value is not used.
+    Nothing,
+    Type(TyId),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Doubts {
+    /// The item names a definition whose type is a guess.
+    borrowed: bool,
+    /// A part of its own type had to be guessed.
+    own: bool,
+}
+
+struct Checker<'a> {
+    scope: &'a Scope,
+    members: &'a [Member<'a>],
+    known: &'a [(ItemId, Arc<Scheme>)],
+    table: Table,
+    results: Vec<Typed>,
+    doubts: Vec<Doubts>,
+    /// The types of the group's own definitions, which are not yet polymorphic.
+    in_group: FxHashMap<ItemId, TyId>,
+    /// The position of the member that is being checked.
+    current: usize,
+    /// The `'a` and the like that annotations have named.
+    type_variables: Vec<(Arc<str>, TyId)>,
+    open_fields: Vec<field::OpenField>,
+    undecided: Vec<definition::Undecided<'a>>,
+}
+
+impl<'a> Checker<'a> {
+    fn for_each_member(&mut self, mut visit: impl FnMut(&mut Self)) {
+        for current in 0..self.members.len() {
+            self.current = current;
+            self.type_variables.clear();
+            visit(self);
+        }
+    }
+
+    fn check_item(&mut self) {
+        let code = self.code();
+        match &*self.item().header {
+            Header::Definition(definition) => self.check_definition(definition),
+            Header::Declaration { name, ty } => self.check_declaration(name, ty),
+            _ => self.check_shape(&code.attributes),
+        }
+        for (_, block) in &code.actions {
+            self.expr(*block, Want::Nothing);
+        }
+        for condition in code
+            .transitions
+            .iter()
+            .filter_map(|transition| transition.condition)
+        {
+            self.expect(condition, TyId::BOOLEAN);
+        }
+    }
+
+    fn finish_item(&mut self) {
+        self.check_integers();
+        self.warn_of_unused_locals();
+        let (item, doubts) = (self.item(), self.doubts[self.current]);
+        let typed = &mut self.results[self.current];
+        if item.header.definition().is_some() {
+            let doubtful = doubts.own || item.broken;
+            let scheme = if item.code.value.is_some() {
+                self.table.export(typed.ty)
+            } else {
+                self.table.export(TyId::UNKNOWN)
+            };
+            typed.scheme = Some(Arc::new(Scheme { doubtful, ..scheme }));
+        }
+        if item.broken {
+            typed.findings.clear();
+        } else if doubts.borrowed {
+            typed
+                .findings
+                .retain(|finding| !rests_on_types(finding.diagnostic.code));
+        }
+    }
+
+    fn item(&self) -> &'a Item {
+        self.members[self.current].2
+    }
+
+    fn code(&self) -> &'a Code {
+        &self.item().code
+    }
+
+    fn place(&self) -> Place {
+        self.members[self.current].1
+    }
+
+    fn range(&self, id: ExprId) -> TextRange {
+        self.code()[id].range
+    }
+
+    fn typed(&mut self) -> &mut Typed {
+        &mut self.results[self.current]
+    }
+
+    fn target(&self, id: ExprId) -> Option<Target> {
+        self.results[self.current].target(id)
+    }
+
+    fn set_target(&mut self, id: ExprId, target: Target) {
+        self.typed().targets[id.0 as usize] = Some(target);
+    }
+
+    fn report(&mut self, finding: impl Into<Finding>) {
+        self.typed().findings.push(finding.into());
+    }
+
+    /// The text of an expression, short enough for a message.
+    fn quote(&self, id: ExprId) -> String {
+        crate::excerpt(self.item().text_of(id))
+    }
+
+    fn show(&self, ty: TyId) -> String {
+        self.table.export(ty).show(self.scope)
+    }
+}
+
+fn rests_on_types(code: &DiagnosticCode) -> bool {
+    [
+        &codes::TYPE_MISMATCH,
+        &codes::ARGUMENT_COUNT,
+        &codes::TYPE_NEEDED,
+    ]
+    .contains(&code)
+}

@@ -1,0 +1,96 @@
+use std::sync::Arc;
+
+use simlens_base::layout::Layout;
+use simlens_base::{
+    Code, CompileOptions, Db, Diagnostic, FileIndex, Hover, Language, Link, Refusal, Runnable,
+    SourceFile, Symbol, SymbolKind, TextSize,
+};
+use simlens_sim::Program;
+
+use crate::syntax::tokens::tokens;
+use crate::{LIBRARY, codes, compile, diagnostics, editor, model, syntax};
+
+pub struct Sem;
+
+impl Language for Sem {
+    fn id(&self) -> &'static str {
+        "sem"
+    }
+
+    fn name(&self) -> &'static str {
+        "SEM"
+    }
+
+    fn extension(&self) -> &'static str {
+        "sem"
+    }
+
+    fn grammar(&self) -> tree_sitter::Language {
+        syntax::GRAMMAR.clone()
+    }
+
+    fn recovers_alone(&self) -> bool {
+        true
+    }
+
+    fn folds_query(&self) -> &'static str {
+        tree_sitter_sem::SEM.folds
+    }
+
+    fn template(&self) -> &'static str {
+        include_str!("template.sem")
+    }
+
+    fn codes(&self) -> &'static [&'static Code] {
+        codes::ALL
+    }
+
+    fn library(&self) -> &'static [(&'static str, &'static str)] {
+        LIBRARY
+    }
+
+    fn includes(&self, db: &dyn Db, file: SourceFile) -> Vec<Link> {
+        model::links(db, file)
+    }
+
+    fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+        diagnostics::diagnostics(db, file)
+    }
+
+    fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex {
+        editor::file_index(db, file)
+    }
+
+    fn describe(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
+        editor::hover(db, file, offset)
+    }
+
+    fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
+        editor::runnables(db, file)
+    }
+
+    fn check_name(&self, symbol: &Symbol, name: &str) -> Result<(), String> {
+        let reason = match tokens(name)[..] {
+            [word] if word.is_reserved() => "is a reserved word",
+            [_] if symbol.kind == SymbolKind::Event && matches!(name, "entry" | "exit") => {
+                "has its own meaning in a transition"
+            }
+            [word] if word.is_name() && word.text == name => return Ok(()),
+            _ => "is no name, which is a letter or `_`, and then letters, digits and `_`",
+        };
+        Err(format!("`{name}` {reason}"))
+    }
+
+    fn layout(&self, _db: &dyn Db, _file: SourceFile) -> Option<Layout> {
+        None
+    }
+
+    fn compile(
+        &self,
+        db: &dyn Db,
+        file: SourceFile,
+        options: &CompileOptions,
+    ) -> Result<Arc<dyn Program>, Refusal> {
+        compile::compile(db, file, options)
+    }
+}

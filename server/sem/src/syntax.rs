@@ -1,0 +1,179 @@
+//! From a file's tree to its lowered items. Nothing here knows another file, or a type.
+
+pub mod ast;
+mod lower;
+pub mod nesting;
+mod recovery;
+pub mod tokens;
+
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use simlens_base::syntax::{range, range_of};
+use simlens_base::{Db, Diagnostic, SourceFile, TextRange, TextSize, parse};
+use tree_sitter::Node;
+
+use ast::{Header, Item};
+pub use lower::normalised;
+pub use recovery::lower_expression;
+
+pub static GRAMMAR: LazyLock<tree_sitter::Language> =
+    LazyLock::new(|| tree_sitter_sem::SEM.language.into());
+
+/// What a repair writes for a missing name or expression.
+const HOLE: &str = "_";
+
+/// The items of a file, in the order of its text. Members follow their class or feature.
+#[derive(Debug)]
+pub struct FileSyntax {
+    pub text: Arc<str>,
+    pub items: Vec<PlacedItem>,
+    /// The syntax errors that lie in no item: a class's `end` that is missing, or one too many.
+    pub errors: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub struct PlacedItem {
+    pub item: Arc<Item>,
+    /// For a class or feature, with its members and its `end;`.
+    pub range: TextRange,
+    /// The position of the class or feature that holds it.
+    pub parent: Option<u32>,
+}
+
+/// The text of an item, before it is lowered.
+struct Piece<'tree> {
+    /// Only the head, for a class or feature.
+    own_range: TextRange,
+    end: TextSize,
+    parent: Option<u32>,
+    is_owner: bool,
+    /// Given only if the whole tree is free of errors.
+    node: Option<Node<'tree>>,
+}
+
+/// Lowers a file. An item whose text is as it was the last time is not lowered again.
+#[salsa::tracked(no_eq)]
+pub fn file_syntax(db: &dyn Db, file: SourceFile) -> Arc<FileSyntax> {
+    let parsed = parse(db, file);
+    let text = &parsed.text;
+    let (pieces, errors) = if parsed.root().has_error() {
+        recovery::pieces_of_text(text)
+    } else {
+        (pieces_of_tree(parsed.root()), Vec::new())
+    };
+
+    let memory = last_syntax(db, file);
+    let last = memory
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .clone();
+    let known = last.as_ref().map_or(&[][..], |last| &last.items);
+    let place = |(index, piece): (usize, &Piece<'_>)| {
+        // Items before an edit keep their distance from the start, those after it from the end.
+        let candidates = [Some(index), (index + known.len()).checked_sub(pieces.len())];
+        let mut candidates = candidates.into_iter().filter_map(|index| known.get(index?));
+        let item = match candidates.find(|old| *old.item.text == text[piece.own_range]) {
+            Some(old) => old.item.clone(),
+            None => Arc::new(lower_piece(db, text, piece)),
+        };
+        let range = TextRange::new(piece.own_range.start(), piece.end);
+        PlacedItem {
+            item,
+            range,
+            parent: piece.parent,
+        }
+    };
+    let items = pieces.iter().enumerate().map(place).collect();
+
+    let syntax = Arc::new(FileSyntax {
+        text: text.clone(),
+        items,
+        errors,
+    });
+    *memory.lock().unwrap_or_else(PoisonError::into_inner) = Some(syntax.clone());
+    syntax
+}
+
+/// Depends on nothing, and so outlives edits. It is only a cache: no result depends on it.
+#[salsa::tracked(no_eq)]
+fn last_syntax(_db: &dyn Db, _file: SourceFile) -> Mutex<Option<Arc<FileSyntax>>> {
+    Mutex::default()
+}
+
+/// The header and the parent of each item. An edit within a body leaves this as it is.
+#[salsa::tracked(returns(deref))]
+pub fn outline(db: &dyn Db, file: SourceFile) -> Vec<(Arc<Header>, Option<u32>)> {
+    let items = file_syntax(db, file).items.iter();
+    items
+        .map(|placed| (placed.item.header.clone(), placed.parent))
+        .collect()
+}
+
+fn lower_piece(db: &dyn Db, text: &str, piece: &Piece<'_>) -> Item {
+    db.unwind_if_revision_cancelled();
+    let own_text = &text[piece.own_range];
+    match piece.node {
+        Some(node) => lower::item(node, text, own_text, &lower::Origin::at(node.start_byte())),
+        None => recovery::lower_alone(own_text, piece.is_owner),
+    }
+}
+
+fn pieces_of_tree(root: Node<'_>) -> Vec<Piece<'_>> {
+    let mut pieces = Vec::with_capacity(root.named_child_count());
+    let (mut outer, mut inner) = (root.walk(), root.walk());
+    for node in root.children(&mut outer).filter(|node| !node.is_extra()) {
+        if !matches!(kind_of(node), "class" | "feature") {
+            pieces.push(Piece::whole(node, None));
+            continue;
+        }
+        let parent = Some(pieces.len() as u32);
+        let mut children = node.children(&mut inner);
+        let equals = children
+            .find(|child| kind_of(*child) == "=")
+            .unwrap_or(node);
+        let own_range = range(node.start_byte(), equals.end_byte());
+        pieces.push(Piece {
+            own_range,
+            is_owner: true,
+            ..Piece::whole(node, None)
+        });
+        let members = children.filter(|child| child.is_named() && !child.is_extra());
+        pieces.extend(members.map(|member| Piece::whole(member, parent)));
+    }
+    pieces
+}
+
+impl<'tree> Piece<'tree> {
+    fn whole(node: Node<'tree>, parent: Option<u32>) -> Self {
+        let own_range = range_of(node);
+        Self {
+            own_range,
+            end: own_range.end(),
+            parent,
+            is_owner: false,
+            node: Some(node),
+        }
+    }
+}
+
+impl FileSyntax {
+    /// The position of the last item that starts at or before `offset`.
+    pub fn item_before(&self, offset: TextSize) -> Option<usize> {
+        self.items
+            .partition_point(|placed| placed.range.start() <= offset)
+            .checked_sub(1)
+    }
+}
+
+/// As `Node::kind`, which measures and checks a C string at each call.
+pub fn kind_of(node: Node<'_>) -> &'static str {
+    static KINDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+        let ids = 0..GRAMMAR.node_kind_count() as u16;
+        ids.map(|id| GRAMMAR.node_kind_for_id(id).unwrap_or_default())
+            .collect()
+    });
+    KINDS
+        .get(usize::from(node.kind_id()))
+        .copied()
+        .unwrap_or_default()
+}

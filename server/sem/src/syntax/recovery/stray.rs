@@ -1,0 +1,114 @@
+//! Tokens that SEM does not have: what word processors paste, and habits of other languages.
+
+use simlens_base::syntax::{plain_form, stray_character};
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
+
+use crate::codes::SYNTAX;
+use crate::syntax::tokens::{Token, TokenKind, is_quote};
+
+/// What a bad token was most likely meant to be.
+pub fn replacement(token: &Token<'_>) -> String {
+    match token.kind {
+        TokenKind::BadString => {
+            let inner = token.text.strip_prefix(is_quote).unwrap_or(token.text);
+            format!(
+                "\"{}\"",
+                inner
+                    .strip_suffix(is_quote)
+                    .unwrap_or(inner)
+                    .trim_end_matches('\\')
+            )
+        }
+        TokenKind::BadComment => {
+            format!("--{}", token.text.trim_start_matches(['/', '#', '–', '—']))
+        }
+        _ => plain_operator(token.text).unwrap_or_default().into(),
+    }
+}
+
+fn plain_operator(written: &str) -> Option<&'static str> {
+    Some(match written {
+        "==" => "=",
+        "!=" | "≠" => "<>",
+        "&&" => "and",
+        "||" => "or",
+        "!" => "not ",
+        "≤" => "<=",
+        "≥" => ">=",
+        "⇒" => "=>",
+        _ => return plain_form(written.chars().next()?),
+    })
+}
+
+/// The error for a bad token.
+pub fn error(token: &Token<'_>) -> Diagnostic {
+    let plain = replacement(token);
+    let change = |title: String| Fix::new(title, [TextEdit::replace(token.range, &plain)]);
+    let pasted = token.text.char_indices().find(|&(at, character)| {
+        plain_form(character).is_some()
+            && (at == 0 || token.kind == TokenKind::BadString && is_quote(character))
+    });
+    let stray = |(at, character): (usize, char)| {
+        stray_character(
+            &SYNTAX,
+            token.range.start() + TextSize::new(at as u32),
+            character,
+        )
+    };
+    match (token.kind, pasted) {
+        (TokenKind::BadString, Some(quote)) => Diagnostic {
+            fixes: vec![Fix {
+                safe: true,
+                ..change("Use straight quotes".into())
+            }],
+            ..stray(quote)
+        },
+        (TokenKind::BadString, None) => {
+            Diagnostic::new(&SYNTAX, token.range, "expected `\"` to close this string").with_help(
+                "a string ends on the line where it starts; write `\\n` for a line break",
+            )
+        }
+        (TokenKind::BadComment, _) => {
+            let error = match pasted {
+                Some(dash) => Diagnostic {
+                    fixes: Vec::new(),
+                    ..stray(dash)
+                },
+                None => unexpected(
+                    token,
+                    if token.text.starts_with('#') {
+                        "#"
+                    } else {
+                        "//"
+                    },
+                ),
+            };
+            error
+                .with_help("a comment starts with `--`")
+                .with_fix(change("Change to `--`".into()))
+        }
+        (_, Some(character)) => stray(character),
+        _ if !plain.is_empty() => unexpected(token, token.text)
+            .with_help(format!("SEM writes it `{}`", plain.trim_end()))
+            .with_fix(change(format!("Change to `{}`", plain.trim_end()))),
+        _ => stray((0, token.text.chars().next().unwrap_or_default()))
+            .with_fix(change("Remove it".into())),
+    }
+}
+
+fn unexpected(token: &Token<'_>, start: &str) -> Diagnostic {
+    let place = TextRange::at(token.range.start(), TextSize::of(start));
+    Diagnostic::new(&SYNTAX, place, format!("unexpected `{start}`"))
+}
+
+/// The error for a character without width that splits a word, if `between` two tokens is just one.
+pub fn invisible(text: &str, between: TextRange) -> Option<Diagnostic> {
+    let gap = &text[between];
+    let first = gap
+        .chars()
+        .next()
+        .filter(|_| !gap.contains(char::is_whitespace))?;
+    let error = stray_character(&SYNTAX, between.start(), first);
+    let error = error.with_help("it has no width, but parts two words as a space does");
+    Some(error.with_fix(Fix::new("Remove it", [TextEdit::delete(between)])))
+}
