@@ -6,6 +6,7 @@
 
 mod code;
 mod types;
+mod walk;
 
 use simlens_sim::{Site, SourceText};
 

@@ -2,10 +2,24 @@
 //!
 //! The checker lowers a model into an [`ir::Model`], and [`program`] makes that runnable. This
 //! crate knows no database and no syntax.
+//!
+//! ```text
+//! ir → compile → code ─┬→ interpreter ─┬→ runtime
+//!                      └→ native ──────┘
+//! ```
 
+mod chart;
+mod code;
+mod compile;
+mod debug;
+mod graph;
+mod interpreter;
 pub mod ir;
+mod native;
 pub mod primitives;
 mod program;
+mod run;
+mod runtime;
 pub mod watch;
 
 pub use program::{Mode, program};

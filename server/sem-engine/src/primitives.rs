@@ -17,6 +17,10 @@ use rustc_hash::FxHashMap;
 
 pub use pattern::Pattern;
 
+use crate::code::{Operation, Register};
+use crate::compile::{Builder, PrimitiveCall};
+use crate::runtime::Helper;
+
 /// The named colours, as `0xRRGGBB`.
 pub const COLORS: &[(&str, u32)] = &[
     ("grey", GREY),
@@ -48,6 +52,33 @@ pub struct Primitive {
     pub documentation: &'static str,
     /// Whether SEM's manual lacks it.
     pub is_addition: bool,
+    pub(crate) implementation: Implementation,
+    pub(crate) effect: Effect,
+    /// Gives the size of the result without making it.
+    pub(crate) count: Option<Expansion>,
+}
+
+type Expansion = fn(&mut Builder, &PrimitiveCall) -> Register;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Implementation {
+    Operation(Operation),
+    Helper(Helper),
+    /// A helper that is given, before the arguments, a list to put its result in.
+    Filler(Helper),
+    /// Writes the code of each call.
+    Expansion(Expansion),
+}
+
+/// What a primitive does besides giving its result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effect {
+    None,
+    ChangesList,
+    /// Drawing a random number counts, and so does a question that may build a spatial index.
+    ChangesState,
+    /// Runs initialisers too.
+    Creates,
 }
 
 /// Every primitive that a model can name.
@@ -81,18 +112,29 @@ impl Primitive {
         matches!(self.parameters, [(_, Pattern::Anything)])
     }
 
+    /// Whether its result is a list that nothing else refers to.
+    pub(crate) fn makes_list(&self) -> bool {
+        use Pattern::{Array, Iterator, List, Sequence};
+        matches!(self.result, List(_) | Iterator(_) | Array(_) | Sequence(_))
+    }
+
     const fn manual(
         name: &'static str,
         parameters: &'static [(&'static str, Pattern)],
         result: Pattern,
         documentation: &'static str,
+        implementation: Implementation,
     ) -> Self {
+        let (is_addition, effect, count) = (false, Effect::None, None);
         Self {
             name,
             parameters,
             result,
             documentation,
-            is_addition: false,
+            is_addition,
+            implementation,
+            effect,
+            count,
         }
     }
 
@@ -101,13 +143,22 @@ impl Primitive {
         parameters: &'static [(&'static str, Pattern)],
         result: Pattern,
         documentation: &'static str,
+        implementation: Implementation,
     ) -> Self {
         Self {
-            name,
-            parameters,
-            result,
-            documentation,
             is_addition: true,
+            ..Self::manual(name, parameters, result, documentation, implementation)
+        }
+    }
+
+    const fn with(self, effect: Effect) -> Self {
+        Self { effect, ..self }
+    }
+
+    const fn counted_by(self, count: Expansion) -> Self {
+        Self {
+            count: Some(count),
+            ..self
         }
     }
 }

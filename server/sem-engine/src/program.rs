@@ -1,9 +1,19 @@
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use simlens_sim::{Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
+use simlens_sim::debug::Point;
+use simlens_sim::scene::StateChart;
+use simlens_sim::{ExportFormat, Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
 
-use crate::ir::Model;
+use crate::chart;
+use crate::code::{Code, Entries};
+use crate::compile::{Style, compile};
+use crate::debug::Watches;
+use crate::ir::{Class, ClassId, ClassKind, Model};
+use crate::native::Native;
+use crate::run::{self, Observed, Run};
 use crate::watch::WatchCompiler;
+
+pub(crate) const DEFAULT_ROUNDS: u64 = 1000;
 
 /// How a model is to be run. The output is the same in each mode.
 pub enum Mode {
@@ -15,27 +25,102 @@ pub enum Mode {
 }
 
 /// Makes a model runnable. It must be well typed, as [`crate::ir`] describes.
-pub fn program(model: Model, _mode: Mode) -> Arc<dyn Program> {
-    Arc::new(SemProgram { model })
+pub fn program(mut model: Model, mode: Mode) -> Arc<dyn Program> {
+    let populate = model.world.is_none() && model.queries.is_empty();
+    if populate {
+        model.world = Some(ClassId::new(model.classes.len()));
+        model.classes.push(empty_world());
+    }
+    let (style, watch_compiler) = match mode {
+        Mode::Native => (Style::Optimised, None),
+        Mode::Interpreter => (Style::Plain, None),
+        Mode::Debug(compiler) => (Style::Debug, Some(compiler)),
+    };
+    let model = Arc::new(model);
+    let (code, entries) = compile(&model, style, populate);
+    Arc::new(SemProgram(Arc::new(Compiled {
+        observed: Observed::new(&model),
+        watches: watch_compiler.map(|compiler| Watches::new(compiler, &code)),
+        native: if style == Style::Optimised {
+            OnceLock::new()
+        } else {
+            OnceLock::from(None)
+        },
+        model,
+        code,
+        entries,
+    })))
 }
 
-struct SemProgram {
-    model: Model,
+fn empty_world() -> Class {
+    Class {
+        name: "world".into(),
+        kind: ClassKind::World,
+        site: Default::default(),
+        owners: Vec::new(),
+        members: Vec::new(),
+        has_tuple_space: true,
+        shape: Default::default(),
+        activities: Vec::new(),
+        transitions: Vec::new(),
+    }
 }
+
+/// What all runs of a model share.
+pub(crate) struct Compiled {
+    pub model: Arc<Model>,
+    pub code: Code,
+    pub entries: Entries,
+    pub observed: Observed,
+    pub watches: Option<Watches>,
+    native: OnceLock<Option<Native>>,
+}
+
+impl Compiled {
+    /// The machine code is made when a run first needs it.
+    pub fn native(&self) -> Option<&Native> {
+        self.native
+            .get_or_init(|| Native::new(&self.code, &self.entries))
+            .as_ref()
+    }
+}
+
+struct SemProgram(Arc<Compiled>);
 
 impl Program for SemProgram {
     fn sources(&self) -> &[SourceText] {
-        &self.model.sources
+        &self.0.model.sources
     }
 
     fn step_unit(&self) -> StepUnit {
         StepUnit {
             name: "round",
-            default_limit: Some(1000),
+            default_limit: Some(DEFAULT_ROUNDS),
         }
     }
 
-    fn start(&self, _settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
-        Err(Stop::Usage("SEM models cannot be run yet".into()))
+    fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
+        if settings.strategy.is_some() {
+            return Err(Stop::Usage(
+                "SEM has no strategies, so `--strategy` does not apply".into(),
+            ));
+        }
+        Ok(Box::new(Run::new(self.0.clone(), settings)?))
+    }
+
+    fn points(&self) -> &[Point] {
+        &self.0.code.points
+    }
+
+    fn state_charts(&self) -> Vec<StateChart> {
+        chart::state_charts(&self.0.model)
+    }
+
+    fn export(&self, format: ExportFormat, settings: &RunSettings) -> Result<String, Stop> {
+        if format != ExportFormat::Dot {
+            return Err(format.unsupported());
+        }
+        run::Presets::new(&self.0.code.schema, &settings.overrides)?;
+        Ok(chart::dot(&self.state_charts()))
     }
 }

@@ -103,7 +103,8 @@ pub enum ExprKind {
     /// A place where the debugger can stand, just before the inner expression. It goes around
     /// each statement of a body or block, each branch of an `if` or `case`, and each initialiser.
     Statement(ExprId),
-    /// Makes a new variable, which is visible to the end of the nearest `Block`.
+    /// Makes a new variable, which is visible to the end of the nearest `Block`, and within
+    /// `value` if that is a `Lambda`.
     Let {
         local: LocalId,
         value: ExprId,

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{EnumId, RecordId};
+use super::{EnumId, Model, RecordId};
 
 /// A type without variables. One that nothing constrains, as in `Size({})`, may be `Void`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,5 +58,71 @@ impl Type {
 
     pub fn function(parameters: Vec<Type>, result: Type) -> Self {
         Self::Function(Arc::new(Signature { parameters, result }))
+    }
+
+    /// The type of the elements of a list or an array, and otherwise `Void`.
+    pub(crate) fn element(&self) -> &Type {
+        match self {
+            Self::List(element) | Self::Array(element) => element,
+            _ => &Self::Void,
+        }
+    }
+
+    /// Whether its values live on the heap.
+    pub(crate) fn is_reference(&self) -> bool {
+        matches!(self, Self::Object | Self::SpatialInfo | Self::Function(_)) || self.has_content()
+    }
+
+    /// Whether two of its values can be equal without being the same word.
+    pub(crate) fn has_content(&self) -> bool {
+        use Type::{Array, List, Position, Record, String};
+        matches!(self, String | Position | Record(_) | List(_) | Array(_))
+    }
+
+    /// In SEM's notation, with `…` for the parts of a type that is too large to read.
+    pub(crate) fn name(&self, model: &Model) -> String {
+        self.name_within(model, &mut 40)
+    }
+
+    fn name_within(&self, model: &Model, parts: &mut usize) -> String {
+        let Some(left) = parts.checked_sub(1) else {
+            return "…".into();
+        };
+        *parts = left;
+        let name = match self {
+            Self::Void => "void",
+            Self::Integer => "integer",
+            Self::Double => "double",
+            Self::Boolean => "boolean",
+            Self::String => "string",
+            Self::Activity => "activity",
+            Self::Color => "color",
+            Self::Class => "objclass",
+            Self::Template => "objinstance",
+            Self::Position => "position",
+            Self::Object => "simobject",
+            Self::SpatialInfo => "spatialinfo",
+            Self::Enumeration(id) => &model.enumerations[id.index()].name,
+            Self::Record(id) => &model.records[id.index()].name,
+            Self::List(element) => &format!("{} list", element.name_within(model, parts)),
+            Self::Array(element) => &format!("{} array", element.name_within(model, parts)),
+            Self::Function(signature) => {
+                let parameters = signature
+                    .parameters
+                    .iter()
+                    .map(|ty| ty.name_within(model, parts));
+                let parameters = parameters.collect::<Vec<_>>().join(" * ");
+                let parameters = if parameters.is_empty() {
+                    "void"
+                } else {
+                    &parameters
+                };
+                &format!(
+                    "({parameters} -> {})",
+                    signature.result.name_within(model, parts)
+                )
+            }
+        };
+        name.into()
     }
 }

@@ -1,5 +1,8 @@
+use super::Implementation::*;
 use super::Pattern::*;
-use super::Primitive;
+use super::{Effect, Primitive};
+use crate::runtime::word::double;
+use crate::runtime::{Arguments, Outcome, State, Word, fault};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::added(
@@ -7,35 +10,92 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("low", Integer), ("high", Integer)],
         Integer,
         "A uniformly chosen integer from `low` to `high`, both included.",
-    ),
+        Helper(integer),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "RandomDouble",
         &[("low", Double), ("high", Double)],
         Double,
         "A uniformly chosen double from `low` up to, but not including, `high`.",
-    ),
+        Helper(between),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "RandomNormal",
         &[("mean", Double), ("sd", Double)],
         Double,
         "A draw from the normal distribution with this mean and standard deviation.",
-    ),
+        Helper(normal),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "Chance",
         &[("p", Double)],
         Boolean,
         "True with probability `p`.",
-    ),
+        Helper(|state, [p, ..]| Ok((state.random.unit() < double(p)).into())),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "RandomElement",
         &[("list", Sequence(&A))],
         A,
         "A uniformly chosen element. With none, it is an error.",
-    ),
+        Helper(element),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "Shuffle",
         &[("list", Sequence(&A))],
         List(&A),
         "A new list of the same elements in random order.",
-    ),
+        Filler(shuffle),
+    )
+    .with(Effect::ChangesState),
 ];
+
+fn integer(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
+    let (low, high) = (low as i64, high as i64);
+    if low > high {
+        return no_range("RandomInteger", low, high);
+    }
+    Ok(state.random.integer(low, high) as Word)
+}
+
+fn between(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
+    let (low, high) = (double(low), double(high));
+    if low > high || !low.is_finite() || !high.is_finite() {
+        return no_range("RandomDouble", low, high);
+    }
+    Ok(state.random.between(low, high).to_bits())
+}
+
+#[cold]
+fn no_range<T: std::fmt::Debug>(name: &str, low: T, high: T) -> Outcome {
+    fault(format!("`{name}` cannot choose from {low:?} to {high:?}"))
+}
+
+fn normal(state: &mut State, [mean, deviation, ..]: Arguments) -> Outcome {
+    let deviation = double(deviation);
+    if deviation < 0.0 {
+        return fault(format!("a standard deviation cannot be {deviation:?}"));
+    }
+    Ok((double(mean) + deviation * state.random.normal()).to_bits())
+}
+
+fn element(state: &mut State, [list, ..]: Arguments) -> Outcome {
+    match state.heap.list(list) {
+        [] => fault("`RandomElement` was given an empty list"),
+        elements => Ok(elements[state.random.index(elements.len())]),
+    }
+}
+
+fn shuffle(state: &mut State, [shuffled, list, ..]: Arguments) -> Outcome {
+    state.heap.list_mut(shuffled).clear();
+    state.heap.append(shuffled, list)?;
+    state
+        .random
+        .shuffle(state.heap.list_mut(shuffled).elements_mut());
+    Ok(0)
+}

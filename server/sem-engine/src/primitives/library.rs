@@ -1,5 +1,8 @@
+use super::Implementation::*;
 use super::Pattern::*;
-use super::Primitive;
+use super::{Effect, Primitive};
+use crate::runtime::word::{NULL, double};
+use crate::runtime::{self, Arguments, Outcome, State, Word, fault};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::added(
@@ -7,25 +10,32 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("obj", Object), ("signal", Symbol), ("n", Integer)],
         Void,
         "Gives an object a signal at once.",
-    ),
+        Helper(signal),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "__SetTimer",
         &[("delay", Double), ("signal", Symbol)],
         Void,
         "Signals the current object, with 0, once the delay is over.",
-    ),
+        Helper(set_timer),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "__HasSignal",
         &[("signal", Symbol)],
         Boolean,
         "Whether the current object has such a signal.",
+        Helper(has_signal),
     ),
     Primitive::added(
         "__TakeSignal",
         &[("signal", Symbol)],
         Integer,
         "Removes the current object's oldest such signal, and gives its integer.",
-    ),
+        Helper(take_signal),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "__TupleOut",
         &[
@@ -35,23 +45,113 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         ],
         Void,
         "Adds a tuple to a server's space. Here and below, `null` stands for the world.",
-    ),
+        Helper(add_tuple),
+    )
+    .with(Effect::ChangesState),
     Primitive::added(
         "__TupleCount",
         &[("server", Object), ("key", Symbol)],
         Integer,
         "The number of tuples with a key.",
+        Helper(count_tuples),
     ),
     Primitive::added(
         "__TupleRead",
         &[("server", Object), ("key", Symbol)],
         List(&Integer),
         "A new list of the integers of the oldest tuple with a key.",
+        Filler(read_tuple),
     ),
     Primitive::added(
         "__TupleTake",
         &[("server", Object), ("key", Symbol)],
         List(&Integer),
         "Removes the oldest tuple with a key, and gives its integers.",
-    ),
+        Helper(take_tuple),
+    )
+    .with(Effect::ChangesState),
 ];
+
+fn signal(state: &mut State, [object, symbol, n, _]: Arguments) -> Outcome {
+    let object = state.usable(object)?;
+    state
+        .post
+        .signals
+        .push(&mut state.heap, object, symbol, n)
+        .map(|()| 0)
+}
+
+fn set_timer(state: &mut State, [delay, symbol, ..]: Arguments) -> Outcome {
+    let (object, due) = (state.current_object()?, (state.time + double(delay)).ceil());
+    if due.is_nan() {
+        return fault("a timer's delay cannot be NaN");
+    }
+    state
+        .post
+        .set_timer(&mut state.heap, due as u64, object, symbol)
+        .map(|()| 0)
+}
+
+fn has_signal(state: &mut State, [symbol, ..]: Arguments) -> Outcome {
+    Ok((state.post.signals.count(state.current_object()?, symbol) > 0).into())
+}
+
+fn take_signal(state: &mut State, [symbol, ..]: Arguments) -> Outcome {
+    match state.post.signals.take(state.current_object()?, symbol) {
+        Some(n) => Ok(n),
+        None => fault(format!(
+            "there is no signal `{}` to take",
+            state.schema.symbol_name(symbol)
+        )),
+    }
+}
+
+fn space_of(state: &State, server: Word) -> Outcome<runtime::Object> {
+    let server = if server == NULL { state.world } else { server };
+    if server == NULL {
+        return fault("there is no world, so there is no tuple space");
+    }
+    let object = state.usable(server)?;
+    let class = &state.schema.model.classes[object.class(&state.heap).index()];
+    if server == state.world || class.has_tuple_space {
+        return Ok(object);
+    }
+    fault(format!(
+        "{} has no tuple space: its class does not use `ts_server`",
+        state.name_of(object)
+    ))
+}
+
+fn add_tuple(state: &mut State, [server, key, values, _]: Arguments) -> Outcome {
+    let server = space_of(state, server)?;
+    let tuple = state.heap.new_list()?;
+    state.heap.append(tuple, values)?;
+    state
+        .post
+        .tuples
+        .push(&mut state.heap, server, key, tuple)
+        .map(|()| 0)
+}
+
+fn count_tuples(state: &mut State, [server, key, ..]: Arguments) -> Outcome {
+    Ok(state.post.tuples.count(space_of(state, server)?, key) as Word)
+}
+
+fn read_tuple(state: &mut State, [list, server, key, _]: Arguments) -> Outcome {
+    let oldest = state.post.tuples.oldest(space_of(state, server)?, key);
+    let tuple = oldest.map_or_else(|| no_tuple(state, key), Ok)?;
+    state.heap.list_mut(list).clear();
+    state.heap.append(list, tuple).map(|()| 0)
+}
+
+fn take_tuple(state: &mut State, [server, key, ..]: Arguments) -> Outcome {
+    let oldest = state.post.tuples.take(space_of(state, server)?, key);
+    oldest.map_or_else(|| no_tuple(state, key), Ok)
+}
+
+fn no_tuple(state: &State, key: Word) -> Outcome {
+    fault(format!(
+        "the tuple space holds no tuple `{}`",
+        state.schema.symbol_name(key)
+    ))
+}

@@ -1,5 +1,11 @@
+use super::Implementation::*;
 use super::Pattern::*;
 use super::Primitive;
+use crate::code::{Comparison, Kind, Operation as Op, Register};
+use crate::compile::{Builder, PrimitiveCall};
+use crate::ir::Type;
+use crate::runtime::word::double;
+use crate::runtime::{Arguments, Outcome, State, Word, fault, show};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -7,60 +13,181 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("x", Scalar)],
         Double,
         "Converts a number, a boolean, a symbol (its index from 0) or a numeric string to a double.",
+        Expansion(to_double),
     ),
     Primitive::manual(
         "int",
         &[("x", Scalar)],
         Integer,
         "Converts a number (towards zero), a boolean, a symbol (its index from 0) or a numeric string to an integer.",
+        Expansion(to_integer),
     ),
     Primitive::manual(
         "round",
         &[("x", Double)],
         Integer,
         "The nearest integer: `floor(x + 0.5)`.",
+        Expansion(round),
     ),
-    Primitive::manual("trunc", &[("x", Double)], Integer, "Rounds towards zero."),
-    Primitive::manual("floor", &[("x", Double)], Integer, "Rounds down."),
-    Primitive::manual("ceiling", &[("x", Double)], Integer, "Rounds up."),
-    Primitive::manual("Abs", &[("x", Double)], Double, "The absolute value."),
+    Primitive::manual(
+        "trunc",
+        &[("x", Double)],
+        Integer,
+        "Rounds towards zero.",
+        Operation(Op::Truncate),
+    ),
+    Primitive::manual(
+        "floor",
+        &[("x", Double)],
+        Integer,
+        "Rounds down.",
+        Expansion(|builder, call| whole(builder, Op::Floor, call.arguments[0].register)),
+    ),
+    Primitive::manual(
+        "ceiling",
+        &[("x", Double)],
+        Integer,
+        "Rounds up.",
+        Expansion(|builder, call| whole(builder, Op::Ceiling, call.arguments[0].register)),
+    ),
+    Primitive::manual(
+        "Abs",
+        &[("x", Double)],
+        Double,
+        "The absolute value.",
+        Operation(Op::Absolute),
+    ),
     Primitive::added(
         "Min",
         &[("a", Number), ("b", Number)],
         Number,
         "The smaller of two integers or two doubles.",
+        Expansion(|builder, call| extreme(builder, call, Comparison::Less)),
     ),
     Primitive::added(
         "Max",
         &[("a", Number), ("b", Number)],
         Number,
         "The larger of two integers or two doubles.",
+        Expansion(|builder, call| extreme(builder, call, Comparison::Greater)),
     ),
-    Primitive::added("Sqrt", &[("x", Double)], Double, "The square root."),
+    Primitive::added(
+        "Sqrt",
+        &[("x", Double)],
+        Double,
+        "The square root.",
+        Operation(Op::SquareRoot),
+    ),
     Primitive::added(
         "Pow",
         &[("base", Double), ("exponent", Double)],
         Double,
         "`base` to the power of `exponent`.",
+        Helper(|_, [a, b, ..]| Ok(libm::pow(double(a), double(b)).to_bits())),
     ),
-    Primitive::added("Exp", &[("x", Double)], Double, "e to the power of `x`."),
-    Primitive::added("Ln", &[("x", Double)], Double, "The natural logarithm."),
+    Primitive::added(
+        "Exp",
+        &[("x", Double)],
+        Double,
+        "e to the power of `x`.",
+        Helper(|_, [x, ..]| Ok(libm::exp(double(x)).to_bits())),
+    ),
+    Primitive::added(
+        "Ln",
+        &[("x", Double)],
+        Double,
+        "The natural logarithm.",
+        Helper(|_, [x, ..]| Ok(libm::log(double(x)).to_bits())),
+    ),
     Primitive::added(
         "Sin",
         &[("angle", Double)],
         Double,
         "The sine of an angle in radians.",
+        Helper(|_, [x, ..]| Ok(libm::sin(double(x)).to_bits())),
     ),
     Primitive::added(
         "Cos",
         &[("angle", Double)],
         Double,
         "The cosine of an angle in radians.",
+        Helper(|_, [x, ..]| Ok(libm::cos(double(x)).to_bits())),
     ),
     Primitive::added(
         "Atan2",
         &[("y", Double), ("x", Double)],
         Double,
         "The angle of the direction (`x`, `y`), in radians from -π to π.",
+        Helper(|_, [a, b, ..]| Ok(libm::atan2(double(a), double(b)).to_bits())),
     ),
 ];
+
+fn to_double(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    match call.arguments[0].ty {
+        Type::Double => call.arguments[0].register,
+        Type::String => builder.help(&Type::Double, parse_double, &call.registers()),
+        _ => {
+            let integer = to_integer(builder, call);
+            builder.apply(Kind::Double, Op::ToDouble, &[integer])
+        }
+    }
+}
+
+fn to_integer(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let value = call.arguments[0].register;
+    match call.arguments[0].ty {
+        Type::Double => builder.apply(Kind::Plain, Op::Truncate, &[value]),
+        Type::String => builder.help(&Type::Integer, parse_integer, &[value]),
+        Type::Enumeration(enumeration) => {
+            let back = builder.integer(-(builder.schema().symbol(*enumeration, 0) as i64));
+            builder.apply(Kind::Plain, Op::Advance, &[value, back])
+        }
+        _ => value,
+    }
+}
+
+fn parse_double(state: &mut State, [string, ..]: Arguments) -> Outcome {
+    let text = state.text(string).trim();
+    match text.parse::<f64>() {
+        // Rust would also take `inf` and `nan`.
+        Ok(number) if text.bytes().any(|byte| byte.is_ascii_digit()) => Ok(number.to_bits()),
+        _ => fault(format!(
+            "{} is not a number",
+            show::brief(state, &Type::String, string, 60)
+        )),
+    }
+}
+
+fn parse_integer(state: &mut State, arguments: Arguments) -> Outcome {
+    if let Ok(integer) = state.text(arguments[0]).trim().parse::<i64>() {
+        return Ok(integer as Word);
+    }
+    let number = parse_double(state, arguments)?;
+    Op::Truncate.perform(state, [number, 0, 0, 0])
+}
+
+fn round(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let half = builder.double(0.5);
+    let raised = builder.apply(
+        Kind::Double,
+        Op::AddDoubles,
+        &[call.arguments[0].register, half],
+    );
+    whole(builder, Op::Floor, raised)
+}
+
+fn whole(builder: &mut Builder, rounding: Op, number: Register) -> Register {
+    let rounded = builder.apply(Kind::Double, rounding, &[number]);
+    builder.apply(Kind::Plain, Op::Truncate, &[rounded])
+}
+
+/// The second argument if it compares so with the first, and otherwise the first.
+fn extreme(builder: &mut Builder, call: &PrimitiveCall, comparison: Comparison) -> Register {
+    let (first, second) = (call.arguments[0].register, call.arguments[1].register);
+    let second_wins = builder.compare(comparison, call.result, [second, first]);
+    builder.apply(
+        Kind::of(call.result),
+        Op::Choose,
+        &[second_wins, second, first],
+    )
+}

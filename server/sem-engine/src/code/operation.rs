@@ -1,0 +1,244 @@
+use crate::ir::{GlobalId, MemberId, OwnerId};
+use crate::runtime::word::double;
+use crate::runtime::{Arguments, Helper, Object, Outcome, State, Word, fault};
+
+/// One step of computing, on up to four operands.
+///
+/// [`Operation::perform`] says what each means. Machine code does the common case by itself and
+/// leaves the rest, and every fault, to `perform`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Negate,
+    /// An addition that is known not to overflow.
+    Advance,
+    /// Of two words as integers.
+    Compare(Comparison),
+    Not,
+    /// Of a condition, and the values for true and for false.
+    Choose,
+
+    AddDoubles,
+    SubtractDoubles,
+    MultiplyDoubles,
+    DivideDoubles,
+    NegateDouble,
+    CompareDoubles(Comparison),
+    Absolute,
+    SquareRoot,
+    Floor,
+    Ceiling,
+    ToDouble,
+    Truncate,
+    /// Of red, green and blue.
+    MixColor,
+
+    Global(GlobalId),
+    /// One that is initialised and not mutable, so that reading it may be moved anywhere.
+    FixedGlobal(GlobalId),
+    SetGlobal(GlobalId),
+    /// Of a block, at this offset.
+    Load(u32),
+    /// Of a block and a value.
+    Store(u32),
+    /// The upper half of an object's status.
+    Stage,
+    SetStage,
+    IsAlive,
+    Current,
+    SetCurrent,
+    World,
+    Time,
+    IsRecording,
+    /// The column or row of a coordinate on this axis.
+    Cell(usize),
+    /// The shortest way from one coordinate to another on this axis.
+    Offset(usize),
+
+    Length,
+    /// Of a list and an index.
+    Element,
+    /// Of a list, an index and a value.
+    SetElement,
+    /// Of a list and a value.
+    Push,
+    Clear,
+
+    CheckGlobal(GlobalId),
+    CheckMember(MemberId),
+    CheckOwner(OwnerId),
+    CheckUsable,
+    Poll,
+
+    Helper(Helper),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    #[inline]
+    fn holds<T: PartialOrd>(self, left: T, right: T) -> Word {
+        Word::from(match self {
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::LessOrEqual => left <= right,
+            Self::Greater => left > right,
+            Self::GreaterOrEqual => left >= right,
+        })
+    }
+}
+
+impl Operation {
+    #[inline(always)]
+    pub fn perform(self, state: &mut State, operands: Arguments) -> Outcome {
+        let [a, b, c, _] = operands;
+        let (m, n) = (a as i64, b as i64);
+        let (x, y) = (double(a), double(b));
+        Ok(match self {
+            Self::Add => exact(m.checked_add(n), m, "+", n)?,
+            Self::Subtract => exact(m.checked_sub(n), m, "-", n)?,
+            Self::Multiply => exact(m.checked_mul(n), m, "*", n)?,
+            Self::Divide | Self::Remainder if n == 0 => return fault("division by zero"),
+            Self::Divide => exact(m.checked_div(n), m, "/", n)?,
+            Self::Remainder => m.wrapping_rem(n) as Word,
+            Self::Negate => exact(m.checked_neg(), 0, "-", m)?,
+            Self::Advance => a.wrapping_add(b),
+            Self::Compare(comparison) => comparison.holds(m, n),
+            Self::Not => a ^ 1,
+            Self::Choose => [c, b][usize::from(a != 0)],
+
+            Self::AddDoubles => (x + y).to_bits(),
+            Self::SubtractDoubles => (x - y).to_bits(),
+            Self::MultiplyDoubles => (x * y).to_bits(),
+            Self::DivideDoubles => (x / y).to_bits(),
+            Self::NegateDouble => (-x).to_bits(),
+            Self::CompareDoubles(comparison) => comparison.holds(x, y),
+            Self::Absolute => x.abs().to_bits(),
+            Self::SquareRoot => x.sqrt().to_bits(),
+            Self::Floor => x.floor().to_bits(),
+            Self::Ceiling => x.ceil().to_bits(),
+            Self::ToDouble => (m as f64).to_bits(),
+            Self::Truncate => truncate(x)?,
+            Self::MixColor => mix_color(a, b, c)?,
+
+            Self::Global(global) | Self::FixedGlobal(global) => state.globals[global.index()],
+            Self::SetGlobal(global) => done(|| state.globals[global.index()] = a),
+            Self::Load(offset) => state.heap.load(a, offset as usize),
+            Self::Store(offset) => done(|| state.heap.store(a, offset as usize, b)),
+            Self::Stage => Object::of(a).stage(&state.heap).into(),
+            Self::SetStage => done(|| Object::of(a).set_stage(&mut state.heap, b as u32)),
+            Self::IsAlive => Object::of(a).is_alive(&state.heap).into(),
+            Self::Current => state.current,
+            Self::SetCurrent => done(|| state.current = a),
+            Self::World => state.world,
+            Self::Time => state.time.to_bits(),
+            Self::IsRecording => state.space.is_recording.into(),
+            Self::Cell(axis) => state.space.map.axes[axis].cell(x) as Word,
+            Self::Offset(axis) => state.space.map.axes[axis].offset(x, y).to_bits(),
+
+            Self::Length => state.heap.list(a).len() as Word,
+            Self::Element => *element(state, a, b)?,
+            Self::SetElement => element(state, a, b).map(|element| done(|| *element = c))?,
+            Self::Push => state
+                .heap
+                .reserve(a, 1)
+                .map(|list| done(|| list.extend([b])))?,
+            Self::Clear => done(|| state.heap.list_mut(a).clear()),
+
+            Self::CheckGlobal(global) if global.index() < state.ready_globals => 0,
+            Self::CheckGlobal(global) => {
+                return uninitialised(&state.schema.model.globals[global.index()].name);
+            }
+            Self::CheckMember(member) if state.is_initialised(Object::of(a), member) => 0,
+            Self::CheckMember(member) => {
+                return uninitialised(&state.schema.model.members[member.index()].name);
+            }
+            Self::CheckOwner(owner) => state.check_owner(a, owner).map(|()| 0)?,
+            Self::CheckUsable => state.usable(a).map(|_| 0)?,
+            Self::Poll => state.poll().map(|()| 0)?,
+
+            Self::Helper(helper) => return helper(state, operands),
+        })
+    }
+
+    /// Whether the garbage may be collected while it runs.
+    pub fn may_collect(self) -> bool {
+        matches!(self, Self::Push | Self::Helper(_))
+    }
+}
+
+#[inline(always)]
+fn done(effect: impl FnOnce()) -> Word {
+    effect();
+    0
+}
+
+#[inline]
+fn exact(result: Option<i64>, left: i64, operator: &str, right: i64) -> Outcome {
+    result.map_or_else(
+        || overflow(left, operator, right),
+        |result| Ok(result as Word),
+    )
+}
+
+#[cold]
+fn overflow(left: i64, operator: &str, right: i64) -> Outcome {
+    fault(format!(
+        "integer overflow: {left} {operator} {right} does not fit in 64 bits"
+    ))
+}
+
+fn truncate(value: f64) -> Outcome {
+    if (i64::MIN as f64..i64::MAX as f64).contains(&value) {
+        return Ok(value as i64 as Word);
+    }
+    fault(format!("{value:?} does not fit in an integer"))
+}
+
+fn mix_color(red: Word, green: Word, blue: Word) -> Outcome {
+    match [red, green, blue].into_iter().find(|&part| part > 255) {
+        None => Ok(red << 16 | green << 8 | blue),
+        Some(part) => fault(format!(
+            "a part of a colour must be from 0 to 255, not {}",
+            part as i64
+        )),
+    }
+}
+
+#[inline]
+fn element(state: &mut State, list: Word, index: Word) -> Outcome<&mut Word> {
+    let elements = state.heap.list_mut(list).elements_mut();
+    if index < elements.len() as Word {
+        Ok(&mut elements[index as usize])
+    } else {
+        out_of_range(index as i64, elements.len())
+    }
+}
+
+#[cold]
+fn out_of_range<T>(index: i64, length: usize) -> Outcome<T> {
+    match length.checked_sub(1) {
+        None => fault("the index is out of range: the list is empty"),
+        Some(last) => fault(format!(
+            "index {index} is out of range: the indexes are 0 to {last}"
+        )),
+    }
+}
+
+#[cold]
+fn uninitialised(name: &str) -> Outcome {
+    fault(format!("`{name}` is read before it is initialised"))
+}

@@ -1,0 +1,211 @@
+//! The machine-code back end: register code, translated by Cranelift.
+//!
+//! This is the only module with `unsafe`. The generated code is sound because the register code is
+//! well typed: each reference that it follows is of the right kind and is kept from the collector,
+//! and it checks every index into a list.
+#![allow(unsafe_code)]
+
+mod memory;
+mod operations;
+mod plan;
+mod registers;
+mod support;
+mod translate;
+
+use std::sync::Arc;
+
+use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, types};
+use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module, default_libcall_names};
+
+pub(crate) use support::{Entry, Link, Roots, prefetch};
+
+use self::plan::Plan;
+use self::registers::Registers;
+use self::translate::{Shared, translate};
+use crate::code::{Code, Entries, Routine, RoutineId};
+
+/// For the run time and the host, below the deepest call.
+const STACK_MARGIN: usize = 512 << 10;
+/// A model whose deepest recursion could need more than this, on either stack, is interpreted.
+const LARGEST_STACK: usize = 256 << 20;
+
+/// The machine code of a model. It holds no state, so any number of runs can share it.
+pub(crate) struct Native {
+    module: Option<JITModule>,
+    /// By routine; 0 for those that are left to the interpreter. Closures are called through it.
+    addresses: Box<[usize]>,
+    /// The code points into these, to explain its faults.
+    routines: Vec<Arc<Routine>>,
+    stack_bytes: usize,
+    root_words: usize,
+}
+
+// SAFETY: once it is built, nothing touches the module but `drop`, which has it exclusively.
+unsafe impl Sync for Native {}
+
+impl Native {
+    /// `None` where Cranelift does not run, or there is nothing for it to do.
+    pub fn new(code: &Code, entries: &Entries) -> Option<Self> {
+        let plan = Plan::new(code, entries);
+        if plan.routines.is_empty() || size_of::<usize>() != 8 || cfg!(target_endian = "big") {
+            return None;
+        }
+        let mut native = Self {
+            module: Some(new_module()?),
+            addresses: vec![0; code.routines.len()].into(),
+            routines: code.routines.clone(),
+            stack_bytes: 0,
+            root_words: 0,
+        };
+        native.generate(code, &plan)?;
+        (native.stack_bytes.max(native.root_words * 8) <= LARGEST_STACK).then_some(native)
+    }
+
+    fn generate(&mut self, code: &Code, plan: &Plan) -> Option<()> {
+        let module = self.module.as_mut()?;
+        let mut builder_context = FunctionBuilderContext::new();
+        let mut ids = vec![None; code.routines.len()];
+        for &routine in &plan.routines {
+            let signature = routine_signature(module, code.routines[routine].parameters);
+            ids[routine] = Some(module.declare_anonymous_function(&signature).ok()?);
+        }
+        let detour = define_detour(module, &mut builder_context)?;
+        let addresses = self.addresses.as_mut_ptr().expose_provenance();
+        let shared = Shared {
+            schema: &code.schema,
+            ids: &ids,
+            detour,
+            addresses,
+        };
+
+        let mut context = module.make_context();
+        let (mut frame_bytes, mut root_words) = (Vec::new(), Vec::new());
+        for &id in &plan.routines {
+            let routine = &*code.routines[id];
+            let registers = Registers::new(routine);
+            root_words.push(registers.root_count());
+            module.clear_context(&mut context);
+            context.func.signature = routine_signature(module, routine.parameters);
+            let builder = FunctionBuilder::new(&mut context.func, &mut builder_context);
+            translate(module, &shared, routine, registers, builder);
+            let defined = module.define_function(ids[id]?, &mut context);
+            debug_assert!(defined.is_ok(), "{defined:?}");
+            defined.ok()?;
+            let frame = context.compiled_code()?.buffer.frame_layout()?;
+            // Beyond the frame come the return address, the frame pointer and the arguments.
+            frame_bytes.push(frame.frame_to_fp_offset as usize + 32 + 8 * routine.parameters);
+        }
+        module.finalize_definitions().ok()?;
+        for &routine in &plan.routines {
+            self.addresses[routine] = module
+                .get_finalized_function(ids[routine]?)
+                .expose_provenance();
+        }
+        self.stack_bytes = plan.deepest(&frame_bytes) + STACK_MARGIN;
+        self.root_words = plan.deepest(&root_words);
+        Some(())
+    }
+
+    /// Makes sure of enough stack for the deepest calls. [`Self::entry`] is used only within this.
+    pub fn with_stack<T>(&self, run: impl FnOnce() -> T) -> T {
+        stacker::maybe_grow(self.stack_bytes, self.stack_bytes + STACK_MARGIN, run)
+    }
+
+    /// One of the [`Entries`], unless it is left to the interpreter.
+    #[inline]
+    pub fn entry(&self, routine: RoutineId) -> Option<Entry<'_>> {
+        (self.addresses[routine] != 0).then_some(Entry {
+            native: self,
+            routine,
+        })
+    }
+}
+
+impl Drop for Native {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: the code runs only through an `Entry`, which borrows `self`.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+fn new_module() -> Option<JITModule> {
+    let mut flags = settings::builder();
+    let verify = if cfg!(debug_assertions) {
+        "true"
+    } else {
+        "false"
+    };
+    for (name, value) in [
+        ("opt_level", "speed"),
+        ("enable_verifier", verify),
+        ("unwind_info", "false"),
+        ("is_pic", "false"),
+        ("use_colocated_libcalls", "false"),
+        // Windows needs the pages of a large frame touched in order.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+    ] {
+        flags.set(name, value).ok()?;
+    }
+    let isa = cranelift_native::builder()
+        .ok()?
+        .finish(settings::Flags::new(flags))
+        .ok()?;
+    Some(JITModule::new(JITBuilder::with_isa(
+        isa,
+        default_libcall_names(),
+    )))
+}
+
+/// A C function that takes words and gives one.
+fn c_signature(module: &JITModule, parameters: usize) -> Signature {
+    let mut signature = module.make_signature();
+    signature.params = vec![AbiParam::new(types::I64); parameters];
+    signature.returns.push(AbiParam::new(types::I64));
+    signature
+}
+
+/// A routine takes the state and the depth of calls before its own parameters.
+fn routine_signature(module: &JITModule, parameters: usize) -> Signature {
+    c_signature(module, 2 + parameters)
+}
+
+/// Calls [`support::perform`] and keeps every register, so that a rare case which rejoins the
+/// common one does not drive the common one's values out of their registers.
+fn define_detour(
+    module: &mut JITModule,
+    builder_context: &mut FunctionBuilderContext,
+) -> Option<FuncId> {
+    let mut context = module.make_context();
+    let inner = c_signature(module, 4);
+    context.func.signature = Signature {
+        params: inner.params.clone(),
+        ..Signature::new(CallConv::PreserveAll)
+    };
+    let id = module
+        .declare_anonymous_function(&context.func.signature)
+        .ok()?;
+    let mut builder = FunctionBuilder::new(&mut context.func, builder_context);
+    let block = builder.create_block();
+    builder.append_block_params_for_function_params(block);
+    builder.switch_to_block(block);
+    let (arguments, inner) = (
+        builder.block_params(block).to_vec(),
+        builder.import_signature(inner),
+    );
+    let callee = builder
+        .ins()
+        .iconst(types::I64, support::perform as *const () as i64);
+    builder.ins().call_indirect(inner, callee, &arguments);
+    builder.ins().return_(&[]);
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    module.define_function(id, &mut context).ok()?;
+    Some(id)
+}

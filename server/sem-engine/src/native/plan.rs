@@ -1,0 +1,95 @@
+//! Which routines become machine code, and how deep they can nest.
+
+use simlens_sim::MAX_CALL_DEPTH;
+
+use super::registers::loops;
+use crate::code::{Callee, Code, Entries, Instruction, Routine, RoutineId};
+use crate::graph::{reachable, reversed, without_cycles};
+
+/// In instructions. Past these, compiling would take longer than most runs, and the interpreter
+/// takes over: for the entries that can reach such a routine, or for the whole model.
+const LARGEST_ROUTINE: usize = 12_000;
+const LARGEST_MODEL: usize = 300_000;
+
+pub(super) struct Plan {
+    /// With each routine come all that it can call.
+    pub routines: Vec<RoutineId>,
+    /// By routine.
+    may_recur: Vec<bool>,
+}
+
+impl Plan {
+    pub fn new(code: &Code, entries: &Entries) -> Self {
+        let callees = call_graph(code);
+        let callers = reversed(&callees);
+        let all = || 0..code.routines.len();
+        let size = |routine: RoutineId| code.routines[routine].instructions.len();
+        let is_too_large = reachable(
+            &callers,
+            all().filter(|&routine| size(routine) > LARGEST_ROUTINE),
+        );
+
+        let mut may_recur = vec![true; callees.len()];
+        for routine in without_cycles(&callees)
+            .into_iter()
+            .chain(without_cycles(&callers))
+        {
+            may_recur[routine] = false;
+        }
+        // Code that runs once and straight through is interpreted sooner than it is compiled.
+        let repeats =
+            |&routine: &RoutineId| may_recur[routine] || !loops(&code.routines[routine]).is_empty();
+        let can_repeat = reachable(&callers, all().filter(repeats));
+        let turns = entries.turns.iter().flatten().copied();
+        let starts = turns.chain(entries.all().filter(|&entry| can_repeat[entry]));
+        let is_needed = reachable(&callees, starts.filter(|&entry| !is_too_large[entry]));
+
+        let mut routines: Vec<_> = all().filter(|&routine| is_needed[routine]).collect();
+        if routines.iter().copied().map(size).sum::<usize>() > LARGEST_MODEL {
+            routines.clear();
+        }
+        Self {
+            routines,
+            may_recur,
+        }
+    }
+
+    /// The most that the frames of nested calls can add up to. `sizes` go with `routines`.
+    pub fn deepest(&self, sizes: &[usize]) -> usize {
+        let recurring = self
+            .routines
+            .iter()
+            .zip(sizes)
+            .filter(|(routine, _)| self.may_recur[**routine]);
+        let largest = recurring.map(|(_, &size)| size).max().unwrap_or(0);
+        // Each level of depth may hold one more frame, which picks the class of a new object.
+        sizes.iter().sum::<usize>() + 2 * (MAX_CALL_DEPTH + 1) * largest
+    }
+}
+
+/// A node for each routine, and a last one for a call of any closure.
+fn call_graph(code: &Code) -> Vec<Vec<usize>> {
+    let any_closure = code.routines.len();
+    let callees = |routine: &Routine| {
+        let callee = |instruction: &Instruction| match instruction {
+            Instruction::Call {
+                callee: Callee::Routine(callee),
+                ..
+            } => Some(*callee),
+            Instruction::Call {
+                callee: Callee::Closure,
+                ..
+            } => Some(any_closure),
+            _ => None,
+        };
+        routine.instructions.iter().filter_map(callee).collect()
+    };
+    let closures = (0..any_closure)
+        .filter(|&routine| code.routines[routine].is_closure)
+        .collect();
+    code.routines
+        .iter()
+        .map(|routine| callees(routine))
+        .chain([closures])
+        .collect()
+}

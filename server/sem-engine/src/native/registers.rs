@@ -1,0 +1,102 @@
+//! How long each register lives, and what follows from that.
+
+use std::ops::Range;
+
+use crate::code::{Instruction, Kind, Register, Routine};
+
+pub(super) struct Registers {
+    writes: Vec<u32>,
+    /// For each reference that lives through a collection, its place among the routine's roots.
+    roots: Vec<Option<usize>>,
+}
+
+impl Registers {
+    pub fn new(routine: &Routine) -> Self {
+        let mut writes = vec![0; routine.kinds.len()];
+        // The instructions that run after a register's first write and before its last use.
+        let mut lives = vec![0..0; routine.kinds.len()];
+        writes[1..=routine.parameters].fill(1);
+        let mut collections_before = vec![0];
+        for (position, instruction) in routine.instructions.iter().enumerate() {
+            let (written, read, may_collect) = describe(instruction);
+            read.iter()
+                .for_each(|register| lives[register.index()].end = position);
+            if writes[written.index()] == 0 {
+                lives[written.index()] = position + 1..position + 1;
+            }
+            writes[written.index()] += 1;
+            collections_before.push(collections_before[position] + usize::from(may_collect));
+        }
+
+        let loops = loops(routine);
+        let mut next_root = 0..;
+        let root = |(life, kind): (&Range<usize>, &Kind)| {
+            if *kind != Kind::Reference {
+                return None;
+            }
+            // A register that lives into a loop is needed again in its next pass.
+            let entered = loops
+                .iter()
+                .filter(|body| (life.start..=life.end).contains(&body.start));
+            let end = entered.map(|body| body.end).fold(life.end, usize::max);
+            (collections_before[end] > collections_before[life.start]).then(|| next_root.next())?
+        };
+        Self {
+            writes,
+            roots: lives.iter().zip(&routine.kinds).map(root).collect(),
+        }
+    }
+
+    pub fn is_rewritten(&self, register: Register) -> bool {
+        self.writes[register.index()] > 1
+    }
+
+    pub fn root(&self, register: Register) -> Option<usize> {
+        self.roots[register.index()]
+    }
+
+    pub fn root_count(&self) -> usize {
+        self.roots.iter().flatten().count()
+    }
+}
+
+/// From each target of a backward jump to that jump.
+pub(super) fn loops(routine: &Routine) -> Vec<Range<usize>> {
+    let body = |(position, instruction): (usize, &Instruction)| match *instruction {
+        Instruction::Jump(target) | Instruction::Branch { target, .. } => {
+            Some(routine.target(target)..position).filter(|body| body.start <= position)
+        }
+        _ => None,
+    };
+    routine
+        .instructions
+        .iter()
+        .enumerate()
+        .filter_map(body)
+        .collect()
+}
+
+/// What an instruction writes and reads, and whether the garbage may be collected during it.
+/// Its own operands are safe then: a helper and a callee each keep what they are given.
+fn describe(instruction: &Instruction) -> (Register, &[Register], bool) {
+    use std::slice::from_ref;
+    match instruction {
+        Instruction::Constant { to, .. } => (*to, &[], false),
+        Instruction::Copy { to, from } => (*to, from_ref(from), false),
+        Instruction::Apply {
+            to,
+            operation,
+            operands,
+        } => (*to, operands, operation.may_collect()),
+        Instruction::Call { to, arguments, .. } => (*to, arguments, true),
+        Instruction::Branch {
+            condition: read, ..
+        }
+        | Instruction::Switch { subject: read, .. }
+        | Instruction::Return(read) => (Register::NOTHING, from_ref(read), false),
+        Instruction::Jump(_)
+        | Instruction::CheckDepth { .. }
+        | Instruction::Emit
+        | Instruction::Point(_) => (Register::NOTHING, &[], false),
+    }
+}

@@ -1,0 +1,110 @@
+//! The state as a picture, for the run view.
+
+use simlens_sim::scene::{self, Bounds, Cell, Scene};
+
+use super::shown_members;
+use crate::chart;
+use crate::ir::{ClassId, ClassKind, Outline, Type};
+use crate::program::Compiled;
+use crate::runtime::word::NULL;
+use crate::runtime::{Object, State, show};
+
+const LONGEST_VALUE: usize = 80;
+
+/// Resources come first, so that agents are drawn over them.
+pub(crate) fn scene(compiled: &Compiled, state: &State, detailed: usize) -> Option<Scene> {
+    if state.world == NULL {
+        return None;
+    }
+    let model = &compiled.model;
+    let of_kind = |kind| {
+        (0..)
+            .map(ClassId)
+            .zip(&model.classes)
+            .filter(move |(_, class)| class.kind == kind)
+    };
+    let (mut classes, mut objects) = (Vec::new(), Vec::new());
+    for (id, class) in of_kind(ClassKind::Resource).chain(of_kind(ClassKind::Agent)) {
+        objects.extend(
+            state
+                .living(id)
+                .map(|object| (classes.len() as u32, object)),
+        );
+        classes.push(class.name.clone());
+    }
+    let draw = |(position, (class, object))| drawn(state, class, object, position < detailed);
+    let mut cells: Vec<_> = (state.space.painted.iter())
+        .map(|(&[column, row], &color)| Cell { column, row, color })
+        .collect();
+    cells.sort_unstable_by_key(|cell| (cell.row, cell.column));
+    let map = &state.space.map;
+    let [right, bottom] = map.axes.map(|axis| axis.length);
+    Some(Scene {
+        bounds: map.is_bounded.then_some(Bounds {
+            left: 0.0,
+            top: 0.0,
+            right,
+            bottom,
+        }),
+        grid: compiled.observed.uses_grid,
+        cells,
+        classes,
+        objects: objects.into_iter().enumerate().map(draw).collect(),
+        occupancy: occupancy(state),
+    })
+}
+
+fn drawn(state: &State, class: u32, object: Object, is_detailed: bool) -> scene::Object {
+    let look = &state.looks[object.class(&state.heap).index()];
+    let (position, shift, [width, height]) =
+        (object.position(&state.heap), look.shift(), look.extent());
+    scene::Object {
+        id: object.id(&state.heap),
+        class,
+        name: None,
+        x: position[0] + shift[0],
+        y: position[1] + shift[1],
+        width,
+        height,
+        round: matches!(look.outline, Outline::Circle | Outline::Ellipse),
+        filled: look.filled,
+        color: Some(object.color(&state.heap)),
+        variables: if is_detailed {
+            variables(state, object)
+        } else {
+            Vec::new()
+        },
+    }
+}
+
+fn variables(state: &State, object: Object) -> Vec<(String, String)> {
+    let (model, class) = (&state.schema.model, object.class(&state.heap));
+    let brief = |ty, word| show::brief(state, ty, word, LONGEST_VALUE);
+    let has_activities = !model.classes[class.index()].activities.is_empty();
+    let activity = has_activities.then(|| {
+        (
+            "activity".into(),
+            brief(&Type::Activity, state.activity_of(object)),
+        )
+    });
+    let members = shown_members(model, class).filter_map(|(member, variable)| {
+        Some((
+            variable.name.clone(),
+            brief(&variable.ty, state.member(object, member)?),
+        ))
+    });
+    activity.into_iter().chain(members).collect()
+}
+
+fn occupancy(state: &State) -> Vec<Vec<u32>> {
+    let counts = chart::charted(&state.schema.model).map(|(id, class)| {
+        let mut counts = vec![0; 1 + class.activities.len() + usize::from(chart::has_exit(class))];
+        for object in state.living(id) {
+            counts[object
+                .activity(&state.heap)
+                .map_or(0, |activity| activity + 1)] += 1;
+        }
+        counts
+    });
+    counts.collect()
+}

@@ -1,0 +1,165 @@
+//! Step 0: the top-level variables, the shapes and the world; or the queries in place of a run.
+
+use simlens_sim::{Progress, Site};
+
+use super::machine::Machine;
+use super::presets::{Preset, Presets};
+use crate::code::RoutineId;
+use crate::ir::{ClassId, FunctionId, Type};
+use crate::primitives::GREY;
+use crate::runtime::word::{NULL, double};
+use crate::runtime::{Object, Outcome, State, Word, fault, show};
+
+impl Machine<'_> {
+    pub(super) fn set_up(&mut self, presets: &Presets) -> Outcome<Progress> {
+        let (model, entries) = (&self.compiled.model, &self.compiled.entries);
+        // The world is object 0, even if a top-level initialiser creates others.
+        let world = model.world.filter(|_| model.queries.is_empty());
+        match world {
+            Some(class) => {
+                self.state.world = self.allocate(&[], |state| {
+                    state.begin_object(class, [0.0; 2]).map(Object::word)
+                })?;
+            }
+            None => self.state.next_id = 1,
+        }
+        for (global, &initialiser) in entries.globals.iter().enumerate() {
+            self.state.globals[global] =
+                self.first_value(presets.globals.get(&global), initialiser)?;
+            self.state.ready_globals += 1;
+        }
+        for class in (0..model.classes.len()).map(ClassId::new) {
+            self.evaluate_shape(class)?;
+        }
+        let Some(world) = world else {
+            return self.answer_queries();
+        };
+        self.initialise_world(world, presets)?;
+        if let Some(populate) = entries.populate {
+            self.call(populate, NULL)?;
+        }
+        Ok(Progress::Step)
+    }
+
+    fn initialise_world(&mut self, class: ClassId, presets: &Presets) -> Outcome<()> {
+        let members = &self.compiled.model.classes[class.index()].members;
+        let world = Object::of(self.state.world);
+        (self.state.acting, self.state.current) = (world, world.word());
+        for ((done, member), &initialiser) in (1..).zip(members).zip(&self.compiled.entries.world) {
+            let value = self.first_value(presets.members.get(member), initialiser)?;
+            let state = &mut *self.state;
+            state
+                .heap
+                .store(world.word(), state.schema.offset(*member) as usize, value);
+            world.set_stage(&mut state.heap, done);
+        }
+        world.finish_initialising(&mut self.state.heap);
+        Ok(())
+    }
+
+    fn first_value(&mut self, preset: Option<&Preset>, initialiser: RoutineId) -> Outcome {
+        match preset {
+            Some(Preset::Word(word)) => Ok(*word),
+            Some(Preset::Text(text)) => {
+                self.allocate(&[], |state| state.heap.new_string(text.clone()))
+            }
+            None => self.call(initialiser, self.state.current),
+        }
+    }
+
+    fn evaluate_shape(&mut self, class: ClassId) -> Outcome<()> {
+        let shape = &self.compiled.model.classes[class.index()].shape;
+        let [color, fill, size, center] = self.compiled.entries.shapes[class.index()];
+        let mut look = self.state.looks[class.index()];
+        if let Some(color) = color {
+            look.color = self.call(color, NULL)? as u32;
+        }
+        if let Some(fill) = fill {
+            look.filled = self.call(fill, NULL)? != 0;
+        }
+        if let Some((size, function)) = size.zip(shape.size) {
+            look.size = self.pair(
+                size,
+                function,
+                0.0,
+                "`size` needs a width and a height of 0 or more",
+            )?;
+        }
+        if let Some((center, function)) = center.zip(shape.center) {
+            look.center =
+                Some(self.pair(center, function, f64::MIN, "`center` needs an x and a y")?);
+        }
+        let state = &mut *self.state;
+        state.looks[class.index()] = look;
+        // These were created before their class's colour was known.
+        for object in &state.rosters[class.index()].objects {
+            if object.color(&state.heap) == GREY {
+                object.set_color(&mut state.heap, look.color);
+            }
+        }
+        Ok(())
+    }
+
+    fn pair(
+        &mut self,
+        routine: RoutineId,
+        function: FunctionId,
+        least: f64,
+        need: &str,
+    ) -> Outcome<[f64; 2]> {
+        let list = self.call(routine, NULL)?;
+        let is_fit = |number: &f64| (least..=f64::MAX).contains(number);
+        match *self.state.heap.list(list) {
+            [first, second] if [first, second].map(double).iter().all(is_fit) => {
+                Ok([first, second].map(double))
+            }
+            _ => {
+                let given = show::brief(self.state, &Type::list(Type::Double), list, 60);
+                located(
+                    fault(format!("{need}, not {given}")),
+                    self.body_of(function).1,
+                )
+            }
+        }
+    }
+
+    fn answer_queries(&mut self) -> Outcome<Progress> {
+        let queries = self
+            .compiled
+            .model
+            .queries
+            .iter()
+            .zip(&self.compiled.entries.queries);
+        for (&function, &routine) in queries {
+            let (value, (ty, site)) = (self.call(routine, NULL)?, self.body_of(function));
+            if ty != Type::Void {
+                located(
+                    self.allocate(&[value], |state| state.add_to_line(&ty, value)),
+                    site,
+                )?;
+                self.state.print_line(self.host);
+            }
+        }
+        Ok(Progress::Finished("the queries were answered".into()))
+    }
+
+    fn body_of(&self, function: FunctionId) -> (Type, Site) {
+        let function = &self.compiled.model.functions[function.index()];
+        (
+            function[function.body].ty.clone(),
+            function[function.body].site,
+        )
+    }
+
+    /// Does something that allocates, outside the model's code.
+    fn allocate(&mut self, held: &[Word], action: impl Fn(&mut State) -> Outcome) -> Outcome {
+        action(self.state).or_else(|failure| self.state.recover(failure, &[held], action))
+    }
+}
+
+fn located<T>(outcome: Outcome<T>, site: Site) -> Outcome<T> {
+    outcome.map_err(|mut failure| {
+        failure.site = Some(site);
+        failure
+    })
+}

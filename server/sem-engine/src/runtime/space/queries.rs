@@ -1,0 +1,175 @@
+//! The questions that models ask about space. Each fills a list that it is given.
+
+use super::buckets::{Levels, Search};
+use super::cells::Cells;
+use super::occupancy::Occupancy;
+use crate::ir::ClassId;
+use crate::runtime::{Object, Outcome, State, Word, fault};
+
+/// Further than this, looking at each cell can cost far more than the answer.
+const LONGEST_CELL_REACH: i64 = 8;
+
+impl State {
+    pub fn neighbors(&mut self, list: Word, class: ClassId, radius: f64) -> Outcome<()> {
+        let asker = self.current_object()?;
+        if radius < 0.0 || radius.is_nan() {
+            self.heap.list_mut(list).clear();
+            return Ok(());
+        }
+        let middle = asker.position(&self.heap);
+        let (axes, most) = (self.space.map.axes, largest_square_within(radius));
+        let test = move |object, [x, y]: [f64; 2]| {
+            let (across, down) = (axes[0].gap(middle[0], x), axes[1].gap(middle[1], y));
+            (across * across + down * down <= most) & (object != asker)
+        };
+        self.search(
+            list,
+            class,
+            Search {
+                middle,
+                reach: radius,
+                test,
+            },
+        )
+    }
+
+    pub fn objects_at(&mut self, list: Word, class: ClassId, cell: [i64; 2]) -> Outcome<()> {
+        self.heap.list_mut(list).clear();
+        let Some(cell) = self.space.map.find_cell(cell) else {
+            return Ok(());
+        };
+        self.prepare_cells(class)?;
+        let map = &self.space.map;
+        if let Some(cells) = &self.space.indexes[class.index()].cells {
+            return cells.gather_cell(&mut self.heap, list, map.number_of(cell));
+        }
+        let map = *map;
+        let test = move |_, position| map.cell(position) == cell;
+        self.search(
+            list,
+            class,
+            Search {
+                middle: map.middle_of(cell),
+                reach: 0.5,
+                test,
+            },
+        )
+    }
+
+    pub fn grid_neighbors(&mut self, list: Word, class: ClassId, reach: i64) -> Outcome<()> {
+        let own = self
+            .space
+            .map
+            .cell(self.current_object()?.position(&self.heap));
+        if reach <= 0 {
+            self.heap.list_mut(list).clear();
+            return Ok(());
+        }
+        if reach <= LONGEST_CELL_REACH {
+            self.prepare_cells(class)?;
+            if let Some(cells) = &self.space.indexes[class.index()].cells {
+                return cells.gather_around(&mut self.heap, list, &self.space.map, own, reach);
+            }
+        }
+        let map = self.space.map;
+        let test = move |_, position| {
+            let cell = map.cell(position);
+            let is_near = |axis: usize| {
+                let direct = cell[axis].abs_diff(own[axis]);
+                let around = if map.is_torus {
+                    map.cells_along(axis) as u64 - direct
+                } else {
+                    direct
+                };
+                direct.min(around) <= reach as u64
+            };
+            cell != own && is_near(0) && is_near(1)
+        };
+        let search = Search {
+            middle: map.middle_of(own),
+            reach: reach as f64 + 0.5,
+            test,
+        };
+        self.search(list, class, search)
+    }
+
+    pub fn move_to_free_cell(&mut self) -> Outcome<()> {
+        let object = self.current_object()?;
+        let space = &self.space;
+        if !space.map.is_bounded {
+            return fault("`MoveToFreeCell` needs a map: call `SetMap` first");
+        }
+        if space
+            .occupancy
+            .as_ref()
+            .is_none_or(|occupancy| occupancy.is_outgrown(&space.map))
+        {
+            self.count_occupants()?;
+        }
+        let (map, occupancy) = (&self.space.map, self.space.occupancy.as_ref());
+        match occupancy.and_then(|occupancy| occupancy.choose_free(map, &mut self.random)) {
+            Some(cell) => self.move_to(object, map.middle_of(cell)),
+            None => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn count_occupants(&mut self) -> Outcome<()> {
+        let population = self.rosters.iter().map(|roster| roster.living).sum();
+        let mut occupancy = Occupancy::new(&mut self.heap, &self.space.map, population)?;
+        for (class, indexes) in self.space.indexes.iter().enumerate() {
+            for object in self
+                .living(ClassId::new(class))
+                .filter(|_| indexes.occupies_cells)
+            {
+                occupancy.enter(&self.space.map, object.position(&self.heap));
+            }
+        }
+        self.space.occupancy = Some(occupancy);
+        Ok(())
+    }
+
+    /// Builds the class's table of cells, if it has none and the map allows one.
+    #[inline]
+    fn prepare_cells(&mut self, class: ClassId) -> Outcome<()> {
+        let cells = &mut self.space.indexes[class.index()].cells;
+        if cells.is_none() {
+            let (map, roster) = (&self.space.map, &mut self.rosters[class.index()]);
+            if let Some(size) = map.table_size(roster.living) {
+                let objects = roster.tidy(&self.heap);
+                *cells = Some(Cells::new(&mut self.heap, map, size, objects)?);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn search(
+        &mut self,
+        list: Word,
+        class: ClassId,
+        search: Search<impl Fn(Object, [f64; 2]) -> bool>,
+    ) -> Outcome<()> {
+        let (heap, roster) = (&mut self.heap, &mut self.rosters[class.index()]);
+        let levels = self.space.indexes[class.index()]
+            .levels
+            .get_or_insert_with(|| {
+                let objects = roster.tidy(heap);
+                Levels::new(heap, objects)
+            });
+        levels.gather(heap, list, &self.space.map, search, |heap| {
+            roster.tidy(heap)
+        })
+    }
+}
+
+/// The largest number whose root is at most `radius`, so that comparing squares decides just as a
+/// model would that takes the root.
+#[inline]
+fn largest_square_within(radius: f64) -> f64 {
+    let mut square = radius * radius;
+    while square.is_finite() && square.next_up().sqrt() <= radius {
+        square = square.next_up();
+    }
+    square
+}
