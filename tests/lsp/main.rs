@@ -1,1 +1,9 @@
 //! The language server, driven over its standard input and output.
+
+mod diagnostics;
+mod disk;
+mod documents;
+mod editor;
+mod features;
+mod lifecycle;
+mod runs;

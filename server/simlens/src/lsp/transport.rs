@@ -42,7 +42,8 @@ pub async fn serve(
     let (requests, mut responses) = socket.split();
     let sender = writer.clone();
     tokio::spawn(requests.for_each(move |request| {
-        std::future::ready(sender.send(&guards::without_null_params(request)))
+        sender.send(&guards::without_null_params(request));
+        std::future::ready(())
     }));
     let mut under_way = JoinSet::new();
     while let Some(message) = incoming.recv().await {

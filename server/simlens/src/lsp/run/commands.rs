@@ -305,7 +305,7 @@ async fn state_chart(session: &Handle, lens: Lens) -> Result<Page> {
     let page = report.page.ok_or_else(|| refusal(report.summary))?;
     let path = page.path.clone();
     session.tell(move |session| show_page(session, path));
-    Ok(page)
+    Ok(*page)
 }
 
 fn show_page(session: &Session, path: std::path::PathBuf) {

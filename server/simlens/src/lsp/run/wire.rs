@@ -70,7 +70,7 @@ pub struct Report {
     pub summary: String,
     pub faults: Vec<Mark>,
     pub values: Vec<Mark>,
-    pub page: Option<Page>,
+    pub page: Option<Box<Page>>,
 }
 
 /// Something to show at a range of bytes in a file.

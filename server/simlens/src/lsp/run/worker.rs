@@ -136,7 +136,7 @@ fn carry_out(job: Job, budget: Budget, stream: &Stream) -> Ended<Report> {
             };
             Ok(Report {
                 status: Status::Finished,
-                page: Some(page),
+                page: Some(page.into()),
                 ..Report::default()
             })
         }
@@ -238,7 +238,7 @@ fn run(
     if let Some(recorder) = &mut state.recorder {
         recorder.finish(simulation.as_ref(), &outcome);
         match task.writes_page.then(|| write_page(recorder, origin)) {
-            Some(Ok(path)) => report.page = Some(Page { path, update: None }),
+            Some(Ok(path)) => report.page = Some(Page { path, update: None }.into()),
             Some(Err(error)) => report.summary += &format!("\n{error}"),
             None => {}
         }
