@@ -2,13 +2,13 @@ use std::sync::Arc;
 
 use simlens_base::layout::Layout;
 use simlens_base::{
-    Code, CompileOptions, Db, Diagnostic, FileIndex, Hover, Language, Link, Refusal, Runnable,
-    SourceFile, Symbol, SymbolKind, TextSize,
+    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
+    Refusal, Runnable, Signature, SourceFile, Swatch, Symbol, SymbolKind, TextRange, TextSize,
 };
 use simlens_sim::Program;
 
 use crate::syntax::tokens::tokens;
-use crate::{LIBRARY, codes, compile, diagnostics, editor, model, syntax};
+use crate::{LIBRARY, codes, compile, diagnostics, editor, format, model, syntax};
 
 pub struct Sem;
 
@@ -69,6 +69,26 @@ impl Language for Sem {
         editor::runnables(db, file)
     }
 
+    fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
+        editor::completions(db, file, offset)
+    }
+
+    fn signature(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Signature> {
+        editor::signature(db, file, offset)
+    }
+
+    fn hints(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
+        editor::hints(db, file, range)
+    }
+
+    fn swatches(&self, db: &dyn Db, file: SourceFile) -> Vec<Swatch> {
+        editor::swatches(db, file)
+    }
+
+    fn spell_color(&self, color: [u8; 3]) -> Vec<String> {
+        editor::spell_color(color)
+    }
+
     fn check_name(&self, symbol: &Symbol, name: &str) -> Result<(), String> {
         let reason = match tokens(name)[..] {
             [word] if word.is_reserved() => "is a reserved word",
@@ -81,8 +101,8 @@ impl Language for Sem {
         Err(format!("`{name}` {reason}"))
     }
 
-    fn layout(&self, _db: &dyn Db, _file: SourceFile) -> Option<Layout> {
-        None
+    fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
+        format::layout(db, file)
     }
 
     fn compile(

@@ -13,6 +13,7 @@ mod compile;
 mod diagnostics;
 mod editor;
 mod finding;
+mod format;
 mod graph;
 mod language;
 mod model;

@@ -25,7 +25,9 @@ impl Checker<'_> {
                 self.fulfil(id, found, want)
             }
         });
-        self.typed().exprs[id.0 as usize] = ty;
+        // What has no type of its own shows the editor which is wanted in its place.
+        let noted = self.wanted(want).filter(|_| ty == TyId::UNKNOWN);
+        self.typed().exprs[id.0 as usize] = noted.unwrap_or(ty);
         ty
     }
 
@@ -252,6 +254,9 @@ impl Checker<'_> {
         let left_type = self.bounded(left, bound);
         let right_type = self.expr(right, Want::Any);
         let found = (self.table.find(left_type), self.table.find(right_type));
+        if found.1 == TyId::UNKNOWN {
+            self.typed().exprs[right.0 as usize] = left_type;
+        }
         let fits = match found {
             (TyId::INTEGER, TyId::DOUBLE) => self.require(left, left_type, right_type),
             _ => self.require(right, right_type, left_type),

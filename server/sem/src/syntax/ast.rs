@@ -148,9 +148,11 @@ pub struct Local {
     pub annotation: Option<TypeRef>,
     /// The whole definition.
     pub range: TextRange,
-    /// The first and the last token around the text in which it can be named.
+    /// The text in which it can be named.
     pub scope: TextRange,
     pub used: bool,
+    /// Of a `def`.
+    pub value: Option<ExprId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

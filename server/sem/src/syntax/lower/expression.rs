@@ -325,6 +325,7 @@ impl<'tree> Lowerer<'_, 'tree> {
             self.show(local, self.range(body).start());
         }
         let value = self.expression(body);
+        self.code.locals[local.0 as usize].value = Some(value);
         if kind != LocalKind::Function {
             self.show(local, self.range(node).end());
         }
@@ -356,6 +357,7 @@ impl<'tree> Lowerer<'_, 'tree> {
             range,
             scope: range,
             used: false,
+            value: None,
         });
         LocalId(self.code.locals.len() as u32 - 1)
     }
