@@ -45,6 +45,8 @@ pub struct Frame {
 struct Lattice {
     left: f64,
     top: f64,
+    right: f64,
+    bottom: f64,
     unit: f64,
 }
 
@@ -134,6 +136,8 @@ impl Lattice {
         Self {
             left: snap(left),
             top: snap(top),
+            right: left + width,
+            bottom: top + height,
             unit,
         }
     }

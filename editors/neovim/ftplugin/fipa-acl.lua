@@ -1,0 +1,1 @@
+require("simlens.buffer").prepare()

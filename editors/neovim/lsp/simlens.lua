@@ -1,0 +1,40 @@
+local runs = require("simlens.runs")
+local lenses = require("simlens.lenses")
+
+---@type vim.lsp.Config
+return {
+  cmd = { "simlens", "lsp" },
+  filetypes = vim.tbl_keys(require("simlens.languages")),
+  root_markers = { ".git" },
+  capabilities = {
+    experimental = { simlensRuns = true },
+    workspace = { codeLens = { refreshSupport = true } },
+  },
+  before_init = function(params)
+    -- Neovim pulls for the edited buffer only. Pushed diagnostics also reach the files it affects.
+    params.capabilities.textDocument.diagnostic = nil
+    if require("simlens.dap").register() then
+      params.capabilities.experimental.simlensDebug = true
+    end
+  end,
+  on_exit = vim.schedule_wrap(function(status, signal, client_id)
+    runs.forget(client_id)
+    require("simlens.server").report_exit(status, signal, client_id)
+  end),
+  commands = {
+    ["simlens.run"] = function(command, context)
+      runs.start(context.bufnr, command.arguments[1])
+    end,
+    ["simlens.debug"] = function(command)
+      require("simlens.dap").start(command.arguments[1])
+    end,
+  },
+  handlers = {
+    ["simlens/runOutput"] = runs.on_output,
+    ["simlens/runFinished"] = runs.on_finished,
+    ["workspace/codeLens/refresh"] = function(_, _, context)
+      vim.iter(vim.lsp.get_buffers_by_client_id(context.client_id)):each(lenses.refresh)
+      return vim.NIL
+    end,
+  },
+}

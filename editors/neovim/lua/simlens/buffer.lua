@@ -1,0 +1,20 @@
+--- What every buffer of a model gets.
+
+local M = {}
+
+function M.prepare()
+  local buffer = vim.api.nvim_get_current_buf()
+  vim.bo.commentstring = require("simlens.languages")[vim.bo.filetype].comment
+  vim.bo.expandtab = true
+  vim.bo.shiftwidth = 4
+  vim.bo.softtabstop = -1
+  vim.b.undo_ftplugin = "setlocal commentstring< expandtab< shiftwidth< softtabstop<"
+    .. " indentexpr< indentkeys< foldmethod< foldexpr< foldlevel<"
+    .. " | call v:lua.vim.treesitter.stop()"
+
+  require("simlens.parsers").attach(buffer)
+  require("simlens.lenses").attach(buffer)
+  require("simlens.server").warn_if_missing()
+end
+
+return M

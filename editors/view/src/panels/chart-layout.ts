@@ -1,0 +1,120 @@
+/** Places the states and transitions of a chart, with dagre. */
+
+import { type EdgeLabel, Graph, type GraphLabel, layout, type NodeLabel } from "@dagrejs/dagre";
+
+import type { Chart, State, Transition } from "../format.ts";
+import { font } from "../theme.ts";
+import { shorten } from "../words.ts";
+
+const LINE_HEIGHT = 13;
+const LINE_LENGTH = 24;
+const MOST_LINES = 3;
+const ROOM_FOR_COUNT = 42;
+
+interface Point {
+  x: number;
+  y: number;
+}
+
+/** Its position is its middle. */
+export interface Box extends Point {
+  width: number;
+  height: number;
+}
+
+export interface Edge {
+  path: string;
+  /** The transform that brings an arrow head to the end of the path. */
+  tip: string;
+  label: (Point & { text: string })[];
+}
+
+export interface Layout {
+  width: number;
+  height: number;
+  states: [State, Box][];
+  transitions: [Transition, Edge][];
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+export function layOut(chart: Chart, hasCounts: boolean): Layout {
+  const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true });
+  const whole: GraphLabel = { nodesep: 26, edgesep: 16, ranksep: 30, marginx: 6, marginy: 4 };
+  graph.setGraph(whole);
+  const states = chart.states.map((state, index): [State, Box] => {
+    const isActivity = state.kind === "activity";
+    const room = isActivity && hasCounts ? ROOM_FOR_COUNT : 0;
+    const width = textWidth(state.name, font(13)) + 24 + room;
+    const box = { x: 0, y: 0, width, height: isActivity ? 30 : 20 };
+    graph.setNode(String(index), box);
+    return [state, box];
+  });
+  const routes = chart.transitions.map((transition, index) => {
+    const lines = wrap(transition.condition ?? "");
+    const width = Math.max(0, ...lines.map((line) => textWidth(line, font(11, "code"))));
+    const route: EdgeLabel = { width, height: lines.length * LINE_HEIGHT, labelpos: "c" };
+    graph.setEdge(String(transition.from), String(transition.to), route, String(index));
+    return { transition, lines, route };
+  });
+  layout(graph);
+  return {
+    width: whole.width ?? 0,
+    height: whole.height ?? 0,
+    states,
+    transitions: routes.map(({ transition, lines, route }) => {
+      const box = transition.from === transition.to ? states[transition.from]?.[1] : undefined;
+      return [transition, edge(box ? loop(box, route) : (route.points ?? []), route, lines)];
+    }),
+  };
+}
+
+/** From a box's right side out to the label, and back. */
+function loop(box: Box, { x = 0, width = 0 }: EdgeLabel): Point[] {
+  const side = box.x + box.width / 2;
+  const turn = Math.max(side + 20, x - width / 2);
+  return [
+    { x: side, y: box.y - 7 },
+    { x: turn, y: box.y - 14 },
+    { x: turn, y: box.y + 14 },
+    { x: side, y: box.y + 7 },
+  ];
+}
+
+function edge(points: Point[], { x = 0, y = 0 }: EdgeLabel, lines: string[]): Edge {
+  const [before = { x, y }, end = before] = points.slice(-2);
+  const degrees = (Math.atan2(end.y - before.y, end.x - before.x) * 180) / Math.PI;
+  const top = y - ((lines.length - 1) * LINE_HEIGHT) / 2;
+  return {
+    path: smooth(points),
+    tip: `translate(${end.x} ${end.y}) rotate(${degrees})`,
+    label: lines.map((text, line) => ({ x, y: top + line * LINE_HEIGHT, text })),
+  };
+}
+
+/** A path along the points, with its corners rounded. */
+function smooth(points: Point[]): string {
+  const middle = (one: Point, other: Point) => `${(one.x + other.x) / 2} ${(one.y + other.y) / 2}`;
+  const pieces = points.map((point, index) => {
+    const [previous, next] = [points[index - 1], points[index + 1]];
+    if (!previous || !next) return `${previous ? "L" : "M"}${point.x} ${point.y}`;
+    return `L${middle(previous, point)}Q${point.x} ${point.y} ${middle(point, next)}`;
+  });
+  return pieces.join("");
+}
+
+function wrap(text: string): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ").filter(Boolean)) {
+    const last = lines.at(-1);
+    const isNew = !last || (last.length + word.length >= LINE_LENGTH && lines.length < MOST_LINES);
+    lines.push(isNew ? word : `${lines.pop() ?? ""} ${word}`);
+  }
+  return lines.map((line) => shorten(line, LINE_LENGTH + 6));
+}
+
+function textWidth(text: string, textFont: string): number {
+  if (!ruler) return text.length * 8;
+  ruler.font = textFont;
+  return ruler.measureText(text).width;
+}

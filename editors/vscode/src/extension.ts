@@ -1,0 +1,66 @@
+import * as vscode from "vscode";
+
+import { debug, moveByStep, registerDebugger } from "./debug.ts";
+import { chosenModel, newModel, saveFirst } from "./models.ts";
+import { Panel } from "./panel.ts";
+import { Prompts } from "./prompts.ts";
+import { type RunRequest, Runs } from "./runs.ts";
+import { Server } from "./server.ts";
+import { hasSteps } from "./settings.ts";
+import { Sweeps } from "./sweep.ts";
+
+let running: Server | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const output = vscode.window.createOutputChannel("simlens");
+  const view = new Panel(context, "simlens.view");
+  const runs = new Runs(context, output, view);
+  const server = (running = new Server(context, runs));
+  const sweeps = new Sweeps(server, output);
+  const prompts = new Prompts(context.workspaceState);
+
+  const run = async (request: RunRequest | undefined) => {
+    if (request && (await server.ensureRunning())) {
+      await vscode.commands.executeCommand("simlens.run", request);
+    }
+  };
+  const sweep = async (model: vscode.TextDocument) => {
+    if (!hasSteps(model)) throw new Error("Only SEM, SEAL and TBSL models can be swept.");
+    const request = (await saveFirst(model)) && (await prompts.sweep(model));
+    if (request && (await server.ensureRunning())) await sweeps.run(model, request);
+  };
+  const onModel =
+    (action: (model: vscode.TextDocument) => Promise<void>) => async (uri: unknown) => {
+      const model = await chosenModel(uri);
+      if (model) await action(model);
+    };
+
+  const commands = {
+    runFile: onModel((model) => run({ uri: model.uri.toString() })),
+    runWith: onModel(async (model) => run(await prompts.run(model))),
+    debugFile: onModel(debug),
+    sweep: onModel(sweep),
+    debug: async ({ uri, target }: RunRequest) =>
+      debug(await vscode.workspace.openTextDocument(vscode.Uri.parse(uri)), target),
+    stopRuns: () => {
+      runs.stopAll();
+    },
+    showView: () => runs.showLatest(),
+    showOutput: () => {
+      output.show(true);
+    },
+    nextStep: () => moveByStep("simlens/nextStep"),
+    previousStep: () => moveByStep("simlens/previousStep"),
+    newModel: () => newModel(server),
+    restartServer: () => server.restart(),
+  };
+  for (const [name, action] of Object.entries(commands)) {
+    context.subscriptions.push(vscode.commands.registerCommand(`simlens.${name}`, action));
+  }
+  context.subscriptions.push(sweeps, output, ...registerDebugger(server, view));
+  void server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}

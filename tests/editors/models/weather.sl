@@ -1,0 +1,3 @@
+(sunny lisbon)
+(sunny athens)
+(all ?city (sunny ?city))
