@@ -1,0 +1,164 @@
+//! The SL in a `:content`: its outer brackets, and its shape.
+
+use simlens_base::{Diagnostic, Fix};
+
+use super::{Checker, codes, surround};
+use crate::syntax::{Expr, Kind, deeper};
+use crate::vocabulary::{Performative, Profile, Sort};
+use crate::words;
+
+impl<'a> Checker<'a> {
+    /// `name` is the `:content` of `message`, and its `value` is in SL.
+    pub(super) fn content(&mut self, message: &Expr, name: &Expr, value: &'a Expr) {
+        let performative = Performative::of_message(message);
+        let Some(profile) = value.profile.filter(|_| !self.is_trial) else {
+            return;
+        };
+        if value.items.is_empty() {
+            let warning = self.about(
+                &codes::CONTENT_SHAPE,
+                name,
+                "does not begin with `(`, so it is not SL",
+            );
+            return self.report(
+                warning.with_help("a content is a list of expressions, as in `((stocked tea))`"),
+            );
+        }
+        self.strings.push(value);
+        let mut expressions = None;
+        let is_sound = self.without_errors(|checker| {
+            expressions = deeper(|| checker.content_forms(performative, &value.items, profile));
+        });
+        self.strings.pop();
+        if let (Some(performative), Some(expressions), true) = (performative, expressions, is_sound)
+        {
+            self.shape(performative, &message.items[0], name, expressions);
+        }
+    }
+
+    /// Gives the expressions, unless something has been said about the content as a whole.
+    fn content_forms(
+        &mut self,
+        performative: Option<&Performative>,
+        forms: &'a [Expr],
+        profile: Profile,
+    ) -> Option<&'a [Expr]> {
+        let (list, rest) = forms.split_first()?;
+        if self.is_broken(list, false) {
+            return None;
+        }
+        let is_whole = self.is_whole(list, None);
+        let bracket_error = is_whole.then(|| self.forgotten_brackets(forms)).flatten();
+        let is_plain = is_whole && bracket_error.is_none();
+        let is_wrapped =
+            list.operator().is_none() && !bracket_error.as_ref().is_some_and(Diagnostic::is_error);
+        let expressions = if is_wrapped { list.list() } else { forms };
+        bracket_error
+            .into_iter()
+            .for_each(|error| self.report(error));
+        let is_told =
+            performative.is_some_and(|act| matches!(act.name, "inform" | "confirm" | "disconfirm"));
+        self.muted_unless(is_plain, |checker| {
+            for expression in expressions {
+                checker.content_expression(expression, profile);
+                if is_told
+                    && checker.meanings.is_some()
+                    && Sort::of(expression) == Sort::Proposition
+                {
+                    checker.assertion(expression, false);
+                }
+            }
+            if expressions.is_empty() {
+                checker.error(
+                    list.range,
+                    "expected an expression in the content, found `()`".into(),
+                );
+            }
+            if let Some(surplus) = rest.first().filter(|_| is_wrapped) {
+                checker.surplus(surplus);
+            }
+        });
+        is_plain.then_some(expressions)
+    }
+
+    fn surplus(&mut self, form: &Expr) {
+        if form.kind == Kind::StrayBracket {
+            self.is_broken(form, false);
+        } else {
+            let error = self.about(&codes::SYNTAX, form, "stands after the end of the content");
+            self.report(error.with_help("one pair of brackets holds all expressions of a content"));
+        }
+    }
+
+    fn forgotten_brackets(&self, forms: &'a [Expr]) -> Option<Diagnostic> {
+        let (list, last) = (forms.first()?, forms.last()?);
+        let word = list
+            .head()
+            .filter(|head| head.kind == Kind::Word && list.items.len() > 1)?;
+        if !self.would_be_valid(forms) {
+            return None;
+        }
+        let is_valid_as_it_stands =
+            forms.len() == 1 && !word.is_keyword() && self.would_be_valid(&list.items);
+        let diagnostic = if is_valid_as_it_stands {
+            let rest = format!(
+                "is read as a proposition of its own, the first of {}: are the content's outer brackets missing?",
+                list.items.len()
+            );
+            self.about(&codes::SUSPICIOUS_BRACKETS, word, &rest)
+        } else {
+            self.about(
+                &codes::MISSING_BRACKETS,
+                word,
+                "begins an expression, but the content's outer brackets are missing",
+            )
+        };
+        let edits = surround(list.range.cover(last.range), "(", ")");
+        let help = "a content is a list of expressions, so a single one has two pairs of brackets";
+        Some(
+            diagnostic
+                .with_help(help)
+                .with_fix(Fix::safe("Add the outer brackets", edits)),
+        )
+    }
+
+    fn would_be_valid(&self, expressions: &'a [Expr]) -> bool {
+        let mut trial = Self {
+            is_trial: true,
+            ..Self::new(self.text, None)
+        };
+        expressions.iter().all(|expression| {
+            expression.closed
+                && trial.without_errors(|trial| trial.content_expression(expression, Profile::Full))
+        })
+    }
+
+    fn shape(
+        &mut self,
+        performative: &Performative,
+        act: &Expr,
+        name: &Expr,
+        expressions: &[Expr],
+    ) {
+        let sorts: Vec<_> = expressions.iter().map(Sort::of).collect();
+        if performative.accepts(&sorts) {
+            return;
+        }
+        let found = match sorts.len() {
+            1..=3 => words::join(
+                &sorts
+                    .iter()
+                    .map(|sort| sort.in_words().to_string())
+                    .collect::<Vec<_>>(),
+                "and",
+            ),
+            count => format!("{count} expressions"),
+        };
+        let act = self.name(act);
+        let message = format!(
+            "the content of {act} should be {}, but is {found}",
+            performative.content_in_words()
+        );
+        self.report(Diagnostic::new(&codes::CONTENT_SHAPE, name.range, message));
+    }
+}

@@ -1,0 +1,179 @@
+//! Mistakes within one token.
+
+use simlens_base::syntax::{nesting_error, plain_form, stray_character};
+use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextRange, TextSize};
+
+use super::{Checker, Meaning, codes, surround};
+use crate::syntax::date::Date;
+use crate::syntax::token::{canonical_number, is_word, without_suffix};
+use crate::syntax::{Expr, Kind};
+
+impl Checker<'_> {
+    /// Reports what is wrong wherever it stands, and tells whether `expr` is such a thing.
+    pub(super) fn is_broken(&mut self, expr: &Expr, may_be_quoted: bool) -> bool {
+        let diagnostic = match expr.kind {
+            Kind::Malformed => self.malformed(expr, may_be_quoted),
+            Kind::TooDeep => nesting_error(expr.range),
+            Kind::StrayBracket => {
+                self.about(&codes::SYNTAX, expr, "closes nothing")
+                    .with_fix(Fix::new(
+                        "Remove the bracket",
+                        [TextEdit::delete(expr.range)],
+                    ))
+            }
+            Kind::Comment => {
+                let mark = TextRange::at(expr.range.start(), TextSize::new(1));
+                let message = format!("`{}` starts no comment inside a form", &self.text[mark]);
+                Diagnostic::new(&codes::SYNTAX, mark, message).with_help(
+                    "comments stand between top-level forms; the rest of this line is skipped",
+                )
+            }
+            _ => return false,
+        };
+        self.report(diagnostic);
+        true
+    }
+
+    fn malformed(&self, token: &Expr, may_be_quoted: bool) -> Diagnostic {
+        let error = |rest| self.about(&codes::SYNTAX, token, rest);
+        match token.text.chars().next() {
+            Some('?') => error("is no variable: a word or a string must follow the `?`"),
+            Some(':') => error("is no parameter name: a word or a string must follow the `:`"),
+            Some('\\') => {
+                error("has backslashes before its quotes, which belong only inside a string")
+            }
+            _ => {
+                let diagnostic = error("is no word, number or date")
+                    .with_help("a word cannot begin with a digit, `#`, `:`, `-` or `?`");
+                match may_be_quoted && !token.text.ends_with('\\') {
+                    true => diagnostic.with_fix(quoting(token)),
+                    false => diagnostic,
+                }
+            }
+        }
+    }
+
+    pub(super) fn number(&mut self, number: &Expr) {
+        self.mention(number, Meaning::Plain(SymbolKind::Number));
+        let plain = without_suffix(&number.text);
+        let may_be_huge = plain.len() > 30 || plain.contains(['e', 'E']);
+        if may_be_huge && canonical_number(plain).is_none() {
+            self.report(self.about(&codes::SYNTAX, number, "is too large a number"));
+        } else if plain.len() < number.text.len() {
+            let warning = self.about(
+                &codes::NON_STANDARD,
+                number,
+                "has a suffix that only JADE reads",
+            );
+            let fix = Fix::safe(
+                format!("Change to `{plain}`"),
+                [TextEdit::replace(number.range, plain)],
+            );
+            self.report(
+                warning
+                    .with_help(format!("it is read as `{plain}`"))
+                    .with_fix(fix),
+            );
+        }
+    }
+
+    pub(super) fn date(&mut self, date: &Expr) {
+        self.mention(date, Meaning::Date);
+        if let Some(flaw) = Date::read(&date.text).and_then(|date| date.flaw()) {
+            self.report(self.about(&codes::SYNTAX, date, &format!("is no date: {flaw}")));
+        }
+    }
+
+    /// Warns of a word that holds what a word processor makes of a plain character, and tells
+    /// whether it did.
+    pub(super) fn pasted_character(&mut self, word: &Expr) -> bool {
+        if word.kind != Kind::Word || word.text.is_ascii() {
+            return false;
+        }
+        let Some((character, plain)) = word
+            .text
+            .chars()
+            .find_map(|next| Some((next, plain_form(next)?)))
+        else {
+            return false;
+        };
+        let rest = format!(
+            "holds `{character}` (U+{:04X}), and is read as a word",
+            u32::from(character)
+        );
+        let warning = self
+            .about(&codes::PASTED_CHARACTER, word, &rest)
+            .with_help(format!("word processors put it in place of `{plain}`"));
+        let straight = straightened(&word.text);
+        let fix = Fix::new(
+            format!("Change to `{straight}`"),
+            [TextEdit::replace(word.range, straight)],
+        );
+        self.report(warning.with_fix(fix));
+        true
+    }
+
+    /// Reports curly quotes around several tokens, and tells whether there are none.
+    pub(super) fn has_straight_quotes(&mut self, form: &Expr) -> bool {
+        if self.text[form.range].is_ascii() {
+            return true;
+        }
+        let mut tokens = form.descendants().filter(|token| !token.is_string());
+        let is_one_quoted_word =
+            |text: &str| text.chars().count() > 1 && text.ends_with(is_curly_quote);
+        let opening = tokens
+            .find(|word| word.text.starts_with(is_curly_quote) && !is_one_quoted_word(&word.text));
+        let Some(opening) = opening.filter(|opening| opening.kind == Kind::Word) else {
+            return true;
+        };
+        let quote = opening.text.chars().next().unwrap_or('“');
+        let mut error = stray_character(&codes::SYNTAX, opening.range.start(), quote);
+        let with_quotes = tokens
+            .chain([opening])
+            .filter(|token| token.text.contains(is_curly_quote));
+        let edits = with_quotes.flat_map(|token| {
+            let quotes = self.text[token.range].match_indices(is_curly_quote);
+            quotes.map(|(offset, quote)| {
+                let start = token.range.start() + TextSize::new(offset as u32);
+                TextEdit::replace(TextRange::at(start, TextSize::of(quote)), "\"")
+            })
+        });
+        error.fixes = vec![Fix::safe("Straighten the quotes", edits)];
+        self.report(error);
+        false
+    }
+
+    /// A word of a message, outside its content.
+    pub(super) fn message_word(&mut self, word: &Expr, may_be_quoted: bool) {
+        let written = &self.text[word.range];
+        if word.is_string() || written.is_ascii() || self.pasted_character(word) {
+            return;
+        }
+        let warning = self.about(
+            &codes::NON_STANDARD,
+            word,
+            "is not ASCII, and JADE cannot read such a word back",
+        );
+        let can_be_fixed =
+            may_be_quoted && is_word(written.trim_start_matches('?')) && !written.ends_with('\\');
+        self.report(if can_be_fixed {
+            warning.with_fix(quoting(word))
+        } else {
+            warning
+        });
+    }
+}
+
+fn quoting(token: &Expr) -> Fix {
+    Fix::safe("Put it in quotes", surround(token.range, "\"", "\""))
+}
+
+fn is_curly_quote(character: char) -> bool {
+    plain_form(character) == Some("\"")
+}
+
+fn straightened(text: &str) -> String {
+    text.chars()
+        .map(|next| plain_form(next).map_or_else(|| next.to_string(), String::from))
+        .collect()
+}

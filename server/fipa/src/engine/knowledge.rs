@@ -1,0 +1,447 @@
+//! A knowledge base: what has been asserted, and the model that is kept in step with it.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use simlens_sim::Site;
+
+use super::failure::{Claim, Failure};
+use super::reasoner::{
+    Answer, Conflict, Domain, Flow, Halt, Limits, Model, Path, Piece, PieceId, Reasoner, Written,
+    within,
+};
+use super::term::{Head, Name, Term, Terms, entry_bytes};
+use crate::syntax::deeper;
+use crate::vocabulary::Operator;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Knowledge {
+    /// Whether a new assertion replaces an old one that it contradicts.
+    is_revised: bool,
+    entries: BTreeMap<PieceId, Entry>,
+    ids: FxHashMap<Piece, PieceId>,
+    /// The latest equality with each left side.
+    definitions: FxHashMap<Piece, PieceId>,
+    written: Written,
+    model: Option<Model>,
+    /// The model has been given the pieces before this one.
+    learnt: PieceId,
+    next: PieceId,
+    changes: u64,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    piece: Piece,
+    site: Site,
+    /// Whether it was asserted as such, and not only as a part of other pieces.
+    is_stated: bool,
+    /// How many other pieces it is a part of.
+    wholes: u32,
+    parts: Vec<PieceId>,
+}
+
+/// One assertion, while it is split.
+struct Assertion<'a> {
+    terms: &'a mut Terms,
+    limits: Limits<'a>,
+    site: Site,
+}
+
+impl Knowledge {
+    /// The beliefs of an agent, which change as it learns.
+    pub fn revisable() -> Self {
+        Self {
+            is_revised: true,
+            ..Self::default()
+        }
+    }
+
+    /// Asserts a closed formula, or its negation.
+    pub fn assert(
+        &mut self,
+        terms: &mut Terms,
+        formula: Term,
+        holds: bool,
+        site: Site,
+        limits: Limits<'_>,
+    ) -> Result<(), Failure> {
+        let piece = Piece {
+            path: Path::new(),
+            formula: terms.normal(formula, holds),
+        };
+        let added = self.add(
+            &mut Assertion {
+                terms,
+                limits,
+                site,
+            },
+            piece,
+            None,
+        );
+        added.map_err(|halt| self.failure(terms, halt))
+    }
+
+    /// Derives all that follows, and so finds any contradiction.
+    pub fn settle(&mut self, terms: &mut Terms, limits: Limits<'_>) -> Result<(), Failure> {
+        loop {
+            let Err(halt) = self.update_model(terms, limits) else {
+                return Ok(());
+            };
+            match self.outdated_fact(terms, &halt) {
+                Some(outdated) => self.remove(terms, outdated),
+                None => return Err(self.failure(terms, halt)),
+            }
+        }
+    }
+
+    pub fn answer(
+        &mut self,
+        terms: &mut Terms,
+        query: Term,
+        limits: Limits<'_>,
+    ) -> Result<Answer, Failure> {
+        self.settle(terms, limits)?;
+        self.ask(terms, query, limits)
+            .map_err(|halt| self.failure(terms, halt))
+    }
+
+    /// The first predicate or proposition symbol of a query that occurs in nothing asserted.
+    pub fn unknown_predicate(&self, terms: &Terms, query: Term) -> Option<Name> {
+        let mut first = None;
+        terms.walk(query, |part| match terms.head(part) {
+            Head::Predicate(name) if !self.written.has_predicate(name) => {
+                first = first.or(Some(name))
+            }
+            _ => {}
+        });
+        first
+    }
+
+    /// What was asserted and still stands, the oldest first.
+    pub fn statements(&self) -> impl DoubleEndedIterator<Item = Term> {
+        self.entries
+            .values()
+            .filter(|entry| entry.is_stated)
+            .map(|entry| entry.piece.formula)
+    }
+
+    /// Grows whenever something is added or removed.
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    pub fn footprint(&self) -> usize {
+        let entries = self.entries.len() * (entry_bytes::<Entry>() + entry_bytes::<Piece>());
+        entries
+            + self.written.term_count() * entry_bytes::<u64>()
+            + self.model.as_ref().map_or(0, Model::footprint)
+    }
+
+    /// `whole` collects the parts of the piece that this comes from, if there is one.
+    fn add(
+        &mut self,
+        assertion: &mut Assertion<'_>,
+        piece: Piece,
+        mut whole: Option<&mut Vec<PieceId>>,
+    ) -> Flow {
+        assertion
+            .limits
+            .check(assertion.terms.footprint() + self.footprint())?;
+        if let (Some(Operator::And), &[left, right]) = (
+            assertion.terms.operator(piece.formula),
+            assertion.terms.arguments(piece.formula),
+        ) {
+            return [left, right].into_iter().try_for_each(|formula| {
+                deeper(|| {
+                    self.add(
+                        assertion,
+                        Piece {
+                            path: piece.path.clone(),
+                            formula,
+                        },
+                        whole.as_deref_mut(),
+                    )
+                })
+            });
+        }
+        let mut parts = Vec::new();
+        for part in split(assertion, &piece)? {
+            deeper(|| self.add(assertion, part, Some(&mut parts)))?;
+        }
+        let id = self.find_or_insert(assertion, &piece);
+        let entry = self
+            .entries
+            .get_mut(&id)
+            .expect("the entry was just found or made");
+        entry.is_stated |= whole.is_none();
+        entry.wholes += u32::from(whole.is_some());
+        whole.into_iter().for_each(|whole| whole.push(id));
+        let earlier_parts = std::mem::replace(&mut entry.parts, parts);
+        self.release(assertion.terms, earlier_parts);
+        if self.is_revised && piece.is_closed(assertion.terms) {
+            self.remove_what_is_replaced(assertion.terms, id, &piece);
+        }
+        Ok(())
+    }
+
+    fn find_or_insert(&mut self, assertion: &Assertion<'_>, piece: &Piece) -> PieceId {
+        if let Some(id) = self.ids.get(piece) {
+            return *id;
+        }
+        let id = self.next;
+        self.next += 1;
+        self.changes += 1;
+        self.written.add(assertion.terms, piece);
+        self.ids.insert(piece.clone(), id);
+        let entry = Entry {
+            piece: piece.clone(),
+            site: assertion.site,
+            is_stated: false,
+            wholes: 0,
+            parts: Vec::new(),
+        };
+        self.entries.insert(id, entry);
+        id
+    }
+
+    fn remove_what_is_replaced(&mut self, terms: &mut Terms, id: PieceId, piece: &Piece) {
+        let beside = |formula| Piece {
+            path: piece.path.clone(),
+            formula,
+        };
+        let opposite = beside(terms.normal(piece.formula, false));
+        let mut replaced = vec![self.ids.get(&opposite).copied()];
+        if terms.operator(piece.formula) == Some(Operator::Equals) {
+            let earlier = self
+                .definitions
+                .insert(beside(terms.arguments(piece.formula)[0]), id);
+            replaced.push(earlier.filter(|earlier| *earlier != id));
+        }
+        replaced
+            .into_iter()
+            .flatten()
+            .for_each(|old| self.remove(terms, old));
+    }
+
+    fn remove(&mut self, terms: &Terms, id: PieceId) {
+        let Some(entry) = self.entries.remove(&id) else {
+            return;
+        };
+        self.changes += 1;
+        self.ids.remove(&entry.piece);
+        self.written.remove(terms, &entry.piece);
+        if id < self.learnt {
+            self.model
+                .take_if(|model| !model.retract(terms, &entry.piece));
+        }
+        deeper(|| self.release(terms, entry.parts));
+    }
+
+    fn release(&mut self, terms: &Terms, parts: Vec<PieceId>) {
+        for id in parts {
+            let Some(part) = self.entries.get_mut(&id) else {
+                continue;
+            };
+            part.wholes -= 1;
+            if part.wholes == 0 && !part.is_stated {
+                self.remove(terms, id);
+            }
+        }
+    }
+
+    fn update_model(&mut self, terms: &mut Terms, limits: Limits<'_>) -> Flow {
+        if self.model.is_some() && self.learnt == self.next {
+            return Ok(());
+        }
+        let model = self.model.take();
+        let new = self.pieces_from(self.learnt);
+        let domain = Domain {
+            written: &self.written,
+            asked: &Written::default(),
+        };
+        let model =
+            match model.filter(|model| new.iter().all(|(_, piece)| model.can_take(terms, piece))) {
+                Some(mut model) => Reasoner::new(terms, &mut model, domain, limits)
+                    .learn(&new)
+                    .map(|()| model)?,
+                None => self.new_model(terms, domain, limits)?,
+            };
+        (self.model, self.learnt) = (Some(model), self.next);
+        Ok(())
+    }
+
+    fn new_model(
+        &self,
+        terms: &mut Terms,
+        domain: Domain<'_>,
+        limits: Limits<'_>,
+    ) -> Result<Model, Halt> {
+        let mut pieces = self.pieces_from(0);
+        let mut model = Model::new(terms, &pieces, limits)?;
+        if pieces.iter().any(|(_, piece)| piece.may_be_rule(terms)) {
+            // Where rules are stopped for building too many terms must not depend on the order of the file.
+            pieces.sort_by(|(_, one), (_, other)| terms.compare(one.formula, other.formula));
+        }
+        Reasoner::new(terms, &mut model, domain, limits).learn(&pieces)?;
+        Ok(model)
+    }
+
+    fn pieces_from(&self, first: PieceId) -> Vec<(PieceId, &Piece)> {
+        self.entries
+            .range(first..)
+            .map(|(id, entry)| (*id, &entry.piece))
+            .collect()
+    }
+
+    /// The terms of a query count as written, so it may need a model of its own.
+    fn ask(&mut self, terms: &mut Terms, query: Term, limits: Limits<'_>) -> Result<Answer, Halt> {
+        let asked = self.written.missing_from(terms, query);
+        let domain = Domain {
+            written: &self.written,
+            asked: &asked,
+        };
+        let beside_shared = Limits {
+            bytes_elsewhere: limits.bytes_elsewhere + self.footprint(),
+            ..limits
+        };
+        let mut own = match &mut self.model {
+            Some(model)
+                if model.has_dropped_deep_term() && asked.depth() > self.written.depth() =>
+            {
+                None
+            }
+            Some(model) if asked.term_count() > 0 && model.has_ranged() => Some(model.clone()),
+            Some(model) => return Reasoner::new(terms, model, domain, limits).answer(query),
+            None => None,
+        };
+        if let Some(model) = &mut own {
+            Reasoner::new(terms, model, domain, beside_shared).learn(&[])?;
+        }
+        let mut own = own.map_or_else(|| self.new_model(terms, domain, beside_shared), Ok)?;
+        Reasoner::new(terms, &mut own, domain, beside_shared).answer(query)
+    }
+
+    /// The older of two facts that are opposites only by an earlier equality.
+    fn outdated_fact(&self, terms: &Terms, halt: &Halt) -> Option<PieceId> {
+        let Halt::Conflict(conflict) = halt else {
+            return None;
+        };
+        let Conflict::Facts([(_, Some(one)), (_, Some(other))]) = **conflict else {
+            return None;
+        };
+        let is_fact = |id| {
+            self.entries
+                .get(&id)
+                .is_some_and(|entry| entry.piece.is_closed_fact(terms))
+        };
+        let has_later_equality = self
+            .entries
+            .range(one.max(other)..)
+            .any(|(_, entry)| entry.piece.is_equality(terms));
+        (self.is_revised && is_fact(one) && is_fact(other) && !has_later_equality)
+            .then_some(one.min(other))
+    }
+
+    fn failure(&self, terms: &mut Terms, halt: Halt) -> Failure {
+        let conflict = match halt {
+            Halt::Conflict(conflict) => *conflict,
+            Halt::Stop(stop) => return Failure::Stop(*stop),
+            Halt::Enough => unreachable!("a search catches its own early end"),
+        };
+        match conflict {
+            Conflict::Numbers(numbers, id) => Failure::EqualNumbers(
+                numbers.map(|number| terms.print_briefly(number)),
+                self.entries.get(&id).map(|entry| entry.site),
+            ),
+            Conflict::Facts(facts) => Failure::Contradiction(facts.map(|(fact, id)| {
+                let entry = id.and_then(|id| self.entries.get(&id));
+                let stated = entry
+                    .map(|entry| &entry.piece)
+                    .filter(|piece| piece.is_closed_fact(terms));
+                let fact = stated.map_or(fact, |piece| terms.believed(&piece.path, piece.formula));
+                Claim {
+                    text: terms.print_briefly(fact),
+                    site: entry.map(|entry| entry.site),
+                    is_stated: stated.is_some(),
+                }
+            })),
+        }
+    }
+}
+
+/// What else a piece asserts: the formula of a `forall` or a `B`, or instances of a description.
+fn split(assertion: &mut Assertion<'_>, piece: &Piece) -> Result<Vec<Piece>, Halt> {
+    let (terms, Piece { path, formula }) = (&mut *assertion.terms, piece);
+    let beside = |formula| Piece {
+        path: path.clone(),
+        formula,
+    };
+    Ok(match terms.operator(*formula) {
+        Some(Operator::Forall) => {
+            let used = path
+                .iter()
+                .chain([formula])
+                .map(|part| terms.traits(*part).variables)
+                .max();
+            vec![beside(terms.open(*formula, used.unwrap_or(0))[0])]
+        }
+        Some(Operator::Believes) if piece.is_belief(terms) => {
+            let (agent, believed) = terms.belief(*formula, true);
+            vec![Piece {
+                path: within(path, agent),
+                formula: believed,
+            }]
+        }
+        Some(Operator::Equals) if piece.is_closed(terms) => described(assertion, *formula)?
+            .into_iter()
+            .map(beside)
+            .collect(),
+        _ => Vec::new(),
+    })
+}
+
+/// What `(= R V)` says: the formula of R, with its term matched to V.
+fn described(assertion: &mut Assertion<'_>, equality: Term) -> Result<Vec<Term>, Halt> {
+    let terms = &mut *assertion.terms;
+    let sides = terms.arguments(equality);
+    let found = [(sides[0], sides[1]), (sides[1], sides[0])]
+        .into_iter()
+        .find_map(|(reference, value)| match terms.head(reference) {
+            Head::Reference(operator, _) if terms.is_ground_term(value) => {
+                Some((operator, reference, value))
+            }
+            _ => None,
+        });
+    let values = match found {
+        Some((Operator::All, _, set)) if terms.head(set).is_collection() => {
+            terms.arguments(set).to_vec()
+        }
+        Some((Operator::Iota | Operator::Any, _, value)) => vec![value],
+        _ => Vec::new(),
+    };
+    let Some((_, reference, _)) = found else {
+        return Ok(Vec::new());
+    };
+    let operands = terms.open(reference, 0);
+    let (pattern, formula) = (operands[0], terms.normal(operands[1], true));
+    let (mut model, nothing) = (Model::default(), Written::default());
+    let mut reasoner = Reasoner::new(
+        terms,
+        &mut model,
+        Domain {
+            written: &nothing,
+            asked: &nothing,
+        },
+        assertion.limits,
+    );
+    let instances = values
+        .into_iter()
+        .map(|value| reasoner.instance(pattern, value, formula));
+    let instances = instances.collect::<Result<Vec<_>, _>>()?;
+    Ok(instances
+        .into_iter()
+        .flatten()
+        .filter(|instance| terms.is_closed(*instance))
+        .collect())
+}

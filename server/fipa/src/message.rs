@@ -1,0 +1,96 @@
+//! What the parameters of a message say, as far as they can be read.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+
+use crate::syntax::token::{constant, fold, shortened};
+use crate::syntax::{Expr, Kind, deeper};
+use crate::vocabulary::Performative;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Message<'a>(pub &'a Expr);
+
+impl<'a> Message<'a> {
+    pub fn performative(self) -> Option<&'static Performative> {
+        Performative::of_message(self.0)
+    }
+
+    /// The name of the sender.
+    pub fn sender(self) -> Option<&'a Expr> {
+        self.0.parameter("sender")?.agent_name()
+    }
+
+    pub fn receivers(self) -> Vec<&'a Expr> {
+        self.agents("receiver")
+    }
+
+    /// The names in a set of agents, each once. A lone agent counts as a set of one.
+    pub fn agents(self, parameter: &str) -> Vec<&'a Expr> {
+        let Some(value) = self.0.parameter(parameter) else {
+            return Vec::new();
+        };
+        let members = if value.has_head("set") {
+            value.operands()
+        } else {
+            std::slice::from_ref(value)
+        };
+        let mut names = IndexMap::new();
+        if let [only] = members {
+            return only.agent_name().into_iter().collect();
+        }
+        for name in members.iter().filter_map(Expr::agent_name) {
+            names.entry(fold(&name.text)).or_insert(name);
+        }
+        names.into_values().collect()
+    }
+
+    /// The expressions of a content in SL; none if it is not one list.
+    pub fn expressions(self) -> Option<&'a [Expr]> {
+        let content = self
+            .0
+            .parameter("content")
+            .filter(|content| content.profile.is_some())?;
+        Some(content.items.first().map_or(&[], Expr::list))
+    }
+
+    /// As in `request ann → bob, cy`.
+    pub fn summary(self) -> String {
+        const SHOWN: usize = 3;
+        let name = |name: &'a Expr| shortened(&name.text, 40);
+        let act = self.0.head().map_or("".into(), name);
+        let (sender, receivers) = (self.sender(), self.receivers());
+        if sender.is_none() && receivers.is_empty() {
+            return act.into();
+        }
+        let mut to: Vec<_> = receivers.iter().copied().take(SHOWN).map(name).collect();
+        to.extend((receivers.len() > SHOWN).then_some("…".into()));
+        to.extend(receivers.is_empty().then_some("?".into()));
+        format!(
+            "{act} {} → {}",
+            sender.map_or("?".into(), name),
+            to.join(", ")
+        )
+    }
+}
+
+/// The form in which values such as a `:conversation-id` are compared.
+pub(crate) fn identifier(value: &Expr) -> Cow<'_, str> {
+    match value.kind {
+        Kind::List | Kind::Variable => written(value),
+        _ => Cow::Borrowed(&value.text),
+    }
+}
+
+/// The value of a parameter as a reply repeats it.
+pub(crate) fn written(value: &Expr) -> Cow<'_, str> {
+    match value.kind {
+        Kind::List => {
+            let items: Vec<_> = deeper(|| value.items.iter().map(written).collect());
+            format!("({})", items.join(" ")).into()
+        }
+        Kind::Variable => format!("?{}", constant(&value.text)).into(),
+        Kind::Word | Kind::String | Kind::ByteString => constant(&value.text),
+        _ => Cow::Borrowed(&value.text),
+    }
+}
