@@ -12,6 +12,7 @@ mod perform;
 mod print;
 mod run;
 mod settings;
+mod value;
 
 use std::sync::Arc;
 

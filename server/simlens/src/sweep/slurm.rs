@@ -5,7 +5,7 @@ mod task;
 
 use std::fs;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -62,6 +62,14 @@ fn job_name(folder: &Folder) -> Result<String, Failure> {
 
 fn absolute(folder: &Folder) -> Result<PathBuf, Failure> {
     fs::canonicalize(folder.path()).map_err(|error| Failure::file("find", folder.path(), error))
+}
+
+/// Slurm reads the whole path as a pattern, in which a backslash cannot be written at all.
+fn output_option(work: &Path, submission: u32) -> String {
+    match work.to_str().filter(|work| !work.contains('\\')) {
+        Some(work) => format!("--output={}/{submission}-%a.log", work.replace('%', "%%")),
+        None => "--output=/dev/null".into(),
+    }
 }
 
 /// Refuses a folder that jobs are working in. Where there is no Slurm to ask, there are none.
@@ -167,7 +175,7 @@ impl Sweep<'_> {
         sbatch.args([
             "--parsable",
             &format!("--job-name={name}"),
-            &format!("--output={number}-%a.log"),
+            &output_option(&work, number),
         ]);
         sbatch.arg("task.sh").arg(program).args([
             "sweep",

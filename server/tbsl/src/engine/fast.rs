@@ -1,60 +1,85 @@
 //! The inner loop. It does the common cases of the common ops, and leaves all else to `perform`.
 
-use super::code::{Code, Op, Operands};
-use super::heap::Value;
-use super::machine::Machine;
+use simlens_sim::MAX_CALL_DEPTH;
+use simlens_sim::debug::Probe;
+
+use super::code::{Address, Call, Callee, Code, Op, Operands, Register};
+use super::heap::{List, Object, Pool};
+use super::machine::{Clock, Frame, Machine};
+use super::value::{Packed, Value};
+use crate::syntax::ast::Comparison;
+
+/// The parts of a machine that simple ops touch, borrowed apart so that they stay in the
+/// processor's registers.
+struct Core<'a> {
+    code: &'a Code,
+    frame: Frame,
+    stack: &'a mut [Packed],
+    objects: &'a mut [Object],
+    lists: &'a mut Pool<List>,
+    callers: &'a mut Vec<Frame>,
+    fuel: &'a mut isize,
+    clock: &'a mut Clock,
+    probe: Option<&'a Probe>,
+}
 
 impl Machine {
     /// Runs up to the first op that needs more, and changes nothing for that one.
-    #[inline]
+    #[inline(never)]
     pub fn run_simple_ops(&mut self, code: &Code) {
-        while let Some(next) = self.try_op(code.ops[self.frame.address]) {
-            self.frame.address = next;
+        let mut core = Core {
+            code,
+            frame: self.frame,
+            stack: &mut self.stack,
+            objects: self.heap.objects.as_mut_slice(),
+            lists: &mut self.heap.lists,
+            callers: &mut self.callers,
+            fuel: &mut self.fuel,
+            clock: &mut self.clock,
+            probe: self.probe.as_deref(),
+        };
+        let ops = &code.ops[..];
+        while let Some(next) = core.try_op(&ops[core.frame.address]) {
+            core.frame.address = next;
         }
+        self.frame = core.frame;
     }
+}
 
+impl Core<'_> {
     /// Gives the address of the next op.
     #[inline(always)]
-    fn try_op(&mut self, op: Op) -> Option<usize> {
-        let (address, base) = (self.frame.address, self.frame.base);
-        let (stack, heap) = (&mut self.stack[..], &mut self.heap);
-        let jump_if =
-            |jumps: bool, target: u32| Some(if jumps { target as usize } else { address + 1 });
-        match op {
-            Op::Move { to, from } => stack[to.at(base)] = set(stack[from.at(base)])?,
-            Op::Get { to, object, name } => {
-                let Value::Object(object) = stack[object.at(base)] else {
-                    return None;
-                };
-                stack[to.at(base)] = heap.objects[object].get(name)?;
-            }
+    fn try_op(&mut self, op: &Op) -> Option<usize> {
+        match *op {
+            Op::Move { to, from } => self.put(
+                to,
+                Some(self.get(from)).filter(|value| *value != Packed::UNSET)?,
+            ),
+            Op::Get { to, object, name } => self.put(
+                to,
+                self.objects[self.get(object).object()?.index()].get(name)?,
+            ),
             Op::Set { object, name, from } => {
-                let Value::Object(object) = stack[object.at(base)] else {
-                    return None;
-                };
-                let object = &mut heap.objects[object];
-                let position = object.position(name)?;
-                object.attributes[position].1 = scalar(stack[from.at(base)])?;
+                let value = Some(self.get(from)).filter(|value| value.is_scalar())?;
+                *self.objects[self.get(object).object()?.index()].get_mut(name)? = value;
             }
-            Op::Add(operands) => calculate(stack, base, operands, |left, right| left + right)?,
-            Op::Subtract(operands) => calculate(stack, base, operands, |left, right| left - right)?,
-            Op::Multiply(operands) => calculate(stack, base, operands, |left, right| left * right)?,
-            // Division by zero gives nothing finite either.
-            Op::Divide(operands) => calculate(stack, base, operands, |left, right| left / right)?,
+            Op::Add(operands) => self.calculate(operands, |left, right| left + right)?,
+            Op::Subtract(operands) => self.calculate(operands, |left, right| left - right)?,
+            Op::Multiply(operands) => self.calculate(operands, |left, right| left * right)?,
+            Op::Divide(operands) => self.calculate(operands, |left, right| left / right)?,
             Op::Compare {
                 comparison,
                 to,
                 left,
                 right,
-            } => {
-                let holds = comparison.holds(
-                    &number(stack[left.at(base)])?,
-                    &number(stack[right.at(base)])?,
-                );
-                stack[to.at(base)] = truth(holds);
-            }
+            } => self.put_truth(to, self.compare(comparison, left, right)?),
             Op::Test { wanted, to, from } => {
-                stack[to.at(base)] = truth((number(stack[from.at(base)])? != 0.0) == wanted);
+                self.put_truth(to, (self.get(from).number()? != 0.0) == wanted)
+            }
+            Op::Next { to, copy, .. } => {
+                let list = self.get(copy).list()?;
+                let next = self.lists[list].objects.pop_front()?;
+                self.put(to, Value::Object(next).pack());
             }
             Op::Jump(target) => return Some(target as usize),
             Op::JumpIf {
@@ -62,7 +87,7 @@ impl Machine {
                 condition,
                 target,
             } => {
-                return jump_if((number(stack[condition.at(base)])? != 0.0) == truth, target);
+                return self.jump_if((self.get(condition).number()? != 0.0) == truth, target);
             }
             Op::JumpUnless {
                 comparison,
@@ -70,68 +95,82 @@ impl Machine {
                 right,
                 target,
             } => {
-                let holds = comparison.holds(
-                    &number(stack[left.at(base)])?,
-                    &number(stack[right.at(base)])?,
-                );
-                return jump_if(!holds, target);
+                return self.jump_if(!self.compare(comparison, left, right)?, target);
             }
-            Op::Repeat(target) if self.fuel > 0 => {
-                self.fuel -= (address - target as usize) as isize;
+            Op::Repeat(target) if *self.fuel > 0 => {
+                *self.fuel -= (self.frame.address - target as usize) as isize;
                 return Some(target as usize);
             }
-            Op::Next { to, copy, .. } => {
-                let Value::List(copy) = stack[copy.at(base)] else {
-                    return None;
-                };
-                stack[to.at(base)] = Value::Object(heap.lists[copy].objects.pop_front()?);
-            }
-            Op::Point(point) if self.probe.as_ref().is_some_and(|probe| probe.pass(point)) => {
-                return None;
-            }
+            Op::Call(call) => return self.call(call),
+            Op::Return => self.frame = self.callers.pop()?,
+            Op::BeginPass if self.clock.may_begin_step() => self.clock.in_step = true,
+            Op::Point(point) if self.probe.is_some_and(|probe| probe.pass(point)) => return None,
             Op::Point(_) => {}
             _ => return None,
         }
-        Some(address + 1)
+        Some(self.frame.address + 1)
     }
-}
 
-#[inline(always)]
-fn calculate(
-    stack: &mut [Value],
-    base: usize,
-    operands: Operands,
-    operation: impl Fn(f64, f64) -> f64,
-) -> Option<()> {
-    let result = operation(
-        number(stack[operands.left.at(base)])?,
-        number(stack[operands.right.at(base)])?,
-    );
-    result
-        .is_finite()
-        .then(|| stack[operands.to.at(base)] = Value::Number(result))
-}
-
-#[inline(always)]
-fn number(value: Value) -> Option<f64> {
-    if let Value::Number(number) = value {
-        Some(number)
-    } else {
-        None
+    #[inline(always)]
+    fn get(&self, register: Register) -> Packed {
+        self.stack[register.at(self.frame.base)]
     }
-}
 
-#[inline(always)]
-fn scalar(value: Value) -> Option<Value> {
-    matches!(value, Value::Number(_) | Value::String(_)).then_some(value)
-}
+    #[inline(always)]
+    fn put(&mut self, register: Register, value: Packed) {
+        self.stack[register.at(self.frame.base)] = value;
+    }
 
-#[inline(always)]
-fn set(value: Value) -> Option<Value> {
-    (!matches!(value, Value::Unset)).then_some(value)
-}
+    #[inline(always)]
+    fn put_truth(&mut self, register: Register, holds: bool) {
+        self.put(register, Value::Number(f64::from(u8::from(holds))).pack());
+    }
 
-#[inline(always)]
-fn truth(holds: bool) -> Value {
-    Value::Number(f64::from(u8::from(holds)))
+    /// One test finds an operand that is no number, an overflow and a division by zero.
+    #[inline(always)]
+    fn calculate(&mut self, operands: Operands, operation: impl Fn(f64, f64) -> f64) -> Option<()> {
+        let result = operation(
+            self.get(operands.left).raw_number(),
+            self.get(operands.right).raw_number(),
+        );
+        result
+            .is_finite()
+            .then(|| self.put(operands.to, Value::Number(result).pack()))
+    }
+
+    #[inline(always)]
+    fn compare(&self, comparison: Comparison, left: Register, right: Register) -> Option<bool> {
+        let order = self
+            .get(left)
+            .raw_number()
+            .partial_cmp(&self.get(right).raw_number())?;
+        Some(comparison.holds(order))
+    }
+
+    #[inline(always)]
+    fn jump_if(&self, jumps: bool, target: Address) -> Option<usize> {
+        if jumps {
+            // A branch can be predicted, while a conditional move makes all later ops wait.
+            std::hint::cold_path();
+            return Some(target as usize);
+        }
+        Some(self.frame.address + 1)
+    }
+
+    #[inline(always)]
+    fn call(&mut self, call: Call) -> Option<usize> {
+        let (routine, base) = (
+            &self.code.routines[call.callee.0 as usize],
+            call.first.at(self.frame.base),
+        );
+        let has_room =
+            base + routine.registers <= self.stack.len() && self.callers.len() < MAX_CALL_DEPTH;
+        if call.callee == Callee::PRINT || !has_room || *self.fuel <= 0 {
+            return None;
+        }
+        *self.fuel -= routine.length as isize;
+        self.callers.push(self.frame);
+        self.frame.base = base;
+        Some(routine.entry)
+    }
 }

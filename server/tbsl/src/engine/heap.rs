@@ -7,19 +7,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::value::{Packed, Value};
 use crate::arena::Id;
 use crate::syntax::Name;
 use crate::syntax::ast::Variable;
-
-#[derive(Clone, Copy)]
-pub enum Value {
-    Number(f64),
-    String(Id<Text>),
-    Object(Id<Object>),
-    List(Id<List>),
-    /// In the register of a variable whose definition has not run.
-    Unset,
-}
 
 pub type Text = Rc<String>;
 
@@ -29,7 +20,7 @@ pub struct Object {
     pub variable: Id<Variable>,
     /// Tells it from those that had its place in the heap before. It is 0 in a free place.
     pub serial: u64,
-    pub attributes: Vec<(Name, Value)>,
+    pub attributes: Vec<(Name, Packed)>,
     /// Only for an object with too many attributes to search.
     positions: Option<Box<FxHashMap<Name, usize>>>,
 }
@@ -58,7 +49,7 @@ pub struct Pool<T> {
 // What things take, in bytes, with the slack of growing vectors and the allocator's own.
 pub const STRING_BYTES: usize = 96;
 pub const OBJECT_BYTES: usize = 2 * size_of::<Object>() + 16;
-pub const ATTRIBUTE_BYTES: usize = 2 * size_of::<(Name, Value)>();
+pub const ATTRIBUTE_BYTES: usize = 2 * size_of::<(Name, Packed)>();
 pub const LIST_BYTES: usize = 2 * size_of::<List>() + 16;
 pub const ELEMENT_BYTES: usize = 2 * size_of::<Id<Object>>();
 
@@ -70,18 +61,24 @@ impl Object {
     pub fn position(&self, name: Name) -> Option<usize> {
         match &self.positions {
             None => self.attributes.iter().position(|(own, _)| *own == name),
-            Some(positions) => positions.get(&name).copied(),
+            Some(positions) => look_up(positions, name),
         }
     }
 
     #[inline]
-    pub fn get(&self, name: Name) -> Option<Value> {
+    pub fn get(&self, name: Name) -> Option<Packed> {
         self.position(name)
             .map(|position| self.attributes[position].1)
     }
 
+    #[inline]
+    pub fn get_mut(&mut self, name: Name) -> Option<&mut Packed> {
+        self.position(name)
+            .map(|position| &mut self.attributes[position].1)
+    }
+
     /// Adds an attribute that it does not have.
-    pub fn add(&mut self, name: Name, value: Value) {
+    pub fn add(&mut self, name: Name, value: Packed) {
         self.attributes.push((name, value));
         if self.attributes.len() > FEW {
             let positions = self.positions.get_or_insert_default();
@@ -89,6 +86,12 @@ impl Object {
             positions.extend(unlisted.map(|(position, (name, _))| (*name, position)));
         }
     }
+}
+
+/// Kept out of the machine's inner loop, which it would crowd.
+#[inline(never)]
+fn look_up(positions: &FxHashMap<Name, usize>, name: Name) -> Option<usize> {
+    positions.get(&name).copied()
 }
 
 impl Default for Object {
@@ -130,12 +133,12 @@ impl Heap {
     /// Frees what `roots` do not lead to, and gives the bytes that remain.
     ///
     /// Lists hold only objects, and objects only numbers and strings, so three passes find all.
-    pub fn collect(&mut self, roots: impl Iterator<Item = Value>) -> usize {
+    pub fn collect(&mut self, roots: impl Iterator<Item = Packed>) -> usize {
         let mut strings = self.strings.unmarked();
         let mut objects = self.objects.unmarked();
         let mut lists = self.lists.unmarked();
         for root in roots {
-            match root {
+            match root.unpack() {
                 Value::String(id) => strings[id.index()] = true,
                 Value::Object(id) => objects[id.index()] = true,
                 Value::List(id) => lists[id.index()] = true,
@@ -152,7 +155,7 @@ impl Heap {
         });
         self.objects.sweep(&objects, |object| {
             for (_, value) in &object.attributes {
-                if let Value::String(id) = value {
+                if let Value::String(id) = value.unpack() {
                     strings[id.index()] = true;
                 }
             }
@@ -176,6 +179,10 @@ impl<T: Default> Pool<T> {
 
     pub fn get(&self, id: Id<T>) -> Option<&T> {
         self.items.get(id.index())
+    }
+
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        &mut self.items
     }
 
     fn unmarked(&self) -> Vec<bool> {

@@ -6,10 +6,11 @@ use simlens_sim::debug::{self, Evaluation, FrameId, Handle, Inspect, Variable};
 
 use super::code::Code;
 use super::evaluate::evaluate;
-use super::heap::{Heap, List, Object, Value};
+use super::heap::{Heap, List, Object};
 use super::machine::{Frame, Machine, Relation};
 use super::operators::Datum;
 use super::print;
+use super::value::Packed;
 use crate::arena::Id;
 use crate::codes::count;
 use crate::syntax::ast::{self, Ast};
@@ -109,7 +110,7 @@ impl<'a> Inspector<'a> {
         Some(self.spell_call(self.code.ast.text(function.word), arguments))
     }
 
-    fn spell_call(&self, name: &str, arguments: &[Value]) -> String {
+    fn spell_call(&self, name: &str, arguments: &[Packed]) -> String {
         let (ast, heap) = (&self.code.ast, &self.machine.heap);
         let arguments = arguments
             .iter()

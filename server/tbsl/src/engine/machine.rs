@@ -9,9 +9,10 @@ use simlens_sim::{Budget, Column, Random, RunSettings, Stop};
 
 use super::code::{Callee, Code, Register, Shared};
 use super::evaluate::Watches;
-use super::heap::{Heap, Object, STRING_BYTES, Value};
+use super::heap::{Heap, Object, STRING_BYTES};
 use super::operators::{self, Checked, Datum};
 use super::settings;
+use super::value::{Packed, Value};
 use crate::arena::Id;
 
 /// About how many ops run between two rests, where no step ends.
@@ -25,11 +26,11 @@ pub struct Machine {
     pub frame: Frame,
     /// The outermost first.
     pub callers: Vec<Frame>,
-    pub stack: Vec<Value>,
+    pub stack: Vec<Packed>,
     pub heap: Heap,
     pub relations: Vec<Relation>,
     /// The arguments of all relations.
-    pub related: Vec<Value>,
+    pub related: Vec<Packed>,
     pub clock: Clock,
     pub random: Random,
     pub settings: Vec<Option<Datum>>,
@@ -72,6 +73,13 @@ pub struct Clock {
     pub playing: Option<Range<usize>>,
 }
 
+impl Clock {
+    #[inline]
+    pub fn may_begin_step(&self) -> bool {
+        self.started && self.limit != Some(self.steps)
+    }
+}
+
 /// Why an op could not be done.
 pub enum Trouble {
     /// The model's fault, at the op's place.
@@ -99,12 +107,8 @@ impl Machine {
             Shared::String(text) => Value::String(heap.strings.add(Rc::new(text.to_string()))),
             Shared::TopLevel(_) => Value::Unset,
         });
-        let stack = shared
-            .chain(std::iter::repeat_n(
-                Value::Unset,
-                code.routines[0].registers,
-            ))
-            .collect();
+        let frame = std::iter::repeat_n(Value::Unset, code.routines[0].registers);
+        let stack = shared.chain(frame).map(Value::pack).collect();
         Ok(Self {
             frame: Frame {
                 address: 0,
@@ -132,12 +136,12 @@ impl Machine {
         })
     }
 
-    pub fn value(&self, register: Register) -> Value {
+    pub fn value(&self, register: Register) -> Packed {
         self.stack[register.at(self.frame.base)]
     }
 
     pub fn put(&mut self, register: Register, value: Value) {
-        self.stack[register.at(self.frame.base)] = value;
+        self.stack[register.at(self.frame.base)] = value.pack();
     }
 
     pub fn load(&self, code: &Code, register: Register) -> Checked<Datum> {
@@ -191,7 +195,7 @@ impl Machine {
 
     fn collect(&mut self, code: &Code) {
         let top = self.frame.base + code.routine_at(self.frame.address).registers;
-        self.stack[top..].fill(Value::Unset);
+        self.stack[top..].fill(Packed::UNSET);
         let roots = self.stack[..top].iter().chain(&self.related).copied();
         self.held = self.heap.collect(roots)
             + values_bytes(self.stack.len() + self.related.len())
@@ -202,5 +206,5 @@ impl Machine {
 pub const RELATION_BYTES: usize = 2 * size_of::<Relation>();
 
 pub fn values_bytes(count: usize) -> usize {
-    2 * size_of::<Value>() * count
+    2 * size_of::<Packed>() * count
 }

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use simlens_base::did_you_mean;
 use simlens_sim::Random;
 
-use super::heap::{Heap, List, Object, Text, Value};
+use super::heap::{Heap, List, Object, Text};
 use super::print;
+use super::value::{Packed, Value};
 use crate::arena::Id;
 use crate::syntax::ast::{Ast, Operator};
 
@@ -23,8 +24,8 @@ pub enum Datum {
 pub type Checked<T> = Result<T, String>;
 
 impl Datum {
-    pub fn of(value: Value, heap: &Heap) -> Option<Self> {
-        Some(match value {
+    pub fn of(value: Packed, heap: &Heap) -> Option<Self> {
+        Some(match value.unpack() {
             Value::Number(number) => Self::Number(number),
             Value::String(id) => Self::String(heap.strings[id].clone()),
             Value::Object(id) => Self::Object(id),
@@ -106,7 +107,7 @@ pub fn binary(operator: Operator, left: &Datum, right: &Datum) -> Checked<Datum>
             [left.as_str(), right.as_str()].concat(),
         ))),
         (Operator::Compare(comparison), Datum::String(left), Datum::String(right)) => {
-            Ok(Datum::truth(comparison.holds(left, right)))
+            Ok(Datum::truth(comparison.holds(left.cmp(right))))
         }
         _ => Err(format!(
             "`{symbol}` takes two numbers{}, but is given {} and {}",
@@ -125,7 +126,12 @@ fn arithmetic(operator: Operator, left: f64, right: f64) -> Checked<Datum> {
     let result = match operator {
         Operator::Or => return Ok(Datum::truth(left != 0.0 || right != 0.0)),
         Operator::And => return Ok(Datum::truth(left != 0.0 && right != 0.0)),
-        Operator::Compare(comparison) => return Ok(Datum::truth(comparison.holds(&left, &right))),
+        Operator::Compare(comparison) => {
+            return Ok(Datum::truth(
+                left.partial_cmp(&right)
+                    .is_some_and(|order| comparison.holds(order)),
+            ));
+        }
         Operator::Divide if right == 0.0 => return Err("division by zero".into()),
         Operator::Divide => left / right,
         Operator::Add => left + right,

@@ -1,4 +1,4 @@
-//! Every op in full, with its errors.
+//! The ops and the cases that the inner loop leaves, with all errors.
 
 mod calls;
 mod data;
@@ -6,11 +6,12 @@ mod data;
 use simlens_sim::{Host, Progress};
 
 use super::code::{Address, Code, Op, Operands, Register};
-use super::heap::Value;
+
 use super::inspect::Inspector;
 use super::machine::{Machine, STINT, Trouble};
 use super::operators::{self, Datum};
 use super::print;
+use super::value::Value;
 use crate::syntax::ast::Operator;
 
 /// What follows an op.
@@ -56,10 +57,10 @@ impl Machine {
     pub fn perform(&mut self, code: &Code, host: &mut dyn Host) -> Performed {
         match code.ops[self.frame.address] {
             Op::Call(call) => self.call(code, call, host),
-            Op::Return => Ok(self.leave()),
+
             Op::Repeat(target) => Ok(self.rest_a_while(target as usize)),
             Op::Next { exit, .. } => Ok(Next::Jump(exit as usize)),
-            Op::BeginPass => Ok(self.begin_step().unwrap_or(Next::Following)),
+            Op::BeginPass => Ok(self.hold_back_step()),
             Op::BeginTurn { count, exit } => Ok(self.begin_turn(count, exit)),
             Op::NextRelation { free, exit } => self.next_relation(code, free, exit, host),
             Op::EndStep { next } => Ok(self.end_step(next)),
@@ -173,7 +174,7 @@ impl Machine {
                 to,
                 self.count_turns(self.load(code, from)?.number("Turns")?)?,
             ),
-            _ => unreachable!("the other ops have no result"),
+            _ => unreachable!("the other ops have no result, or never leave the inner loop"),
         })
     }
 
@@ -216,26 +217,24 @@ impl Machine {
         (!started).then_some(Next::Rest(Rest::Step, self.frame.address))
     }
 
-    /// Gives what must happen instead, if the step cannot begin now.
-    fn begin_step(&mut self) -> Option<Next> {
-        let at_limit = self.clock.limit == Some(self.clock.steps);
-        let instead = self
-            .show_initial_state()
-            .or(at_limit.then_some(Next::Rest(Rest::StepLimit, self.frame.address)));
-        self.clock.in_step = instead.is_none();
-        instead
+    /// What happens in place of a step that may not begin.
+    fn hold_back_step(&mut self) -> Next {
+        self.show_initial_state()
+            .unwrap_or(Next::Rest(Rest::StepLimit, self.frame.address))
     }
 
     fn begin_turn(&mut self, count: Register, exit: Address) -> Next {
-        let Value::Number(left @ 1.0..) = self.value(count) else {
+        let Some(left @ 1.0..) = self.value(count).number() else {
             return Next::Jump(exit as usize);
         };
-        self.begin_step().unwrap_or_else(|| {
-            self.put(count, Value::Number(left - 1.0));
-            self.clock.turns_begun += 1;
-            self.clock.playing = Some(0..self.relations.len());
-            Next::Following
-        })
+        if !self.clock.may_begin_step() {
+            return self.hold_back_step();
+        }
+        self.put(count, Value::Number(left - 1.0));
+        self.clock.in_step = true;
+        self.clock.turns_begun += 1;
+        self.clock.playing = Some(0..self.relations.len());
+        Next::Following
     }
 
     fn end_step(&mut self, next: Address) -> Next {

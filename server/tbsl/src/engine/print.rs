@@ -2,7 +2,8 @@
 
 use simlens_sim::{Budget, Host, Stop};
 
-use super::heap::{Heap, Object, Value};
+use super::heap::{Heap, Object};
+use super::value::{Packed, Value};
 use crate::syntax::ast::Ast;
 
 /// Output is handed over in pieces of about this many bytes, however long a line or a list is.
@@ -27,12 +28,13 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn print(mut self, values: &[Value]) -> Result<(), Stop> {
+    /// An object or a list must be the only value.
+    pub fn print(mut self, values: &[Packed]) -> Result<(), Stop> {
         let heap = self.heap;
-        match values {
-            [Value::Object(object)] => self.object(&heap.objects[*object])?,
-            [Value::List(list)] => {
-                heap.lists[*list]
+        match values.first().map(|first| first.unpack()) {
+            Some(Value::Object(object)) => self.object(&heap.objects[object])?,
+            Some(Value::List(list)) => {
+                heap.lists[list]
                     .objects
                     .iter()
                     .try_for_each(|object| self.object(&heap.objects[*object]))?;
@@ -63,8 +65,8 @@ impl<'a> Printer<'a> {
         self.write(&["\n"])
     }
 
-    fn scalar(&mut self, value: Value, quote: &str) -> Result<(), Stop> {
-        match value {
+    fn scalar(&mut self, value: Packed, quote: &str) -> Result<(), Stop> {
+        match value.unpack() {
             Value::Number(value) => self.write(&[&number(value)]),
             Value::String(text) => self.write(&[quote, &self.heap.strings[text], quote]),
             Value::Object(_) | Value::List(_) | Value::Unset => Ok(()),

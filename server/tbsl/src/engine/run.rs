@@ -6,12 +6,13 @@ use simlens_base::{TextRange, site};
 use simlens_sim::{Annotation, Column, Fault, Host, Progress, RunSettings, Simulation, Stop};
 
 use super::code::Code;
-use super::heap::Value;
+
 use super::inspect::{Inspector, summary};
 use super::machine::{Machine, Trouble};
 use super::operators::Datum;
 use super::perform::Next;
 use super::print;
+use super::value::{Packed, Value};
 use crate::syntax::ast::{Pair, StatementKind};
 
 #[derive(Clone)]
@@ -61,7 +62,7 @@ impl Run {
         }
     }
 
-    fn annotation(&self, range: TextRange, value: Value) -> Option<Annotation> {
+    fn annotation(&self, range: TextRange, value: Packed) -> Option<Annotation> {
         let text = summary(
             &self.code.ast,
             &self.machine.heap,
@@ -102,15 +103,18 @@ impl Simulation for Run {
 
     fn values(&self) -> Vec<simlens_sim::Value> {
         let heap = &self.machine.heap;
-        let observe =
-            |&(object, position): &(_, usize)| match heap.objects[object].attributes[position].1 {
-                Value::Number(value) => simlens_sim::Value::Number {
-                    value,
-                    text: print::number(value),
-                },
-                Value::String(text) => simlens_sim::Value::Text(heap.strings[text].to_string()),
-                _ => simlens_sim::Value::Missing,
-            };
+        let observe = |&(object, position): &(_, usize)| match heap.objects[object].attributes
+            [position]
+            .1
+            .unpack()
+        {
+            Value::Number(value) => simlens_sim::Value::Number {
+                value,
+                text: print::number(value),
+            },
+            Value::String(text) => simlens_sim::Value::Text(heap.strings[text].to_string()),
+            _ => simlens_sim::Value::Missing,
+        };
         self.machine.observed.iter().map(observe).collect()
     }
 
@@ -130,7 +134,7 @@ impl Simulation for Run {
                         .extend(self.annotation(code.ast.variables[*variable].word.range, list));
                 }
                 StatementKind::Init { variable, pairs } => {
-                    let Value::Object(object) = machine.value(code.registers[variable.index()])
+                    let Some(object) = machine.value(code.registers[variable.index()]).object()
                     else {
                         continue;
                     };

@@ -3,6 +3,7 @@
 //! Parts come before their whole in the arenas, so all that lies within a statement or an
 //! expression is one span of them.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -169,14 +170,15 @@ pub enum Operator {
     Divide,
 }
 
+/// Its bits say whether it holds for a left side that is greater, equal and less.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Comparison {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
+    Less = 0b001,
+    Equal = 0b010,
+    AtMost = 0b011,
+    Greater = 0b100,
+    Unequal = 0b101,
+    AtLeast = 0b110,
 }
 
 impl Ast {
@@ -296,14 +298,7 @@ impl Operator {
 
 impl Comparison {
     #[inline]
-    pub fn holds<T: PartialOrd + ?Sized>(self, left: &T, right: &T) -> bool {
-        match self {
-            Self::Equal => left == right,
-            Self::Unequal => left != right,
-            Self::Less => left < right,
-            Self::AtMost => left <= right,
-            Self::Greater => left > right,
-            Self::AtLeast => left >= right,
-        }
+    pub fn holds(self, order: Ordering) -> bool {
+        self as u8 >> (order as i8 + 1) & 1 == 1
     }
 }

@@ -6,9 +6,10 @@ use simlens_sim::{Host, MAX_CALL_DEPTH};
 
 use super::{Next, Performed};
 use crate::engine::code::{Address, Call, Callee, Code, Register};
-use crate::engine::heap::Value;
+
 use crate::engine::machine::{Frame, Machine, RELATION_BYTES, Relation, Trouble, values_bytes};
 use crate::engine::print::Printer;
+use crate::engine::value::Packed;
 
 impl Machine {
     fn arguments(&self, call: Call) -> Range<usize> {
@@ -53,14 +54,8 @@ impl Machine {
             return Err(format!("calls nest deeper than the limit of {MAX_CALL_DEPTH}").into());
         }
         self.reserve(code, values_bytes(length - self.stack.len()))?;
-        self.stack.resize(length, Value::Unset);
+        self.stack.resize(length, Packed::UNSET);
         Ok(())
-    }
-
-    #[inline]
-    pub(super) fn leave(&mut self) -> Next {
-        self.frame = self.callers.pop().expect("only a function returns");
-        Next::Following
     }
 
     pub(super) fn relate(&mut self, code: &Code, call: Call) -> Result<(), Trouble> {
@@ -103,12 +98,8 @@ impl Machine {
     }
 }
 
-fn check_printable(values: &[Value]) -> Result<(), String> {
-    if values.len() > 1
-        && values
-            .iter()
-            .any(|value| matches!(value, Value::Object(_) | Value::List(_)))
-    {
+fn check_printable(values: &[Packed]) -> Result<(), String> {
+    if values.len() > 1 && values.iter().any(|value| !value.is_scalar()) {
         return Err(
             "`Print` joins only numbers and strings; an object or a list must be its only argument"
                 .into(),

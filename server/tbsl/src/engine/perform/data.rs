@@ -6,10 +6,9 @@ use simlens_sim::Column;
 
 use crate::arena::Id;
 use crate::engine::code::{Code, Register};
-use crate::engine::heap::{
-    ATTRIBUTE_BYTES, ELEMENT_BYTES, LIST_BYTES, OBJECT_BYTES, Object, Value,
-};
+use crate::engine::heap::{ATTRIBUTE_BYTES, ELEMENT_BYTES, LIST_BYTES, OBJECT_BYTES, Object};
 use crate::engine::machine::{Machine, Trouble};
+use crate::engine::value::Value;
 use crate::syntax::Name;
 use crate::syntax::ast::{Change, Variable};
 

@@ -1,0 +1,37 @@
+//! Folders that earlier releases wrote must keep working.
+
+use simlens_test_support::{Sandbox, repository};
+
+use crate::{contents, logged_runs, run, sweep};
+
+/// The sample was interrupted: it has five of its six runs, and a torn line.
+#[test]
+fn a_folder_of_version_1_is_finished() {
+    let sample = repository().join("tests/sweep/stored/version-1");
+    let sandbox = Sandbox::new();
+    for (path, bytes) in contents(&sample) {
+        sandbox.write(path.strip_prefix(&sample).unwrap().to_str().unwrap(), bytes);
+    }
+    let flags = [
+        "--vary",
+        "walk.pace=0:1:0.5",
+        "--seeds",
+        "2",
+        "--set",
+        "walk.length=2",
+        "--series",
+    ];
+    run(sweep(&sandbox, "out", &flags))
+        .expect(1)
+        .says("going on from 5 of 6 runs");
+    assert_eq!(logged_runs(&sandbox, "out"), 7);
+    assert_eq!(
+        sandbox.read("out/runs.csv"),
+        sandbox.read("expected/runs.csv")
+    );
+    assert_eq!(
+        sandbox.read("out/summary.csv"),
+        sandbox.read("expected/summary.csv")
+    );
+    assert!(sandbox.path("out/series.parquet").exists());
+}
