@@ -1,1 +1,6 @@
-//! End-to-end tests.
+//! SEAL through the command line, against Storm and against its own runs.
+
+mod commands;
+mod frequencies;
+mod generate;
+mod storm;

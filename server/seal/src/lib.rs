@@ -1,5 +1,132 @@
 //! SEAL, a language of agents that choose under uncertainty.
+//!
+//! [`syntax`] and [`check`] make a [`model`] of a file. [`engine`] says what a model means and runs
+//! it; [`verify`] and [`export`] stand on that. Only [`check`] and [`editor`] know the database.
 
-use simlens_base::Language;
+mod check;
+mod codes;
+mod editor;
+mod engine;
+mod export;
+mod format;
+mod model;
+mod program;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod verify;
+mod words;
 
-pub const LANGUAGES: &[&dyn Language] = &[];
+use std::sync::Arc;
+
+use simlens_base::layout::Layout;
+use simlens_base::{
+    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
+    Runnable, Signature, SourceFile, Symbol, TextRange, TextSize, parse, source_text,
+};
+use simlens_sim::Program;
+
+use check::analyse;
+use program::SealProgram;
+
+pub const LANGUAGES: &[&dyn Language] = &[&Seal];
+
+pub struct Seal;
+
+impl Language for Seal {
+    fn id(&self) -> &'static str {
+        "seal"
+    }
+
+    fn name(&self) -> &'static str {
+        "SEAL"
+    }
+
+    fn extension(&self) -> &'static str {
+        "seal"
+    }
+
+    fn grammar(&self) -> tree_sitter::Language {
+        syntax::grammar()
+    }
+
+    fn recovers_alone(&self) -> bool {
+        true
+    }
+
+    fn folds_query(&self) -> &'static str {
+        tree_sitter_sem::SEAL.folds
+    }
+
+    fn template(&self) -> &'static str {
+        include_str!("template.seal")
+    }
+
+    fn codes(&self) -> &'static [&'static Code] {
+        codes::ALL
+    }
+
+    fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+        analyse(db, file).findings.diagnostics.clone()
+    }
+
+    fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex {
+        editor::file_index(db, file)
+    }
+
+    fn describe(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
+        editor::describe(analyse(db, file), &parse(db, file).text, offset)
+    }
+
+    fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
+        editor::runnables(&analyse(db, file).model)
+    }
+
+    fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
+        editor::completions(&analyse(db, file).model, &parse(db, file).text, offset)
+    }
+
+    fn signature(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Signature> {
+        editor::signature(&analyse(db, file).model, &parse(db, file).text, offset)
+    }
+
+    fn hints(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
+        editor::hints(analyse(db, file), &parse(db, file).text, range)
+    }
+
+    fn check_name(&self, _symbol: &Symbol, name: &str) -> Result<(), String> {
+        editor::check_name(name)
+    }
+
+    fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
+        let parsed = parse(db, file);
+        let is_whole = !parsed.root().has_error() && !analyse(db, file).has_syntax_error;
+        is_whole.then(|| format::layout(&parsed.tree, &parsed.text))
+    }
+
+    fn compile(
+        &self,
+        db: &dyn Db,
+        file: SourceFile,
+        options: &CompileOptions,
+    ) -> Result<Arc<dyn Program>, Refusal> {
+        options.refuse_queries(self)?;
+        options.refuse_world(self)?;
+        let model = analyse(db, file).model.clone();
+        let find_target = |number: &String| {
+            let index = number
+                .parse::<usize>()
+                .ok()
+                .and_then(|number| number.checked_sub(1));
+            index
+                .filter(|index| *index < model.targets.len())
+                .ok_or_else(|| Refusal::usage(format!("the model has no target {number}")))
+        };
+        let lens = options.target.as_ref().map(find_target).transpose()?;
+        Ok(Arc::new(SealProgram::new(
+            model,
+            source_text(db, file),
+            lens,
+        )))
+    }
+}

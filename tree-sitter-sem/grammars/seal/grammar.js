@@ -218,7 +218,11 @@ module.exports = grammar({
 
     number: _ => /[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?/,
 
-    identifier: _ => /[\p{Alphabetic}_][\p{Alphabetic}\p{Mn}0-9_]*/,
+    // The ligatures that PDF files make of `fi` and `fl` are left out, so that they are reported.
+    identifier: _ => new RustRegex(
+      '[\\p{Alphabetic}_--\\uFB01\\uFB02]' +
+        '[\\p{Alphabetic}0-9_\\u0300-\\u036F\\u0900-\\u0EFF\\u3099\\u309A--\\uFB01\\uFB02]*',
+    ),
 
     comment: _ => token(choice(/\/\/[^\r\n]*/, /\/\*[^*]*\*+([^/*][^*]*\*+)*\//)),
   },

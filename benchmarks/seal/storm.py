@@ -1,0 +1,112 @@
+#!/usr/bin/env python3
+"""Check PRISM MDPs with Storm, and answer for each on one line, as `simlens verify` does in JSON.
+
+    storm.py MODEL.prism... [--checks]          needs the Python package stormpy 2.0
+
+The properties come from MODEL.props if that file exists, else from the model's `//@` lines, which
+`simlens export --to prism` writes. They are named as docs/languages/seal.md says.
+`seconds` covers parsing, building and checking, but not the start of Python.
+"""
+
+import argparse
+import json
+import os
+import re
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple, TypedDict
+
+import stormpy  # type: ignore[import-untyped]
+
+PROPERTY = re.compile(r'^\s*"(one_minus_)?(max|min)_(\d+)"\s*:\s*(.+?)\s*;\s*$')
+
+
+class Property(NamedTuple):
+    target: int
+    bound: str
+    complement: bool
+    formula: str
+
+
+class Result(TypedDict):
+    states: int
+    transitions: int
+    targets: list[dict[str, float]]
+    seconds: float
+
+
+def read_properties(model: Path) -> list[Property]:
+    beside = model.with_suffix(".props")
+    if beside.exists():
+        lines = beside.read_text(encoding="utf-8").splitlines()
+    else:
+        text = model.read_text(encoding="utf-8")
+        lines = [line[3:] for line in text.splitlines() if line.startswith("//@")]
+    found = []
+    for line in lines:
+        if match := PROPERTY.match(line):
+            found.append(Property(int(match[3]), match[2], bool(match[1]), match[4]))
+        elif line.strip() and not line.lstrip().startswith("//"):
+            raise ValueError(f"not a named property: {line.strip()}")
+    return found
+
+
+def verify(path: Path, checks: bool) -> Result:
+    properties = read_properties(path)
+    if checks:
+        # In rational numbers: with doubles, Storm's checks reject sums such as 0.6 + 0.1 + 0.3.
+        strict = stormpy.BuilderOptions()
+        strict.set_exploration_checks(True)
+        stormpy.build_model[stormpy.Rational](stormpy.parse_prism_program(str(path)), options=strict)
+
+    start = time.perf_counter()
+    program = stormpy.parse_prism_program(str(path))
+    # The builder is given no formula: with one, it would stop exploring where the formula is decided.
+    options = stormpy.BuilderOptions()
+    options.set_build_all_labels()
+    model = stormpy.build_model(program, options=options)
+
+    # For unbounded properties: a method with a guaranteed error, as small as `simlens verify` promises.
+    sound = stormpy.environments.sound()
+    sound.solver().min_max().precision = stormpy.Rational("1/10000000000")
+    sound.solver().min_max().relative_termination_criterion = False
+
+    targets: dict[int, dict[str, float]] = {}
+    for item in properties:
+        formula = stormpy.parse_properties(item.formula, program)[0]
+        values = stormpy.model_checking(model, formula, only_initial_states=True, environment=sound)
+        value = min(1.0, max(0.0, float(values.get_value(model.initial_states[0]))))
+        targets.setdefault(item.target, {})[item.bound] = 1 - value if item.complement else value
+    return {
+        "states": model.nr_states,
+        "transitions": model.nr_transitions,
+        "targets": [targets[number] for number in sorted(targets)],
+        "seconds": round(time.perf_counter() - start, 3),
+    }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Check a PRISM MDP with Storm.")
+    parser.add_argument("models", type=Path, nargs="+")
+    parser.add_argument(
+        "--checks",
+        action="store_true",
+        help="first look for values out of range and distributions that do not sum to 1 (slow, not timed)",
+    )
+    arguments = parser.parse_args()
+    # Storm logs to standard output, which must carry the result alone.
+    with os.fdopen(os.dup(1), "w") as output:
+        os.dup2(2, 1)
+        for model in arguments.models:
+            try:
+                result = verify(model, arguments.checks)
+            except (OSError, RuntimeError, ValueError, stormpy.exceptions.StormError) as error:
+                print(f"{model}: {error}", file=sys.stderr)
+                return 1
+            print(json.dumps(result), file=output)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

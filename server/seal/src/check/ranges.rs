@@ -1,0 +1,178 @@
+//! Checks `ranges`, and gives each variable its own.
+
+use rustc_hash::FxHashMap;
+use simlens_base::{Access, Diagnostic, Fix, TextEdit, TextRange, TextSize};
+
+use super::Checker;
+use super::names::Context;
+use crate::codes;
+use crate::model::exact::{self, Exact};
+use crate::model::{Grid, ModuleId, Range, Type};
+use crate::syntax::ast::{self, Limit};
+
+impl Checker<'_> {
+    pub(super) fn declare_ranges(&mut self) {
+        let mut declared = FxHashMap::default();
+        for range in self.syntax.ranges.iter().flat_map(|section| &section.items) {
+            let mut typing = self.typing(Context::Argument);
+            let Some(module) = typing.module(range.module, Access::Read) else {
+                continue;
+            };
+            let Some(variable) = typing.variable(module, range.variable, Access::Read) else {
+                continue;
+            };
+            let name = format!("{}.{}", range.module.text, range.variable.text);
+            let first = *declared.entry((module, variable)).or_insert(range.range);
+            if first != range.range {
+                self.report_again(
+                    &codes::DUPLICATE,
+                    range.range,
+                    first,
+                    format!("the range of `{name}` is declared twice"),
+                );
+                continue;
+            }
+            let variable = &mut self.model.modules[module].variables[variable];
+            match checked(range, variable.kind, &name, self.text) {
+                Ok(range) => variable.range = Some(range),
+                Err(error) => self.findings.diagnostics.push(*error),
+            }
+        }
+        for module in 0..self.model.modules.len() {
+            let variables = 0..self.model.modules[module].variables.len();
+            for variable in
+                variables.filter(|variable| !declared.contains_key(&(module, *variable)))
+            {
+                self.findings
+                    .diagnostics
+                    .extend(self.missing_range(module, variable));
+            }
+        }
+    }
+
+    fn missing_range(&self, id: ModuleId, variable: usize) -> Option<Diagnostic> {
+        let module = &self.model.modules[id];
+        let (name, variable) = module.variables.get_index(variable)?;
+        if self.is_lost(name)
+            || self.is_lost(&module.name)
+            || self.model.module_ids[&module.name] != id
+        {
+            return None;
+        }
+        let start = exact::parse(&self.text[variable.initial_range]).map_or(0, exact::ceiling);
+        let (code, problem, range) = match variable.kind {
+            Type::Bool => return None,
+            Type::Int => (
+                &codes::MISSING_RANGE,
+                ", so the model cannot be verified or exported",
+                format!("[0, {}]", start.max(10)),
+            ),
+            Type::Float => (
+                &codes::MISSING_GRID,
+                "",
+                format!("[0, {}] delta = 0.1", start.max(1)),
+            ),
+        };
+        let entry = format!("{}.{name} in {range}", module.name);
+        let edit = match self.syntax.ranges.first() {
+            Some(section) if section.items.is_empty() => {
+                TextEdit::insert(section.body_start, format!("\n    {entry}\n"))
+            }
+            Some(section) => TextEdit::insert(section.body_start, format!("\n    {entry},")),
+            None => TextEdit::insert(
+                TextSize::of(self.text),
+                format!("\nranges {{\n    {entry}\n}}\n"),
+            ),
+        };
+        let message = format!(
+            "the {} `{name}` of `{}` has no range{problem}",
+            variable.kind.keyword(),
+            module.name
+        );
+        let error = Diagnostic::new(code, variable.name_range, message)
+            .with_help(format!("add one to `ranges`, such as `{entry}`"))
+            .with_fix(Fix::new(format!("Add the range `{entry}`"), [edit]));
+        Some(error)
+    }
+}
+
+fn checked(
+    range: &ast::Range,
+    kind: Type,
+    name: &str,
+    text: &str,
+) -> Result<Range, Box<Diagnostic>> {
+    let bad = |place: TextRange, message: String| {
+        Box::new(Diagnostic::new(&codes::BAD_RANGE, place, message))
+    };
+    if kind == Type::Bool {
+        return Err(bad(
+            range.range,
+            format!("`{name}` is a bool, and takes no range"),
+        ));
+    }
+    let (low, high) = (value(range.low)?, value(range.high)?);
+    let ends = range.low.range.cover(range.high.range);
+    if low > high {
+        let swap = [(range.low, range.high), (range.high, range.low)];
+        let swap = swap.map(|(old, new)| TextEdit::replace(old.range, &text[new.range]));
+        let error = bad(ends, format!("the range of `{name}` ends below its start"));
+        return Err(Box::new(error.with_fix(Fix::new("Swap the ends", swap))));
+    }
+    let delta = range.delta.map(value).transpose()?;
+    let delta_range = range.delta.map_or(range.range, |delta| delta.range);
+    match (kind, delta) {
+        (_, Some(delta)) if delta <= 0.into() => Err(bad(
+            delta_range,
+            format!("the `delta` of `{name}` must be above 0"),
+        )),
+        (Type::Int, _) if !low.is_integer() || !high.is_integer() => Err(bad(
+            ends,
+            format!("`{name}` is an int, so its range must have whole ends"),
+        )),
+        (Type::Int, Some(delta)) if delta != 1.into() => Err(bad(
+            delta_range,
+            format!("`{name}` is an int, so its `delta` can only be 1"),
+        )),
+        (Type::Int, _) => Ok(Range {
+            low,
+            high,
+            delta: 1.into(),
+            stored: (low.to_integer(), high.to_integer()),
+        }),
+        (_, None) => Err(Box::new(missing_delta(range, name, text))),
+        (_, Some(delta)) => match (Grid { origin: low, delta }).distance(high) {
+            Some(length) => Ok(Range {
+                low,
+                high,
+                delta,
+                stored: (0, length.to_integer()),
+            }),
+            None => Err(bad(
+                range.range,
+                format!("the grid of `{name}` is too fine for 64 bits"),
+            )),
+        },
+    }
+}
+
+fn missing_delta(range: &ast::Range, name: &str, text: &str) -> Diagnostic {
+    let edit = if text[range.range].ends_with(']') {
+        TextEdit::insert(range.range.end(), " delta = 0.1")
+    } else {
+        TextEdit::insert(range.high.range.end(), ", 0.1")
+    };
+    Diagnostic::new(
+        &codes::MISSING_GRID,
+        range.range,
+        format!("the range of the float `{name}` has no `delta`"),
+    )
+    .with_help("say how far apart its values lie, as in `[0, 1] delta = 0.1`")
+    .with_fix(Fix::new("Add a `delta` of 0.1", [edit]))
+}
+
+fn value(limit: Limit) -> Result<Exact, Box<Diagnostic>> {
+    let value = exact::parse(limit.digits)
+        .ok_or_else(|| super::typing::unfit_literal(limit.digits, limit.range))?;
+    Ok(if limit.negative { -value } else { value })
+}

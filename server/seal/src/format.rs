@@ -1,0 +1,198 @@
+//! The layout of a formatted file.
+
+use simlens_base::layout::{Gap, Layout};
+use tree_sitter::Tree;
+
+use crate::syntax::descend;
+use crate::syntax::tree::{FlatTree, Kind, Node};
+
+const INDENT: u8 = 4;
+
+struct Formatter(Layout);
+
+pub fn layout(tree: &Tree, text: &str) -> Layout {
+    let tree = FlatTree::new(tree, text);
+    let mut formatter = Formatter(Layout::new());
+    let mut previous = None;
+    for section in tree.root().children() {
+        match previous.replace(section.kind()) {
+            Some(Kind::Target) if section.kind() == Kind::Target => formatter.0.gap(Gap::NewLine),
+            Some(_) => formatter.0.gap(Gap::EmptyLine),
+            None => {}
+        }
+        formatter.node(section);
+    }
+    formatter.0
+}
+
+impl Formatter {
+    fn node(&mut self, node: Node) {
+        descend(|| match node.kind() {
+            Kind::Module | Kind::Actions | Kind::Ranges => self.block(node),
+            Kind::Rule => self.rule(node),
+            Kind::Group => self.group(node),
+            Kind::Branch => self.branch(node),
+            Kind::Conjunction | Kind::Disjunction => self.chain(node, &[node.kind()], Gap::Line),
+            Kind::Sum | Kind::Product => self.chain(node, &[Kind::Sum, Kind::Product], Gap::Fill),
+            Kind::Composition => self.chain(node, &[Kind::Composition], Gap::Fill),
+            _ if node.children().next().is_none() => self.0.token(node.range()),
+            _ => self.inline(node),
+        });
+    }
+
+    /// Children on one line, as far as they break no line themselves.
+    fn inline(&mut self, node: Node) {
+        let mut previous = None;
+        for child in node.children() {
+            if previous
+                .replace(child)
+                .is_some_and(|previous| is_spaced(node, previous, child))
+            {
+                self.0.gap(Gap::Space);
+            }
+            self.node(child);
+        }
+    }
+
+    fn block(&mut self, node: Node) {
+        let mut children = node.children();
+        self.0.open_group();
+        for child in children.by_ref() {
+            self.node(child);
+            if child.text() == "{" {
+                break;
+            }
+            self.0.gap(Gap::Space);
+        }
+        let mut items: Vec<_> = children.collect();
+        let close = items.pop();
+        // A list that starts on a line of its own keeps the lines that it was given.
+        let opening = node
+            .token("{")
+            .map_or(node.range().start(), |brace| brace.range().end());
+        let head = items.first().map_or("", |first| {
+            &node.text()[(opening - node.range().start()).into()
+                ..(first.range().start() - node.range().start()).into()]
+        });
+        let (edge, between) = match node.kind() {
+            _ if items.is_empty() => (Gap::KeptOrNothing, Gap::Space),
+            Kind::Module => (Gap::NewLine, Gap::NewLine),
+            _ if head.contains(['\n', '\r']) => (Gap::NewLine, Gap::KeptOrSpace),
+            Kind::Actions => (Gap::Line, Gap::Fill),
+            _ => (Gap::Line, Gap::Line),
+        };
+        self.0.indent(INDENT);
+        self.0.gap(edge);
+        for (index, item) in items.into_iter().enumerate() {
+            if index > 0 && item.kind() != Kind::Token {
+                self.0.gap(between);
+            }
+            self.node(item);
+        }
+        self.0.gap(edge);
+        self.0.outdent();
+        close.into_iter().for_each(|brace| self.node(brace));
+        self.0.close_group();
+    }
+
+    /// Each of several choices gets a line of its own.
+    fn rule(&mut self, node: Node) {
+        let has_choices = node.named().nth(3).is_some();
+        self.0.open_group();
+        for child in node.children() {
+            match child.kind() {
+                Kind::Group => {
+                    self.0.indent(INDENT);
+                    self.0
+                        .gap(if has_choices { Gap::NewLine } else { Gap::Line });
+                    self.node(child);
+                    self.0.outdent();
+                    continue;
+                }
+                Kind::Token if child.text() == "[" => self.0.gap(Gap::Space),
+                _ => {}
+            }
+            self.node(child);
+        }
+        self.0.close_group();
+    }
+
+    /// Broken, the weights of its branches stand under each other.
+    fn group(&mut self, node: Node) {
+        let [arrow] = node.parts();
+        self.0.open_group();
+        self.node(arrow);
+        self.0.indent(arrow.text().chars().count() as u8 - 1);
+        for child in node.children().skip(1) {
+            self.0.gap(if child.kind() == Kind::Token {
+                Gap::Line
+            } else {
+                Gap::Space
+            });
+            self.node(child);
+        }
+        self.0.outdent();
+        self.0.close_group();
+    }
+
+    fn branch(&mut self, node: Node) {
+        let mut previous = "";
+        let mut is_weighed = false;
+        self.0.open_group();
+        self.0.indent(2);
+        for child in node.children() {
+            match previous {
+                _ if child.kind() == Kind::Token => {}
+                "<" => {}
+                "," if !is_weighed => self.0.gap(Gap::Space),
+                ">" if node
+                    .named()
+                    .nth(1)
+                    .is_some_and(|second| second.range() == child.range()) =>
+                {
+                    self.0.gap(Gap::Space)
+                }
+                _ => self.0.gap(Gap::Fill),
+            }
+            self.node(child);
+            previous = child.text();
+            is_weighed |= previous == ">";
+        }
+        self.0.outdent();
+        self.0.close_group();
+    }
+
+    fn chain(&mut self, node: Node, kinds: &[Kind], before_operator: Gap) {
+        let (first, links) = node.chain(kinds);
+        self.0.open_group();
+        self.node(first);
+        self.0.indent(INDENT);
+        for (operator, operand) in links {
+            self.0.gap(before_operator);
+            self.node(operator);
+            self.0.gap(Gap::Space);
+            self.node(operand);
+        }
+        self.0.outdent();
+        self.0.close_group();
+    }
+}
+
+fn is_spaced(parent: Node, left: Node, right: Node) -> bool {
+    let sign = |node: Node<'_, '_>, signs: &[&str]| {
+        node.kind() == Kind::Token && signs.contains(&node.text())
+    };
+    match parent.kind() {
+        Kind::Instance | Kind::Negative | Kind::Limit => false,
+        Kind::Negation => left.text() == "not",
+        Kind::Parallel => {
+            right.kind() == Kind::Identifier
+                && (left.kind() == Kind::Identifier || left.text() == ",")
+        }
+        Kind::Binder => {
+            let [_, second] = parent.parts();
+            !(sign(left, &[":"]) || (sign(right, &[":"]) && second.kind() == Kind::Token))
+        }
+        _ => !sign(left, &["(", "[", "."]) && !sign(right, &[")", "]", ".", ",", ";"]),
+    }
+}

@@ -1,0 +1,314 @@
+//! Says what was expected at a syntax error.
+//!
+//! A recovered tree does not tell where parsing first failed, but the parser's log does. What was
+//! expected there is found by inserting each candidate, and seeing how far the parser then gets.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use simlens_base::syntax::stray_character;
+use simlens_base::{Diagnostic, Fix, TextEdit, nearest};
+use tree_sitter::{LogType, ParseOptions, Parser};
+
+use super::recover::Frame;
+use super::tokens::{Token, TokenKind, quoted};
+use crate::codes;
+
+/// A candidate is judged on at most this many tokens after it.
+const LOOK_AHEAD: usize = 40;
+/// The tokens that may be parsed for the candidates of one file. Later errors get a plainer message.
+const EFFORT: usize = 400_000;
+
+const EXPRESSION: &str = "1";
+const NAME: &str = "name";
+const OPERATOR: &str = "+";
+
+/// In the order in which messages list them.
+const CANDIDATES: &[&str] = &[
+    ";",
+    ")",
+    "]",
+    "[",
+    "=>",
+    "#",
+    ",",
+    "{",
+    "}",
+    "}|",
+    ":",
+    "such that",
+    "that",
+    "in",
+    "module",
+    "empty",
+    "reach",
+    "add",
+    "noaction",
+    "<",
+    ">",
+    "=",
+    ".",
+    "||",
+    EXPRESSION,
+    NAME,
+    OPERATOR,
+];
+
+const KEYWORDS: &[&str] = &[
+    "never",
+    "always",
+    "reach",
+    "within",
+    "unbounded",
+    "such",
+    "that",
+    "add",
+    "remove",
+    "delta",
+    "empty",
+    "module",
+    "and",
+    "or",
+];
+
+#[derive(Clone, Copy)]
+pub struct Piece<'p, 'a> {
+    pub frame: Frame,
+    /// At least one.
+    pub tokens: &'p [Token<'a>],
+    pub next: Option<&'p Token<'a>>,
+}
+
+pub struct Explainer {
+    parser: Parser,
+    log: Arc<Mutex<Log>>,
+    effort_left: usize,
+}
+
+/// Offsets into the one line that is being parsed.
+#[derive(Default)]
+struct Log {
+    offset: usize,
+    /// Where a word was taken for a name.
+    names: Vec<usize>,
+    failed: bool,
+}
+
+impl Explainer {
+    pub fn new() -> Self {
+        let log = Arc::<Mutex<Log>>::default();
+        let written = log.clone();
+        let mut parser = super::parser();
+        parser.set_logger(Some(Box::new(move |kind, message| {
+            if kind == LogType::Parse {
+                lock(&written).take(message);
+            }
+        })));
+        Self {
+            parser,
+            log,
+            effort_left: EFFORT,
+        }
+    }
+
+    /// The error of a piece, and the position for a `;` if that is what it lacks.
+    pub fn explain(&mut self, piece: Piece) -> (Diagnostic, Option<usize>) {
+        let at = self
+            .first_error(piece.frame, piece.tokens)
+            .min(piece.tokens.len());
+        if let Some(error) = piece.tokens.get(at).and_then(foreign_sign) {
+            return (error, None);
+        }
+        let (expected, mends) = self.expected(piece, at);
+        let semicolon = (mends && at > 0 && expected.first() == Some(&";")).then_some(at);
+        (describe(piece, at, &expected, mends), semicolon)
+    }
+
+    /// The candidates with which the parser gets furthest, and whether they mend the piece.
+    fn expected(&mut self, piece: Piece, at: usize) -> (Vec<&'static str>, bool) {
+        let judged = &piece.tokens[..piece.tokens.len().min(at + LOOK_AHEAD)];
+        let Some(effort_left) = self
+            .effort_left
+            .checked_sub(piece.tokens.len() + CANDIDATES.len() * judged.len())
+        else {
+            return (Vec::new(), false);
+        };
+        self.effort_left = effort_left;
+        let mut reach = |text: &'static str| {
+            let mut tokens = judged.to_vec();
+            tokens.insert(
+                at,
+                Token {
+                    kind: TokenKind::Sign,
+                    text,
+                    ..judged[0]
+                },
+            );
+            self.first_error(piece.frame, &tokens)
+        };
+        // A frame's own `}` would make a second one seem to fit.
+        let candidates = CANDIDATES
+            .iter()
+            .filter(|text| **text != "}" || piece.frame == Frame::FILE);
+        let reached: Vec<_> = candidates.map(|text| (*text, reach(text))).collect();
+        let furthest = reached
+            .iter()
+            .map(|(_, reached)| *reached)
+            .max()
+            .unwrap_or(0);
+        let mends = furthest == usize::MAX
+            || (judged.len() < piece.tokens.len() && furthest > judged.len());
+        let enough = if mends { furthest } else { at + 1 };
+        let fitting = reached
+            .into_iter()
+            .filter(|(_, reached)| *reached >= enough);
+        (
+            without_special_cases(fitting.map(|(text, _)| text).collect()),
+            mends,
+        )
+    }
+
+    /// The position of the first token that does not fit; their number if the text breaks off;
+    /// and `usize::MAX` if there is no error.
+    fn first_error(&mut self, frame: Frame, tokens: &[Token]) -> usize {
+        let mut line = frame.before.to_owned();
+        let mut ends = Vec::with_capacity(tokens.len());
+        for token in tokens {
+            line.push_str(token.text);
+            ends.push(line.len());
+            line.push(' ');
+        }
+        line.push_str(frame.after);
+        let log = self.parse(line.as_bytes());
+        let token_after = |offset: usize| ends.partition_point(|end| *end <= offset);
+        let is_reserved = |token: &Token| token.kind == TokenKind::Word && !token.is_name();
+        let names = log
+            .names
+            .iter()
+            .filter(|offset| **offset + 1 >= frame.before.len());
+        let misused = names
+            .map(|offset| token_after(*offset))
+            .find(|at| tokens.get(*at).is_some_and(is_reserved));
+        if log.failed {
+            misused.unwrap_or(token_after(log.offset))
+        } else {
+            usize::MAX
+        }
+    }
+
+    fn parse(&mut self, line: &[u8]) -> Log {
+        let mut stop_at_error = |_: &_| {
+            if lock(&self.log).failed {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        let options = ParseOptions::new().progress_callback(&mut stop_at_error);
+        let mut read = |offset: usize, _| line.get(offset..).unwrap_or_default();
+        self.parser
+            .parse_with_options(&mut read, None, Some(options));
+        self.parser.reset();
+        std::mem::take(&mut *lock(&self.log))
+    }
+}
+
+impl Log {
+    fn take(&mut self, message: &str) {
+        if self.failed {
+            return;
+        }
+        if message.starts_with("process ") {
+            self.offset = message
+                .rsplit(':')
+                .next()
+                .and_then(|column| column.parse().ok())
+                .unwrap_or(self.offset);
+        } else if message.starts_with("lexed_lookahead sym:identifier,") {
+            self.names.push(self.offset);
+        }
+        self.failed = message.starts_with("detect_error");
+    }
+}
+
+fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
+    log.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Leaves out the candidates that fit only as a name, an expression or an operator.
+fn without_special_cases(mut fitting: Vec<&'static str>) -> Vec<&'static str> {
+    if fitting.contains(&NAME) {
+        let is_update = fitting.contains(&"noaction") && !fitting.contains(&EXPRESSION);
+        fitting.retain(|text| {
+            !text.starts_with(char::is_alphabetic)
+                || *text == NAME
+                || (is_update && *text == "noaction")
+        });
+    }
+    if fitting.contains(&EXPRESSION) {
+        fitting.retain(|text| *text != NAME);
+    }
+    if fitting.contains(&OPERATOR) {
+        fitting.retain(|text| !["<", ">", "=", "."].contains(text));
+    }
+    fitting
+}
+
+/// The error for a character or an operator that SEAL does not have.
+fn foreign_sign(token: &Token) -> Option<Diagnostic> {
+    let character = token
+        .text
+        .chars()
+        .next()
+        .filter(|_| token.kind == TokenKind::Stray)?;
+    let error = stray_character(&codes::SYNTAX, token.range.start(), character);
+    Some(match character {
+        '&' => error.with_help("write `and`"),
+        '|' => {
+            error.with_help("write `or` between conditions, and `||` or `|{…}|` between instances")
+        }
+        _ => error,
+    })
+}
+
+fn describe(piece: Piece, at: usize, expected: &[&str], mends: bool) -> Diagnostic {
+    let offender = piece.tokens.get(at);
+    let found = offender
+        .or(piece.next)
+        .map_or("the end of the file".into(), |token| quoted(token.text));
+    let message = match expected {
+        [] => format!("unexpected {}", found.trim_start_matches("the ")),
+        _ => format!("expected {}, found {found}", list(expected)),
+    };
+    let previous = &piece.tokens[at.saturating_sub(1)];
+    // What is missing at the end of a line is that line's mistake.
+    let ends_line =
+        mends && [";", ")", "]", ",", EXPRESSION, NAME].contains(expected.first().unwrap_or(&""));
+    let blamed = offender
+        .filter(|token| !(token.starts_line && ends_line))
+        .unwrap_or(previous);
+    let error = Diagnostic::new(&codes::SYNTAX, blamed.range, message);
+    let keyword = offender.filter(|token| token.is_name() && token.range == blamed.range && !mends);
+    match expected.first() {
+        Some(sign @ (&";" | &")" | &"]" | &">" | &"}|" | &"=>" | &"{")) if mends => {
+            let space = if matches!(*sign, "=>" | "{") { " " } else { "" };
+            let edit = TextEdit::insert(previous.range.end(), format!("{space}{sign}"));
+            error.with_fix(Fix::new(format!("Insert `{sign}`"), [edit]))
+        }
+        _ if blamed.text == "||" => error.with_help("write `or` between conditions"),
+        _ => error
+            .with_suggestion(keyword.and_then(|word| nearest(word.text, KEYWORDS.iter().copied()))),
+    }
+}
+
+fn list(expected: &[&str]) -> String {
+    let words = |text: &&str| match *text {
+        EXPRESSION => vec!["a value".to_owned()],
+        NAME => vec!["a name".into()],
+        OPERATOR => vec!["an operator".into()],
+        "reach" => vec!["`never`".into(), "`always`".into(), "`reach`".into()],
+        "add" => vec!["`add`".into(), "`remove`".into()],
+        _ => vec![format!("`{text}`")],
+    };
+    crate::words::listed(expected.iter().flat_map(words), "or")
+}

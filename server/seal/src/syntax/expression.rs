@@ -1,0 +1,169 @@
+//! Lowers expressions, and keeps their depth within the limit.
+
+use simlens_base::syntax::{MAX_NESTING, nesting_error};
+use simlens_base::{TextRange, TextSize};
+
+use super::ast::{Expression, ExpressionKind, Operator, Owner, Path, Relation, Selection};
+use super::descend;
+use super::lower::Lowering;
+use super::tree::{Kind, Node};
+
+#[derive(Default)]
+pub struct Nesting {
+    /// For each [`Nest`].
+    depths: [usize; 2],
+    reported: bool,
+}
+
+/// Counted apart, so that `not (` is one level.
+#[derive(Clone, Copy)]
+pub enum Nest {
+    Bracket,
+    Prefix,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn expression(&mut self, node: Node<'_, 'a>) -> Expression<'a> {
+        let kind = match node.kind() {
+            Kind::Number => Some(ExpressionKind::Number(node.text())),
+            Kind::Boolean => Some(ExpressionKind::Boolean(node.text().starts_with('t'))),
+            Kind::Parenthesized => self
+                .operand(Nest::Bracket, node)
+                .map(ExpressionKind::Bracket),
+            Kind::Negation => self.operand(Nest::Prefix, node).map(ExpressionKind::Not),
+            Kind::Negative => self
+                .operand(Nest::Prefix, node)
+                .map(ExpressionKind::Negative),
+            Kind::Conjunction => Some(ExpressionKind::And(self.operands(node))),
+            Kind::Disjunction => Some(ExpressionKind::Or(self.operands(node))),
+            Kind::Sum | Kind::Product => Some(self.arithmetic(node)),
+            Kind::Comparison => Some(self.comparison(node)),
+            Kind::Quantifier => self.nested(Nest::Prefix, node, |this| this.quantifier(node)),
+            _ => Some(ExpressionKind::Path(self.path(node))),
+        };
+        Expression {
+            range: node.range(),
+            kind: kind.unwrap_or(ExpressionKind::Broken),
+        }
+    }
+
+    /// Lowers what `node` holds, unless that would be too deep.
+    pub fn nested<T>(
+        &mut self,
+        nest: Nest,
+        node: Node<'_, 'a>,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        if self.nesting.depths[nest as usize] == MAX_NESTING {
+            let first = node
+                .text()
+                .chars()
+                .next()
+                .map(TextSize::of)
+                .unwrap_or_default();
+            self.report_nesting(TextRange::at(node.range().start(), first));
+            return None;
+        }
+        self.nesting.depths[nest as usize] += 1;
+        let lowered = descend(|| lower(self));
+        self.nesting.depths[nest as usize] -= 1;
+        Some(lowered)
+    }
+
+    pub fn report_nesting(&mut self, range: TextRange) {
+        if !std::mem::replace(&mut self.nesting.reported, true) {
+            self.errors.push(nesting_error(range));
+        }
+    }
+
+    fn operand(&mut self, nest: Nest, node: Node<'_, 'a>) -> Option<Box<Expression<'a>>> {
+        let [operand] = node.named_parts();
+        self.nested(nest, node, |this| Box::new(this.expression(operand)))
+    }
+
+    fn operands(&mut self, node: Node<'_, 'a>) -> Vec<Expression<'a>> {
+        let (first, links) = node.chain(&[node.kind()]);
+        let rest = links.into_iter().map(|(_, operand)| operand);
+        std::iter::once(first)
+            .chain(rest)
+            .map(|operand| self.expression(operand))
+            .collect()
+    }
+
+    fn arithmetic(&mut self, node: Node<'_, 'a>) -> ExpressionKind<'a> {
+        let (first, links) = node.chain(&[Kind::Sum, Kind::Product]);
+        let first = Box::new(self.expression(first));
+        let link = |(sign, operand): (Node<'_, 'a>, Node<'_, 'a>)| {
+            let operator = match sign.text() {
+                "+" => Operator::Add,
+                "-" => Operator::Subtract,
+                "*" => Operator::Multiply,
+                _ => Operator::Divide,
+            };
+            (operator, self.expression(operand))
+        };
+        ExpressionKind::Arithmetic(first, links.into_iter().map(link).collect())
+    }
+
+    fn comparison(&mut self, node: Node<'_, 'a>) -> ExpressionKind<'a> {
+        let [left, sign, right] = node.parts();
+        let relation = match sign.text() {
+            "==" | "=" => Relation::Equal,
+            "!=" | "≠" => Relation::Unequal,
+            "<" => Relation::Less,
+            "<=" | "≤" => Relation::AtMost,
+            ">" => Relation::Greater,
+            _ => Relation::AtLeast,
+        };
+        ExpressionKind::Comparison(
+            relation,
+            Box::new([self.expression(left), self.expression(right)]),
+        )
+    }
+
+    fn quantifier(&mut self, node: Node<'_, 'a>) -> ExpressionKind<'a> {
+        let [keyword] = node.parts();
+        let selection = Box::new(self.selection(node));
+        match keyword.text() {
+            "forall" | "∀" => ExpressionKind::Forall(selection),
+            _ => ExpressionKind::Exists(selection),
+        }
+    }
+
+    pub fn selection(&mut self, node: Node<'_, 'a>) -> Selection<'a> {
+        let [binder, body] = node.named_parts();
+        let [first, second] = binder.named_parts().map(|name| self.name(name));
+        let [_, middle] = binder.parts();
+        let reversible = middle.kind() == Kind::Token;
+        let (name, module) = if reversible {
+            (first, second)
+        } else {
+            (second, first)
+        };
+        Selection {
+            name,
+            module,
+            reversible,
+            body: self.expression(body),
+        }
+    }
+
+    pub fn path(&mut self, node: Node<'_, 'a>) -> Path<'a> {
+        if node.kind() != Kind::Member {
+            return Path {
+                owner: Owner::Implicit,
+                variable: self.name(node),
+            };
+        }
+        let [owner, variable] = node.named_parts();
+        let owner = if owner.kind() == Kind::This {
+            Owner::This
+        } else {
+            Owner::Named(self.name(owner))
+        };
+        Path {
+            owner,
+            variable: self.name(variable),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+use super::{EXAMPLES, fixture};
+use crate::syntax::tokens::tokens;
+
+/// The messages for a module with `member` on line 3, and an unknown name after it.
+fn around(member: &str) -> Vec<String> {
+    let text = format!(
+        "subject module M {{\nint x = 0;\n{member}\nzzz [go] => <1> x = 0;\n}}\nranges {{ M.x in [0, 3] }}"
+    );
+    let mut messages = fixture(&text).messages();
+    assert_eq!(
+        messages.pop().unwrap(),
+        "4: unknown-name: unknown variable `zzz` in the module `M`",
+        "{member}"
+    );
+    messages
+}
+
+#[test]
+fn a_broken_member_says_what_was_expected_and_costs_only_itself() {
+    let cases = [
+        ("x < 3 [go] => <1> x = x + ;", "expected a value, found `;`"),
+        ("x < 3 [go] => <1> x = x + 1", "expected `;`, found `zzz`"),
+        ("x < 3 [go] <1> x = 1;", "expected `=>`, found `<`"),
+        ("x < 3 [go => <1> x = 1;", "expected `]`, found `=>`"),
+        ("x < 3 [] => <1> x = 1;", "expected a name, found `]`"),
+        ("(x < 3 [go] => <1> x = 1;", "expected `)`, found `[`"),
+        ("x < 3 [go] => x = 1;", "expected `<`, found `x`"),
+        ("x < 3 [go] => <1> ;", "expected `noaction`, found `;`"),
+        (
+            "x < 3 && true [go] => <1> x = 1;",
+            "unexpected character `&` (write `and`)",
+        ),
+        ("bool b = true", "expected `;`, found `zzz`"),
+        (
+            "bol b = true;",
+            "expected the type `int`, `float` or `bool`, found `bol` (did you mean `bool`?)",
+        ),
+        (
+            "bool env = true;",
+            "`env` is a reserved word, and cannot be a name",
+        ),
+    ];
+    for (member, message) in cases {
+        assert_eq!(
+            around(member),
+            [format!("3: syntax: {message}")],
+            "{member}"
+        );
+    }
+}
+
+#[test]
+fn a_pasted_dash_is_named_and_mended() {
+    let fixture = fixture("subject module M { target reach 2 – 1 > 0 }");
+    assert!(fixture.messages()[0].contains("U+2013"));
+    assert_eq!(
+        fixture.fixed().unwrap(),
+        "subject module M { target reach 2 - 1 > 0 }"
+    );
+}
+
+#[test]
+fn broken_sections_give_one_error() {
+    let cases = [
+        (
+            "subject module M {\n  true [a] => <1> noaction;\nmodule N {}",
+            "2: syntax: expected `}` to close the module `M`",
+        ),
+        (
+            "subject module M {}\n/* open\nmodule N {}",
+            "2: syntax: this comment is never closed",
+        ),
+        (
+            "subject modul M { bool b = true; target reach b }",
+            "1: syntax: expected `module`, found `modul`",
+        ),
+        (
+            "subject module M {}\nmodule N {}\nenviroment N",
+            "3: syntax: expected `actions`",
+        ),
+        (
+            "subject module M { float f = 0; }\nranges { M.f in [0 1] delta = 1 }",
+            "2: syntax: expected `,`, found `1`",
+        ),
+        (
+            "actions { a; b }\nsubject module M { true [b] => <1> noaction; }",
+            "1: syntax: expected",
+        ),
+        (
+            "subject module M {}\ntarget rech true",
+            "2: syntax: expected `never`, `always` or `reach`",
+        ),
+    ];
+    for (text, start) in cases {
+        let messages = fixture(text).messages();
+        assert!(
+            messages.len() == 1 && messages[0].starts_with(start),
+            "{text}: {messages:#?}"
+        );
+    }
+}
+
+#[test]
+fn a_missing_sign_in_any_example_is_one_error_near_its_place() {
+    for example in EXAMPLES {
+        for token in tokens(example)
+            .filter(|token| token.is_any(&[";", "(", ")", "[", "]", "=>", "#", "<", ":", "{"]))
+        {
+            let (start, end) = (
+                usize::from(token.range.start()),
+                usize::from(token.range.end()),
+            );
+            let fixture = fixture(&[&example[..start], " ", &example[end..]].concat());
+            let line = example[..start].matches('\n').count() + 1;
+            let errors: Vec<_> = fixture
+                .diagnostics()
+                .iter()
+                .zip(fixture.messages())
+                .filter(|(one, _)| one.is_error())
+                .map(|(_, text)| text)
+                .collect();
+            let is_near = |error: &String| {
+                error
+                    .split(':')
+                    .next()
+                    .unwrap()
+                    .parse::<usize>()
+                    .unwrap()
+                    .abs_diff(line)
+                    <= 1
+            };
+            assert!(
+                errors.len() <= 1 && errors.iter().all(is_near),
+                "`{}` on line {line}: {errors:#?}",
+                token.text
+            );
+        }
+    }
+}

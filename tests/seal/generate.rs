@@ -1,0 +1,192 @@
+//! Random small models that use all that can be exported.
+
+use simlens_sim::Random;
+
+const ACTIONS: [&str; 3] = ["go", "min", "rest"];
+/// Some are keywords of PRISM, and `Ü` is no letter there.
+const MODULES: [&str; 3] = ["F", "mdp", "Ü"];
+const RELATIONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
+
+/// Every module has `int n` in [-1, 2], `float f` in [-0.2, 0.5] by tenths, and `bool b`.
+struct Generator {
+    random: Random,
+    modules: usize,
+    /// The names that quantifiers have bound.
+    bound: usize,
+}
+
+pub fn model(seed: u64) -> String {
+    let mut random = Random::new(seed);
+    let modules = 1 + random.index(MODULES.len());
+    Generator {
+        random,
+        modules,
+        bound: 0,
+    }
+    .model()
+}
+
+impl Generator {
+    fn pick<'a>(&mut self, items: &[&'a str]) -> &'a str {
+        items[self.random.index(items.len())]
+    }
+
+    fn several(
+        &mut self,
+        most: usize,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> String,
+    ) -> String {
+        let items: Vec<_> = (0..=self.random.index(most)).map(|_| item(self)).collect();
+        items.join(separator)
+    }
+
+    fn model(&mut self) -> String {
+        let mut text = String::from("subject ");
+        let mut ranges = String::new();
+        for name in &MODULES[..self.modules] {
+            let rules = self.several(4, "\n", Self::rule);
+            let start = self.pick(&["0", "0.25", "n / 10"]);
+            text += &format!(
+                "module {name} {{\nint n = 1;\nfloat f = {start};\nbool b = n > 0;\n{rules}\n}}\n"
+            );
+            ranges += &format!("{name}.n in [-1, 2], {name}.f in (-0.2, 0.5, 0.1);\n");
+        }
+        if self.random.index(4) > 0 {
+            text += &format!("environment {}\n", self.environment());
+        }
+        for horizon in ["", "within 3", "unbounded", "unbounded"] {
+            let kind = self.pick(&["reach", "never", "always"]);
+            text += &format!("target {kind} {} {horizon}\n", self.target(kind));
+        }
+        text + &format!("ranges {{ {ranges} }}\n")
+    }
+
+    /// A condition that the initial state does not decide.
+    fn target(&mut self, kind: &str) -> String {
+        let moved = self.pick(&["n == 2", "n == 0", "n < 1", "not b", "f > 0.3", "f < 0"]);
+        let condition = format!("({moved} and {})", self.condition(1));
+        if kind == "always" {
+            format!("not {condition}")
+        } else {
+            condition
+        }
+    }
+
+    fn environment(&mut self) -> String {
+        let instance = |this: &mut Self| {
+            let name = this.pick(&MODULES[..this.modules]);
+            format!("{name}{}", this.pick(&["", "(0)", "(2, 0.11)"]))
+        };
+        let first = instance(self);
+        match self.pick(&["", "||", "|{}|", "|{go}|", "||_{go, min}"]) {
+            "" => first,
+            operator => format!("{first} {operator} {}", instance(self)),
+        }
+    }
+
+    fn rule(&mut self) -> String {
+        let condition = if self.random.index(3) == 0 {
+            "n != 0".into()
+        } else {
+            self.condition(2)
+        };
+        let action = self.pick(&ACTIONS);
+        let groups = self.several(2, " => ", |this| this.several(3, " # ", Self::branch));
+        format!("{condition} [{action}] => {groups};")
+    }
+
+    /// Its guard keeps its updates in range, and away from dividing by zero.
+    fn branch(&mut self) -> String {
+        let weight = self.pick(&["1", "2", "7", "0.3", "0", "n + 1", "f * f", "1 / (n + 2)"]);
+        let (guard, updates) = match self.random.index(9) {
+            0 => ("true".into(), "noaction".into()),
+            1 => (self.condition(1), format!("b = {}", self.condition(1))),
+            2 => ("n < 2".into(), "n = n + 1".into()),
+            3 => ("n > -1".into(), "n = n + 4; n = n - 5; b = n == 0".into()),
+            4 => ("f + 0.1 <= 0.5".into(), "f = f + 0.1".into()),
+            5 => ("n != 0".into(), "f = 0.15 / n, b = f * 10 == n".into()),
+            6 => ("true".into(), "f = f * 7 / 10, this.f = 0.3 - f".into()),
+            7 => ("true".into(), "n = 0".into()),
+            _ => {
+                let value = self.int(2);
+                (
+                    format!("{value} >= -1 and {value} <= 2"),
+                    format!("n = {value}"),
+                )
+            }
+        };
+        format!("<{weight}, {guard}> {updates}")
+    }
+
+    fn variable(&mut self, name: &str) -> String {
+        match self.random.index(self.bound + 1) {
+            0 => name.into(),
+            binder => format!("v{binder}.{name}"),
+        }
+    }
+
+    fn int(&mut self, depth: usize) -> String {
+        match self.random.index(if depth == 0 { 3 } else { 5 }) {
+            0 => self.pick(&["0", "1", "2", "-1"]).into(),
+            1 | 2 => self.variable("n"),
+            _ => format!(
+                "({} {} {})",
+                self.int(depth - 1),
+                self.pick(&["+", "-", "*"]),
+                self.int(depth - 1)
+            ),
+        }
+    }
+
+    fn number(&mut self, depth: usize) -> String {
+        match self.random.index(if depth == 0 { 3 } else { 6 }) {
+            0 => self.pick(&["0.1", "0.3", "2e-1"]).into(),
+            1 => self.variable("f"),
+            2 => self.int(depth),
+            // The divisor is odd, and may be negative.
+            3 => format!("{} / (2 * {} - 1)", self.number(depth - 1), self.int(0)),
+            _ => format!(
+                "({} {} {})",
+                self.number(depth - 1),
+                self.pick(&["+", "-", "*"]),
+                self.number(depth - 1)
+            ),
+        }
+    }
+
+    fn condition(&mut self, depth: usize) -> String {
+        match self.random.index(if depth == 0 { 3 } else { 7 }) {
+            0 => self.variable("b"),
+            1 | 2 => format!(
+                "{} {} {}",
+                self.number(depth),
+                self.pick(&RELATIONS),
+                self.number(0)
+            ),
+            3 => format!("not ({})", self.condition(depth - 1)),
+            4 | 5 => {
+                let operator = self.pick(&["and", "or", "or", "==", "!="]);
+                format!(
+                    "(({}) {operator} ({}))",
+                    self.condition(depth - 1),
+                    self.condition(depth - 1)
+                )
+            }
+            _ => {
+                let (kind, module) = (
+                    self.pick(&["exists", "forall"]),
+                    self.pick(&MODULES[..self.modules]),
+                );
+                self.bound += 1;
+                let text = format!(
+                    "{kind} v{}:{module} such that ({})",
+                    self.bound,
+                    self.condition(depth - 1)
+                );
+                self.bound -= 1;
+                text
+            }
+        }
+    }
+}
