@@ -195,3 +195,33 @@ fn one_file_can_be_open_under_two_names() {
     editor.errors("link.tbsl", 0);
     assert_eq!(symbol_files(&mut editor).len(), 1);
 }
+
+#[test]
+fn a_rename_sees_a_change_on_disk_that_no_one_has_reported() {
+    let text = "include \"lib.sem\"; def b = depth end;";
+    let mut editor = Editor::new(&[("lib.sem", "def depth = 1 end;")]);
+    let uri = editor.open("m.sem", text);
+    editor.client.checked(&uri);
+    let library = "\n\ndef depth = 1 end;";
+    editor.folder.write("lib.sem", library);
+    let edit = editor.client.ask_about(
+        "rename",
+        &uri,
+        json!({"position": range(text, "depth")["start"], "newName": "deep"}),
+    );
+    assert_eq!(
+        each(&edit["changes"][editor.uri("lib.sem")], "/range"),
+        [range(library, "depth")]
+    );
+}
+
+#[test]
+fn no_include_can_unload_the_library() {
+    let mut editor = Editor::new(&[]);
+    editor
+        .client
+        .open("untitled:1", "sem", "include \"<library>/env.sem\";");
+    editor.client.checked("untitled:1");
+    let uri = editor.open("m.sem", "resource r = use env; end;");
+    assert_eq!(editor.client.checked(&uri), [Value::Null; 0]);
+}

@@ -89,6 +89,19 @@ fn a_run_that_cannot_start_says_why() {
 }
 
 #[test]
+fn nothing_that_a_model_prints_is_taken_for_a_message() {
+    let mut editor = Editor::new(&[]);
+    let id = start(
+        &mut editor,
+        "Print(\"Content-Length: 2\"); Print(\"\"); Print(\"{}\");",
+    );
+    assert_eq!(
+        editor.client.finish(&id)["output"],
+        "Content-Length: 2\n\n{}\n"
+    );
+}
+
+#[test]
 fn final_values_stand_until_the_next_edit() {
     let mut editor = Editor::new(&[]);
     let uri = editor.open("m.tbsl", COUNTING);

@@ -29,7 +29,16 @@ pub fn completions(
     let found = file.language(db).completions(db, file, offset)?;
     let range = found.range.cover_offset(offset);
     let typed = file.text(db).slice(TextRange::new(range.start(), offset));
-    if after_punctuation && typed.is_empty() && !is_narrow(&found.items) {
+    let before = || {
+        file.text(db).slice(TextRange::new(
+            offset.checked_sub(2.into()).unwrap_or_default(),
+            offset,
+        ))
+    };
+    if after_punctuation
+        && typed.is_empty()
+        && (ends_an_operator(&before()) || !is_narrow(&found.items))
+    {
         return None;
     }
     let mut items = best_first(found.items, &Pattern::new(&typed));
@@ -42,8 +51,13 @@ pub fn completions(
     })
 }
 
+/// As the `>` of a comparison does, and unlike that of an arrow.
+fn ends_an_operator(before: &str) -> bool {
+    matches!(before, "::" | "..") || (before.ends_with('>') && before != "->")
+}
+
 /// Whether the list is one of members or the like. Where anything could follow, as after the
-/// `>` of a comparison, a list that no one asked for is in the way.
+/// arrow of a function, a list that no one asked for is in the way.
 fn is_narrow(items: &[Completion]) -> bool {
     let count = |kind| items.iter().filter(|item| item.kind == kind).count();
     count(SymbolKind::Keyword) * count(SymbolKind::Function) == 0

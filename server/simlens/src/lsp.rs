@@ -11,6 +11,7 @@ mod cache;
 mod capabilities;
 mod extensions;
 mod features;
+pub mod framing;
 mod guards;
 mod handle;
 mod outbox;
@@ -18,14 +19,16 @@ mod publisher;
 mod run;
 mod session;
 mod snapshot;
+#[cfg(test)]
+mod tests;
 mod transport;
-mod uri;
+pub mod uri;
 mod workspace;
 
 use std::io;
 use std::process::ExitCode;
 
-use tower_lsp::LspService;
+use tower_lsp::{ClientSocket, LspService};
 
 use crate::failure::Failure;
 use backend::Backend;
@@ -47,16 +50,28 @@ fn try_serve() -> io::Result<ExitCode> {
         .enable_time()
         .build()?;
     let writer = Writer::start()?;
+    let (service, socket) = start_session(&writer, runtime.handle())?;
+    runtime.block_on(transport::serve(
+        Guarded::new(service, writer.spellings()),
+        socket,
+        writer,
+    ))
+}
+
+fn start_session(
+    writer: &Writer,
+    runtime: &tokio::runtime::Handle,
+) -> io::Result<(LspService<Backend>, ClientSocket)> {
     let (session, tasks) = handle::channel();
-    let (service, socket) = LspService::build(|client| {
+    let backend = |client| {
         Backend::new(
             session.clone(),
-            Outbox::new(writer.clone(), client, runtime.handle().clone()),
+            Outbox::new(writer.clone(), client, runtime.clone()),
         )
-    })
-    .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
-    .finish();
-    Session::start(session, tasks, service.inner().outbox().clone())?;
-    let service = Guarded::new(service, writer.spellings());
-    runtime.block_on(transport::serve(service, socket, writer))
+    };
+    let (service, socket) = LspService::build(backend)
+        .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
+        .finish();
+    Session::start(session, tasks, service.inner().outbox.clone())?;
+    Ok((service, socket))
 }

@@ -3,7 +3,7 @@
 //! tower-lsp has a transport of its own. That one ends at the first malformed message, hangs on
 //! `exit` while its input is open, and works on four requests at a time.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io;
 use std::process::ExitCode;
 use std::sync::mpsc;
 use std::time::Duration;
@@ -17,14 +17,11 @@ use tower::Service;
 use tower_lsp::ClientSocket;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 
+use super::framing::{read_body, write_body};
 use super::guards::{self, Guarded, Spellings};
 
 /// How long the end waits for the answers that are under way.
 const GRACE: Duration = Duration::from_secs(2);
-
-/// Room for the largest source file, even if each of its bytes is escaped.
-const MAX_MESSAGE_BYTES: u64 = 512 << 20;
-const MAX_HEADER_BYTES: u64 = 4096;
 
 enum Incoming {
     Request(Request),
@@ -86,30 +83,6 @@ fn start_reader() -> io::Result<tokio::sync::mpsc::Receiver<Incoming>> {
             }
         })?;
     Ok(receiver)
-}
-
-/// The next message, or `None` at the end. Lines that are no header are passed over.
-fn read_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
-    let mut length = None;
-    let length = loop {
-        let mut line = Vec::new();
-        if input.take(MAX_HEADER_BYTES).read_until(b'\n', &mut line)? == 0 {
-            return Ok(None);
-        }
-        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
-        match (line.rsplit_once("content-length:"), length) {
-            (Some((_, value)), _) => length = value.trim().parse::<u64>().ok(),
-            (None, Some(length)) if line.trim().is_empty() => break length,
-            _ => {}
-        }
-    };
-    let mut body = Vec::new();
-    if length > MAX_MESSAGE_BYTES {
-        io::copy(&mut input.take(length), &mut io::sink())?;
-    } else {
-        input.take(length).read_to_end(&mut body)?;
-    }
-    Ok(Some(body))
 }
 
 fn decode(body: Vec<u8>) -> Incoming {
@@ -186,11 +159,4 @@ impl Writer {
         _ = self.queue.send(Outgoing::Receipt(receipt));
         written
     }
-}
-
-fn write_body(body: &[u8]) -> io::Result<()> {
-    let mut output = io::stdout().lock();
-    output.write_all(format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes())?;
-    output.write_all(body)?;
-    output.flush()
 }

@@ -200,8 +200,8 @@ impl Workspace {
             self.includes.remove(&file);
             self.unsettled.swap_remove(&file);
             self.changes.edited.insert(file);
-            self.may_shrink = true;
         }
+        self.may_shrink = true;
     }
 
     fn entry(&mut self, file: SourceFile) -> &mut Entry {

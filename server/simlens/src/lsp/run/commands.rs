@@ -126,6 +126,7 @@ fn overrides(given: &Overrides) -> std::result::Result<Vec<(String, String)>, St
 }
 
 fn prepare(session: &mut Session, lens: Lens, task: Task) -> Result<(Launch, Job)> {
+    session.workspace.catch_up();
     session.settle();
     let (db, table) = (&session.workspace.db, &session.workspace.files);
     let file = table.find(db, &lens.uri).filter(|file| table.has(*file));

@@ -71,6 +71,18 @@ impl Workspace {
         }
     }
 
+    /// Reads the known files that have changed since the last scan. It comes before what must not
+    /// rest on old text: a run, and edits to files that are not open.
+    pub fn catch_up(&mut self) {
+        let changed = self
+            .followed
+            .iter()
+            .filter(|(name, followed)| followed.stamp != on_disk(name).and_then(Stamp::of));
+        for name in changed.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
+            self.reread(&name);
+        }
+    }
+
     /// Reads a name again, if it is followed, and tells whether it is.
     pub fn reread(&mut self, name: &FilePath) -> bool {
         let language = self.followed.get(name).map(|followed| followed.language);
@@ -117,7 +129,7 @@ impl Workspace {
     }
 
     fn lose(&mut self, name: &FilePath) {
-        if !self.is_document(name) {
+        if !self.is_document(name) && name.library_name().is_none() {
             self.remove_name(name);
         }
     }
