@@ -34,7 +34,7 @@ fn unfit_settings_are_refused_before_anything_is_written() {
     without_slurm.env("PATH", sandbox.root());
     run(without_slurm)
         .expect(2)
-        .says("`scontrol`, which is not on PATH");
+        .says("`scontrol` is not on PATH");
     sandbox.write("walk.tbsl", "Print(nothing);");
     run(sweep(&sandbox, "out", &[]))
         .expect(1)

@@ -3,6 +3,8 @@ use std::borrow::Cow;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::lexer::is_invisible;
+
 /// The name of a variable, a function or an attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name(u32);
@@ -28,7 +30,7 @@ impl Names {
     }
 }
 
-/// In text from a PDF file, a ligature stands for its letters.
+/// In text from a PDF file, a ligature stands for its letters, and a word may hide a break.
 fn plain(text: &str) -> Cow<'_, str> {
     const LIGATURES: [(char, &str); 5] = [
         ('ﬀ', "ff"),
@@ -40,9 +42,8 @@ fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();
     }
-    LIGATURES
-        .into_iter()
-        .fold(text.into(), |text, (ligature, letters)| {
-            text.replace(ligature, letters).into()
-        })
+    LIGATURES.into_iter().fold(
+        text.replace(is_invisible, "").into(),
+        |text, (ligature, letters)| text.replace(ligature, letters).into(),
+    )
 }

@@ -153,6 +153,9 @@ fn evident_slips_have_fixes() {
         ("Print((1 + 2);", "Print((1 + 2));"),
         ("Print(1 && 2);", "Print(1 & 2);"),
         ("Print(1 ≤ 2);", "Print(1 <= 2);"),
+        ("Print(1, 2,);", "Print(1, 2);"),
+        ("List fl\u{200b}ock;", "List flock;"),
+        ("List fl\u{ad}ock;", "List flock;"),
         ("Print(.5);", "Print(0.5);"),
         ("Print('a');", "Print(\"a\");"),
         ("Print(\"a”);", "Print(\"a\");"),
@@ -180,7 +183,7 @@ fn pasted_text_runs() {
         "a: x=-1, y=3",
     );
     prints("Print(\"say “so”\");", "say “so”");
-    prints("Init ﬁrm ((\"proﬁt\", 2)); Print(firm->profit);", "2");
+    prints("Init ﬁrm ((\"pro\u{ad}ﬁt\", 2)); Print(firm->profit);", "2");
 }
 
 #[test]

@@ -181,7 +181,11 @@ pub fn heat_map(grid: &Grid<'_>) -> String {
     framed(
         grid,
         &drawing,
-        &format!("{} {ramp} {}", figure(scale.low), figure(scale.high)),
+        &format!(
+            "Heat map of the means, from {} {ramp} {}",
+            figure(scale.low),
+            figure(scale.high)
+        ),
     )
 }
 

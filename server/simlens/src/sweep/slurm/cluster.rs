@@ -70,7 +70,7 @@ pub fn ask(command: &mut Command) -> Result<String, Failure> {
         .output()
         .map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Failure::usage(format!(
-                "`--slurm` needs Slurm's `{program}`, which is not on PATH"
+                "`--slurm` needs `sbatch` and Slurm's other commands, but `{program}` is not on PATH"
             )),
             _ => Failure::file("start", program.as_ref(), error),
         })?;

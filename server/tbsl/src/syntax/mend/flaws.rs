@@ -4,7 +4,7 @@ use simlens_base::syntax::stray_character;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 
 use crate::codes::SYNTAX;
-use crate::syntax::lexer::{Flaw, Token, TokenKind};
+use crate::syntax::lexer::{Flaw, Token, TokenKind, is_invisible};
 
 /// Drops the comments, and reports and repairs each flaw whose meaning is plain.
 pub fn without_harmless_ones(text: &str, tokens: Vec<Token>) -> (Vec<Token>, Vec<Diagnostic>) {
@@ -76,8 +76,29 @@ pub fn explain(text: &str, token: Token) -> Option<Diagnostic> {
                 format!("Change to `{sign}`"),
                 [TextEdit::replace(range, sign)],
             )),
+        Flaw::Character if is_invisible(first) => invisible_character(range.start(), first),
         Flaw::Character => stray_character(&SYNTAX, range.start(), first),
     })
+}
+
+/// The error for what looks like one word, but is two tokens.
+pub fn split_word(text: &str, first: Token, second: Token) -> Option<Diagnostic> {
+    let is_word = |token: Token| matches!(token.kind, TokenKind::Word | TokenKind::Number);
+    let between = text.get(first.range.end().into()..second.range.start().into())?;
+    let splits = is_word(first) && is_word(second) && between.chars().all(is_invisible);
+    between
+        .chars()
+        .next()
+        .filter(|_| splits)
+        .map(|character| invisible_character(first.range.end(), character))
+}
+
+fn invisible_character(offset: TextSize, character: char) -> Diagnostic {
+    let error = stray_character(&SYNTAX, offset, character);
+    let fix = Fix::safe("Remove it", [TextEdit::delete(error.range)]);
+    error
+        .with_help("it is invisible, and comes with pasted text; remove it")
+        .with_fix(fix)
 }
 
 fn unclosed_string(range: TextRange, written: &str) -> Diagnostic {
@@ -103,6 +124,9 @@ fn malformed_number(range: TextRange, written: &str) -> Diagnostic {
     let error = Diagnostic::new(&SYNTAX, range, format!("`{written}` is not a number"))
         .with_help("a number has no exponent, and digits on both sides of its point");
     match written.parse::<f64>() {
+        Err(_) if !written.contains('.') => {
+            error.with_help("nor is it a name, which starts with a letter")
+        }
         Ok(number) if number.is_finite() => {
             let edit = TextEdit::replace(range, number.to_string());
             error.with_fix(Fix::safe("Write the number out", [edit]))

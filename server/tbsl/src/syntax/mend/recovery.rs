@@ -110,7 +110,9 @@ impl Mender<'_> {
             .last()
             .filter(|last| last.kind == TokenKind::Flaw(Flaw::UnclosedString));
         let unclosed = unclosed.filter(|_| !(self.peek().starts_line && self.at_boundary()));
+        let previous = self.tokens[self.next.saturating_sub(1)];
         flaws::explain(self.text, *unclosed.unwrap_or(&self.peek()))
+            .or_else(|| flaws::split_word(self.text, previous, self.peek()))
     }
 
     fn unexpected(&self, expected: &str) -> Diagnostic {
@@ -141,6 +143,9 @@ impl Mender<'_> {
             (_, TokenKind::Sign("=")) => error.with_help(ASSIGNMENT_HELP),
             ("`;`", _) if self.at_boundary() || self.at_statement() => error.with_fix(insert(";")),
             ("`)`" | "`,` or `)`", _) if ends_here => error.with_fix(insert(")")),
+            (_, TokenKind::Sign(")")) if previous.kind == TokenKind::Sign(",") => error.with_fix(
+                Fix::new("Remove the comma", [TextEdit::delete(previous.range)]),
+            ),
             (_, TokenKind::Word) if expected.ends_with("in double quotes") && !cut_short => {
                 let quoted = TextEdit::replace(range, format!("\"{}\"", self.text_of(token)));
                 error.with_fix(Fix::new("Put it in quotes", [quoted]))
