@@ -7,7 +7,7 @@ use simlens_base::syntax::range;
 use simlens_base::{Db, Diagnostic, Fix, Label, SourceFile, TextEdit, TextRange, TextSize};
 
 use crate::analysis::{Analysis, model_analysis};
-use crate::finding::{Elsewhere, Finding};
+use crate::finding::{Elsewhere, Finding, moved};
 use crate::model::{included_files, main_files};
 use crate::scope::{ItemId, nearest_of_few};
 use crate::syntax::ast::{Header, Name};
@@ -113,14 +113,20 @@ impl Report<'_> {
 
     fn unused_members(&mut self, owner: ItemId) {
         let (analysis, members) = (self.analysis, self.analysis.scope.owner(owner));
-        if members.items.iter().any(|id| analysis.item(*id).broken) {
+        let is_broken = || members.items.iter().any(|id| analysis.item(*id).broken);
+        let mut unused = members
+            .members
+            .iter()
+            .filter(|(name, id)| !analysis.is_named(**id) && !name.starts_with('_'))
+            .peekable();
+        if unused.peek().is_none() || is_broken() {
             return;
         }
-        for (name, &id) in &members.members {
+        for (name, &id) in unused {
             let Some(definition) = analysis.scope.definition(id) else {
                 continue;
             };
-            if definition.private.is_some() && !analysis.is_named(id) && !name.starts_with('_') {
+            if definition.private.is_some() {
                 let warning = Diagnostic::new(
                     &codes::UNUSED_VARIABLE,
                     definition.name.range,
@@ -145,17 +151,11 @@ impl Report<'_> {
         &mut self,
         id: ItemId,
         Finding {
-            mut diagnostic,
+            diagnostic,
             elsewhere,
         }: Finding,
     ) {
-        let start = self.analysis.start(id);
-        diagnostic.range += start;
-        diagnostic
-            .fixes
-            .iter_mut()
-            .flat_map(|fix| &mut fix.edits)
-            .for_each(|edit| edit.range += start);
+        let mut diagnostic = moved(diagnostic, self.analysis.start(id));
         for elsewhere in elsewhere {
             diagnostic.related.extend(self.note(&elsewhere));
             diagnostic.fixes.extend(self.fix(id, elsewhere));

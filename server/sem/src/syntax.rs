@@ -3,13 +3,14 @@
 pub mod ast;
 mod lower;
 pub mod nesting;
+mod patch;
 mod recovery;
 pub mod tokens;
 
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use simlens_base::syntax::{range, range_of};
-use simlens_base::{Db, Diagnostic, SourceFile, TextRange, TextSize, parse};
+use simlens_base::{Db, Diagnostic, Parsed, SourceFile, TextRange, TextSize, parse};
 use tree_sitter::Node;
 
 use ast::{Header, Item};
@@ -29,9 +30,15 @@ pub struct FileSyntax {
     pub items: Vec<PlacedItem>,
     /// The syntax errors that lie in no item: a class's `end` that is missing, or one too many.
     pub errors: Vec<Diagnostic>,
+    /// Covers all syntax errors.
+    damage: Option<TextRange>,
+    outline: Outline,
 }
 
-#[derive(Debug)]
+/// The header and the parent of each item.
+type Outline = Arc<Vec<(Arc<Header>, Option<u32>)>>;
+
+#[derive(Clone, Debug)]
 pub struct PlacedItem {
     pub item: Arc<Item>,
     /// For a class or feature, with its members and its `end;`.
@@ -54,42 +61,23 @@ struct Piece<'tree> {
 /// Lowers a file. An item whose text is as it was the last time is not lowered again.
 #[salsa::tracked(no_eq)]
 pub fn file_syntax(db: &dyn Db, file: SourceFile) -> Arc<FileSyntax> {
-    let parsed = parse(db, file);
-    let text = &parsed.text;
-    let (pieces, errors) = if parsed.root().has_error() {
-        recovery::pieces_of_text(text)
-    } else {
-        (pieces_of_tree(parsed.root()), Vec::new())
-    };
-
+    // Read before the tree, so that salsa sees the change without parsing the file to find out.
+    let text = file.text(db);
     let memory = last_syntax(db, file);
     let last = memory
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
         .clone();
-    let known = last.as_ref().map_or(&[][..], |last| &last.items);
-    let place = |(index, piece): (usize, &Piece<'_>)| {
-        // Items before an edit keep their distance from the start, those after it from the end.
-        let candidates = [Some(index), (index + known.len()).checked_sub(pieces.len())];
-        let mut candidates = candidates.into_iter().filter_map(|index| known.get(index?));
-        let item = match candidates.find(|old| *old.item.text == text[piece.own_range]) {
-            Some(old) => old.item.clone(),
-            None => Arc::new(lower_piece(db, text, piece)),
-        };
-        let range = TextRange::new(piece.own_range.start(), piece.end);
-        PlacedItem {
-            item,
-            range,
-            parent: piece.parent,
-        }
-    };
-    let items = pieces.iter().enumerate().map(place).collect();
-
-    let syntax = Arc::new(FileSyntax {
-        text: text.clone(),
-        items,
-        errors,
-    });
+    let patched = last
+        .as_ref()
+        .and_then(|last| patch::patched(db, last, text));
+    let syntax = Arc::new(patched.unwrap_or_else(|| {
+        FileSyntax::new(
+            db,
+            parse(db, file),
+            last.as_ref().map_or(&[], |last| &last.items),
+        )
+    }));
     *memory.lock().unwrap_or_else(PoisonError::into_inner) = Some(syntax.clone());
     syntax
 }
@@ -100,13 +88,19 @@ fn last_syntax(_db: &dyn Db, _file: SourceFile) -> Mutex<Option<Arc<FileSyntax>>
     Mutex::default()
 }
 
-/// The header and the parent of each item. An edit within a body leaves this as it is.
-#[salsa::tracked(returns(deref))]
-pub fn outline(db: &dyn Db, file: SourceFile) -> Vec<(Arc<Header>, Option<u32>)> {
-    let items = file_syntax(db, file).items.iter();
-    items
-        .map(|placed| (placed.item.header.clone(), placed.parent))
-        .collect()
+/// An edit within a body leaves this as it is.
+#[salsa::tracked]
+pub fn outline(db: &dyn Db, file: SourceFile) -> Outline {
+    file_syntax(db, file).outline.clone()
+}
+
+fn outline_of(items: &[PlacedItem]) -> Outline {
+    Arc::new(
+        items
+            .iter()
+            .map(|placed| (placed.item.header.clone(), placed.parent))
+            .collect(),
+    )
 }
 
 fn lower_piece(db: &dyn Db, text: &str, piece: &Piece<'_>) -> Item {
@@ -157,6 +151,49 @@ impl<'tree> Piece<'tree> {
 }
 
 impl FileSyntax {
+    /// `known` are the items of an earlier version of the text.
+    fn new(db: &dyn Db, parsed: &Parsed, known: &[PlacedItem]) -> Self {
+        let text = &parsed.text;
+        let (pieces, errors) = if parsed.root().has_error() {
+            recovery::pieces_of_text(text)
+        } else {
+            (pieces_of_tree(parsed.root()), Vec::new())
+        };
+        let place = |(index, piece): (usize, &Piece<'_>)| {
+            // Items before an edit keep their distance from the start, those after it from the end.
+            let candidates = [Some(index), (index + known.len()).checked_sub(pieces.len())];
+            let mut candidates = candidates.into_iter().filter_map(|index| known.get(index?));
+            let is_same = |old: &Item| {
+                *old.text == text[piece.own_range] && old.header.is_owner() == piece.is_owner
+            };
+            let item = match candidates.find(|old| is_same(&old.item)) {
+                Some(old) => old.item.clone(),
+                None => Arc::new(lower_piece(db, text, piece)),
+            };
+            let range = TextRange::new(piece.own_range.start(), piece.end);
+            PlacedItem {
+                item,
+                range,
+                parent: piece.parent,
+            }
+        };
+        let items: Vec<_> = pieces.iter().enumerate().map(place).collect();
+        let broken = items
+            .iter()
+            .filter(|placed| placed.item.broken)
+            .map(|placed| placed.range);
+        let damage = broken
+            .chain(errors.iter().map(|error| error.range))
+            .reduce(TextRange::cover);
+        Self {
+            text: text.clone(),
+            outline: outline_of(&items),
+            items,
+            errors,
+            damage,
+        }
+    }
+
     /// The position of the last item that starts at or before `offset`.
     pub fn item_before(&self, offset: TextSize) -> Option<usize> {
         self.items

@@ -239,7 +239,10 @@ module.exports = grammar({
     parameter: ($) => seq(field("name", $.name), annotation($)),
 
     // The names that the scanner leaves: those with a character beyond ASCII.
-    name: (_) => /([_A-Za-z][_A-Za-z0-9]*[[\p{L}\p{M}\p{Nd}]--[A-Za-z0-9]]|[\p{L}--[A-Za-z]])[_\p{L}\p{M}\p{Nd}]*/v,
+    name: (_) =>
+      new RustRegex(
+        String.raw`([_A-Za-z][_A-Za-z0-9]*[[\p{L}\p{M}\p{Nd}]--[A-Za-z0-9]]|[\p{L}--[A-Za-z]])[_\p{L}\p{M}\p{Nd}]*`,
+      ),
 
     _word: (_) => /[_A-Za-z][_A-Za-z0-9]*/,
 

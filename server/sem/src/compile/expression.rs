@@ -103,7 +103,7 @@ impl Lowering<'_, '_, '_> {
     fn effect(&mut self, id: ExprId) -> Ir {
         match self.code()[id].kind {
             ExprKind::Let { local, value } => Ir::Let {
-                value: self.expr(value),
+                value: self.value_of_local(value),
                 local: self.declare(local),
             },
             ExprKind::Assign { place, value } => Ir::Assign {
@@ -151,6 +151,19 @@ impl Lowering<'_, '_, '_> {
                 body: self.expr(body),
             },
             _ => unreachable!("a correct item lacks no expression"),
+        }
+    }
+
+    /// The debugger stands at the `def`, and not again at a body that is one expression.
+    fn value_of_local(&mut self, body: ExprId) -> ir::ExprId {
+        match &self.code()[body].kind {
+            ExprKind::Block(parts)
+                if let [only] = parts[..]
+                    && !matches!(self.code()[only].kind, ExprKind::Let { .. }) =>
+            {
+                self.expr(only)
+            }
+            _ => self.expr(body),
         }
     }
 

@@ -6,7 +6,7 @@ use simlens_base::{SourceFile, TextRange, TextSize};
 use super::occurrence::Entity;
 use crate::analysis::Analysis;
 use crate::scope::{ItemId, Place};
-use crate::syntax::ast::{ExprId, ExprKind, Header, LocalId};
+use crate::syntax::ast::{ExprId, ExprKind, LocalId};
 use crate::syntax::nesting::{Construct, Nesting};
 use crate::syntax::normalised;
 use crate::syntax::tokens::{Lexer, Token, TokenKind, continues_name};
@@ -85,7 +85,7 @@ impl<'a> Cursor<'a> {
     /// `id` is the last item that starts before the word.
     fn settle_in(&mut self, id: ItemId) {
         let (analysis, item) = (self.analysis, self.analysis.item(id));
-        let is_owner = matches!(*item.header, Header::Owner { .. });
+        let is_owner = item.header.is_owner();
         let is_past = self.word.start() >= analysis.start(id) + TextSize::of(&*item.text);
         let seems_finished =
             self.nesting.open.is_empty() && self.last() == if is_owner { "=" } else { ";" };

@@ -42,7 +42,7 @@ impl Formatter<'_> {
             {
                 self.spaced(parts);
             }
-            ("binary", _) => self.grouped(|formatter| formatter.chain(parts, true)),
+            ("binary", _) => self.grouped(|formatter| formatter.chain(parts)),
             ("for" | "for_in" | "while", [head @ .., body, done]) => {
                 self.spaced(head);
                 self.body(head[head.len() - 1], *body, Some(*done));
@@ -62,33 +62,25 @@ impl Formatter<'_> {
     }
 
     /// Operators of one precedence form one chain, which breaks before its operators.
-    fn chain(&mut self, parts: &[Node<'_>], is_whole: bool) {
-        let [left, operator, right] = parts else {
+    fn chain(&mut self, parts: &[Node<'_>]) {
+        let [left, operator, right] = *parts else {
             return;
         };
-        let operand = |formatter: &mut Self, operand: Node<'_>| {
-            let parts = if kind_of(operand) == "binary" {
-                children(operand)
-            } else {
-                Vec::new()
-            };
-            match parts.get(1) {
-                Some(inner) if precedence(*inner) == precedence(*operator) => {
-                    deep(|| formatter.chain(&parts, false))
-                }
-                _ => formatter.node(operand),
-            }
-        };
-        if is_whole {
-            self.layout.indent(super::INDENT);
+        match same_chain(left, operator) {
+            Some(parts) => deep(|| self.chain(&parts)),
+            None => self.node(left),
         }
-        operand(self, *left);
-        self.layout.gap(Gap::Fill);
-        self.node(*operator);
-        self.layout.gap(Gap::Space);
-        operand(self, *right);
-        if is_whole {
-            self.layout.outdent();
+        let rest = same_chain(right, operator);
+        self.indented(|formatter| {
+            formatter.layout.gap(Gap::Fill);
+            formatter.node(operator);
+            formatter.layout.gap(Gap::Space);
+            if rest.is_none() {
+                formatter.node(right);
+            }
+        });
+        if let Some(parts) = rest {
+            deep(|| self.chain(&parts));
         }
     }
 
@@ -180,6 +172,12 @@ fn is_function(node: Node<'_>) -> bool {
         "parenthesized" => kind_of(children(node)[1]) == "function",
         kind => kind == "function",
     }
+}
+
+/// The parts of an operand whose operator has the precedence of `operator`.
+fn same_chain<'tree>(operand: Node<'tree>, operator: Node<'_>) -> Option<Vec<Node<'tree>>> {
+    let parts = (kind_of(operand) == "binary").then(|| children(operand));
+    parts.filter(|parts| precedence(parts[1]) == precedence(operator))
 }
 
 fn precedence(operator: Node<'_>) -> u8 {

@@ -313,6 +313,10 @@ impl Header {
         Some(name).filter(|name| !name.is_missing())
     }
 
+    pub fn is_owner(&self) -> bool {
+        matches!(self, Self::Owner { .. })
+    }
+
     pub fn definition(&self) -> Option<&Definition> {
         match self {
             Self::Definition(definition) => Some(definition),

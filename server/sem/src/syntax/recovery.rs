@@ -6,6 +6,8 @@
 //! until the grammar accepts it. The first change tells the user what is wrong, and the repaired
 //! tree serves the editor.
 
+mod changes;
+mod keyword;
 mod pieces;
 mod probe;
 mod repair;
@@ -16,9 +18,10 @@ use std::sync::Arc;
 
 use simlens_base::syntax::{MAX_NESTING, nesting_error, range};
 use simlens_base::{Diagnostic, TextRange};
+use simlens_sem_engine::ir::ClassKind;
 use tree_sitter::{Node, Tree};
 
-use super::ast::{Definition, Header, Item, Name, OwnerKind};
+use super::ast::{Code, Definition, Header, Item, Name, OwnerKind};
 use super::lower::{self, Origin, normalised};
 use super::nesting::Nesting;
 use super::tokens::{Token, tokens};
@@ -54,7 +57,21 @@ impl Draft {
 
 /// Lowers the text of one item, or the head of a class or feature.
 pub(super) fn lower_alone(text: &str, is_owner: bool) -> Item {
-    lower_between("", text, if is_owner { "\nend;" } else { "" })
+    let mut item = lower_between("", text, if is_owner { "\nend;" } else { "" });
+    // Whatever a repair has made of the text, the members that follow need their owner.
+    if item.header.is_owner() != is_owner {
+        let name = Name {
+            text: "".into(),
+            range: TextRange::default(),
+        };
+        let nameless = Header::Owner {
+            name,
+            kind: OwnerKind::Class(ClassKind::Agent),
+        };
+        item.header = Arc::new(if is_owner { nameless } else { Header::Junk });
+        item.code = Code::default();
+    }
+    item
 }
 
 /// Lowers a query or a watch, as the body of a nameless function.

@@ -137,6 +137,10 @@ impl<'a> Lexer<'a> {
             '"' => string(rest),
             '-' if after_first.starts_with('-') => (TokenKind::Comment, line()),
             '/' if after_first.starts_with('/') => (TokenKind::BadComment, line()),
+            '/' if after_first.starts_with('*') => (
+                TokenKind::BadComment,
+                rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+            ),
             '#' => (TokenKind::BadComment, line()),
             '–' | '—' if !self.after_operand && after_first.starts_with(is_blank) => {
                 (TokenKind::BadComment, line())

@@ -2,27 +2,14 @@
 //!
 //! Where `def`s and `end`s balance, they decide. Where they do not, the indentation does.
 
-use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
+use super::keyword::{ITEM_KEYWORDS, meant_keyword};
 use crate::codes::SYNTAX;
 use crate::syntax::Piece;
 use crate::syntax::ast::OwnerKind;
 use crate::syntax::nesting::{Construct, Nesting};
 use crate::syntax::tokens::{Token, TokenKind, tokens};
-
-const KEYWORDS: [&str; 11] = [
-    "def",
-    "activity",
-    "transition",
-    "agent",
-    "world",
-    "resource",
-    "feature",
-    "type",
-    "use",
-    "open",
-    "include",
-];
 
 /// The items of a text, and the errors in how its classes and features end.
 pub fn pieces_of_text(text: &str) -> (Vec<Piece<'static>>, Vec<Diagnostic>) {
@@ -57,7 +44,7 @@ enum SpanKind {
     Item,
     /// The head of a class or feature.
     Owner,
-    /// An `end` that belongs to no item.
+    /// An `end;` that belongs to no item, or half of one.
     End,
 }
 
@@ -162,12 +149,8 @@ impl<'a> Cutter<'a> {
 
     fn span_at(&self, first: usize) -> (SpanKind, usize) {
         let token = &self.tokens[first];
-        let meant = if token.is_name() {
-            nearest(token.text, KEYWORDS)
-        } else {
-            None
-        };
-        match meant.unwrap_or(token.text) {
+        match meant_keyword(&self.tokens[first..]) {
+            ";" => (SpanKind::End, first + 1),
             "end" => (SpanKind::End, self.after_end(first)),
             keyword if OwnerKind::from_keyword(keyword).is_some() => {
                 (SpanKind::Owner, self.head_end(first))
@@ -234,14 +217,31 @@ impl<'a> Cutter<'a> {
 
     fn balanced_end(&self, first: usize) -> Option<usize> {
         let closer = Some(self.closers[first] as usize).filter(|closer| *closer > 0)?;
-        let end = self.after_end(closer);
+        // Outside a class, a second `end` on the line can only be this item's.
+        let is_doubled = self.owner_indent.is_none()
+            && self.text(closer + 1) == "end"
+            && !self.tokens[closer + 1].starts_line;
+        let end = self.after_end(closer + usize::from(is_doubled));
         let owner_goes_on = self.tokens.get(end).is_some_and(|next| {
             next.text == "end"
                 || matches!(next.text, "activity" | "transition")
                 || !self.is_at_owner_level(end)
         });
         let stolen = self.ends_owner(first, closer) && !owner_goes_on;
-        (!stolen && self.is_boundary(first, end) && !self.ends_too_early(first, end)).then_some(end)
+        (!stolen
+            && !self.stops_at_line_end(first)
+            && self.is_boundary(first, end)
+            && !self.ends_too_early(first, end))
+        .then_some(end)
+    }
+
+    /// Whether a plain `def` has no `end` on its line, and the next line starts another beside it.
+    fn stops_at_line_end(&self, first: usize) -> bool {
+        let is_plain = |token: &&Token<'_>| {
+            !token.starts_line && !matches!(token.text, "fun" | "[" | "def" | "end")
+        };
+        let next = first + 1 + self.tokens[first + 1..].iter().take_while(is_plain).count();
+        self.text(next - 1) == ";" && self.text(next) == "def" && self.is_outside(first, next)
     }
 
     fn is_at_owner_level(&self, position: usize) -> bool {
@@ -249,7 +249,7 @@ impl<'a> Cutter<'a> {
             .is_some_and(|owner| self.tokens[position].indent <= owner)
     }
 
-    /// Whether indented lines go on after `end`, up to an `end` that lines up with the item's start.
+    /// Whether indented lines go on after `end`, up to an `end` or `]` that lines up with the item's start.
     fn ends_too_early(&self, first: usize, end: usize) -> bool {
         let start = &self.tokens[first];
         let within_line = self.tokens[end - 1].indent <= start.indent;
@@ -259,12 +259,12 @@ impl<'a> Cutter<'a> {
         let outside = (end..self.tokens.len())
             .find(|next| self.is_outside(first, *next) || self.surely_starts_item(*next));
         outside.is_some_and(|next| {
-            self.text(next) == "end" && self.tokens[next].indent == start.indent
+            matches!(self.text(next), "end" | "]") && self.tokens[next].indent == start.indent
         })
     }
 
     fn indented_end(&self, first: usize) -> usize {
-        let is_activity = self.text(first) == "activity";
+        let is_activity = meant_keyword(&self.tokens[first..]) == "activity";
         // Whether a `def` on the item's first line can be a local.
         let mut has_body = is_activity;
         for position in first + 1..self.tokens.len() {
@@ -290,7 +290,7 @@ impl<'a> Cutter<'a> {
 
     /// The end of an item that has no `end` of its own.
     fn statement_end(&self, first: usize) -> usize {
-        let is_known = KEYWORDS.contains(&self.text(first)) || self.text(first) == "fun";
+        let is_known = ITEM_KEYWORDS.contains(&self.text(first)) || self.text(first) == "fun";
         let mut open_bodies = 0;
         for position in first + 1..self.tokens.len() {
             let is_next_item = match self.text(position) {
@@ -350,17 +350,31 @@ impl Assembly<'_> {
         for &span in spans {
             if span.kind != SpanKind::End {
                 self.add(span, parent);
+                self.refuse_at_depth(span, parent);
             } else if !self.follows_unfinished_item(span.first) {
-                let error = Diagnostic::new(
-                    &SYNTAX,
-                    self.range(span),
-                    "expected a definition, found `end`",
+                let message = format!(
+                    "expected a definition, found `{}`",
+                    self.tokens[span.first].text
                 );
+                let error = Diagnostic::new(&SYNTAX, self.range(span), message);
                 let error = error.with_help("everything before it has been closed already");
                 self.errors.push(
                     error.with_fix(Fix::new("Remove it", [TextEdit::delete(self.range(span))])),
                 );
             }
+        }
+    }
+
+    /// Parsed on its own, an item cannot tell that it may not be a member.
+    fn refuse_at_depth(&mut self, span: Span, parent: Option<u32>) {
+        let keyword = self.tokens[span.first];
+        if parent.is_some() && matches!(keyword.text, "include" | "fun") {
+            let error = Diagnostic::new(
+                &SYNTAX,
+                keyword.range,
+                format!("expected a member, found `{}`", keyword.text),
+            );
+            self.errors.push(error.with_help("an `include` or a declaration stands at the top level; a function is defined with `def`"));
         }
     }
 
@@ -373,7 +387,7 @@ impl Assembly<'_> {
             .tokens
             .partition_point(|token| token.range.start() < piece.own_range.start());
         let is_known =
-            KEYWORDS.contains(&self.tokens[first].text) || self.tokens[first].text == "fun";
+            ITEM_KEYWORDS.contains(&self.tokens[first].text) || self.tokens[first].text == "fun";
         !is_known || self.tokens[position - 1].text != ";"
     }
 
@@ -388,9 +402,12 @@ impl Assembly<'_> {
                 .enumerate()
                 .filter(|(_, span)| span.kind == SpanKind::End)
         };
-        let end = ends()
-            .find(|(_, span)| self.tokens[span.first].indent <= indent)
-            .or_else(|| ends().next_back());
+        let lines_up = |(_, span): &(usize, &Span)| self.tokens[span.first].indent <= indent;
+        let whole = || ends().filter(|(_, span)| self.tokens[span.first].text == "end");
+        let end = whole()
+            .find(lines_up)
+            .or_else(|| ends().rfind(|end| lines_up(end) || self.tokens[end.1.first].starts_line))
+            .or_else(|| whole().next_back());
         let count = end.map_or_else(|| self.count_members(indent, spans), |(count, _)| count);
         self.items(&spans[..count], Some(position as u32));
 
@@ -405,6 +422,12 @@ impl Assembly<'_> {
             self.errors.push(error.with_fix(Fix::safe(
                 "Insert `;`",
                 [TextEdit::insert(last_token.range.end(), ";")],
+            )));
+        } else if end.is_some() && last.end - last.first == 1 {
+            let error = Diagnostic::new(&SYNTAX, last_token.range, "expected `end`, found `;`");
+            self.errors.push(error.with_fix(Fix::safe(
+                "Insert `end`",
+                [TextEdit::insert(last_token.range.start(), "end")],
             )));
         } else if end.is_none() && matches!(last_token.text, ";" | "=") {
             self.report_unclosed(head, last_token.range);

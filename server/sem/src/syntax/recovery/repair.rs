@@ -1,52 +1,21 @@
 //! Searches for the small changes after which the grammar accepts an item.
 
 use simlens_base::syntax::range;
-use simlens_base::{Diagnostic, TextRange, nearest};
+use simlens_base::{Diagnostic, TextRange};
 use tree_sitter::Tree;
 
+use super::changes::{Change, ChangeKind};
 use super::probe::{Objection, probe};
 use super::{Draft, stray, wording};
 use crate::syntax::HOLE;
 use crate::syntax::nesting::{Construct, Nesting};
-use crate::syntax::tokens::{RESERVED, Token, tokens};
-
-/// What may have been left out, the likeliest first.
-const OMISSIONS: &[&str] = &[
-    ";", ")", ",", "]", "}", "|]", "then", "do", "of", HOLE, "end;", "end", "done", "done;", "];",
-    ");", "=", "->", "=>", ":", "to", "in", "|", "(", "[", "{", "-> _", "_ -> _", "_)",
-];
-
-/// What may have been written as something else.
-const CONFUSIONS: &[&str] = &[
-    "=", ";", ",", ")", "]", "}", "|]", "done", "then", "do", "=>", "->", ":", HOLE,
-];
+use crate::syntax::tokens::{Token, tokens};
 
 const MAX_CHANGES: usize = 3;
 const MAX_STRAYS: usize = 50;
 
 /// The search parses at most this many bytes for an item, though always a few variants of it.
 const BYTES_TO_TRY: usize = 1 << 17;
-
-pub struct Change {
-    pub kind: ChangeKind,
-    pub place: TextRange,
-    pub new: String,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ChangeKind {
-    Insert,
-    /// Inserts a closing token where the indentation shows that one is missing.
-    Close {
-        opener: TextRange,
-    },
-    Delete,
-    Replace,
-    /// Replaces a name with the keyword that it resembles.
-    Respell,
-    /// Deletes what is invisible between two words.
-    Join,
-}
 
 /// A place where the grammar objects.
 pub struct Stuck<'a> {
@@ -55,6 +24,8 @@ pub struct Stuck<'a> {
     pub before: &'a [Token<'a>],
     /// The one that was not, unless the text ended.
     pub found: Option<&'a Token<'a>>,
+    /// That one, and all after it.
+    pub rest: &'a [Token<'a>],
     pub expected: Vec<&'static str>,
 }
 
@@ -166,12 +137,13 @@ impl<'a> Stuck<'a> {
             draft,
             before: &tokens[..accepted],
             found: tokens.get(accepted),
+            rest: &tokens[accepted..],
             expected: objection.expected(),
         }
     }
 
     /// Just after the last token that was accepted.
-    fn gap(&self) -> TextRange {
+    pub fn gap(&self) -> TextRange {
         TextRange::empty(
             self.before
                 .last()
@@ -180,137 +152,20 @@ impl<'a> Stuck<'a> {
         )
     }
 
-    /// The token that would end the expression under way.
-    pub fn awaited(&self) -> &'static str {
-        match Nesting::after(self.before).innermost() {
-            Some(Construct::Bracket(closer)) if closer != "]" => closer,
-            Some(Construct::Condition) => "then",
-            Some(Construct::LoopHead) => "do",
-            Some(Construct::Subject) => "of",
-            _ => ";",
-        }
-    }
-
-    /// What is worth trying, the likeliest first.
-    fn changes(&self) -> Vec<Change> {
-        let change = |kind, place, new: &str| Change {
-            kind,
-            place,
-            new: new.into(),
-        };
-        let fitting = |new: &&&str| {
-            let first = tokens(new)[0].text;
-            self.expected
-                .contains(&if first == HOLE { "name" } else { first })
-        };
-        let last = self.before.last();
-        let mut changes = self.joins();
-        for word in self
-            .found
-            .into_iter()
-            .chain(last)
-            .filter(|token| token.is_name())
-        {
-            let keywords = RESERVED
-                .iter()
-                .copied()
-                .chain(["before", "after", "list", "array"]);
-            let keyword = nearest(word.text, keywords).filter(|_| word.text.len() > 1);
-            changes.extend(keyword.map(|keyword| change(ChangeKind::Respell, word.range, keyword)));
-        }
-        changes.extend(self.closings());
-        let omissions = OMISSIONS.iter().filter(fitting);
-        let mut omissions: Vec<_> = omissions
-            .map(|new| change(ChangeKind::Insert, self.gap(), new))
-            .collect();
-        if let Some(comma) =
-            last.filter(|last| last.text == "," && self.found.is_some_and(closes_bracket))
-        {
-            omissions.insert(0, change(ChangeKind::Delete, comma.range, ""));
-        }
-        changes.append(&mut omissions);
-        if let Some(found) = self.found {
-            changes.push(change(ChangeKind::Delete, found.range, ""));
-            changes.extend(last.map(|last| change(ChangeKind::Delete, last.range, "")));
-            let confusions = CONFUSIONS.iter().filter(fitting);
-            changes.extend(confusions.map(|new| change(ChangeKind::Replace, found.range, new)));
-        }
-        // What frames a query or the head of a class is not the user's to change.
-        changes.retain(|change| {
-            change.place.is_empty() || !self.draft.written(change.place).is_empty()
-        });
-        changes
-    }
-
-    fn joins(&self) -> Vec<Change> {
-        let recent: Vec<_> = self
-            .before
+    /// The tokens that would end the expression under way.
+    pub fn awaited(&self) -> Vec<&'static str> {
+        let nesting = Nesting::after(self.before);
+        let closer = nesting
+            .open
             .iter()
             .rev()
-            .take(2)
-            .rev()
-            .chain(self.found)
-            .collect();
-        let gaps = recent
-            .windows(2)
-            .map(|pair| TextRange::new(pair[0].range.end(), pair[1].range.start()));
-        let invisible = gaps.filter(|gap| stray::invisible(&self.draft.text, *gap).is_some());
-        invisible
-            .map(|place| Change {
-                kind: ChangeKind::Join,
-                place,
-                new: String::new(),
-            })
-            .collect()
-    }
-
-    /// The grammar misses a closing token only where the item ends. The user needs to know where it
-    /// belongs: before the first line that is no longer indented under its opener.
-    fn closings(&self) -> Vec<Change> {
-        let mut changes = Vec::new();
-        let mut nesting = Nesting::default();
-        let mut suspected = None;
-        for (position, token) in self.before.iter().chain(self.found).enumerate() {
-            let innermost = nesting
-                .open
-                .iter()
-                .rev()
-                .take(4)
-                .find_map(|open| Some((open.token, open.construct.closer()?)));
-            if let Some((opened, closer)) = innermost
-                && opened > 0
-                && suspected != Some(opened)
-                && leaves(token, &self.before[opened], closer)
-                && changes.len() < 6
-            {
-                suspected = Some(opened);
-                changes.extend(self.close_before(position, self.before[opened].range, closer));
-            }
-            nesting.step(position, token.text);
-        }
-        changes
-    }
-
-    fn close_before(&self, position: usize, opener: TextRange, closer: &str) -> Vec<Change> {
-        let close = |after: &Token<'_>, new: String| Change {
-            kind: ChangeKind::Close { opener },
-            place: TextRange::empty(after.range.end()),
-            new,
-        };
-        match &self.before[..position] {
-            // The `;` after the first arm is what makes a `case` procedural.
-            [.., last] if &self.draft.text[opener] == "case" => {
-                vec![
-                    close(last, format!("{closer};")),
-                    close(last, closer.into()),
-                ]
-            }
-            [.., last, semicolon] if semicolon.text == ";" => vec![close(last, closer.into())],
-            [.., last] => vec![
-                close(last, closer.into()),
-                close(last, format!("{closer};")),
-            ],
-            [] => Vec::new(),
+            .find_map(|open| open.construct.closer());
+        match nesting.innermost() {
+            Some(Construct::Bracket(closer)) if closer != "]" => vec![",", closer],
+            Some(Construct::Condition) => vec!["then"],
+            Some(Construct::LoopHead) => vec!["do"],
+            Some(Construct::Subject) => vec!["of"],
+            _ => [";"].into_iter().chain(closer).collect(),
         }
     }
 
@@ -342,14 +197,4 @@ impl<'a> Stuck<'a> {
                 Some((super::probe::parse(&draft.text)?, draft))
             })
     }
-}
-
-fn closes_bracket(token: &Token<'_>) -> bool {
-    matches!(token.text, ")" | "}" | "|]")
-}
-
-/// Whether `token` starts a line that, by its indentation, lies outside what `opener` began.
-fn leaves(token: &Token<'_>, opener: &Token<'_>, closer: &str) -> bool {
-    let belongs = token.text == closer || matches!(token.text, "|" | "do" | "[");
-    token.starts_line && (token.indent < opener.indent || token.indent == opener.indent && !belongs)
 }

@@ -19,6 +19,7 @@ pub fn replacement(token: &Token<'_>) -> String {
                     .trim_end_matches('\\')
             )
         }
+        TokenKind::BadComment if token.text.starts_with("/*") => String::new(),
         TokenKind::BadComment => {
             format!("--{}", token.text.trim_start_matches(['/', '#', '–', '—']))
         }
@@ -68,6 +69,8 @@ pub fn error(token: &Token<'_>) -> Diagnostic {
                 "a string ends on the line where it starts; write `\\n` for a line break",
             )
         }
+        (TokenKind::BadComment, _) if plain.is_empty() => unexpected(token, "/*")
+            .with_help("a comment starts with `--`, and runs to the end of its line"),
         (TokenKind::BadComment, _) => {
             let error = match pasted {
                 Some(dash) => Diagnostic {

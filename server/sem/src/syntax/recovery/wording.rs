@@ -3,12 +3,17 @@
 use simlens_base::syntax::range;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
-use super::repair::{Change, ChangeKind, Stuck};
+use super::changes::{Change, ChangeKind};
+use super::keyword::ITEM_KEYWORDS;
+use super::repair::Stuck;
 use super::stray;
 use crate::codes::SYNTAX;
 use crate::excerpt;
 use crate::syntax::HOLE;
-use crate::syntax::tokens::{Token, tokens};
+use crate::syntax::nesting::Nesting;
+use crate::syntax::tokens::{Token, TokenKind, tokens};
+
+const DOUBLE_FORM: &str = "a double has digits on both sides of its point: `1.0`, `0.5`";
 
 /// `change` is the one that mends the text, if any was found.
 pub fn error(stuck: &Stuck<'_>, change: Option<&Change>, written: &str) -> Diagnostic {
@@ -26,9 +31,14 @@ pub fn error(stuck: &Stuck<'_>, change: Option<&Change>, written: &str) -> Diagn
     };
     match change.kind {
         ChangeKind::Insert if first == HOLE => expected(stuck, missing_thing(stuck), true),
-        ChangeKind::Insert => {
-            with_insertion(expected(stuck, &format!("`{first}`"), true), place, new)
-        }
+        ChangeKind::Insert => with_insertion(omission(stuck, change.place, first), place, new),
+        ChangeKind::Unclose => Diagnostic::new(
+            &SYNTAX,
+            place,
+            "expected `;`, found an `end` that has nothing to close",
+        )
+        .with_help("an `if` has no `end`, and a loop ends with `done`")
+        .with_fix(Fix::new("Remove `end`", [TextEdit::delete(place)])),
         ChangeKind::Close { opener } => {
             let last = stuck
                 .before
@@ -64,6 +74,39 @@ pub fn unexplained(written: &str) -> Diagnostic {
     Diagnostic::new(&SYNTAX, range(0, written.len()), "expected a definition")
 }
 
+/// Tokens that start something belong to what follows them, and the others to what precedes.
+fn starts_something(token: &str) -> bool {
+    matches!(token, "|" | "[" | "(" | "{") || ITEM_KEYWORDS.contains(&token)
+}
+
+fn omission(stuck: &Stuck<'_>, place: TextRange, token: &str) -> Diagnostic {
+    let accepted = stuck
+        .before
+        .partition_point(|before| before.range.end() <= place.start());
+    let there = Stuck {
+        before: &stuck.before[..accepted],
+        found: stuck.before.get(accepted).or(stuck.found),
+        expected: stuck.expected.clone(),
+        ..*stuck
+    };
+    let mut error = expected(&there, &format!("`{token}`"), !starts_something(token));
+    if ITEM_KEYWORDS.contains(&token) {
+        error.help = None;
+    } else if let Some(open) = Nesting::after(there.before)
+        .open
+        .iter()
+        .rfind(|open| open.construct.closer().is_some())
+        && open.construct.closer() == Some(token)
+        && there.found.is_none_or(|found| found.starts_line)
+    {
+        error.message = format!(
+            "expected `{token}` to close `{}`",
+            stuck.before[open.token].text
+        );
+    }
+    error
+}
+
 /// What is left out at the end of a line is reported there, and not where the next line starts.
 fn expected(stuck: &Stuck<'_>, what: &str, is_omission: bool) -> Diagnostic {
     let own = |token: &&Token<'_>| !stuck.draft.written(token.range).is_empty();
@@ -94,6 +137,37 @@ fn advice(stuck: &Stuck<'_>, found: &Token<'_>) -> Option<&'static str> {
             }
             (Some(_), "[") if stuck.expected.contains(&".[") => {
                 "an element of a list is written `list.[i]`"
+            }
+            (Some("return"), _) => {
+                "there is no `return`: a body's value is that of its last statement"
+            }
+            (Some("("), _)
+                if stuck
+                    .before
+                    .iter()
+                    .rev()
+                    .nth(1)
+                    .is_some_and(|word| word.text == "fun") =>
+            {
+                "parameters have no brackets: `fun x, y -> …`"
+            }
+            (Some("."), _)
+                if stuck
+                    .before
+                    .iter()
+                    .rev()
+                    .nth(1)
+                    .is_some_and(|number| number.kind == TokenKind::Number) =>
+            {
+                DOUBLE_FORM
+            }
+            (_, ".")
+                if stuck
+                    .rest
+                    .get(1)
+                    .is_some_and(|number| number.kind == TokenKind::Number) =>
+            {
+                DOUBLE_FORM
             }
             (Some("def"), "private") => "only a member of a class or feature can be private",
             (Some("mutable"), "private") => "write `def private mutable`",
@@ -133,14 +207,14 @@ fn with_insertion(error: Diagnostic, place: TextRange, new: &str) -> Diagnostic 
     if new.contains(HOLE) {
         return error;
     }
-    let space = if new.starts_with([';', ',', ')', '}', ':', '(']) {
-        ""
-    } else {
-        " "
+    let text = match new {
+        _ if ITEM_KEYWORDS.contains(&new) => format!("{new} "),
+        _ if new.starts_with([';', ',', ')', '}', ':', '(']) => new.into(),
+        _ => format!(" {new}"),
     };
     error.with_fix(Fix::new(
         format!("Insert `{new}`"),
-        [TextEdit::insert(place.start(), format!("{space}{new}"))],
+        [TextEdit::insert(place.start(), text)],
     ))
 }
 
@@ -162,7 +236,7 @@ fn alternatives(stuck: &Stuck<'_>) -> String {
         _ if may_be("type") => "a definition".into(),
         _ if may_be("name") => missing_thing(stuck).into(),
         _ if may_be("string") => "a path in quotes".into(),
-        _ if may_be("+") => format!("an operator or `{}`", stuck.awaited()),
+        _ if may_be("+") => format!("an operator or `{}`", stuck.awaited().join("` or `")),
         _ => {
             let is_token =
                 |kind: &&&str| tokens(kind).iter().all(|token| !token.is_name()) && **kind != "→";

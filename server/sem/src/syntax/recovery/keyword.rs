@@ -1,0 +1,55 @@
+//! Guesses the keyword of an item whose first word is misspelt or missing.
+
+use simlens_base::nearest;
+
+use crate::syntax::tokens::Token;
+
+pub const ITEM_KEYWORDS: [&str; 11] = [
+    "def",
+    "activity",
+    "transition",
+    "agent",
+    "world",
+    "resource",
+    "feature",
+    "type",
+    "use",
+    "open",
+    "include",
+];
+
+/// `tokens` start with the item's first, and may go on past its end.
+pub fn meant_keyword<'a>(tokens: &[Token<'a>]) -> &'a str {
+    let first = tokens[0];
+    let misspelt = || nearest(first.text, ITEM_KEYWORDS).filter(|_| first.is_name());
+    missing_keyword(tokens)
+        .or_else(misspelt)
+        .unwrap_or(first.text)
+}
+
+/// The keyword that would make an item of `tokens`, if it stood before them.
+pub fn missing_keyword(tokens: &[Token<'_>]) -> Option<&'static str> {
+    let shape: Vec<_> = tokens
+        .iter()
+        .take(6)
+        .map(|token| if token.is_name() { "x" } else { token.text })
+        .collect();
+    Some(match shape[..] {
+        ["x", "=", "{", "x", ..] | ["x", "=", "(", "x", "=", ..] if !ends_with_end(tokens) => {
+            "type"
+        }
+        ["x", "=", "[", ..] => "activity",
+        ["x", "=", "def" | "activity" | "use" | "open", ..] | ["x", "(", "x", ":", ..] => "agent",
+        ["mutable" | "private", ..] | ["x", "=" | ":", ..] => "def",
+        ["(", "x", ",", "x", ..] => "transition",
+        _ => return None,
+    })
+}
+
+fn ends_with_end(tokens: &[Token<'_>]) -> bool {
+    let last = tokens
+        .iter()
+        .take(200)
+        .find(|token| matches!(token.text, "end" | ";"));
+    last.is_some_and(|last| last.text == "end")
+}

@@ -1,0 +1,172 @@
+//! What is inferred.
+
+use simlens_base::TextSize;
+
+use crate::{assert_clean, assert_messages, fixture};
+
+/// The type of the definition `it`, in a text without errors.
+#[track_caller]
+fn assert_type(text: &str, expected: &str) {
+    assert_clean(text);
+    let (fixture, name) = (
+        fixture(text),
+        text.find("def it").expect("the text defines `it`") + 4,
+    );
+    let hover = fixture
+        .language
+        .describe(&fixture.db, fixture.file, TextSize::new(name as u32));
+    assert_eq!(
+        hover.expect("a definition has a hover").signature,
+        format!("def it: {expected}")
+    );
+}
+
+#[test]
+fn arithmetic_alone_makes_an_integer() {
+    assert_type(
+        "def it = fun a, b -> a + b end;",
+        "integer * integer -> integer",
+    );
+    assert_type(
+        "def it = fun a, b -> a < b end;",
+        "integer * integer -> boolean",
+    );
+    assert_type("def it = fun a -> a / 2.0 end;", "double -> double");
+    assert_type("def it = fun a -> a + \"!\" end;", "string -> string");
+}
+
+#[test]
+fn a_literal_is_a_double_where_one_is_needed() {
+    assert_type("def it = {1, -2, 0.5} end;", "double list");
+    assert_type("def it = if true then 1 / 2 else Sqrt(4) end;", "double");
+    assert_type("def it:double = 100000000000000000000 end;", "double");
+    assert_messages(
+        "def n = 1 end;\ndef x = Sqrt(n) end;",
+        &["2: type-mismatch: expected `double`, but `n` is `integer`"],
+    );
+}
+
+#[test]
+fn a_variable_has_the_type_of_its_definition_alone() {
+    assert_messages(
+        "def F = fun () -> def mutable x = 0 end;\nx := 0.5 end;",
+        &["2: type-mismatch"],
+    );
+    assert_messages(
+        "def mutable x = {} end;\ndef F = fun () -> x ::+ 1 end;",
+        &["1: type-needed"],
+    );
+    assert_messages(
+        "def mutable x = [ F(); 0 ] end;\ndef F = fun () -> x := 0.5 end;",
+        &["2: type-mismatch"],
+    );
+    assert_type(
+        "def it = fun x -> def y = x + 1 end; y * 2.0 end;",
+        "double -> double",
+    );
+}
+
+#[test]
+fn named_functions_are_polymorphic() {
+    assert_type("def it = fun f, x -> f(f(x)) end;", "('a -> 'a) * 'a -> 'a");
+    assert_type("def it = fun () -> null end;", "void -> simobject");
+    assert_type(
+        "def First = fun L -> L.[0] end; def it = First([|First({\"a\"})|]) end;",
+        "string",
+    );
+    assert_type(
+        "def it = def Same = fun x -> x end; if Same(true) then Same(1.5) else 0 end;",
+        "double",
+    );
+    assert_messages(
+        "def F = fun f -> f(1); f(\"a\") end;",
+        &["1: type-mismatch"],
+    );
+}
+
+#[test]
+fn definitions_may_be_recursive_and_come_later() {
+    let parity =
+        "def it = fun n -> n = 0 or Odd(n - 1) end; def Odd = fun n -> n <> 0 and it(n - 1) end;";
+    assert_type(parity, "integer -> boolean");
+    assert_type(
+        "def it = P(later) end; def later = ON end; type P = (s = S); type S = {ON};",
+        "P",
+    );
+    assert_messages(
+        "def F = fun x -> x(x) end;",
+        &["1: type-mismatch: the type of `x` would have to contain itself"],
+    );
+}
+
+#[test]
+fn a_field_decides_its_record_if_only_one_has_it() {
+    let records = "type A = (x = integer, y = integer); type B = (x = double);";
+    assert_type(
+        &format!("{records} def it = fun r -> r.x + r.y end;"),
+        "A -> integer",
+    );
+    assert_type(
+        &format!("{records} def it = Map((fun r -> r.x), {{B(1)}}) end;"),
+        "double list",
+    );
+    assert_messages(
+        &format!("{records} def F = fun r -> r.x end;"),
+        &["1: type-needed: `r` needs a declared type"],
+    );
+}
+
+#[test]
+fn a_void_branch_makes_the_whole_void() {
+    assert_type("def it = fun c -> if c then 1 end;", "boolean -> void");
+    assert_type(
+        "def it = fun c -> if c then 1 else Print(2) end;",
+        "boolean -> void",
+    );
+    assert_type(
+        "def it = fun n -> case n of | 1 => 2; end end;",
+        "integer -> void",
+    );
+    assert_type(
+        "def it = fun c -> case c of | true => 1; | false => 2; end; end;",
+        "boolean -> integer",
+    );
+    assert_messages(
+        "def a = if true then 1 else \"b\" end;",
+        &["1: type-mismatch"],
+    );
+}
+
+#[test]
+fn lists_and_iterators_stand_for_each_other_but_not_for_arrays() {
+    assert_type("def it:integer list = AsIterator({1}) end;", "integer list");
+    assert_type("def it = Copy([|1|]) end;", "integer array");
+    assert_messages("def a:integer list = [|1|] end;", &["1: type-mismatch"]);
+    assert_messages(
+        "def mutable a = [|1|] end; def F = fun () -> a ::+ 2 end;",
+        &["1: type-mismatch"],
+    );
+}
+
+#[test]
+fn functions_cannot_be_compared_wherever_they_lie() {
+    let holder = "type Task = (run = (void -> void)); type Plan = (tasks = Task list);";
+    assert_messages(
+        &format!("{holder} def F = fun p:Plan -> p = p end;"),
+        &["1: type-mismatch: `p` has type `Plan`"],
+    );
+    assert_messages(
+        "def Same = fun a, b -> a = b end;\ndef x = Same({Sqrt}, {}) end;",
+        &["2: type-mismatch"],
+    );
+}
+
+#[test]
+fn a_cast_converts_numbers_and_otherwise_checks() {
+    assert_type("def it = (\"1\"::integer) end;", "integer");
+    assert_type(
+        "def rest = {2} end; def it = (1::rest) end;",
+        "integer list",
+    );
+    assert_messages("def a = (1::string) end;", &["1: type-mismatch"]);
+}
