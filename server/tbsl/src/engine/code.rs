@@ -64,6 +64,13 @@ pub enum Op {
         name: Name,
         from: Register,
     },
+    /// Does the three ops that follow at once, if it can: `Get`, the arithmetic, and `Set`.
+    Update {
+        operator: Operator,
+        object: Register,
+        name: Name,
+        operand: Register,
+    },
     Add(Operands),
     Subtract(Operands),
     Multiply(Operands),

@@ -7,7 +7,8 @@ use super::code::{Address, Call, Callee, Code, Op, Operands, Register};
 use super::heap::{List, Object, Pool};
 use super::machine::{Clock, Frame, Machine};
 use super::value::{Packed, Value};
-use crate::syntax::ast::Comparison;
+use crate::syntax::Name;
+use crate::syntax::ast::{Comparison, Operator};
 
 /// The parts of a machine that simple ops touch, borrowed apart so that they stay in the
 /// processor's registers.
@@ -62,6 +63,15 @@ impl Core<'_> {
             Op::Set { object, name, from } => {
                 let value = Some(self.get(from)).filter(|value| value.is_scalar())?;
                 *self.objects[self.get(object).object()?.index()].get_mut(name)? = value;
+            }
+            Op::Update {
+                operator,
+                object,
+                name,
+                operand,
+            } => {
+                let done = self.update(operator, object, name, operand).is_some();
+                return Some(self.frame.address + if done { 4 } else { 1 });
             }
             Op::Add(operands) => self.calculate(operands, |left, right| left + right)?,
             Op::Subtract(operands) => self.calculate(operands, |left, right| left - right)?,
@@ -136,6 +146,27 @@ impl Core<'_> {
         result
             .is_finite()
             .then(|| self.put(operands.to, Value::Number(result).pack()))
+    }
+
+    #[inline(always)]
+    fn update(
+        &mut self,
+        operator: Operator,
+        object: Register,
+        name: Name,
+        operand: Register,
+    ) -> Option<()> {
+        let right = self.get(operand).raw_number();
+        let attribute = self.objects[self.get(object).object()?.index()].get_mut(name)?;
+        let result = match operator {
+            Operator::Add => attribute.raw_number() + right,
+            Operator::Subtract => attribute.raw_number() - right,
+            Operator::Multiply => attribute.raw_number() * right,
+            _ => return None,
+        };
+        result
+            .is_finite()
+            .then(|| *attribute = Value::Number(result).pack())
     }
 
     #[inline(always)]

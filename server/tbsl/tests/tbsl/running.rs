@@ -61,6 +61,38 @@ fn operators_bind_and_short_circuit() {
 }
 
 #[test]
+fn an_attribute_can_be_worked_out_from_itself() {
+    let model = |change: &str| {
+        format!("Init a ((\"n\", 6), (\"s\", \"x\")); Init b ((\"n\", 1)); {change} Print(a);")
+    };
+    for (change, expected) in [
+        (
+            "Attribute(a, (\"n\", a->n - (b->n + 1)));",
+            "a: n=4, s=\"x\"",
+        ),
+        ("Attribute(a, (\"n\", a->n * a->n));", "a: n=36, s=\"x\""),
+        (
+            "Attribute(a, (\"n\", b->n + a->n * 2));",
+            "a: n=13, s=\"x\"",
+        ),
+        (
+            "Attribute(a, (\"s\", a->s + (a->s + \"y\")));",
+            "a: n=6, s=\"xxy\"",
+        ),
+        (
+            "Attribute(a, (\"m\", a->m + 1));",
+            "error: `a` has no attribute `m` at this point",
+        ),
+        (
+            "While (a->n) Attribute(a, (\"n\", a->n * 2));",
+            "error: the result of `*` is too large for a number",
+        ),
+    ] {
+        prints(&model(change), expected);
+    }
+}
+
+#[test]
 fn objects_are_shared_and_made_anew_at_each_pass() {
     let fill =
         "List l; While (c->n < 2) { Init o ((\"n\", c->n)); l.Append(o); l.Prepend(c); Up(c); }";

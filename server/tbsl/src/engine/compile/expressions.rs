@@ -3,7 +3,7 @@ use simlens_base::TextRange;
 use super::{Compiler, Forward};
 use crate::arena::{Id, descend};
 use crate::engine::code::{Op, Operands, Register, Shared};
-use crate::syntax::ast::{Expression, ExpressionKind, Operator};
+use crate::syntax::ast::{Expression, ExpressionKind, Operator, Pair, Use};
 
 impl Compiler<'_> {
     /// Gives the register that has the value: a variable, a constant, or the first free one.
@@ -17,6 +17,48 @@ impl Compiler<'_> {
             _ => descend(|| self.scoped(|this| this.operation(to, kind, *range))),
         }
         self.temporary()
+    }
+
+    /// The value for `Attribute`, whose `Set` must come next. Most are worked out from the old one,
+    /// and for those there is a shortcut.
+    pub(super) fn new_value(&mut self, object: Id<Use>, pair: &Pair) -> Register {
+        let (ast, name) = (self.ast, pair.attribute.name);
+        let ExpressionKind::Binary(
+            operator @ (Operator::Add | Operator::Subtract | Operator::Multiply),
+            old,
+            operand,
+        ) = ast.expressions[pair.value].kind
+        else {
+            return self.value(pair.value);
+        };
+        if ast.read_access(&ast.expressions[old]) != ast.uses[object].variable.zip(Some(name)) {
+            return self.value(pair.value);
+        }
+        let (object, operand, range) = (
+            self.register(object),
+            self.value(operand),
+            self.range(pair.value),
+        );
+        self.emit(
+            Op::Update {
+                operator,
+                object,
+                name,
+                operand,
+            },
+            range,
+        );
+        let to = self.value(old);
+        let arithmetic = Op::binary(
+            operator,
+            Operands {
+                to,
+                left: to,
+                right: operand,
+            },
+        );
+        self.emit(arithmetic.expect("arithmetic has an op"), range);
+        to
     }
 
     fn operation(&mut self, to: Register, kind: &ExpressionKind, range: TextRange) {

@@ -49,7 +49,7 @@ impl Compiler<'_> {
             }
             StatementKind::Attribute { object, ref pair } => {
                 self.point(range);
-                let from = self.scoped(|this| this.value(pair.value));
+                let from = self.scoped(|this| this.new_value(object, pair));
                 self.emit(
                     Op::Set {
                         object: self.register(object),
