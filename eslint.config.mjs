@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
 const grammarWords =
-  "alias blank choice field grammar optional prec repeat repeat1 reserved RustRegex seq sym token";
+  "alias blank choice field grammar module optional prec repeat repeat1 reserved RustRegex seq sym token";
 
 export default defineConfig(
   { ignores: ["target", "**/dist"] },
@@ -39,7 +39,6 @@ export default defineConfig(
   {
     files: ["tree-sitter-sem/grammars/*/grammar.js"],
     languageOptions: {
-      sourceType: "commonjs",
       globals: Object.fromEntries(grammarWords.split(" ").map((word) => [word, "readonly"])),
     },
     rules: {

@@ -30,12 +30,12 @@ test("a breakpoint, a step, a step back and a watch", async (context) => {
 
   await client.hitBreakpoint({ program }, { path: program, line });
   assert.equal(await loaves(), "40");
+  await client.setBreakpointsRequest({ source: { path: program }, breakpoints: [] });
   await stepTo(line + 1, () => client.nextRequest({ threadId: 1 }));
   assert.equal(await loaves(), "41");
   await stepTo(line, () => client.stepBackRequest({ threadId: 1 }));
   assert.equal(await loaves(), "40");
 
-  await client.setBreakpointsRequest({ source: { path: program }, breakpoints: [] });
   await Promise.all([
     client.assertOutput("stdout", "bakery: loaves=42, ovens=2\n"),
     client.waitForEvent("terminated"),

@@ -98,6 +98,7 @@ for (const sample of exercises) {
       await window.press("Escape", "F12");
       await window.cursorIsAt(sample.definedAt);
 
+      await window.goTo({ line: 1, column: 1 });
       await window.clickLens("Run", () => status(`${file}: finished`));
       await window.view.locator(".output .line", { hasText: sample.prints }).first().waitFor();
       await window.view.locator(sample.picture).first().waitFor();
@@ -137,7 +138,7 @@ scenario("a run takes a seed and steps, and its view can be opened again", async
   const summary = () => window.view.getByText("3 rounds · seed 77");
   await summary().waitFor();
   await window.edit("flock.sem");
-  await status("flock.sem: finished after 3 rounds").click();
+  await status("flock.sem: finished").click();
   await summary().waitFor();
 });
 
@@ -151,7 +152,7 @@ scenario("a run-time error is shown, and a click on it jumps to its place", asyn
 
 scenario("markup in a model shows as text", async () => {
   await window.edit("hostile.sem");
-  await window.command("simlens: Run");
+  await window.press("Control+Shift+Enter");
   await window.view.locator(".fault", { hasText: HOSTILE }).waitFor();
   assert.equal(await window.view.locator("img").count(), 0);
 });
@@ -160,6 +161,7 @@ scenario("a model that prints without end can be watched and stopped", async () 
   await window.edit("endless.tbsl");
   await window.press("Control+Shift+Enter");
   await window.view.getByText("lines left out").waitFor();
+  await status(/Running endless.tbsl: turn/).waitFor();
   await window.goTo({ line: 1, column: 5 });
   await window.press("Shift+F5");
   await status("endless.tbsl: stopped").waitFor();
@@ -228,6 +230,7 @@ scenario("a sweep opens its report", async () => {
 });
 
 scenario("a new model runs before it is saved", async () => {
+  await window.closeAll();
   await window.command("simlens: New Model");
   await window.find(".quick-input-list .monaco-list-row", "TBSL").click();
   await window.find(".tab.active.dirty").waitFor();

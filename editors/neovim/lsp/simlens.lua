@@ -1,11 +1,12 @@
-local runs = require("simlens.runs")
 local lenses = require("simlens.lenses")
+local runs = require("simlens.runs")
+local server = require("simlens.server")
 
 ---@type vim.lsp.Config
 return {
-  cmd = { "simlens", "lsp" },
+  cmd = server.start,
   filetypes = vim.tbl_keys(require("simlens.languages")),
-  root_markers = { ".git" },
+  root_dir = server.find_root,
   capabilities = {
     experimental = { simlensRuns = true },
     workspace = { codeLens = { refreshSupport = true } },
@@ -17,9 +18,8 @@ return {
       params.capabilities.experimental.simlensDebug = true
     end
   end,
-  on_exit = vim.schedule_wrap(function(status, signal, client_id)
+  on_exit = vim.schedule_wrap(function(_, _, client_id)
     runs.forget(client_id)
-    require("simlens.server").report_exit(status, signal, client_id)
   end),
   commands = {
     ["simlens.run"] = function(command, context)

@@ -67,6 +67,24 @@ export function swatch(color: string): HTMLElement {
   return made;
 }
 
+/** An entry of a legend, which hides and shows what it stands for. */
+export function legendKey(
+  mark: HTMLElement,
+  name: string,
+  value: HTMLElement,
+  onToggle: (isShown: boolean) => void,
+): HTMLElement {
+  const key = element("button", "key", mark, element("span", "name", name), value);
+  key.ariaPressed = "true";
+  key.title = `Hide or show ${name}`;
+  key.addEventListener("click", () => {
+    const isShown = key.ariaPressed !== "true";
+    key.ariaPressed = String(isShown);
+    onToggle(isShown);
+  });
+  return key;
+}
+
 /** A table of names and values. */
 export function facts(rows: (readonly [name: string, value: Child])[]): HTMLElement {
   const cells = rows.map(([name, value]) =>

@@ -1,10 +1,12 @@
 /** The editor that shows the page, if one does. */
 
-import type { Model, Notice, Place, Request } from "./format.ts";
+import type { Model, Place, Request, Update } from "./format.ts";
 
 declare const acquireVsCodeApi: (() => { postMessage(request: Request): void }) | undefined;
 
 const api = typeof acquireVsCodeApi === "function" ? acquireVsCodeApi() : undefined;
+
+const LONGEST_REST_MS = 2000;
 
 export const isInEditor = api !== undefined;
 
@@ -12,12 +14,22 @@ export function ask(request: Request): void {
   api?.postMessage(request);
 }
 
-export function listen(listener: (notice: Notice) => void): void {
+export function listen(listener: (update: Update) => void): void {
   if (!api) return;
-  addEventListener("message", (event: MessageEvent<Notice>) => {
-    listener(event.data);
+  addEventListener("message", ({ data }: MessageEvent<Update>) => {
+    const start = performance.now();
+    listener(data);
+    afterDrawing(() => {
+      // The page may share its thread with the editor, so it rests for longer than it has worked.
+      const rest = Math.min(LONGEST_REST_MS, 2 * (performance.now() - start));
+      setTimeout(ask, rest, { kind: "more" } satisfies Request);
+    });
   });
-  ask({ kind: "ready" });
+  ask({ kind: "everything" });
+}
+
+function afterDrawing(action: () => void): void {
+  requestAnimationFrame(() => setTimeout(action));
 }
 
 /** `herd.sem:12:5`. */

@@ -24,7 +24,7 @@ export interface Model {
   sources: string[];
   unit: string;
   /** Null if only a state chart is shown. */
-  run: { seed: string; limit: number | null; set: string[] } | null;
+  run: { seed: string; set: string[] } | null;
   charts: Chart[];
   curves: Curve[];
 }
@@ -139,9 +139,9 @@ export interface Ending {
   remarks: string[];
 }
 
-/** What the page asks of the editor that shows it. */
+/** What the page asks of the editor that shows it. The first two are answered by one update. */
 export type Request =
-  { kind: "ready" } | { kind: "stop" } | { kind: "reveal"; place: Place; path: string };
-
-/** What the editor tells the page: an update, or that the run ended with no last update. */
-export type Notice = { kind: "update"; update: Update } | { kind: "end"; ending: Ending };
+  | { kind: "everything" }
+  | { kind: "more" }
+  | { kind: "stop" }
+  | { kind: "reveal"; place: Place; path: string };

@@ -54,11 +54,4 @@ const holder = document.getElementById("recording");
 const stored = JSON.parse(holder?.textContent ?? "null") as Update | null;
 if (stored) receive(stored);
 
-listen((notice) => {
-  if (notice.kind === "update") {
-    receive(notice.update);
-  } else if (view && !view.recording.ending) {
-    view.recording.ending = notice.ending;
-    view.update();
-  }
-});
+listen(receive);

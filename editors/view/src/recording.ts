@@ -1,6 +1,7 @@
 /** All that the page knows of a run, put together from its updates. */
 
 import type * as format from "./format.ts";
+import { mergeEnds, mergeThinned } from "./merge.ts";
 
 export class Recording {
   readonly model: format.Model;
@@ -35,25 +36,23 @@ export class Recording {
 export class Thinned<T> {
   /** In the order of their steps. A new array after each change. */
   entries: readonly format.AtStep<T>[] = [];
-  stride = 1;
-  #kept: format.AtStep<T>[] = [];
-  #shown: format.AtStep<T> | null = null;
+  #whole: format.ThinnedUpdate<T> = { stride: 1, added: [], shown: null };
 
-  apply({ stride, added, shown }: format.ThinnedUpdate<T>): void {
-    if (stride === this.stride && added.length === 0 && !shown) return;
-    this.stride = stride;
-    this.#kept = this.#kept.filter(({ step }) => step % stride === 0).concat(added);
-    // A debugger shows a step that is under way, which the complete step then replaces.
-    const isReplaced = added.some(({ step }) => step === this.#shown?.step);
-    this.#shown = shown ?? (isReplaced ? null : this.#shown);
-    const extra = this.#shown;
-    this.entries = extra
+  get stride(): number {
+    return this.#whole.stride;
+  }
+
+  apply(update: format.ThinnedUpdate<T>): void {
+    const whole = mergeThinned(this.#whole, update);
+    if (whole === this.#whole) return;
+    const { added, shown } = (this.#whole = whole);
+    this.entries = shown
       ? [
-          ...this.#kept.filter(({ step }) => step < extra.step),
-          extra,
-          ...this.#kept.filter(({ step }) => step > extra.step),
+          ...added.filter(({ step }) => step < shown.step),
+          shown,
+          ...added.filter(({ step }) => step > shown.step),
         ]
-      : this.#kept;
+      : added;
   }
 
   /** The last that is not after `step`. */
@@ -64,17 +63,19 @@ export class Thinned<T> {
 
 /** The beginning and the end of a sequence. */
 export class Ends<T> {
-  /** In the order of their indices. A new array after each change. */
-  entries: readonly format.Numbered<T>[] = [];
-  gap: readonly [from: number, upTo: number] = [0, 0];
+  #whole: format.EndsUpdate<T> = { gap: [0, 0], added: [] };
 
-  apply({ gap, added }: format.EndsUpdate<T>): void {
-    const firstAdded = added[0]?.index;
-    if (firstAdded === undefined) return;
-    this.gap = gap;
-    this.entries = this.entries
-      .filter(({ index }) => index < firstAdded && (index < gap[0] || index >= gap[1]))
-      .concat(added);
+  /** In the order of their indices. A new array after each change. */
+  get entries(): readonly format.Numbered<T>[] {
+    return this.#whole.added;
+  }
+
+  get gap(): readonly [from: number, upTo: number] {
+    return this.#whole.gap;
+  }
+
+  apply(update: format.EndsUpdate<T>): void {
+    this.#whole = mergeEnds(this.#whole, update);
   }
 
   /** How many there have been, kept or not. */

@@ -41,7 +41,7 @@ export class View {
     this.#root.replaceChildren(
       element("header", "", header.root, player.root),
       faults.root,
-      element("main", "", column(map, sequence, charts), column(curves, series, output)),
+      element("main", "", column(sequence), column(map, output), column(curves, series, charts)),
     );
     for (const panel of this.#panels) panel.dispose?.();
     this.#panels = [header, faults, map, sequence, charts, curves, series, output];

@@ -33,9 +33,8 @@ export function registerDebugger(server: Server, view: Panel): vscode.Disposable
     vscode.debug.onDidTerminateDebugSession(({ id }) => {
       const subject = subjects.get(id);
       subjects.delete(id);
-      if (!subject) return;
-      const ending = { status: "stopped" as const, reason: "the debugger was closed", remarks: [] };
-      view.tell(subject, { kind: "end", ending });
+      if (subject)
+        view.end(subject, { status: "stopped", reason: "the debugger was closed", remarks: [] });
     }),
   ];
 }

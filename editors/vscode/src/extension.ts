@@ -45,7 +45,9 @@ export function activate(context: vscode.ExtensionContext): void {
     stopRuns: () => {
       runs.stopAll();
     },
-    showView: () => runs.showLatest(),
+    showView: () => {
+      runs.showLatest();
+    },
     showOutput: () => {
       output.show(true);
     },

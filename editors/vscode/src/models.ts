@@ -35,5 +35,5 @@ export async function newModel(server: Server): Promise<void> {
   const content = language && (await server.template(language.id));
   if (!language || content === undefined) return;
   const document = await vscode.workspace.openTextDocument({ language: language.id, content });
-  await vscode.window.showTextDocument(document);
+  await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
 }

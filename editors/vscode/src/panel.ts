@@ -4,7 +4,8 @@ import * as fs from "node:fs";
 
 import * as vscode from "vscode";
 
-import type { Notice, Place, Request, Update } from "../../view/src/format.ts";
+import type { Ending, Place, Request, Update } from "../../view/src/format.ts";
+import { merge } from "../../view/src/merge.ts";
 import { fileName } from "./models.ts";
 
 /** What a panel shows. */
@@ -14,59 +15,62 @@ export interface Subject {
   stop?: () => void;
 }
 
+/**
+ * The page gets an update only when it has drawn the one before. Meanwhile they are merged, so no
+ * run, however fast, can make a queue grow.
+ */
 export class Panel {
   readonly #context: vscode.ExtensionContext;
   readonly #type: string;
-  #panel: vscode.WebviewPanel | undefined;
+  #tab: vscode.WebviewPanel | undefined;
   #subject: Subject | undefined;
-  /** What waits for the page to load; undefined once it has. */
-  #waiting: Notice[] | undefined;
+  /** For a page that is opened again. */
+  #whole: Update | undefined;
+  #unsent: Update | undefined;
+  #isPageIdle = false;
 
   constructor(context: vscode.ExtensionContext, type: string) {
     this.#context = context;
     this.#type = type;
-    context.subscriptions.push({ dispose: () => void this.#panel?.dispose() });
+    context.subscriptions.push({ dispose: () => void this.#tab?.dispose() });
   }
 
-  /** A subject's first update opens the tab. If the user closes it, the others are dropped. */
+  /** A subject's first update opens the tab. */
   update(subject: Subject, update: Update): void {
-    if (update.model) this.#open(subject);
-    this.tell(subject, { kind: "update", update });
-  }
-
-  tell(subject: Subject, notice: Notice): void {
+    if (update.model) this.#subject = subject;
     if (subject !== this.#subject) return;
-    if (this.#waiting) this.#waiting.push(notice);
-    else void this.#panel?.webview.postMessage(notice);
+    this.#whole = merge(this.#whole, update);
+    this.#unsent = merge(this.#unsent, update);
+    if (update.model) this.reveal(subject);
+    this.#send();
   }
 
-  /** Brings the tab to the front, if it still shows `subject`. */
+  /** For a run that may have ended without saying so. */
+  end(subject: Subject, ending: Ending): void {
+    if (subject !== this.#subject || !this.#whole || this.#whole.ending) return;
+    this.#unsent = this.#whole = { ...this.#whole, ending, cursor: null };
+    this.#send();
+  }
+
+  /** Brings the tab to the front, and tells whether it still has `subject`. */
   reveal(subject: Subject): boolean {
-    if (subject === this.#subject) this.#panel?.reveal(undefined, true);
-    return subject === this.#subject;
+    if (subject !== this.#subject) return false;
+    const tab = (this.#tab ??= this.#create());
+    tab.title = `${subject.title}: ${fileName(subject.model)}`;
+    const coversModel = tab.viewColumn !== undefined && tab.viewColumn === columnOf(subject.model);
+    tab.reveal(coversModel ? vscode.ViewColumn.Beside : undefined, true);
+    return true;
   }
 
-  /** Shows a page that holds its recording. */
-  load(subject: Subject, page: string): void {
-    this.#open(subject, page);
-  }
-
-  #open(subject: Subject, page?: string): void {
-    const isNew = !this.#panel;
-    const panel = (this.#panel ??= this.#create());
-    this.#subject = subject;
-    panel.title = `${subject.title}: ${fileName(subject.model)}`;
-    panel.reveal(undefined, true);
-    const file = page ?? (isNew ? this.#context.asAbsolutePath("dist/page.html") : undefined);
-    const html = file && fs.readFileSync(file, "utf8");
-    if (html && html !== panel.webview.html) {
-      this.#waiting = [];
-      panel.webview.html = html;
-    }
+  #send(): void {
+    if (!this.#isPageIdle || !this.#unsent) return;
+    void this.#tab?.webview.postMessage(this.#unsent);
+    this.#unsent = undefined;
+    this.#isPageIdle = false;
   }
 
   #create(): vscode.WebviewPanel {
-    const panel = vscode.window.createWebviewPanel(
+    const tab = vscode.window.createWebviewPanel(
       this.#type,
       "simlens",
       { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
@@ -77,29 +81,34 @@ export class Panel {
         localResourceRoots: [],
       },
     );
-    panel.iconPath = vscode.Uri.joinPath(this.#context.extensionUri, "icon.png");
-    panel.webview.onDidReceiveMessage((request: Request) => {
+    tab.iconPath = vscode.Uri.joinPath(this.#context.extensionUri, "icon.png");
+    tab.webview.html = fs.readFileSync(this.#context.asAbsolutePath("dist/page.html"), "utf8");
+    tab.webview.onDidReceiveMessage((request: Request) => {
       this.#answer(request);
     });
-    panel.onDidDispose(() => {
-      this.#panel = this.#subject = this.#waiting = undefined;
+    tab.onDidDispose(() => {
+      this.#tab = undefined;
+      this.#isPageIdle = false;
     });
-    return panel;
+    return tab;
   }
 
   #answer(request: Request): void {
-    const subject = this.#subject;
-    if (!subject) return;
-    if (request.kind === "ready") {
-      const waiting = this.#waiting ?? [];
-      this.#waiting = undefined;
-      for (const notice of waiting) this.tell(subject, notice);
-    } else if (request.kind === "stop") {
-      subject.stop?.();
+    if (request.kind === "stop") {
+      this.#subject?.stop?.();
+    } else if (request.kind === "reveal") {
+      if (this.#subject) void showSource(this.#subject.model, request.path, request.place);
     } else {
-      void showSource(subject.model, request.path, request.place);
+      if (request.kind === "everything") this.#unsent = this.#whole;
+      this.#isPageIdle = true;
+      this.#send();
     }
   }
+}
+
+function columnOf(uri: vscode.Uri): vscode.ViewColumn | undefined {
+  const shows = ({ document }: vscode.TextEditor) => document.uri.toString() === uri.toString();
+  return vscode.window.visibleTextEditors.find(shows)?.viewColumn;
 }
 
 async function showSource(model: vscode.Uri, path: string, place: Place): Promise<void> {
@@ -107,10 +116,6 @@ async function showSource(model: vscode.Uri, path: string, place: Place): Promis
   const included = () =>
     isAbsolute ? vscode.Uri.file(path) : vscode.Uri.joinPath(model, "..", path);
   const uri = place.source === 0 ? model : included();
-  const columnOf = (wanted: vscode.Uri) =>
-    vscode.window.visibleTextEditors.find(
-      ({ document }) => document.uri.toString() === wanted.toString(),
-    )?.viewColumn;
   const position = new vscode.Position(place.line, place.column);
   await vscode.window.showTextDocument(uri, {
     viewColumn: columnOf(uri) ?? columnOf(model) ?? vscode.ViewColumn.One,

@@ -8,7 +8,7 @@ import { fileName } from "./models.ts";
 import { Panel, type Subject } from "./panel.ts";
 import type { ClientUser } from "./server.ts";
 import { runDefaults } from "./settings.ts";
-import { type Progress, Status } from "./status.ts";
+import { Status } from "./status.ts";
 
 export interface RunRequest {
   uri: string;
@@ -20,7 +20,7 @@ export interface RunRequest {
 
 type Id = number | string;
 
-interface Run extends Subject, Progress {
+interface Run extends Subject {
   id: Id;
   target: string | undefined;
   hasView: boolean;
@@ -29,7 +29,6 @@ interface Run extends Subject, Progress {
 interface Finished {
   id: Id;
   status: Ending["status"];
-  steps: number;
   summary: string;
 }
 
@@ -84,9 +83,8 @@ export class Runs implements ClientUser {
       if (newState !== lsp.State.Stopped) return;
       for (const run of this.#active.values()) {
         const summary = "the server stopped";
-        this.#finish(run, { id: run.id, steps: run.steps, status: "stopped", summary });
+        this.#finish(run, { id: run.id, status: "stopped", summary });
       }
-      this.#latest = undefined;
     });
   }
 
@@ -95,17 +93,8 @@ export class Runs implements ClientUser {
   }
 
   /** Shows the latest run again: its view if it has one, or else its output. */
-  async showLatest(): Promise<void> {
-    const run = this.#latest;
-    if (run && this.#view.reveal(run)) return;
-    if (!run?.hasView || this.#active.has(run.id)) {
-      this.#output.show(true);
-      return;
-    }
-    const page = await vscode.commands.executeCommand<{ path: string }>("simlens.view", {
-      id: run.id,
-    });
-    this.#view.load(run, page.path);
+  showLatest(): void {
+    if (!this.#latest || !this.#view.reveal(this.#latest)) this.#output.show(true);
   }
 
   async #start(request: RunRequest, send: (full: object) => Promise<{ id: Id }>): Promise<unknown> {
@@ -126,13 +115,13 @@ export class Runs implements ClientUser {
 
   #begin(id: Id, model: vscode.Uri, target: string | undefined): void {
     const stop = () => void vscode.commands.executeCommand("simlens.stop", { id });
-    const progress = { name: fileName(model), steps: 0, unit: "step" };
-    const run = { id, model, target, stop, title: "Run", hasView: false, ...progress };
+
+    const run = { id, model, target, stop, title: "Run", hasView: false };
     this.#latest = run;
     this.#active.set(id, run);
     this.#output.clear();
     this.#isLineOpen = false;
-    this.#status.running(run);
+    this.#status.running();
     this.#publishState();
   }
 
@@ -153,25 +142,21 @@ export class Runs implements ClientUser {
 
   #show(run: Run, update: Update): void {
     run.hasView = true;
-    if (run !== this.#latest) return;
-    run.steps = update.steps;
-    run.unit = update.model?.unit ?? run.unit;
-    this.#view.update(run, update);
-    this.#status.running(run);
+    if (run === this.#latest) this.#view.update(run, update);
   }
 
-  #finish(run: Run, { status, steps, summary }: Finished): void {
-    run.steps = steps;
+  #finish(run: Run, { status, summary }: Finished): void {
+    const name = fileName(run.model);
     this.#active.delete(run.id);
     this.#publishState();
     const isLatest = run === this.#latest;
     if (!isLatest && status === "stopped") return;
-    this.#output.appendLine(`${this.#isLineOpen ? "\n" : ""}[${run.name}] ${summary}`);
+    this.#output.appendLine(`${this.#isLineOpen ? "\n" : ""}[${name}] ${summary}`);
     this.#isLineOpen = false;
     if (!run.hasView) this.#output.show(true);
     if (!isLatest) return;
-    this.#view.tell(run, { kind: "end", ending: { status, reason: summary, remarks: [] } });
-    this.#status.ended(run, status, summary);
+    this.#view.end(run, { status, reason: summary, remarks: [] });
+    this.#status.ended(name, status, summary);
   }
 
   #publishState(): void {

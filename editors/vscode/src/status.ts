@@ -1,16 +1,10 @@
-/** The latest run, in the status bar. */
+/** The latest run, in the status bar. The server reports its progress there too. */
 
 import * as vscode from "vscode";
 
 import type { Ending } from "../../view/src/format.ts";
 
-const ICONS = { finished: "check", failed: "error", stopped: "debug-stop" };
-
-export interface Progress {
-  name: string;
-  steps: number;
-  unit: string;
-}
+const ICONS = { finished: "check", failed: "error", stopped: "circle-slash" };
 
 export class Status implements vscode.Disposable {
   readonly #item = vscode.window.createStatusBarItem("simlens.run", vscode.StatusBarAlignment.Left);
@@ -19,15 +13,12 @@ export class Status implements vscode.Disposable {
     this.#item.name = "simlens run";
   }
 
-  running({ name, steps, unit }: Progress): void {
-    const position = steps > 0 ? `${unit} ${steps.toLocaleString("en")}` : "running";
-    this.#show(`$(loading~spin) ${name}: ${position}`, "Click to stop", "simlens.stopRuns");
+  running(): void {
+    this.#show("$(debug-stop) Stop", "Stop the run", "simlens.stopRuns");
   }
 
-  ended({ name, steps, unit }: Progress, status: Ending["status"], summary: string): void {
-    const length =
-      steps > 0 ? ` after ${steps.toLocaleString("en")} ${unit}${steps > 1 ? "s" : ""}` : "";
-    this.#show(`$(${ICONS[status]}) ${name}: ${status}${length}`, summary, "simlens.showView");
+  ended(name: string, status: Ending["status"], summary: string): void {
+    this.#show(`$(${ICONS[status]}) ${name}: ${status}`, summary, "simlens.showView");
   }
 
   dispose(): void {

@@ -95,7 +95,7 @@ end
 local function health()
   vim.cmd("silent checkhealth simlens")
   local report = screen.text()
-  vim.cmd.close()
+  vim.cmd.bwipeout()
   return report
 end
 
@@ -111,7 +111,7 @@ function M.parsers(facts)
 
   for _, file in ipairs(facts.files) do
     vim.cmd.edit(file)
-    assert(#captures_at("(") + #captures_at("1\\|=\\|(") > 0, file)
+    assert(#captures_at("=\\|(") > 0, file)
     assert(vim.treesitter.query.get(vim.treesitter.get_parser():lang(), "folds"), file)
     -- Formatted text is indented as the plug-in would indent it.
     local formatted = screen.text()

@@ -17,6 +17,9 @@ const QUIET = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.welcomePage.walkthroughs.openOnInstall": false,
   "workbench.editor.enablePreview": false,
+  "workbench.editor.useModal": "off",
+  "workbench.reduceMotion": "on",
+  "editor.cursorBlinking": "solid",
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
@@ -139,13 +142,16 @@ export class Window {
     await this.find(".statusbar-item", "Restricted Mode").click();
     await this.find(".workspace-trust-editor .monaco-button", /^Trust/).click();
     await this.find(".statusbar-item", "Restricted Mode").waitFor({ state: "hidden" });
-    await this.press("Escape");
+  }
+
+  async closeAll(): Promise<void> {
+    await this.command("View: Close All Editor Groups");
+    await this.find(".tabs-container .tab").waitFor({ state: "hidden" });
   }
 
   /** Opens a file, and nothing else. */
   async edit(file: string): Promise<void> {
-    await this.command("View: Close All Editor Groups");
-    await this.find(".tabs-container .tab").waitFor({ state: "hidden" });
+    await this.closeAll();
     await this.#pick(file, file);
     await this.find(`.monaco-editor.focused[data-uri$="/${file}"] .view-line`).waitFor();
   }

@@ -6,7 +6,7 @@ function M.prepare()
   local buffer = vim.api.nvim_get_current_buf()
   vim.bo.commentstring = require("simlens.languages")[vim.bo.filetype].comment
   vim.bo.expandtab = true
-  vim.bo.shiftwidth = 4
+  vim.bo.shiftwidth = 2
   vim.bo.softtabstop = -1
   vim.b.undo_ftplugin = "setlocal commentstring< expandtab< shiftwidth< softtabstop<"
     .. " indentexpr< indentkeys< foldmethod< foldexpr< foldlevel<"
@@ -14,7 +14,6 @@ function M.prepare()
 
   require("simlens.parsers").attach(buffer)
   require("simlens.lenses").attach(buffer)
-  require("simlens.server").warn_if_missing()
 end
 
 return M

@@ -4,20 +4,14 @@ local M = {}
 
 local has_warned = false
 
---- The clients that were ended on purpose.
----@type table<integer, true>
-local dismissed = {}
-
 ---@param message string
 function M.complain(message)
   vim.notify("simlens: " .. message, vim.log.levels.ERROR)
 end
 
---- The program that the configuration names.
 ---@return string
 function M.program()
-  local command = vim.lsp.config.simlens.cmd
-  return type(command) == "table" and command[1] or "simlens"
+  return vim.fs.normalize(vim.g.simlens_path or "simlens")
 end
 
 --- What to do, if the program cannot be found.
@@ -30,9 +24,14 @@ function M.advice()
   end
 end
 
-function M.warn_if_missing()
-  local advice = not has_warned and M.advice()
-  if advice then
+--- Gives a buffer's project to `start`, unless the program is missing. That is said once.
+---@param buffer integer
+---@param start fun(root: string?)
+function M.find_root(buffer, start)
+  local advice = M.advice()
+  if not advice then
+    start(vim.fs.root(buffer, ".git"))
+  elseif not has_warned then
     has_warned = true
     vim.schedule(function()
       M.complain(advice)
@@ -46,15 +45,20 @@ function M.client(buffer)
   return vim.lsp.get_clients({ name = "simlens", bufnr = buffer })[1]
 end
 
---- Neovim reports this too, but does not say what to do.
----@param status integer
----@param signal integer
----@param client_id integer
-function M.report_exit(status, signal, client_id)
-  local is_leaving = vim.v.exiting ~= vim.NIL
-  if (status ~= 0 or (signal ~= 0 and signal ~= 15)) and not dismissed[client_id] and not is_leaving then
-    M.complain("the server stopped unexpectedly. Start it again with :SimlensRestart")
+--- Starts the server. Neovim is told of every exit as a normal one, so that a crash gives one
+--- message, with advice.
+---@param dispatchers vim.lsp.rpc.Dispatchers
+---@return vim.lsp.rpc.PublicClient
+function M.start(dispatchers)
+  local function on_exit(status, signal)
+    if status ~= 0 or (signal ~= 0 and signal ~= vim.uv.constants.SIGTERM) then
+      vim.schedule(function()
+        M.complain("the server stopped unexpectedly. Start it again with :SimlensRestart")
+      end)
+    end
+    dispatchers.on_exit(0, 0)
   end
+  return vim.lsp.rpc.start({ M.program(), "lsp" }, vim.tbl_extend("force", dispatchers, { on_exit = on_exit }))
 end
 
 function M.restart()
@@ -63,13 +67,11 @@ function M.restart()
     return M.complain(advice)
   end
   for _, client in ipairs(vim.lsp.get_clients({ name = "simlens" })) do
-    dismissed[client.id] = true
     client:stop(true)
   end
   vim.wait(2000, function()
     return #vim.lsp.get_clients({ name = "simlens" }) == 0
   end)
-  vim.lsp.enable("simlens")
   vim.cmd.doautoall("nvim.lsp.enable FileType")
 end
 

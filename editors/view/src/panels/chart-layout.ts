@@ -10,6 +10,7 @@ const LINE_HEIGHT = 13;
 const LINE_LENGTH = 24;
 const MOST_LINES = 3;
 const ROOM_FOR_COUNT = 42;
+const MARGIN = 6;
 
 interface Point {
   x: number;
@@ -30,8 +31,7 @@ export interface Edge {
 }
 
 export interface Layout {
-  width: number;
-  height: number;
+  area: Box;
   states: [State, Box][];
   transitions: [Transition, Edge][];
 }
@@ -40,12 +40,11 @@ const ruler = document.createElement("canvas").getContext("2d");
 
 export function layOut(chart: Chart, hasCounts: boolean): Layout {
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true });
-  const whole: GraphLabel = { nodesep: 26, edgesep: 16, ranksep: 30, marginx: 6, marginy: 4 };
-  graph.setGraph(whole);
+  graph.setGraph({ nodesep: 26, edgesep: 22, ranksep: 30 });
   const states = chart.states.map((state, index): [State, Box] => {
     const isActivity = state.kind === "activity";
-    const room = isActivity && hasCounts ? ROOM_FOR_COUNT : 0;
-    const width = textWidth(state.name, font(13)) + 24 + room;
+    const room = hasCounts && state.kind !== "exit" ? ROOM_FOR_COUNT / (isActivity ? 1 : 2) : 0;
+    const width = textWidth(state.name, font(isActivity ? 13 : 11)) + 24 + room;
     const box = { x: 0, y: 0, width, height: isActivity ? 30 : 20 };
     graph.setNode(String(index), box);
     return [state, box];
@@ -53,20 +52,39 @@ export function layOut(chart: Chart, hasCounts: boolean): Layout {
   const routes = chart.transitions.map((transition, index) => {
     const lines = wrap(transition.condition ?? "");
     const width = Math.max(0, ...lines.map((line) => textWidth(line, font(11, "code"))));
-    const route: EdgeLabel = { width, height: lines.length * LINE_HEIGHT, labelpos: "c" };
+    // A label of no size is given no position.
+    const size = { width: Math.max(1, width), height: Math.max(1, lines.length * LINE_HEIGHT) };
+    const route: EdgeLabel = { ...size, labelpos: "c" };
     graph.setEdge(String(transition.from), String(transition.to), route, String(index));
     return { transition, lines, route };
   });
   layout(graph);
+  const labels = routes.map(({ route }) => ({ x: 0, y: 0, width: 0, height: 0, ...route }));
+  const bends = routes.flatMap(({ transition, route }) =>
+    transition.from === transition.to ? [] : (route.points ?? []),
+  );
   return {
-    width: whole.width ?? 0,
-    height: whole.height ?? 0,
+    area: around([
+      ...states.map(([, box]) => box),
+      ...labels,
+      ...bends.map((point) => ({ ...point, width: 0, height: 0 })),
+    ]),
     states,
     transitions: routes.map(({ transition, lines, route }) => {
       const box = transition.from === transition.to ? states[transition.from]?.[1] : undefined;
       return [transition, edge(box ? loop(box, route) : (route.points ?? []), route, lines)];
     }),
   };
+}
+
+function around(boxes: Box[]): Box {
+  const span = (middle: "x" | "y", size: "width" | "height") => {
+    const low = Math.min(...boxes.map((box) => box[middle] - box[size] / 2));
+    const high = Math.max(...boxes.map((box) => box[middle] + box[size] / 2));
+    return [(low + high) / 2, high - low + 2 * MARGIN] as const;
+  };
+  const [[x, width], [y, height]] = [span("x", "width"), span("y", "height")];
+  return { x, y, width, height };
 }
 
 /** From a box's right side out to the label, and back. */

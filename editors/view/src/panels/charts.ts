@@ -58,16 +58,20 @@ function listStates({ states }: Chart, model: Model): [Element, Gauge[]] {
 }
 
 function drawChart(chart: Chart, model: Model): [Element, Gauge[]] {
-  const { width, height, states, transitions } = layOut(chart, model.run !== null);
+  const { area, states, transitions } = layOut(chart, model.run !== null);
   const nodes = states.map(([state, box]) => drawState(state, box, model));
   const picture = svg(
     "svg",
-    { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": chart.class },
+    {
+      viewBox: `${area.x - area.width / 2} ${area.y - area.height / 2} ${area.width} ${area.height}`,
+      role: "group",
+      "aria-label": chart.class,
+    },
     ...transitions.map(([transition, edge]) => drawTransition(transition, edge, model)),
     ...nodes.map(([node]) => node),
   );
-  picture.style.maxWidth = `${width}px`;
-  picture.style.minWidth = `${width * 0.7}px`;
+  picture.style.width = `${area.width}px`;
+  picture.style.minWidth = `${area.width * 0.7}px`;
   return [picture, nodes.map(([, gauge]) => gauge)];
 }
 
@@ -77,6 +81,7 @@ function drawState(state: State, box: Box, model: Model): [Element, Gauge] {
   const bar = svg("rect", { ...shape, class: "share" });
   const hasCount = model.run !== null && state.kind === "activity";
   const name = hasCount ? { x: 11 } : { x: width / 2, "text-anchor": "middle" };
+  const title = svg("text", { ...name, y: height / 2 }, state.name);
   const label = svg("text", { class: "count", x: width - 10, y: height / 2 });
   const node = svg(
     "g",
@@ -86,13 +91,14 @@ function drawState(state: State, box: Box, model: Model): [Element, Gauge] {
     },
     svg("rect", { ...shape, class: "box" }),
     bar,
-    svg("text", { ...name, y: height / 2 }, state.name),
+    title,
     label,
   );
   const tip = node.appendChild(svg("title", {}, state.name));
   linkToSource(node, model, state.place);
   const gauge: Gauge = (objects, share) => {
     if (hasCount) setText(label, count(objects));
+    else setText(title, objects > 0 ? `${state.name} ${count(objects)}` : state.name);
     setText(tip, `${state.name}: ${count(objects)}`);
     bar.style.clipPath = `inset(0 ${100 * (1 - share)}% 0 0)`;
     node.classList.toggle("occupied", objects > 0);

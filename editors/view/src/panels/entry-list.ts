@@ -54,6 +54,10 @@ export class EntryList<T> {
       row.classList.toggle("now", at >= past && at < future);
       row.classList.toggle("later", at >= future);
     });
+    if (future === this.#elements.length) {
+      scroller.scrollTop = scroller.scrollHeight;
+      return;
+    }
     const latest = this.#elements[future - 1];
     const bottom = latest ? latest.offsetTop + latest.offsetHeight : 0;
     const { scrollTop, clientHeight } = scroller;

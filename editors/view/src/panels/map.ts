@@ -1,6 +1,6 @@
 /** The map: cells and objects, a legend of the classes, and the clicked object's variables. */
 
-import { card, element, iconButton, setText, swatch } from "../dom.ts";
+import { card, element, iconButton, legendKey, setText, swatch } from "../dom.ts";
 import { type Scene, unpack } from "../frame.ts";
 import type { Panel } from "../panel.ts";
 import type { Recording } from "../recording.ts";
@@ -106,12 +106,8 @@ export class MapPanel implements Panel {
 
   #addKey(name: string, index: number): { mark: HTMLElement; label: HTMLElement } {
     const [mark, label] = [swatch(seriesColor(index)), element("b")];
-    const key = element("button", "key", mark, name, label);
-    key.ariaPressed = "true";
-    key.title = "Hide or show this class";
-    key.addEventListener("click", () => {
-      if (!this.#hiddenClasses.delete(index)) this.#hiddenClasses.add(index);
-      key.ariaPressed = String(!this.#hiddenClasses.has(index));
+    const key = legendKey(mark, name, label, (isShown) => {
+      this.#hiddenClasses[isShown ? "delete" : "add"](index);
       this.#paint();
     });
     this.#legend.append(key);

@@ -2,7 +2,7 @@
 
 import type { Bounds } from "../format.ts";
 import { details, type Group, type Member, type Scene } from "../frame.ts";
-import { cssColor, font, ink, seriesColor } from "../theme.ts";
+import { cssColor, font, ink, seriesColor, standsOut } from "../theme.ts";
 import type { Camera } from "./camera.ts";
 
 /** In pixels. */
@@ -92,7 +92,7 @@ export class Painter {
 
   objects(placed: Figure[]): void {
     const context = this.#context;
-    const outline = ink(0.35);
+
     let painted: Group | undefined;
     for (const figure of placed) {
       const { group, x, y, width, height } = figure;
@@ -103,6 +103,8 @@ export class Painter {
       if (group !== painted) {
         painted = group;
         context.fillStyle = groupColor(group);
+        const isFaint = group.color !== undefined && !standsOut(group.color);
+        const outline = isFaint ? ink(0.5) : "rgb(0 0 0 / 0.3)";
         context.strokeStyle = group.filled ? outline : context.fillStyle;
         context.lineWidth = group.filled ? 0.75 : 1.5;
       }

@@ -2,7 +2,7 @@
 
 import uPlot from "uplot";
 
-import { card, element, setText, swatch } from "../dom.ts";
+import { card, element, legendKey, setText, swatch } from "../dom.ts";
 import { countWhile } from "../recording.ts";
 import { font, ink } from "../theme.ts";
 import { cellText, tickText } from "../words.ts";
@@ -26,7 +26,7 @@ export class Plot {
   readonly #plot: uPlot;
   readonly #marker = element("div", "marker");
   readonly #stepLabel = element("span", "hint");
-  readonly #values: HTMLElement[];
+  readonly #values: HTMLElement[] = [];
   readonly #resizer: ResizeObserver;
   readonly #unit: string;
   #steps: number[] = [];
@@ -35,7 +35,6 @@ export class Plot {
   constructor(options: PlotOptions) {
     const holder = element("div", "canvas");
     this.#unit = options.unit;
-    this.#values = options.lines.map(() => element("b"));
     this.#plot = new uPlot(this.#settings(options), [[], ...options.lines.map(() => [])], holder);
     this.#plot.over.append(this.#marker);
     this.#plot.over.addEventListener("click", () => {
@@ -81,14 +80,10 @@ export class Plot {
   }
 
   #key(name: string, color: string, line: number): HTMLElement {
-    const key = element("button", "key", swatch(color), name, this.#values[line] ?? "");
-    key.ariaPressed = "true";
-    key.addEventListener("click", () => {
-      const show = key.ariaPressed !== "true";
-      key.ariaPressed = String(show);
+    const value = (this.#values[line] = element("b"));
+    return legendKey(swatch(color), name, value, (show) => {
       this.#plot.setSeries(line + 1, { show });
     });
-    return key;
   }
 
   #settings({ lines, range }: PlotOptions): uPlot.Options {

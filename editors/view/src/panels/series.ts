@@ -1,4 +1,4 @@
-/** The observed values: plots of those that are numbers, and a table of the others. */
+/** The observed values: plots of the numbers that change, and a table of the rest. */
 
 import { card, element, facts, setText } from "../dom.ts";
 import type { AtStep, Cell, Row } from "../format.ts";
@@ -8,12 +8,13 @@ import type { Player } from "../player.ts";
 import type { Recording } from "../recording.ts";
 import { cssColor, seriesColor, standsOut } from "../theme.ts";
 import type { Moment } from "../timeline.ts";
-import { amount, cellText } from "../words.ts";
+import { cellText } from "../words.ts";
 import { Plot } from "./plot.ts";
 
 const PLOTS_AT_A_TIME = 12;
 const LINES_IN_A_PLOT = 10;
 const POPULATION = "Population";
+const ATTRIBUTE = /^([^.]+)\.(.+)$/;
 
 /** The columns that share a plot. */
 interface Family {
@@ -26,20 +27,21 @@ export class Series implements Panel {
   readonly #recording: Recording;
   readonly #player: Player;
   readonly #grid = element("div", "plots");
-  readonly #more = element("button", "more");
+  readonly #more = element("button", "more", "Plot these too");
   readonly #table = element("div", "scroller");
-  readonly #tableCard = card("values", ["Values"], this.#table);
+  readonly #tableCard = card("values", [element("span", "", "Values"), this.#more], this.#table);
   #plots = new Map<string, Plot>();
   #listed: { column: number; value: Text }[] = [];
   #rows: readonly AtStep<Row>[] | undefined;
-  #limit = PLOTS_AT_A_TIME;
+  /** How many plots the user has asked for. */
+  #asked = 0;
 
   constructor(recording: Recording, player: Player) {
     this.#recording = recording;
     this.#player = player;
-    this.root = element("div", "series", this.#grid, this.#more, this.#tableCard);
+    this.root = element("div", "series", this.#grid, this.#tableCard);
     this.#more.addEventListener("click", () => {
-      this.#limit += PLOTS_AT_A_TIME;
+      this.#asked = this.#plots.size + PLOTS_AT_A_TIME;
       this.#update();
       this.draw(player.moment);
     });
@@ -61,20 +63,23 @@ export class Series implements Panel {
   #update(): void {
     const { columns } = this.#recording;
     const rows = (this.#rows = this.#recording.rows.entries);
-    const isPlotted = columns.map(
+    const isNumber = columns.map(
       (_, column) => rows.length > 1 && rows.some(({ value }) => typeof value[column] === "number"),
     );
-    const families = gather(columns, isPlotted);
-    // What changes is worth the first places.
+    const families = gather(columns, isNumber);
+
     const changes = ({ lines }: Family) =>
       lines.some(({ column }) =>
         rows.some(({ value }) => value[column] !== rows[0]?.value[column]),
       );
-    const sorted = [...families.filter(changes), ...families.filter((one) => !changes(one))];
-    this.#updatePlots(sorted.slice(0, this.#limit), rows);
-    this.#more.hidden = families.length <= this.#limit;
-    this.#more.textContent = `Show more (${amount(families.length - this.#limit, "plot")} left)`;
-    this.#updateTable(columns.flatMap((_, column) => (isPlotted[column] ? [] : [column])));
+    const changing = families.filter(changes);
+    const limit = Math.max(this.#asked, Math.min(changing.length, PLOTS_AT_A_TIME));
+    const shown = [...new Set([...changing, ...families])].slice(0, limit);
+    const plotted = new Set(shown.flatMap(({ lines }) => lines.map(({ column }) => column)));
+    this.#updatePlots(shown, rows);
+    this.#more.hidden = families.length <= limit;
+
+    this.#updateTable([...columns.keys()].filter((column) => !plotted.has(column)));
     this.root.hidden = columns.length === 0;
   }
 
@@ -99,8 +104,15 @@ export class Series implements Panel {
 
   #addPlot({ title, lines }: Family): Plot {
     const isPopulation = title === POPULATION;
+    // An object has one colour in all plots, as long as there are colours enough.
+    const owners = [
+      ...new Set(this.#recording.columns.map((column) => ATTRIBUTE.exec(column)?.[1])),
+    ].filter(Boolean);
     const color = (name: string, index: number) =>
-      (isPopulation ? classColor(this.#recording, name) : undefined) ?? seriesColor(index);
+      (isPopulation ? classColor(this.#recording, name) : undefined) ??
+      seriesColor(
+        owners.length <= LINES_IN_A_PLOT && owners.includes(name) ? owners.indexOf(name) : index,
+      );
     const plot = new Plot({
       title,
       unit: this.#recording.model.unit,
@@ -125,12 +137,12 @@ export class Series implements Panel {
 }
 
 /** All `count(…)` columns share a plot, and so do `a.balance` and `b.balance`. */
-function gather(columns: string[], isPlotted: boolean[]): Family[] {
+function gather(columns: string[], isNumber: boolean[]): Family[] {
   const byTitle = new Map<string, Family["lines"]>([[POPULATION, []]]);
   for (const [column, text] of columns.entries()) {
-    if (!isPlotted[column]) continue;
+    if (!isNumber[column]) continue;
     const counted = /^count\((.*)\)$/.exec(text)?.[1];
-    const [, owner, attribute] = /^([^.]+)\.(.+)$/.exec(text) ?? [];
+    const [, owner, attribute] = ATTRIBUTE.exec(text) ?? [];
     const title = counted === undefined ? (attribute ?? text) : POPULATION;
     const lines = byTitle.get(title) ?? [];
     lines.push({ name: counted ?? owner ?? text, column });

@@ -26,7 +26,7 @@ pub struct Model {
 struct Settings {
     /// As text, since JavaScript's numbers cannot hold every seed.
     seed: String,
-    limit: Option<u64>,
+
     set: Vec<String>,
 }
 
@@ -75,7 +75,7 @@ impl Model {
         let overrides = settings.overrides.iter();
         let run = Settings {
             seed: settings.seed.to_string(),
-            limit: settings.steps.or(program.step_unit().default_limit),
+
             set: overrides
                 .map(|set| shorten(&format!("{}={}", set.name, set.value), budget::NAME))
                 .collect(),
