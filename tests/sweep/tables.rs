@@ -2,7 +2,7 @@ use std::process::Command;
 
 use simlens_test_support::{Finished, Sandbox, peers};
 
-use crate::{contents, run, sandbox, sweep, tables};
+use crate::{WALK, contents, run, sandbox, sweep, tables};
 
 fn rows(table: &str) -> Vec<Vec<&str>> {
     table
@@ -50,6 +50,17 @@ fn each_tbsl_run_equals_a_single_one() {
         "walk.pace=-2,0.5",
         &["--steps", "2", "--set", "walk.label=set"],
     );
+}
+
+#[test]
+fn what_a_tbsl_program_does_after_its_last_turn_is_not_observed() {
+    let tidy = "Attribute(walk, (\"place\", -1));";
+    let passes = "Init walk ((\"pace\", 1), (\"place\", 0));
+        While (walk->place < 3) Attribute(walk, (\"place\", walk->place + walk->pace));";
+    for model in [format!("{WALK}{tidy} Turns(0);"), format!("{passes}{tidy}")] {
+        let sandbox = Sandbox::new().with_file("walk.tbsl", model);
+        assert_equals_single_runs(&sandbox, "walk.tbsl", "walk.pace=1,2", &[]);
+    }
 }
 
 #[test]

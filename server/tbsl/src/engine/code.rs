@@ -167,6 +167,9 @@ pub enum Op {
         next: Address,
     },
 
+    /// Follows a row of steps, before other statements can change what the last one left.
+    KeepRow,
+
     Point(u32),
 }
 

@@ -37,6 +37,8 @@ pub struct Machine {
     pub columns: Vec<Column>,
     /// For each column, its object and the position of its attribute.
     pub observed: Vec<(Id<Object>, usize)>,
+    /// The values of the columns as a step left them, with its number.
+    pub kept_row: Option<(u64, Vec<Datum>)>,
     /// What is left of the [`STINT`].
     pub fuel: isize,
     /// The bytes that the last collection kept, and all that has been made since.
@@ -127,6 +129,7 @@ impl Machine {
             settings: settings::resolve(code, &settings.overrides)?,
             columns: Vec::new(),
             observed: Vec::new(),
+            kept_row: None,
             fuel: STINT,
             held: 0,
             collect_at: LEAST_GARBAGE.min(settings.budget.max_memory),
@@ -164,6 +167,25 @@ impl Machine {
             Datum::List(list) => Value::List(list),
         };
         self.put(register, value);
+    }
+
+    /// The values of the columns at the end of the last step, or the present ones before the first.
+    pub fn row(&self) -> Vec<Datum> {
+        if let Some((step, row)) = &self.kept_row
+            && *step == self.clock.steps
+        {
+            return row.clone();
+        }
+        let present = |&(object, position): &(_, usize)| {
+            Datum::of(self.heap.objects[object].attributes[position].1, &self.heap)
+        };
+        self.observed.iter().filter_map(present).collect()
+    }
+
+    pub fn keep_row(&mut self) {
+        if self.clock.steps > 0 {
+            self.kept_row = Some((self.clock.steps, self.row()));
+        }
     }
 
     /// Counts work that takes longer than an op.

@@ -114,6 +114,7 @@ impl Machine {
                 list,
                 object,
             } => self.change_list(code, change, list, object)?,
+            Op::KeepRow => self.keep_row(),
             Op::Relate(call) => self.relate(code, call)?,
             Op::Point(point) => host.at_point(point, &mut Inspector::new(code, self))?,
             _ => {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use simlens_base::{TextRange, site};
-use simlens_sim::{Annotation, Column, Fault, Host, Progress, RunSettings, Simulation, Stop};
+use simlens_sim::{
+    Annotation, Column, Fault, Host, Progress, RunSettings, Simulation, Stop, Value,
+};
 
 use super::code::Code;
 
@@ -12,7 +14,7 @@ use super::machine::{Machine, Trouble};
 use super::operators::Datum;
 use super::perform::Next;
 use super::print;
-use super::value::{Packed, Value};
+use super::value::Packed;
 use crate::syntax::ast::{Pair, StatementKind};
 
 #[derive(Clone)]
@@ -101,21 +103,18 @@ impl Simulation for Run {
         &self.machine.columns
     }
 
-    fn values(&self) -> Vec<simlens_sim::Value> {
-        let heap = &self.machine.heap;
-        let observe = |&(object, position): &(_, usize)| match heap.objects[object].attributes
-            [position]
-            .1
-            .unpack()
-        {
-            Value::Number(value) => simlens_sim::Value::Number {
+    fn values(&self) -> Vec<Value> {
+        let observe = |datum| match datum {
+            Datum::Number(value) => Value::Number {
                 value,
                 text: print::number(value),
             },
-            Value::String(text) => simlens_sim::Value::Text(heap.strings[text].to_string()),
-            _ => simlens_sim::Value::Missing,
+            Datum::String(text) => Value::Text(text.to_string()),
+            Datum::Object(_) | Datum::List(_) => Value::Missing,
         };
-        self.machine.observed.iter().map(observe).collect()
+        let mut values: Vec<_> = self.machine.row().into_iter().map(observe).collect();
+        values.resize(self.machine.columns.len(), Value::Missing);
+        values
     }
 
     fn annotations(&self) -> Vec<Annotation> {

@@ -157,6 +157,9 @@ impl Compiler<'_> {
             head,
         );
         self.land(exit);
+        if passes_are_steps {
+            self.emit(Op::KeepRow, head);
+        }
     }
 
     fn for_loop(
@@ -232,5 +235,6 @@ impl Compiler<'_> {
         self.land(applied);
         self.emit(Op::EndStep { next: turn }, range);
         self.land(played);
+        self.emit(Op::KeepRow, range);
     }
 }
