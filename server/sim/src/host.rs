@@ -9,6 +9,9 @@ pub trait Host {
     /// the run through the budget.
     fn print(&mut self, text: &str);
 
+    /// Text for standard error, which is no part of the result and does not fail the run.
+    fn print_aside(&mut self, _text: &str) {}
+
     /// A line of standard input without its line end, or `None` at the end.
     fn read_line(&mut self) -> Option<String> {
         None
@@ -60,6 +63,7 @@ impl Host for Silent {
 #[derive(Debug, Default)]
 pub struct Capture {
     pub output: String,
+    pub aside: String,
     pub messages: Vec<Message>,
     pub faults: Vec<Fault>,
 }
@@ -67,6 +71,10 @@ pub struct Capture {
 impl Host for Capture {
     fn print(&mut self, text: &str) {
         self.output.push_str(text);
+    }
+
+    fn print_aside(&mut self, text: &str) {
+        self.aside.push_str(text);
     }
 
     fn message(&mut self, message: Message) {

@@ -1,10 +1,14 @@
 //! Stacks, memory, time-outs and Ctrl-C.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 use simlens_sim::{Budget, Interrupt};
 
 /// The stack of every thread that analyses or runs a model. Only what is used becomes resident.
@@ -71,15 +75,20 @@ pub fn parse_seconds(text: &str) -> Result<Duration, String> {
     duration.ok_or_else(|| "expected a number of seconds above 0".into())
 }
 
-/// Makes Ctrl-C and `kill` interrupt `budget`. A second one ends the process at once. Only the
-/// first call in a process counts.
+/// Makes Ctrl-C and `kill` interrupt `budget`. A second one ends the process at once. A hang-up
+/// is left alone, so that `nohup` works.
 pub fn interrupt_on_signal(budget: &Budget) {
+    const POLL: Duration = Duration::from_millis(20);
+    let signalled = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // Without the handlers the signal ends the process, which is the next best thing.
+        _ = flag::register_conditional_shutdown(signal, 130, signalled.clone());
+        _ = flag::register(signal, signalled.clone());
+    }
     let budget = budget.clone();
-    let mut signalled = false;
-    // Without the handler the signal ends the process, which is the next best thing.
-    _ = ctrlc::set_handler(move || {
-        if std::mem::replace(&mut signalled, true) {
-            std::process::exit(130);
+    thread::spawn(move || {
+        while !signalled.load(Ordering::Relaxed) {
+            thread::sleep(POLL);
         }
         budget.interrupt(Interrupt::Stopped);
     });

@@ -101,9 +101,7 @@ impl Table {
     }
 
     pub fn finish(mut self, simulation: &dyn Simulation) -> io::Result<()> {
-        if self.written.is_none() {
-            self.note_columns(simulation.columns())?;
-        }
+        self.note_columns(simulation.columns())?;
         let mut rows = self
             .writer
             .into_inner()

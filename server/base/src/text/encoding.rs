@@ -1,6 +1,7 @@
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use text_size::TextRange;
 
+use super::count_line_ends;
 use crate::{Code, Diagnostic};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -20,58 +21,117 @@ pub enum Encoding {
     Windows1252,
 }
 
-/// Bytes that are text in none of the encodings, and what they look like instead.
+/// Why bytes are text in none of the encodings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct NotText(&'static str);
+pub enum NotText {
+    Binary,
+    Utf32,
+    BrokenUtf16,
+    /// UTF-8 with a byte of another encoding in it.
+    Mixed {
+        line: usize,
+        byte: u8,
+    },
+}
 
 /// Reads a file's bytes. What is neither marked nor valid as Unicode is taken for Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Decoded, NotText> {
     let decoded = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(NotText("is in UTF-32")),
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(NotText::Utf32),
         [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, false, true)?,
         [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, true, true)?,
-        [0xEF, 0xBB, 0xBF, rest @ ..] => {
-            decode_utf8(rest, true).ok_or(NotText("is marked as UTF-8 but holds other bytes"))?
-        }
+        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_utf8(rest, true)?,
         // Every model has ASCII in it, and that shows the order of bytes by where its zeros are.
         _ if bytes.contains(&0) => {
-            let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+            let zeros = |first| {
+                bytes
+                    .iter()
+                    .skip(first)
+                    .step_by(2)
+                    .filter(|byte| **byte == 0)
+                    .count()
+            };
             let (even, odd) = (zeros(0), zeros(1));
             if even.max(odd) * 8 < bytes.len() {
-                return Err(BINARY);
+                return Err(NotText::Binary);
             }
-            decode_utf16(bytes, even > odd, false).map_err(|_| BINARY)?
+            decode_utf16(bytes, even > odd, false).map_err(|_| NotText::Binary)?
         }
-        _ => decode_utf8(bytes, false).unwrap_or_else(|| Decoded {
-            text: WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
-            encoding: Encoding::Windows1252,
-        }),
+        _ => match decode_utf8(bytes, false) {
+            Err(_) if !is_partly_utf8(bytes) => Decoded {
+                text: WINDOWS_1252
+                    .decode_without_bom_handling(bytes)
+                    .0
+                    .into_owned(),
+                encoding: Encoding::Windows1252,
+            },
+            decoded => decoded?,
+        },
     };
-    if decoded.text.contains('\0') { Err(BINARY) } else { Ok(decoded) }
+    if decoded.text.contains('\0') {
+        Err(NotText::Binary)
+    } else {
+        Ok(decoded)
+    }
 }
 
-const BINARY: NotText = NotText("is binary, not text");
+fn decode_utf8(bytes: &[u8], marked: bool) -> Result<Decoded, NotText> {
+    let text = str::from_utf8(bytes).map_err(|error| {
+        let before = String::from_utf8_lossy(&bytes[..error.valid_up_to()]);
+        NotText::Mixed {
+            line: count_line_ends(&before) + 1,
+            byte: bytes[error.valid_up_to()],
+        }
+    })?;
+    Ok(Decoded {
+        text: text.into(),
+        encoding: Encoding::Utf8 { marked },
+    })
+}
 
-fn decode_utf8(bytes: &[u8], marked: bool) -> Option<Decoded> {
-    Some(Decoded { text: str::from_utf8(bytes).ok()?.into(), encoding: Encoding::Utf8 { marked } })
+/// Whether reading the bytes as Windows-1252 would garble some. That code page does have pairs
+/// that pass for UTF-8, such as `ß”`, but they are few and give no Western letter or sign.
+fn is_partly_utf8(bytes: &[u8]) -> bool {
+    let decoded = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    decoded().any(|found| matches!(found, '\u{a0}'..='ÿ' | '–'..='€'))
+        || decoded().filter(|found| !found.is_ascii()).count() > 2 * strays
 }
 
 fn decode_utf16(bytes: &[u8], big_endian: bool, marked: bool) -> Result<Decoded, NotText> {
     let codec = if big_endian { UTF_16BE } else { UTF_16LE };
     let text = codec.decode_without_bom_handling_and_without_replacement(bytes);
-    let text = text.ok_or(NotText("is marked as UTF-16 but is cut short or holds other bytes"))?;
-    Ok(Decoded { text: text.into_owned(), encoding: Encoding::Utf16 { big_endian, marked } })
+    let text = text.ok_or(NotText::BrokenUtf16)?;
+    Ok(Decoded {
+        text: text.into_owned(),
+        encoding: Encoding::Utf16 { big_endian, marked },
+    })
 }
 
 impl Encoding {
     /// `None` if the encoding lacks one of the characters.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
-        let with_mark = |marked: bool| marked.then_some(BYTE_ORDER_MARK).into_iter().chain(text.chars());
+        let with_mark = |marked: bool| {
+            marked
+                .then_some(BYTE_ORDER_MARK)
+                .into_iter()
+                .chain(text.chars())
+        };
         match self {
             Self::Utf8 { marked } => Some(with_mark(marked).collect::<String>().into_bytes()),
             Self::Utf16 { big_endian, marked } => {
-                let to_bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
-                Some(with_mark(marked).collect::<String>().encode_utf16().flat_map(to_bytes).collect())
+                let to_bytes = if big_endian {
+                    u16::to_be_bytes
+                } else {
+                    u16::to_le_bytes
+                };
+                Some(
+                    with_mark(marked)
+                        .collect::<String>()
+                        .encode_utf16()
+                        .flat_map(to_bytes)
+                        .collect(),
+                )
             }
             Self::Windows1252 => {
                 let (bytes, _, lossy) = WINDOWS_1252.encode(text);
@@ -83,7 +143,17 @@ impl Encoding {
 
 impl NotText {
     pub fn diagnostic(self) -> Diagnostic {
-        Diagnostic::new(&Code::UNREADABLE, TextRange::default(), format!("the file {}", self.0))
+        let message = match self {
+            Self::Binary => "the file is binary, not text".into(),
+            Self::Utf32 => "the file is in UTF-32".into(),
+            Self::BrokenUtf16 => "the file is marked as UTF-16, but is cut short or damaged".into(),
+            Self::Mixed { line, byte } => {
+                format!(
+                    "the file is in UTF-8, but line {line} has the byte 0x{byte:02X} of another encoding"
+                )
+            }
+        };
+        Diagnostic::new(&Code::UNREADABLE, TextRange::default(), message)
             .with_help("save it as plain text, in UTF-8, UTF-16 or Windows-1252")
     }
 }
@@ -98,17 +168,42 @@ mod tests {
         let mut encodings = vec![Encoding::Windows1252];
         for marked in [false, true] {
             encodings.push(Encoding::Utf8 { marked });
-            encodings.extend([false, true].map(|big_endian| Encoding::Utf16 { big_endian, marked }));
+            encodings
+                .extend([false, true].map(|big_endian| Encoding::Utf16 { big_endian, marked }));
         }
         for encoding in encodings {
             let bytes = encoding.encode(text).unwrap();
-            assert_eq!(decode(&bytes), Ok(Decoded { text: text.into(), encoding }));
+            assert_eq!(
+                decode(&bytes),
+                Ok(Decoded {
+                    text: text.into(),
+                    encoding
+                })
+            );
         }
     }
 
     #[test]
+    fn a_mix_of_encodings_is_not_guessed_at() {
+        assert_eq!(
+            decode(b"caf\xc3\xa9\r\ncaf\xe9"),
+            Err(NotText::Mixed {
+                line: 2,
+                byte: 0xE9
+            })
+        );
+        assert_eq!(decode(b"\x93gro\xdf\x94").unwrap().text, "“groß”");
+    }
+
+    #[test]
     fn binary_files_are_refused() {
-        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0"), Err(BINARY));
-        assert_eq!(decode(b"def a = 1 end;\0 and much more text"), Err(BINARY));
+        assert_eq!(
+            decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0"),
+            Err(NotText::Binary)
+        );
+        assert_eq!(
+            decode(b"def a = 1 end;\0 and much more text"),
+            Err(NotText::Binary)
+        );
     }
 }

@@ -194,6 +194,13 @@ impl Host for Watcher<'_> {
         }
     }
 
+    fn print_aside(&mut self, text: &str) {
+        self.console.tell(text);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.print(text);
+        }
+    }
+
     fn message(&mut self, message: Message) {
         if let Some(recorder) = &mut self.recorder {
             recorder.message(message);

@@ -1,6 +1,5 @@
 //! Messages to the client.
 
-use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
@@ -8,6 +7,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::inbox::Request;
+use crate::lsp::framing;
 
 /// The body of a response, or why there is none.
 pub type Reply = Result<Value, String>;
@@ -73,7 +73,7 @@ impl Client {
 
 impl Outbox {
     fn add_output(&mut self, category: &'static str, text: &str) {
-        if category == "stdout" {
+        if category != "console" {
             let before = self.output_bytes;
             self.output_bytes += text.len();
             if before > MAX_OUTPUT_BYTES {
@@ -112,14 +112,7 @@ impl Outbox {
         if !body.is_null() {
             message["body"] = body;
         }
-        let text = message.to_string();
-        let framed = format!("Content-Length: {}\r\n\r\n{text}", text.len());
-        let mut output = io::stdout().lock();
-        if output
-            .write_all(framed.as_bytes())
-            .and_then(|()| output.flush())
-            .is_err()
-        {
+        if framing::write_body(message.to_string().as_bytes()).is_err() {
             // The client has gone.
             std::process::exit(0);
         }

@@ -1,6 +1,6 @@
 //! Requests from the client, read on a thread of their own so that they reach a running model.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead};
 use std::sync::atomic::{AtomicUsize, Ordering, fence};
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Duration;
@@ -12,6 +12,7 @@ use serde_json::Value;
 use simlens_sim::debug::Probe;
 
 use super::client::Client;
+use crate::lsp::framing;
 
 /// How long earlier requests have to be answered once the client has said goodbye.
 const GRACE: Duration = Duration::from_millis(500);
@@ -140,25 +141,12 @@ fn leave(client: &Client, disconnect: Option<&Request>) -> ! {
 
 /// The next message that is a request; `None` at the end of the input.
 fn read_request(input: &mut impl BufRead) -> Option<Request> {
-    let mut length = None;
     loop {
-        let mut line = Vec::new();
-        input
-            .read_until(b'\n', &mut line)
-            .ok()
-            .filter(|read| *read > 0)?;
-        let line = String::from_utf8_lossy(&line).trim().to_ascii_lowercase();
-        if let Some(value) = line.strip_prefix("content-length:") {
-            length = value.trim().parse::<u64>().ok();
-        } else if let Some(length) = length.take_if(|_| line.is_empty()) {
-            let mut body = Vec::new();
-            input.take(length).read_to_end(&mut body).ok()?;
-            let message: Value = serde_json::from_slice(&body).unwrap_or_default();
-            if let (true, Ok(request)) =
-                (message["type"] == "request", Request::deserialize(&message))
-            {
-                return Some(request);
-            }
+        let body = framing::read_body(input).ok()??;
+        let message: Value = serde_json::from_slice(&body).unwrap_or_default();
+        if let (true, Ok(request)) = (message["type"] == "request", Request::deserialize(&message))
+        {
+            return Some(request);
         }
     }
 }

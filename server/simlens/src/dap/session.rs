@@ -418,6 +418,12 @@ impl Host for Session<'_> {
         }
     }
 
+    fn print_aside(&mut self, text: &str) {
+        if self.is_new_effect() {
+            self.client.output("stderr", text);
+        }
+    }
+
     fn message(&mut self, message: Message) {
         if let (true, Some(recorder)) = (self.is_new_effect(), &mut self.recorder) {
             recorder.message(message);

@@ -11,6 +11,7 @@ use simlens_sim::{Site, SourceText};
 use tower_lsp::lsp_types::Url;
 
 use crate::disk;
+use crate::lsp::uri;
 
 /// How the client counts and names, from `initialize`.
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -51,16 +52,16 @@ pub struct Sources {
 struct File {
     path: FilePath,
     /// The path by which the client knows the file, which may lead through links.
-    spelling: PathBuf,
+    spelling: FilePath,
     text: Text,
 }
 
 impl Conventions {
     pub fn path(self, given: &str) -> PathBuf {
-        let from_uri = given
-            .starts_with("file:")
-            .then(|| Url::parse(given).ok()?.to_file_path().ok());
-        from_uri.flatten().unwrap_or_else(|| given.into())
+        match Url::parse(given) {
+            Ok(given) if given.scheme() == "file" => uri::to_path(&given).as_str().into(),
+            _ => given.into(),
+        }
     }
 
     fn first_line(self) -> u32 {
@@ -76,7 +77,7 @@ impl Sources {
     pub fn new(sources: &[SourceText], points: &[Point], conventions: Conventions) -> Self {
         let file = |source: &SourceText| File {
             path: FilePath::new(&source.path),
-            spelling: PathBuf::from(&*source.path),
+            spelling: FilePath::new(&source.path),
             text: Text::new(&source.text),
         };
         let mut in_order: Vec<_> = (0..points.len() as u32).collect();
@@ -93,7 +94,7 @@ impl Sources {
     pub fn note_spelling(&mut self, path: &Path) {
         let real = disk::real_path(path);
         for file in self.files.iter_mut().filter(|file| file.path == real) {
-            file.spelling = disk::file_path(path).as_str().into();
+            file.spelling = disk::file_path(path);
         }
     }
 
@@ -173,14 +174,11 @@ impl Sources {
     pub fn place(&self, site: Site) -> Value {
         let file = &self.files[site.source as usize];
         let mut source = json!({ "name": file.path.file_name() });
-        match Url::from_file_path(&file.spelling)
-            .ok()
-            .filter(|_| file.path.is_absolute())
-        {
+        match uri::from_path(&file.spelling) {
             Some(uri) if self.conventions.path_format == PathFormat::Uri => {
                 source["path"] = uri.as_str().into()
             }
-            Some(_) => source["path"] = file.spelling.to_string_lossy().into(),
+            Some(_) => source["path"] = file.spelling.as_str().into(),
             None => source["sourceReference"] = (site.source + 1).into(),
         }
         let (line, column) = self.position(site.source, site.start);
