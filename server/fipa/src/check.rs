@@ -53,14 +53,23 @@ pub(crate) fn meanings(db: &dyn Db, file: SourceFile) -> Meanings {
     meanings
 }
 
-/// The one proposition or identifying expression in the forms of `text`, or the errors.
-pub(crate) fn query<'a>(text: &'a str, forms: &'a [Expr]) -> Result<&'a Expr, Vec<Diagnostic>> {
+/// The one proposition or identifying expression in the forms of `text`, or its first error.
+pub(crate) fn query<'a>(text: &'a str, forms: &'a [Expr]) -> Result<&'a Expr, String> {
     let mut checker = Checker::new(text, None);
     let found = checker.query(forms);
-    checker.diagnostics.retain(Diagnostic::is_error);
-    found
-        .filter(|_| checker.diagnostics.is_empty())
-        .ok_or(checker.diagnostics)
+    let errors = checker.diagnostics.into_iter().filter(Diagnostic::is_error);
+    let Some(error) = errors.min_by_key(|error| error.range.start()) else {
+        return found.ok_or_else(|| "the query is empty".into());
+    };
+    let position = text[..error.range.start().into()].chars().count() + 1;
+    let help = error
+        .help
+        .map_or_else(String::new, |help| format!("; {help}"));
+    Err(format!(
+        "in the query `{}`, at character {position}: {}{help}",
+        shortened(text, 60),
+        error.message
+    ))
 }
 
 struct Checker<'a> {
@@ -142,13 +151,7 @@ impl<'a> Checker<'a> {
 
     fn query(&mut self, forms: &'a [Expr]) -> Option<&'a Expr> {
         let expected = "expected one proposition or identifying expression";
-        let Some(form) = forms.first() else {
-            self.error(
-                TextRange::default(),
-                format!("the query is empty: {expected}"),
-            );
-            return None;
-        };
+        let form = forms.first()?;
         if !self.is_whole(form, forms.get(1)) {
             return None;
         }

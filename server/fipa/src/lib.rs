@@ -163,12 +163,8 @@ fn queries(document: &Document, options: &CompileOptions) -> Result<Queries, Ref
         .ok_or_else(|| Refusal::usage("that query is no longer in the file"))
 }
 
+/// A faulty query is the caller's mistake, and not the file's.
 fn read_query(text: &str) -> Result<Expr, Refusal> {
     let forms = Reader::new().read_content(text, 0);
-    check::query(text, &forms)
-        .cloned()
-        .map_err(|diagnostics| Refusal::Query {
-            text: text.into(),
-            diagnostics,
-        })
+    check::query(text, &forms).cloned().map_err(Refusal::usage)
 }

@@ -1,4 +1,4 @@
-//! The kinds of diagnostic. Those that both languages give have their examples in SL.
+//! The kinds of diagnostic. The SL in a content gives those of SL, which are listed only there.
 
 use simlens_base::{Code, Severity};
 
@@ -104,7 +104,8 @@ pub(crate) const NON_STANDARD: Code = Code {
     name: "non-standard",
     severity: Severity::Warning,
     explanation: "JADE writes or accepts this, but other platforms may not read it: a number such \
-        as `12L`, `-` as a function symbol, or `=` in SL0 and SL1. JADE itself cannot \
+        as `12L`, `-` as a function symbol, \
+        `=` in SL0 and SL1, or a `)` after the end of a content. JADE itself cannot \
         read back a word of a message that is not ASCII.",
     wrong: "(depth harbour 12L)\n",
     right: "(depth harbour 12)\n",

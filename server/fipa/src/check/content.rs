@@ -1,6 +1,6 @@
 //! The SL in a `:content`: its outer brackets, and its shape.
 
-use simlens_base::{Diagnostic, Fix};
+use simlens_base::{Diagnostic, Fix, TextEdit};
 
 use super::{Checker, codes, surround};
 use crate::syntax::{Expr, Kind, deeper};
@@ -48,7 +48,9 @@ impl<'a> Checker<'a> {
             return None;
         }
         let is_whole = self.is_whole(list, None);
-        let bracket_error = is_whole.then(|| self.forgotten_brackets(forms)).flatten();
+        let bracket_error = is_whole
+            .then(|| self.forgotten_brackets(forms, profile))
+            .flatten();
         let is_plain = is_whole && bracket_error.is_none();
         let is_wrapped =
             list.operator().is_none() && !bracket_error.as_ref().is_some_and(Diagnostic::is_error);
@@ -74,32 +76,41 @@ impl<'a> Checker<'a> {
                     "expected an expression in the content, found `()`".into(),
                 );
             }
-            if let Some(surplus) = rest.first().filter(|_| is_wrapped) {
-                checker.surplus(surplus);
+            if is_wrapped {
+                checker.surplus(rest);
             }
         });
         is_plain.then_some(expressions)
     }
 
-    fn surplus(&mut self, form: &Expr) {
-        if form.kind == Kind::StrayBracket {
-            self.is_broken(form, false);
-        } else {
-            let error = self.about(&codes::SYNTAX, form, "stands after the end of the content");
+    /// Reports the forms after the content's own list.
+    fn surplus(&mut self, forms: &[Expr]) {
+        let rest = "stands after the end of the content";
+        if let Some(text) = forms.iter().find(|form| form.kind != Kind::StrayBracket) {
+            let error = self.about(&codes::SYNTAX, text, rest);
             self.report(error.with_help("one pair of brackets holds all expressions of a content"));
+        } else if let Some(bracket) = forms.first() {
+            // JADE's own sample messages have one too many, and nothing is lost by it.
+            let edits = forms.iter().map(|bracket| TextEdit::delete(bracket.range));
+            let warning = self.about(
+                &codes::NON_STANDARD,
+                bracket,
+                &format!("{rest}, where JADE ignores it"),
+            );
+            self.report(warning.with_fix(Fix::safe("Remove the bracket", edits)));
         }
     }
 
-    fn forgotten_brackets(&self, forms: &'a [Expr]) -> Option<Diagnostic> {
+    fn forgotten_brackets(&self, forms: &'a [Expr], profile: Profile) -> Option<Diagnostic> {
         let (list, last) = (forms.first()?, forms.last()?);
         let word = list
             .head()
             .filter(|head| head.kind == Kind::Word && list.items.len() > 1)?;
-        if !self.would_be_valid(forms) {
+        if !self.would_be_valid(forms, profile) {
             return None;
         }
         let is_valid_as_it_stands =
-            forms.len() == 1 && !word.is_keyword() && self.would_be_valid(&list.items);
+            forms.len() == 1 && !word.is_keyword() && self.would_be_valid(&list.items, profile);
         let diagnostic = if is_valid_as_it_stands {
             let rest = format!(
                 "is read as a proposition of its own, the first of {}: are the content's outer brackets missing?",
@@ -122,14 +133,14 @@ impl<'a> Checker<'a> {
         )
     }
 
-    fn would_be_valid(&self, expressions: &'a [Expr]) -> bool {
+    fn would_be_valid(&self, expressions: &'a [Expr], profile: Profile) -> bool {
         let mut trial = Self {
             is_trial: true,
             ..Self::new(self.text, None)
         };
         expressions.iter().all(|expression| {
             expression.closed
-                && trial.without_errors(|trial| trial.content_expression(expression, Profile::Full))
+                && trial.without_errors(|trial| trial.content_expression(expression, profile))
         })
     }
 

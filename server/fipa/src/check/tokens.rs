@@ -65,7 +65,7 @@ impl Checker<'_> {
                 number,
                 "has a suffix that only JADE reads",
             );
-            let fix = Fix::safe(
+            let fix = Fix::new(
                 format!("Change to `{plain}`"),
                 [TextEdit::replace(number.range, plain)],
             );

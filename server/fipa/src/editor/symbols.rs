@@ -105,11 +105,13 @@ impl Builder<'_> {
         let document = self.document;
         if document.dialect == Dialect::Acl {
             for form in &document.forms {
-                let head = form.head().filter(|head| head.kind == Kind::Word);
-                let symbol = head.map(|head| {
-                    Symbol::new(Message(form).summary(), MESSAGE, head.range, form.range)
-                });
-                self.index.symbols.extend(symbol);
+                if let Some(head) = form.head().filter(|head| head.kind == Kind::Word) {
+                    let symbol = Symbol::new(head.text.clone(), MESSAGE, head.range, form.range);
+                    self.index.add(Symbol {
+                        signature: Message(form).summary().into(),
+                        ..symbol
+                    });
+                }
             }
             return;
         }

@@ -153,16 +153,7 @@ impl Knowledge {
             assertion.terms.arguments(piece.formula),
         ) {
             return [left, right].into_iter().try_for_each(|formula| {
-                deeper(|| {
-                    self.add(
-                        assertion,
-                        Piece {
-                            path: piece.path.clone(),
-                            formula,
-                        },
-                        whole.as_deref_mut(),
-                    )
-                })
+                deeper(|| self.add(assertion, piece.beside(formula), whole.as_deref_mut()))
             });
         }
         let mut parts = Vec::new();
@@ -206,16 +197,14 @@ impl Knowledge {
     }
 
     fn remove_what_is_replaced(&mut self, terms: &mut Terms, id: PieceId, piece: &Piece) {
-        let beside = |formula| Piece {
-            path: piece.path.clone(),
-            formula,
-        };
-        let opposite = beside(terms.normal(piece.formula, false));
-        let mut replaced = vec![self.ids.get(&opposite).copied()];
+        let opposites = piece.opposites(terms).into_iter();
+        let mut replaced: Vec<_> = opposites
+            .map(|opposite| self.ids.get(&opposite).copied())
+            .collect();
         if terms.operator(piece.formula) == Some(Operator::Equals) {
             let earlier = self
                 .definitions
-                .insert(beside(terms.arguments(piece.formula)[0]), id);
+                .insert(piece.beside(terms.arguments(piece.formula)[0]), id);
             replaced.push(earlier.filter(|earlier| *earlier != id));
         }
         replaced
@@ -373,10 +362,7 @@ impl Knowledge {
 /// What else a piece asserts: the formula of a `forall` or a `B`, or instances of a description.
 fn split(assertion: &mut Assertion<'_>, piece: &Piece) -> Result<Vec<Piece>, Halt> {
     let (terms, Piece { path, formula }) = (&mut *assertion.terms, piece);
-    let beside = |formula| Piece {
-        path: path.clone(),
-        formula,
-    };
+    let beside = |formula| piece.beside(formula);
     Ok(match terms.operator(*formula) {
         Some(Operator::Forall) => {
             let used = path

@@ -198,6 +198,11 @@ impl Reader {
     ) -> bool {
         let mut form = Form::default();
         self.read_node(cursor, part, part.depth, &mut form);
+        if form.unclosed {
+            // The others may well stand where the form was meant to have ended.
+            form.comments
+                .retain(|comment| hides_bracket(comment, part.text));
+        }
         match form.too_deep {
             Some(bracket) => forms.push(self.expr(Kind::TooDeep, bracket)),
             None => forms.extend(form.items.into_iter().chain(form.comments)),
@@ -354,6 +359,14 @@ impl Shape {
             _ => Self::Token(Kind::Malformed),
         }
     }
+}
+
+/// Whether a comment follows code on its line, and takes in a `)` of that code.
+fn hides_bracket(comment: &Expr, text: &str) -> bool {
+    let mut before = text[..comment.range.start().into()].chars().rev();
+    let previous = before.find(|next| matches!(next, '\n' | '\r') || !is_blank(*next));
+    let count = |bracket| comment.text.matches(bracket).count();
+    previous.is_some_and(|previous| !is_blank(previous)) && count(')') > count('(')
 }
 
 /// The first `(` in the first column after `start`, or else the end.

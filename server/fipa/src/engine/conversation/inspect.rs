@@ -193,11 +193,7 @@ impl Inspect for View<'_> {
         }
         let (agent, query) = self.addressed(text)?;
         let forms = Reader::new().read_content(query, 0);
-        let first_error = |errors: Vec<simlens_base::Diagnostic>| {
-            errors.into_iter().next().map(|error| error.message)
-        };
-        let query = crate::check::query(query, &forms)
-            .map_err(|errors| first_error(errors).unwrap_or_default())?;
+        let query = crate::check::query(query, &forms)?;
         let terms = self
             .scratch
             .get_or_insert_with(|| self.run.agents.terms.clone());

@@ -64,15 +64,7 @@ impl Reasoner<'_> {
             _ => vec![piece.formula],
         };
         for formula in formulas {
-            for rule in rules(
-                self.terms,
-                self.model,
-                id,
-                &Piece {
-                    path: piece.path.clone(),
-                    formula,
-                },
-            ) {
+            for rule in rules(self.terms, self.model, id, &piece.beside(formula)) {
                 self.add_rule(rule)?;
             }
         }

@@ -149,11 +149,12 @@ impl<'s, 'r> Search<'s, 'r> {
         then(self)
     }
 
-    /// A variable of a binder inside the value cannot be carried out of it.
+    /// What depends on a binder, or is yet to be evaluated, is no value for a variable.
     fn bind(&mut self, variable: u32, value: Term) -> bool {
         self.values[variable as usize] = Some(value);
         self.trail.push(variable);
-        self.reasoner.terms.traits(value).missing_binders == 0
+        let traits = self.reasoner.terms.traits(value);
+        traits.missing_binders == 0 && !traits.has_reference
     }
 
     fn members(&self, pair: Pair) -> Option<Vec<Pairs>> {

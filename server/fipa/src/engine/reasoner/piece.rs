@@ -1,7 +1,7 @@
 //! The kinds of assertion.
 
-use super::Path;
 use super::relation::{Key, Row};
+use super::{Path, within};
 use crate::engine::term::{Literal, Term, Terms};
 use crate::vocabulary::Operator;
 
@@ -16,6 +16,44 @@ pub(crate) struct Piece {
 pub(crate) type PieceId = u32;
 
 impl Piece {
+    /// Another formula, among the same beliefs.
+    pub fn beside(&self, formula: Term) -> Self {
+        Self {
+            path: self.path.clone(),
+            formula,
+        }
+    }
+
+    /// The ways to write its negation.
+    pub fn opposites(&self, terms: &mut Terms) -> Vec<Self> {
+        let negation = terms.normal(self.formula, false);
+        let mut opposites = vec![self.beside(negation)];
+        let holds = terms.operator(self.formula) != Some(Operator::Not);
+        let atom = if holds { self.formula } else { negation };
+        match (terms.operator(atom), terms.arguments(atom)) {
+            (Some(Operator::Equals), &[left, right]) => {
+                let mirrored = terms.apply(Operator::Equals, [right, left]);
+                opposites.push(self.beside(terms.normal(mirrored, !holds)));
+            }
+            (Some(Operator::Believes), _) if !holds => {
+                let (agent, formula) = terms.belief(atom, true);
+                opposites.push(Self {
+                    path: within(&self.path, agent),
+                    formula,
+                });
+            }
+            _ => {}
+        }
+        if let Some((agent, outer)) = self.path.split_last() {
+            let belief = terms.believed(&[*agent], self.formula);
+            opposites.push(Self {
+                path: outer.into(),
+                formula: terms.normal(belief, false),
+            });
+        }
+        opposites
+    }
+
     pub fn is_closed(&self, terms: &Terms) -> bool {
         self.path
             .iter()

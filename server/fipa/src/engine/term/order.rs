@@ -14,10 +14,19 @@ impl Terms {
                 (self.head(one), ones.len()),
                 (self.head(other), others.len()),
             );
-            match ones.iter().zip(others).find(|(one, other)| one != other) {
-                Some(different) if order.is_eq() => (one, other) = (*different.0, *different.1),
-                _ => return order,
+            if order.is_ne() {
+                return order;
             }
+            let printed = |item: usize| match self.head(one) {
+                Head::Record(record) => self.record(record).1[item],
+                _ => item,
+            };
+            let mut items = (0..ones.len())
+                .map(printed)
+                .map(|item| (ones[item], others[item]));
+            (one, other) = items
+                .find(|(one, other)| one != other)
+                .unwrap_or((one, one));
         }
         Ordering::Equal
     }
