@@ -177,7 +177,10 @@ fn the_memory_setting_limits_a_run() {
     editor.client.settings = json!({"maxMemory": 3});
     editor.client.next("workspace/configuration");
     editor.client.ask("workspace/symbol", json!({"query": ""}));
-    assert_says(&editor.client.run(json!({"uri": uri}))["summary"], "3 MiB");
+    assert_says(
+        &editor.client.run(json!({"uri": uri}))["summary"],
+        "3 MiB (see the setting `maxMemory`)",
+    );
     assert_says(
         &editor.client.run(json!({"uri": uri, "maxMemory": "5M"}))["summary"],
         "5 MiB",

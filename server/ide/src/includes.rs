@@ -8,21 +8,38 @@ use simlens_base::{Db, FilePath, Link, SourceFile, TextEdit, files, lookup};
 
 use crate::FileEdits;
 
-/// For each file of the workspace, the files that include it.
+/// Which file includes which. It holds no database.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct IncludeGraph {
-    includers: FxHashMap<SourceFile, Vec<SourceFile>>,
+    included: Edges,
+    includers: Edges,
 }
+
+type Edges = FxHashMap<SourceFile, Vec<SourceFile>>;
 
 #[salsa::tracked]
 pub fn include_graph(db: &dyn Db) -> Arc<IncludeGraph> {
     let mut graph = IncludeGraph::default();
     for &file in files(db) {
         for &target in included(db, file) {
+            graph.included.entry(file).or_default().push(target);
             graph.includers.entry(target).or_default().push(file);
         }
     }
     Arc::new(graph)
+}
+
+impl IncludeGraph {
+    /// The files of every model that `file` is a part of, starting with itself. No other file can
+    /// refer to it, unless it belongs to the library.
+    pub fn related(&self, file: SourceFile) -> Vec<SourceFile> {
+        let models = reachable([file], |file| neighbours(&self.includers, file));
+        reachable(models, |file| neighbours(&self.included, file))
+    }
+}
+
+fn neighbours(edges: &Edges, file: SourceFile) -> &[SourceFile] {
+    edges.get(&file).map_or(&[], Vec::as_slice)
 }
 
 /// A query of its own, so that the graph outlives edits that only move an include.
@@ -38,16 +55,6 @@ fn included(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
 /// A file and all that it includes, directly or not, as far as they are loaded.
 pub fn model_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
     reachable([file], |file| included(db, file))
-}
-
-/// The files of every model that `file` is a part of, starting with itself. No other file can
-/// refer to it, unless it belongs to the library.
-pub fn related_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
-    let includers = &include_graph(db).includers;
-    let models = reachable([file], |file| {
-        includers.get(&file).map_or(&[], Vec::as_slice)
-    });
-    reachable(models, |file| included(db, file))
 }
 
 fn reachable<'a>(

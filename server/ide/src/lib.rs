@@ -31,7 +31,7 @@ pub use hierarchy::{
     Calls, callable_at, incoming_calls, outgoing_calls, subtypes, supertypes, type_at,
 };
 pub use hover::{hints, hover};
-pub use includes::{IncludeGraph, include_graph, mend_includes, model_files, related_files};
+pub use includes::{IncludeGraph, include_graph, mend_includes, model_files};
 pub use languages::{language_by_id, language_of_path, languages};
 pub use navigation::{Destinations, definition, implementations, type_definition};
 pub use outline::{OutlineItem, outline, search_symbols};

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use simlens_base::{Access, Db, FileRange, SourceFile, TextSize, files};
 
-use crate::related_files;
+use crate::include_graph;
 use crate::symbols::{Name, index, is_library};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub(crate) fn search_scope(
                     .filter(|file| file.language(db) == home.language(db)),
             );
         } else {
-            scope.extend(related_files(db, home));
+            scope.extend(include_graph(db).related(home));
         }
     }
     scope.into_iter().collect()

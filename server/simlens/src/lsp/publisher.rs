@@ -21,7 +21,7 @@ pub struct Publisher {
     standing: FxHashMap<SourceFile, PublishDiagnosticsParams>,
     /// The files to check, with those that they can affect. The most urgent is the last.
     stale: IndexSet<SourceFile>,
-    /// The includes at the last check that was completed; `None` if every file is due.
+    /// The includes, as a complete check has found them; `None` if every file is due.
     graph: Option<Arc<IncludeGraph>>,
     /// Counts the changes. A check that began before the latest one has no say.
     revision: u64,
@@ -55,7 +55,8 @@ impl Publisher {
         }
     }
 
-    pub fn files_came_or_went(&mut self, files: &FileTable) {
+    /// For when files have come or gone, or include others than before.
+    pub fn check_all(&mut self, files: &FileTable) {
         for (_, gone) in self.standing.extract_if(|file, _| !files.has(*file)) {
             withdraw(&self.outbox, gone);
         }
@@ -127,18 +128,13 @@ impl Check {
         snapshot: &Snapshot,
         mut check: impl FnMut(&[SourceFile]),
     ) -> Arc<IncludeGraph> {
-        let graph = simlens_ide::include_graph(&snapshot.db);
-        if self
-            .graph
-            .as_ref()
-            .is_some_and(|old| Arc::ptr_eq(old, graph) || old == graph)
-        {
-            for &file in self.stale.iter().filter(|file| snapshot.files.has(**file)) {
-                check(&simlens_ide::related_files(&snapshot.db, file));
-            }
-        } else {
+        let Some(graph) = &self.graph else {
             check(&Vec::from_iter(snapshot.files.open_files()));
             check(simlens_base::files(&snapshot.db));
+            return simlens_ide::include_graph(&snapshot.db).clone();
+        };
+        for &file in &self.stale {
+            check(&graph.related(file));
         }
         graph.clone()
     }

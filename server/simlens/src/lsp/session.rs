@@ -106,8 +106,8 @@ impl Session {
                 .iter()
                 .any(|file| changes.edited.contains(file))
         });
-        if changes.membership {
-            self.publisher.files_came_or_went(&self.workspace.files);
+        if changes.structure {
+            self.publisher.check_all(&self.workspace.files);
         }
         if changes.unseen {
             self.refresh_diagnostics_and_tokens();

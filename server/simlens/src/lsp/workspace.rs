@@ -46,8 +46,8 @@ pub struct Changes {
     pub touched: IndexSet<SourceFile>,
     /// Files whose text changed or went.
     pub edited: FxHashSet<SourceFile>,
-    /// Whether files came or went.
-    pub membership: bool,
+    /// Whether files came or went, or an include changed.
+    pub structure: bool,
     /// Whether something changed that the client did not type.
     pub unseen: bool,
 }
@@ -67,7 +67,7 @@ impl Workspace {
     }
 
     pub fn has_changes(&self) -> bool {
-        self.changes.membership || !self.changes.touched.is_empty()
+        self.changes.structure || !self.changes.touched.is_empty()
     }
 
     pub fn take_changes(&mut self) -> Changes {
@@ -224,6 +224,6 @@ impl Workspace {
     }
 
     fn note_membership(&mut self) {
-        (self.changes.membership, self.changes.unseen) = (true, true);
+        (self.changes.structure, self.changes.unseen) = (true, true);
     }
 }

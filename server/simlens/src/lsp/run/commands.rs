@@ -149,7 +149,7 @@ fn prepare(session: &mut Session, lens: Lens, task: Task) -> Result<(Launch, Job
             )));
         }
     }
-    let files = simlens_ide::related_files(db, file);
+    let files = simlens_ide::include_graph(db).related(file);
     let job = Job {
         model: (&Excerpt::new(db, &files)).into(),
         target: lens.target.clone(),

@@ -107,6 +107,10 @@ impl Host for Stream {
         }
     }
 
+    fn print_aside(&mut self, text: &str) {
+        self.print(text);
+    }
+
     fn message(&mut self, message: Message) {
         if let Some(recorder) = &mut self.lock().recorder {
             recorder.message(message);

@@ -310,6 +310,11 @@ impl Origin {
             Err(Stop::Usage(message)) => lines.push(message.clone()),
             Ok(_) | Err(Stop::Interrupted(_)) => {}
         }
+        for fault in &mut faults {
+            fault.message = fault
+                .message
+                .replace("`--max-memory`", "the setting `maxMemory`");
+        }
         let names: Vec<_> = sources.iter().map(|source| self.name(source)).collect();
         let excerpts = Excerpts {
             sources,

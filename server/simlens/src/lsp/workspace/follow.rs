@@ -168,6 +168,7 @@ impl Workspace {
             }
         }
         let old = self.includes.remove(&file).unwrap_or_default();
+        self.changes.structure |= old != names;
         self.may_shrink |= !old.is_empty() && old != names;
         self.includes.insert(file, names);
     }
