@@ -59,7 +59,7 @@ fn in_the_examples() {
     let read = |name| {
         std::fs::read_to_string(repository().join(format!("examples/seal/{name}.seal"))).unwrap()
     };
-    for (name, target) in [("casino", 1), ("rescue", 1), ("rescue", 2)] {
+    for (name, target) in [("casino", 1), ("casino", 2), ("rescue", 1)] {
         let [max, min] =
             [false, true].map(|minimise| check(&read(name), target, minimise).unwrap());
         assert!(max > min, "{name}");

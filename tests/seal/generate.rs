@@ -179,13 +179,9 @@ impl Generator {
                     self.pick(&MODULES[..self.modules]),
                 );
                 self.bound += 1;
-                let text = format!(
-                    "{kind} v{}:{module} such that ({})",
-                    self.bound,
-                    self.condition(depth - 1)
-                );
+                let body = self.condition(depth - 1);
                 self.bound -= 1;
-                text
+                format!("{kind} v{}:{module} such that ({body})", self.bound + 1)
             }
         }
     }

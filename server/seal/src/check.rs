@@ -1,6 +1,7 @@
 //! Names, types and ranges: from a syntax tree to a [`Model`].
 
 mod declarations;
+mod guess;
 mod initial;
 mod lints;
 mod names;
@@ -94,6 +95,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
     checker.check_targets();
     checker.mark_dynamic_modules();
     checker.lint();
+    checker.guess_uses();
 
     let Checker {
         model,
@@ -170,11 +172,53 @@ impl Findings {
         message: String,
         known: impl IntoIterator<Item = &'n str>,
     ) -> Diagnostic {
-        let near = (self.diagnostics.len() < SUGGESTIONS)
-            .then(|| nearest(name.text, known))
-            .flatten();
-        Diagnostic::new(&codes::UNKNOWN_NAME, name.range, message).with_suggestion(near)
+        let near = self.nearest(name.text, known);
+        let error =
+            Diagnostic::new(&codes::UNKNOWN_NAME, name.range, message).with_suggestion(near);
+        let twin = near.filter(|near| unaccented(near) == unaccented(name.text));
+        match twin.and_then(|twin| twin.chars().chain(name.text.chars()).find(is_accent)) {
+            Some(accent) => error.with_help(format!(
+                "a declared name looks the same, but one of the two has its accent as a separate character (U+{:04X})",
+                u32::from(accent)
+            )),
+            None => error,
+        }
     }
+
+    fn nearest<'n>(&self, name: &str, known: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
+        let known: Vec<_> = (self.diagnostics.len() < SUGGESTIONS)
+            .then_some(known)?
+            .into_iter()
+            .collect();
+        let is_twin = |known: &&str| {
+            known
+                .chars()
+                .chain(name.chars())
+                .any(|letter| is_accent(&letter))
+                && unaccented(known) == unaccented(name)
+        };
+        known
+            .iter()
+            .copied()
+            .find(is_twin)
+            .or_else(|| nearest(name, known))
+    }
+}
+
+fn is_accent(character: &char) -> bool {
+    ('\u{300}'..='\u{36f}').contains(character)
+}
+
+/// A name with `?` for each letter that has an accent, be that one character or two.
+fn unaccented(name: &str) -> String {
+    let mut letters = String::new();
+    for character in name.chars() {
+        if is_accent(&character) {
+            letters.pop();
+        }
+        letters.push(if character.is_ascii() { character } else { '?' });
+    }
+    letters
 }
 
 impl<'a> Checker<'a> {

@@ -50,8 +50,25 @@ impl Formatter {
             {
                 self.0.gap(Gap::Space);
             }
-            self.node(child);
+            match (node.kind(), child.kind()) {
+                (Kind::Quantifier | Kind::Removal, Kind::Parenthesized) => self.body(child),
+                _ => self.node(child),
+            }
         }
+    }
+
+    /// The bracket after a binder, whose content moves to lines of its own if it is long.
+    fn body(&mut self, node: Node) {
+        let [open, content, close] = node.parts();
+        self.0.open_group();
+        self.node(open);
+        self.0.indent(INDENT);
+        self.0.gap(Gap::SoftLine);
+        self.node(content);
+        self.0.outdent();
+        self.0.gap(Gap::SoftLine);
+        self.node(close);
+        self.0.close_group();
     }
 
     fn block(&mut self, node: Node) {

@@ -3,6 +3,7 @@
 mod bounded;
 mod components;
 mod elimination;
+mod expansion;
 mod explore;
 mod factored;
 pub mod graph;
@@ -123,6 +124,8 @@ pub fn curves(setup: &Setup) -> Result<Vec<Curve>, Stop> {
     const MOST_TARGETS: usize = 8;
     const MOST_STEPS: u64 = 200;
     const UNBOUNDED_STEPS: u64 = 100;
+    /// Transitions times steps, for all targets together.
+    const MOST_WORK: u64 = 200_000_000;
     let mut setup = setup.clone();
     setup.budget.max_memory = setup.budget.max_memory.min(64 << 20);
     setup.require_ranges("verified")?;
@@ -138,8 +141,9 @@ pub fn curves(setup: &Setup) -> Result<Vec<Curve>, Stop> {
         advice: "",
     };
     let graph = explore(&setup, targets, &limits, &threads, &mut Silent)?;
+    let affordable = MOST_STEPS.min(MOST_WORK / graph.transitions / targets.len() as u64);
     let curve = |(target, decided): (&Target, &Vec<bool>)| {
-        let steps = target.steps.unwrap_or(UNBOUNDED_STEPS).min(MOST_STEPS);
+        let steps = target.steps.unwrap_or(UNBOUNDED_STEPS).min(affordable);
         let mut points = Vec::new();
         let problem = Problem {
             graph: &graph,

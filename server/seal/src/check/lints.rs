@@ -87,7 +87,7 @@ impl Checker<'_> {
             .filter(|module| !module.is_subject)
         {
             let Name { text: name, range } = module.name;
-            if !created.contains(name) && !self.may_be_used(name) && !self.is_lost("") {
+            if !created.contains(name) && !self.may_be_used(name) && !self.syntax.lost.module {
                 self.findings.report(
                     &codes::UNUSED_MODULE,
                     range,

@@ -41,6 +41,7 @@ impl<'a> Typing<'a> {
             Some(module) => self
                 .findings
                 .refer(name.range, Referent::Module(module), access),
+            None if self.lost.module => {}
             None => {
                 let known = self.model.modules.iter().map(|module| module.name.as_str());
                 let error =
@@ -89,9 +90,14 @@ impl<'a> Typing<'a> {
             "unknown variable `{}` in the module `{}`",
             name.text, module.name
         );
-        let mut error =
-            self.findings
-                .unknown(name, message, module.variables.keys().map(String::as_str));
+        let truths = ["true", "false"]
+            .into_iter()
+            .filter(|_| self.wanted == Type::Bool && access == Access::Read);
+        let mut error = self.findings.unknown(
+            name,
+            message,
+            module.variables.keys().map(String::as_str).chain(truths),
+        );
         if let Some(module) = self.syntax.map(|file| &file.modules[id]) {
             // After the last variable, so that the arguments of instances keep their meaning.
             let place = module

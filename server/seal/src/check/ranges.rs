@@ -1,6 +1,6 @@
 //! Checks `ranges`, and gives each variable its own.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use simlens_base::{Access, Diagnostic, Fix, TextEdit, TextRange, TextSize};
 
 use super::Checker;
@@ -13,12 +13,14 @@ use crate::syntax::ast::{self, Limit};
 impl Checker<'_> {
     pub(super) fn declare_ranges(&mut self) {
         let mut declared = FxHashMap::default();
+        let mut meant = FxHashSet::default();
         for range in self.syntax.ranges.iter().flat_map(|section| &section.items) {
             let mut typing = self.typing(Context::Argument);
-            let Some(module) = typing.module(range.module, Access::Read) else {
-                continue;
-            };
-            let Some(variable) = typing.variable(module, range.variable, Access::Read) else {
+            let module = typing.module(range.module, Access::Read);
+            let variable =
+                module.and_then(|module| typing.variable(module, range.variable, Access::Read));
+            let Some((module, variable)) = module.zip(variable) else {
+                meant.extend(self.probably_meant(module, range.variable.text));
                 continue;
             };
             let name = format!("{}.{}", range.module.text, range.variable.text);
@@ -39,15 +41,27 @@ impl Checker<'_> {
             }
         }
         for module in 0..self.model.modules.len() {
-            let variables = 0..self.model.modules[module].variables.len();
-            for variable in
-                variables.filter(|variable| !declared.contains_key(&(module, *variable)))
-            {
-                self.findings
-                    .diagnostics
-                    .extend(self.missing_range(module, variable));
+            for (variable, name) in self.model.modules[module].variables.keys().enumerate() {
+                if !declared.contains_key(&(module, variable)) && !meant.contains(name) {
+                    self.findings
+                        .diagnostics
+                        .extend(self.missing_range(module, variable));
+                }
             }
         }
+    }
+
+    /// The variable for which a range with a wrong name in it was written, so that it is not also
+    /// reported as having none.
+    fn probably_meant(&self, module: Option<ModuleId>, variable: &str) -> Option<String> {
+        let Some(module) = module else {
+            return Some(variable.to_owned());
+        };
+        let known = self.model.modules[module]
+            .variables
+            .keys()
+            .map(String::as_str);
+        self.findings.nearest(variable, known).map(str::to_owned)
     }
 
     fn missing_range(&self, id: ModuleId, variable: usize) -> Option<Diagnostic> {

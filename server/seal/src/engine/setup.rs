@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use simlens_base::did_you_mean;
 use simlens_sim::{Budget, Override, Stop};
 
-use super::state::{State, System};
+use super::state::{State, System, working_bytes};
 use crate::model::{
     Creation, Model, ModuleId, Part, Scope, Type, Variable, exact, fault, instances,
 };
@@ -42,11 +42,7 @@ impl Setup {
         let subject = model
             .subject
             .ok_or_else(|| Stop::Usage("the model has no subject".into()))?;
-        let bytes = model
-            .initial_modules()
-            .map(|module| super::state::instance_footprint(model, module))
-            .sum();
-        self.check_memory(bytes)?;
+        self.check_memory(working_bytes(model, model.initial_modules()))?;
         let first = Creation {
             module: subject,
             arguments: Vec::new(),

@@ -11,6 +11,7 @@ use simlens_sim::{
 use super::inspect::{Halt, Standpoint};
 use super::moves::{Move, Options};
 use super::setup::Setup;
+use super::state::working_bytes;
 use super::strategy::Strategy;
 use super::update::Change;
 use super::world::World;
@@ -97,11 +98,7 @@ impl Run {
         self.pass_points(&moves, host)?;
 
         let mut changes = Vec::with_capacity(moves.len());
-        let mut bytes = if setup.model.is_dynamic() {
-            self.footprint()
-        } else {
-            0
-        };
+        let mut bytes = working_bytes(&setup.model, state.system.modules.iter().copied());
         for one in &moves {
             let change = Change::of(setup, &state, one.position, one.sample(&mut self.random))
                 .and_then(|change| {

@@ -60,19 +60,21 @@ impl System {
         self.starts[position]..self.starts[position + 1]
     }
 
-    /// About how many bytes it takes, with its plan and the moves of one of its states.
+    /// About how many bytes it takes to keep, with its plan and the layout of its values.
     pub fn footprint(&self, model: &Model) -> usize {
-        let instances = self
-            .modules
-            .iter()
-            .map(|module| instance_footprint(model, *module));
-        instances.sum::<usize>() + size_of::<Vec<Member>>() * self.members.len()
+        let modules = self.modules.iter().map(|module| &model.modules[*module]);
+        let instances =
+            modules.map(|module| 160 + 40 * module.variables.len() + 64 * module.mentions.len());
+        512 + instances.sum::<usize>() + size_of::<Vec<Member>>() * self.members.len()
     }
 }
 
-pub fn instance_footprint(model: &Model, module: ModuleId) -> usize {
-    let module = &model.modules[module];
-    128 + 32 * module.variables.len() + 128 * module.rules.len()
+/// About how many bytes instances of these modules take during a step, with their moves and changes.
+pub fn working_bytes(model: &Model, modules: impl Iterator<Item = ModuleId>) -> usize {
+    let modules = modules.map(|module| &model.modules[module]);
+    modules
+        .map(|module| 768 + 64 * module.variables.len() + 256 * module.rules.len())
+        .sum()
 }
 
 impl State {

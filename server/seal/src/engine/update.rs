@@ -4,7 +4,7 @@ use simlens_sim::Stop;
 use smallvec::SmallVec;
 
 use super::setup::{Setup, modules_of};
-use super::state::{State, instance_footprint};
+use super::state::{State, working_bytes};
 use crate::model::{Branch, Effect, Module, ModuleId, Part, instances};
 
 /// What one instance does in a step.
@@ -94,9 +94,6 @@ impl Change {
             .added
             .iter()
             .flat_map(|addition| instances(&addition.parts));
-        added
-            .map(|module| instance_footprint(&setup.model, *module))
-            .sum::<usize>()
-            + size_of_val(&self.removed[..])
+        working_bytes(&setup.model, added.copied()) + size_of_val(&self.removed[..])
     }
 }

@@ -75,7 +75,6 @@ impl Formula {
         if kept.len() < 2 {
             return kept.pop().unwrap_or(Self::Constant(neutral));
         }
-        // PRISM and Storm disagree on how tightly `!` binds, but both put it before `&`.
         let texts: Vec<_> = kept
             .iter()
             .map(|one| {
@@ -274,8 +273,8 @@ impl<'a> Translator<'a> {
             Condition::Same(pair) => {
                 let (left, right) = (self.condition(&pair[0])?, self.condition(&pair[1])?);
                 self.check_size(left.size() + right.size())?;
-                Ok(Formula::Atom(format!(
-                    "({} <=> {})",
+                Ok(Formula::Literal(format!(
+                    "{}={}",
                     left.atom(),
                     right.atom()
                 )))

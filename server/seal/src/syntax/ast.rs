@@ -3,6 +3,8 @@
 use rustc_hash::FxHashSet;
 use simlens_base::{TextRange, TextSize};
 
+use super::tokens::Token;
+
 #[derive(Default)]
 pub struct File<'a> {
     pub actions: Vec<Actions<'a>>,
@@ -23,6 +25,8 @@ pub struct Lost<'a> {
     pub uses: FxHashSet<&'a str>,
     /// Whether the heading of a module, or a whole section, is among it.
     pub section: bool,
+    /// Whether the name of a module is among it, so that no module's name is sure to be wrong or unused.
+    pub module: bool,
     /// Whether a comment has swallowed the rest of the file.
     pub rest: bool,
 }
@@ -47,6 +51,8 @@ pub struct Module<'a> {
     pub variables: Vec<Variable<'a>>,
     pub rules: Vec<Rule<'a>>,
     pub targets: Vec<Target<'a>>,
+    /// The tokens of each member that has a syntax error.
+    pub broken: Vec<Vec<Token<'a>>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -246,6 +252,7 @@ impl<'a> Module<'a> {
             body_start,
             variables: Vec::new(),
             rules: Vec::new(),
+            broken: Vec::new(),
             targets: Vec::new(),
         }
     }

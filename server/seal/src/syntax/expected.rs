@@ -11,7 +11,7 @@ use simlens_base::{Diagnostic, Fix, TextEdit, nearest};
 use tree_sitter::{LogType, ParseOptions, Parser};
 
 use super::recover::Frame;
-use super::tokens::{Token, TokenKind, quoted};
+use super::tokens::{RESERVED, Token, TokenKind, quoted};
 use crate::codes;
 
 /// A candidate is judged on at most this many tokens after it.
@@ -22,6 +22,7 @@ const EFFORT: usize = 400_000;
 const EXPRESSION: &str = "1";
 const NAME: &str = "name";
 const OPERATOR: &str = "+";
+const UPDATE: &str = "env.add name";
 
 /// In the order in which messages list them.
 const CANDIDATES: &[&str] = &[
@@ -43,17 +44,18 @@ const CANDIDATES: &[&str] = &[
     "empty",
     "reach",
     "add",
-    "noaction",
     "<",
     ">",
     "=",
     ".",
     "||",
+    UPDATE,
     EXPRESSION,
     NAME,
     OPERATOR,
 ];
 
+/// Those that are not reserved.
 const KEYWORDS: &[&str] = &[
     "never",
     "always",
@@ -61,14 +63,12 @@ const KEYWORDS: &[&str] = &[
     "within",
     "unbounded",
     "such",
+    "such that",
     "that",
     "add",
     "remove",
     "delta",
     "empty",
-    "module",
-    "and",
-    "or",
 ];
 
 #[derive(Clone, Copy)]
@@ -120,8 +120,40 @@ impl Explainer {
             return (error, None);
         }
         let (expected, mends) = self.expected(piece, at);
+        if let Some(error) = (!expected.is_empty())
+            .then(|| self.misspelt_keyword(piece, at))
+            .flatten()
+        {
+            return (error, None);
+        }
         let semicolon = (mends && at > 0 && expected.first() == Some(&";")).then_some(at);
         (describe(piece, at, &expected, mends), semicolon)
+    }
+
+    /// The error for a word at or just before `at`, if the keyword that is near it mends the piece.
+    fn misspelt_keyword(&mut self, piece: Piece, at: usize) -> Option<Diagnostic> {
+        let mut words = (at.saturating_sub(1)..=at)
+            .filter(|at| piece.tokens.get(*at).is_some_and(Token::is_name));
+        words.find_map(|at| {
+            let word = piece.tokens[at];
+            let keyword = nearest(word.text, KEYWORDS.iter().chain(RESERVED).copied())?;
+            let mut tokens = piece.tokens.to_vec();
+            tokens[at] = Token {
+                kind: TokenKind::Sign,
+                text: keyword,
+                ..word
+            };
+            let error = Diagnostic::new(
+                &codes::SYNTAX,
+                word.range,
+                format!("expected `{keyword}`, found `{}`", word.text),
+            );
+            let fix = Fix::new(
+                format!("Change to `{keyword}`"),
+                [TextEdit::replace(word.range, keyword)],
+            );
+            (self.first_error(piece.frame, &tokens) == usize::MAX).then(|| error.with_fix(fix))
+        })
     }
 
     /// The candidates with which the parser gets furthest, and whether they mend the piece.
@@ -238,15 +270,14 @@ fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
 /// Leaves out the candidates that fit only as a name, an expression or an operator.
 fn without_special_cases(mut fitting: Vec<&'static str>) -> Vec<&'static str> {
     if fitting.contains(&NAME) {
-        let is_update = fitting.contains(&"noaction") && !fitting.contains(&EXPRESSION);
-        fitting.retain(|text| {
-            !text.starts_with(char::is_alphabetic)
-                || *text == NAME
-                || (is_update && *text == "noaction")
-        });
+        fitting
+            .retain(|text| !text.starts_with(char::is_alphabetic) || [NAME, UPDATE].contains(text));
     }
-    if fitting.contains(&EXPRESSION) {
+    if fitting.contains(&EXPRESSION) || fitting.contains(&UPDATE) {
         fitting.retain(|text| *text != NAME);
+    }
+    if fitting.contains(&"=") {
+        fitting.retain(|text| *text != ".");
     }
     if fitting.contains(&OPERATOR) {
         fitting.retain(|text| !["<", ">", "=", "."].contains(text));
@@ -263,6 +294,7 @@ fn foreign_sign(token: &Token) -> Option<Diagnostic> {
         .filter(|_| token.kind == TokenKind::Stray)?;
     let error = stray_character(&codes::SYNTAX, token.range.start(), character);
     Some(match character {
+        '→' | '⟹' => error.with_help("write `=>`"),
         '&' => error.with_help("write `and`"),
         '|' => {
             error.with_help("write `or` between conditions, and `||` or `|{…}|` between instances")
@@ -288,16 +320,18 @@ fn describe(piece: Piece, at: usize, expected: &[&str], mends: bool) -> Diagnost
         .filter(|token| !(token.starts_line && ends_line))
         .unwrap_or(previous);
     let error = Diagnostic::new(&codes::SYNTAX, blamed.range, message);
-    let keyword = offender.filter(|token| token.is_name() && token.range == blamed.range && !mends);
     match expected.first() {
         Some(sign @ (&";" | &")" | &"]" | &">" | &"}|" | &"=>" | &"{")) if mends => {
             let space = if matches!(*sign, "=>" | "{") { " " } else { "" };
             let edit = TextEdit::insert(previous.range.end(), format!("{space}{sign}"));
             error.with_fix(Fix::new(format!("Insert `{sign}`"), [edit]))
         }
+        _ if !expected.contains(&OPERATOR) => error,
         _ if blamed.text == "||" => error.with_help("write `or` between conditions"),
-        _ => error
-            .with_suggestion(keyword.and_then(|word| nearest(word.text, KEYWORDS.iter().copied()))),
+        _ if blamed.is_any(&["<", "<=", ">", ">=", "=="]) => {
+            error.with_help("comparisons do not chain: write `a < b and b < c`")
+        }
+        _ => error,
     }
 }
 
@@ -305,8 +339,10 @@ fn list(expected: &[&str]) -> String {
     let words = |text: &&str| match *text {
         EXPRESSION => vec!["a value".to_owned()],
         NAME => vec!["a name".into()],
+        UPDATE => vec!["an update".into()],
         OPERATOR => vec!["an operator".into()],
         "reach" => vec!["`never`".into(), "`always`".into(), "`reach`".into()],
+        "module" if expected.len() > 1 => vec!["the next section".into()],
         "add" => vec!["`add`".into(), "`remove`".into()],
         _ => vec![format!("`{text}`")],
     };

@@ -250,8 +250,8 @@ impl<'a> Lowering<'a> {
             .nested(Nest::Bracket, node, |this| this.system(inner, parts))
             .is_none()
         {
-            // A name that is known to be lost keeps the system whole without a second error.
-            self.file.lost.declarations.insert("");
+            // An instance without a name keeps the system whole.
+            self.file.lost.module = true;
             parts.push(Part::Instance(
                 Name {
                     text: "",

@@ -102,11 +102,22 @@ impl<'a> Pieces<'_, 'a> {
                 "[" | "=>" | "⇒" => in_branches = may_be_rule,
                 ";" if !in_branches => return at + 1,
                 ";" if self.text(at + 1) == "," => return at + 2,
-                ";" if self.rule_follows(at + 1) => return at + 1,
+                ";" if self.rule_follows(at + 1) || self.starts_other_line(at + 1) => {
+                    return at + 1;
+                }
                 _ => {}
             }
         }
         self.0.len()
+    }
+
+    /// Whether a line starts here that cannot go on with a branch.
+    fn starts_other_line(self, at: usize) -> bool {
+        let goes_on =
+            ["#", "⊕", "=>", "⇒", "<", ";", "noaction", "env", "this"].contains(&self.text(at));
+        self.0.get(at).is_some_and(|token| token.starts_line)
+            && !goes_on
+            && self.text(at + 1) != "="
     }
 
     fn rule_follows(self, start: usize) -> bool {
@@ -117,9 +128,20 @@ impl<'a> Pieces<'_, 'a> {
 
     /// The end of one entry of `ranges`.
     pub fn range_end(self, start: usize) -> usize {
-        let starts_range = |at: usize| self.is_word(at) && self.text(at + 1) == ".";
-        let is_end =
-            |at: &usize| self.starts_section(*at) || self.closes_block(*at) || starts_range(*at);
-        (start + 1..).find(is_end).unwrap_or(self.0.len())
+        let mut in_brackets = false;
+        for at in start + 1.. {
+            let starts_range = self.is_word(at) && self.text(at + 1) == ".";
+            let closes = if in_brackets {
+                self.closes_block(at)
+            } else {
+                self.text(at) == "}"
+            };
+            if starts_range || closes || self.starts_section(at) {
+                return at;
+            }
+            in_brackets = matches!(self.text(at), "[" | "(")
+                || (in_brackets && !matches!(self.text(at), "]" | ")"));
+        }
+        self.0.len()
     }
 }

@@ -166,6 +166,7 @@ impl<'a> Reader<'_, 'a> {
             .iter()
             .rfind(|token| token.kind == TokenKind::Word)
             .unwrap_or(&heading[0]);
+        self.lowering.file.lost.module |= !name.is_name();
         let is_subject =
             heading[0].text == "subject" || nearest(heading[0].text, SECTIONS) == Some("subject");
         let range = self.range(start, body);
@@ -257,6 +258,7 @@ impl<'a> Reader<'_, 'a> {
 
     fn lose_member(&mut self, start: usize, end: usize, module: &mut Module<'a>) {
         let piece = &self.pieces.0[start..end];
+        module.broken.push(piece.to_vec());
         let kind = Type::from_keyword(piece[0].text);
         let is_rule = piece
             .iter()

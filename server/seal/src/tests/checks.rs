@@ -85,6 +85,15 @@ fn binders_take_three_forms_and_end_with_their_body() {
 }
 
 #[test]
+fn a_separate_accent_is_named() {
+    check(
+        "bool müde = true; target reach mu\u{308}de",
+        "",
+        &["separate character (U+0308)"],
+    );
+}
+
+#[test]
 fn types_must_fit() {
     check(
         "float f = 1; int n = 4 / 2;",
@@ -157,6 +166,16 @@ fn ranges_must_suit_their_variables() {
     );
     check("float f = 0;", "ranges { M.f in (0, 4, -1) }", &["above 0"]);
     check("float f = 0;", "", &["float `f` of `M` has no range"]);
+    check(
+        "float f = 0;",
+        "ranges { N.f in (0, 1, 1) }",
+        &["unknown module `N`"],
+    );
+    check(
+        "float fuel = 0;",
+        "ranges { M.feul in (0, 1, 1) }",
+        &["did you mean `fuel`?"],
+    );
 }
 
 #[test]

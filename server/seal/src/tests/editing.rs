@@ -142,6 +142,20 @@ fn symbols_carry_their_comments_and_ranges() {
 }
 
 #[test]
+fn names_in_a_broken_rule_still_lead_to_their_definitions() {
+    let fixture = fixture(&model(
+        "fed and exists m:Mouse such that (m.caught [rest] => <1> lives = ;",
+        "",
+    ));
+    let text = fixture.text();
+    let references = Seal.index(&fixture.db, fixture.file).references.iter();
+    let names: Vec<_> = references
+        .map(|reference| &text[reference.target.range])
+        .collect();
+    assert_eq!(names, ["go", "fed", "Mouse", "caught", "rest", "lives"]);
+}
+
+#[test]
 fn arguments_have_a_signature_and_hints() {
     let fixture = fixture(&model("", "environment Mouse(true, (1‸))"));
     let signature = Seal

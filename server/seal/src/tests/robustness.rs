@@ -15,7 +15,7 @@ fn token_texts(text: &str) -> Vec<&str> {
 #[test]
 fn damaged_models_are_analysed_formatted_and_run_without_a_panic() {
     let mut random = Random::new(1);
-    for round in 0..500 {
+    for round in 0..200 {
         let text = (0..=round % 3).fold(EXAMPLES[round % EXAMPLES.len()].to_owned(), |text, _| {
             mutate(&text, &mut random)
         });

@@ -25,10 +25,18 @@ fn a_broken_member_says_what_was_expected_and_costs_only_itself() {
         ("x < 3 [] => <1> x = 1;", "expected a name, found `]`"),
         ("(x < 3 [go] => <1> x = 1;", "expected `)`, found `[`"),
         ("x < 3 [go] => x = 1;", "expected `<`, found `x`"),
-        ("x < 3 [go] => <1> ;", "expected `noaction`, found `;`"),
+        ("x < 3 [go] => <1> ;", "expected an update, found `;`"),
         (
             "x < 3 && true [go] => <1> x = 1;",
             "unexpected character `&` (write `and`)",
+        ),
+        (
+            "exist m:M . m.x > 0 [go] => <1> x = 1;",
+            "expected `exists`, found `exist`",
+        ),
+        (
+            "0 < x < 3 [go] => <1> x = 1;",
+            "expected `[` or an operator, found `<` (comparisons do not chain: write `a < b and b < c`)",
         ),
         ("bool b = true", "expected `;`, found `zzz`"),
         (
@@ -67,6 +75,10 @@ fn broken_sections_give_one_error() {
             "2: syntax: expected `}` to close the module `M`",
         ),
         (
+            "subject module M {}\nranges { } and more",
+            "2: syntax: expected `actions`",
+        ),
+        (
             "subject module M {}\n/* open\nmodule N {}",
             "2: syntax: this comment is never closed",
         ),
@@ -88,7 +100,19 @@ fn broken_sections_give_one_error() {
         ),
         (
             "subject module M {}\ntarget rech true",
-            "2: syntax: expected `never`, `always` or `reach`",
+            "2: syntax: expected `reach`, found `rech`",
+        ),
+        (
+            "subject module M {\n target reach true withn 5 }",
+            "2: syntax: expected `within`, found `withn`",
+        ),
+        (
+            "subject module M {}\nmodule { }\nenvironment N",
+            "2: syntax: expected a name, found `{`",
+        ),
+        (
+            "subject module M {\ntrue [a] => <1> noaction;\ntrue => <1> noaction;\n}",
+            "3: syntax: expected `[`",
         ),
     ];
     for (text, start) in cases {

@@ -40,6 +40,18 @@ fn a_long_fair_walk_is_solved_although_iteration_would_creep() {
 }
 
 #[test]
+fn a_walk_beside_an_independent_instance_has_a_loop_at_every_point() {
+    let walk = counter(
+        100,
+        1000,
+        "n > 0 and n < 1000 [bet] => <1> n = n + 1 # <1> n = n - 1;",
+        "target reach n == 1000 unbounded",
+    );
+    let lamp = "module Lamp { bool on = false; true [flip] => <1> on = not on; }";
+    assert_close(extremes(&verified(&(walk + lamp)), 0), [0.1, 0.0]);
+}
+
+#[test]
 fn a_run_of_luck_too_rare_for_a_double_still_decides() {
     let rules = "n == 1200 [start] => <7> n = n + 1 # <3> n = n - 1;
         n > 1200 and n < 2400 [go] => <1> n = n + 1 # <1> n = 1200;

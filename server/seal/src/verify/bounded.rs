@@ -6,7 +6,7 @@
 
 use simlens_sim::Stop;
 
-use super::graph::Edge;
+use super::graph::{Edge, Graph, States};
 use super::synthesis::Policy;
 use super::{Extremes, Problem, strictly_between};
 
@@ -77,20 +77,17 @@ fn pass(
     next: &mut [Extremes],
 ) -> Result<bool, Stop> {
     problem.graph.setup.budget.poll()?;
-    let mut buffer = Vec::new();
     let mut has_changed = false;
-    for (state, next) in (first..)
-        .zip(next)
-        .filter(|(state, _)| !problem.decided[*state])
-    {
-        let choices = problem
-            .graph
-            .choices(state, &mut buffer)
-            .map(|(edges, successors)| expectation(edges, successors, values));
-        // A deadlock keeps its value.
-        if let Some(extremes) =
-            choices.reduce(|best, other| [larger(best[0], other[0]), smaller(best[1], other[1])])
-        {
+    for (state, next) in (first..).zip(next) {
+        if problem.decided[state] {
+            continue;
+        }
+        let mut extremes = [f64::NEG_INFINITY, f64::INFINITY];
+        means(problem.graph, state, values, |mean| {
+            extremes = [larger(extremes[0], mean[0]), smaller(extremes[1], mean[1])]
+        });
+        let is_deadlock = extremes[0] < 0.0;
+        if !is_deadlock {
             has_changed |= extremes != values[state];
             *next = extremes;
         }
@@ -98,16 +95,40 @@ fn pass(
     Ok(has_changed)
 }
 
-/// The mean of the successors' values. It is 0 or 1 only if they all are.
-#[inline]
-pub fn expectation<const LANES: usize>(
-    edges: &[Edge],
-    successors: &[u32],
+/// Gives `take` the mean value after each choice of a state. Nearly all the time of solving is spent
+/// here, which is why it does not go through [`Graph::choices`].
+#[inline(always)]
+pub fn means<const LANES: usize>(
+    graph: &Graph,
+    state: usize,
     values: &[[f64; LANES]],
-) -> [f64; LANES] {
+    mut take: impl FnMut([f64; LANES]),
+) {
+    match &graph.states {
+        States::Hashed(_) => {
+            let mut successors = graph.listed[state].iter();
+            for edges in graph.patterns(state) {
+                take(mean(edges.iter().zip(&mut successors).map(
+                    |(edge, successor)| (*edge, values[*successor as usize]),
+                )));
+            }
+        }
+        States::Direct { keys, numbers } => {
+            let key = keys[state][0] as usize;
+            for edges in graph.patterns(state) {
+                take(mean(edges.iter().map(|edge| {
+                    (*edge, values[edge.follow(key, numbers) as usize])
+                })));
+            }
+        }
+    }
+}
+
+/// It is 0 or 1 only if all the values are.
+#[inline(always)]
+fn mean<const LANES: usize>(outcomes: impl Iterator<Item = (Edge, [f64; LANES])>) -> [f64; LANES] {
     let (mut sum, mut least, mut greatest) = ([0.0; LANES], [1.0; LANES], [0.0; LANES]);
-    for (edge, successor) in edges.iter().zip(successors) {
-        let value = values[*successor as usize];
+    for (edge, value) in outcomes {
         for lane in 0..LANES {
             sum[lane] += edge.probability() * value[lane];
             least[lane] = smaller(least[lane], value[lane]);

@@ -7,6 +7,7 @@ use super::slices::Slices;
 
 const UNSEEN: u32 = u32::MAX;
 const DONE: u32 = u32::MAX - 1;
+const LARGEST_TRAP: usize = 64;
 
 /// A state whose successors are being visited.
 struct Visit {
@@ -99,6 +100,7 @@ pub fn collapse_end_components(links: &Links, allowed: &[bool]) -> Result<Quotie
                 .count()
         })
         .collect();
+    let mut rounds = 0;
     loop {
         let components = strongly_connected(
             links,
@@ -116,19 +118,43 @@ pub fn collapse_end_components(links: &Links, allowed: &[bool]) -> Result<Quotie
         if doomed.is_empty() {
             return Ok(quotient);
         }
+        // A chain of small components would lose one in each round, so later rounds look for those.
+        rounds += 1;
+        let largest_trap = if rounds > 2 { LARGEST_TRAP } else { 1 };
         while let Some(choice) = doomed.pop() {
+            links.budget.poll()?;
             let owner = links.owners[choice] as usize;
-            if std::mem::take(&mut usable[choice]) {
-                remaining[owner] -= 1;
-                if remaining[owner] == 0 {
-                    doomed.extend(
-                        links
-                            .incoming(owner)
-                            .map(|(choice, _)| choice)
-                            .filter(|choice| usable[*choice]),
-                    );
-                }
+            if !std::mem::take(&mut usable[choice]) {
+                continue;
             }
+            remaining[owner] -= 1;
+            let trap = trap(links, owner, &usable, largest_trap).unwrap_or_default();
+            let ways_in = trap.iter().flat_map(|state| links.incoming(*state));
+            doomed.extend(
+                ways_in
+                    .filter(|(choice, from)| usable[*choice] && !trap.contains(from))
+                    .map(|(choice, _)| choice),
+            );
         }
     }
+}
+
+/// All that usable choices reach from `start`, if that is at most `largest` states. No choice that
+/// enters these from outside can be part of a loop.
+fn trap(links: &Links, start: usize, usable: &[bool], largest: usize) -> Option<Vec<usize>> {
+    let mut states = vec![start];
+    let mut next = 0;
+    while let Some(&state) = states.get(next) {
+        let choices = links.choices(state).filter(|choice| usable[*choice]);
+        for successor in choices.flat_map(|choice| &links.successors[choice]) {
+            if !states.contains(&(*successor as usize)) {
+                states.push(*successor as usize);
+            }
+            if states.len() > largest {
+                return None;
+            }
+        }
+        next += 1;
+    }
+    Some(states)
 }

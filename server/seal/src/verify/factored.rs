@@ -4,13 +4,14 @@
 //! its factors, and is worked out once for the values that it depends on. A choice is a *product*
 //! of factors, and a row follows from the menus, so each of those is made once too.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use smallvec::{SmallVec, smallvec};
 
 use super::graph::{Edge, Patterns};
 use super::packing::{Codec, Packing};
 use super::slices::{Interner, Slices};
+use super::threads::lock;
 use crate::engine::moves::{Move, add_moves};
 use crate::engine::setup::Setup;
 use crate::engine::state::State;
@@ -276,10 +277,6 @@ impl Known {
             + self.row_products.bytes()
             + 4 * (self.patterns.len() + self.row_numbers.len())
     }
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn sum(key: &[u64], difference: &[u64]) -> SmallVec<[u64; 2]> {

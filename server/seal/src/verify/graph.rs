@@ -38,7 +38,7 @@ pub struct Graph<'a> {
     pub first_deadlock: Option<usize>,
 }
 
-pub(super) enum States {
+pub enum States {
     Hashed(Interner<u64>),
     /// `numbers` has, for each possible key, the number of its state plus 1, or 0.
     Direct {
@@ -48,7 +48,7 @@ pub(super) enum States {
 }
 
 #[derive(Default)]
-pub(super) struct Patterns {
+pub struct Patterns {
     pub choices: Interner<Edge>,
     pub rows: Interner<u32>,
 }
@@ -74,6 +74,12 @@ impl Edge {
             offset,
             probability: probability.max(f64::MIN_POSITIVE).to_ne_bytes(),
         }
+    }
+
+    /// The successor of the state with `key`, by the table of [`States::Direct`].
+    #[inline]
+    pub(super) fn follow(self, key: usize, numbers: &[u32]) -> u32 {
+        numbers[key.wrapping_add_signed(self.offset as isize)] - 1
     }
 
     #[inline]
@@ -170,20 +176,17 @@ impl Graph<'_> {
         state: usize,
         buffer: &'b mut Vec<u32>,
     ) -> impl Iterator<Item = (&'b [Edge], &'b [u32])> {
-        let mut successors =
-            match &self.states {
-                States::Hashed(_) => &self.listed[state],
-                States::Direct { keys, numbers } => {
-                    let key = keys[state][0] as usize;
-                    buffer.clear();
-                    for edges in self.patterns(state) {
-                        buffer.extend(edges.iter().map(|edge| {
-                            numbers[key.wrapping_add_signed(edge.offset as isize)] - 1
-                        }));
-                    }
-                    &buffer[..]
+        let mut successors = match &self.states {
+            States::Hashed(_) => &self.listed[state],
+            States::Direct { keys, numbers } => {
+                let key = keys[state][0] as usize;
+                buffer.clear();
+                for edges in self.patterns(state) {
+                    buffer.extend(edges.iter().map(|edge| edge.follow(key, numbers)));
                 }
-            };
+                &buffer[..]
+            }
+        };
         self.patterns(state).map(move |edges| {
             let (own, rest) = successors.split_at(edges.len());
             successors = rest;

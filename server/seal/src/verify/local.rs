@@ -12,6 +12,8 @@ use super::elimination::{Allowance, Equation, solve_equations};
 
 /// Values that differ by less than this share may differ by rounding alone.
 const NOISE: f64 = 1e-12;
+/// Of the choices of a node that seem equally good, so many are tried.
+const MOST_TIES: usize = 16;
 
 /// Nodes are numbered from 0. No choice leads back to its own node: such an edge is left out, and
 /// the others share its probability.
@@ -231,7 +233,7 @@ impl Local {
             .max()?;
         let mut values = self.evaluate(policy, allowance)?;
         let mut attempt = 0;
-        while attempt < 2 * most_choices {
+        while attempt < 2 * most_choices.min(MOST_TIES) {
             let rival = if attempt == 0 {
                 self.greedy(&values)
             } else {
@@ -284,7 +286,7 @@ impl Local {
                 .choices_of(node)
                 .filter(|choice| choice == present || is_tie(choice))
                 .collect();
-            let start = if attempt % 2 == 0 {
+            let start = if attempt.is_multiple_of(2) {
                 ties.partition_point(|choice| choice < present)
             } else {
                 0

@@ -3,7 +3,7 @@
 use simlens_sim::Stop;
 
 use super::Problem;
-use super::bounded::expectation;
+use super::bounded::means;
 use crate::engine::moves::Options;
 use crate::engine::strategy::{Entry, Writer};
 use crate::engine::world::World;
@@ -89,14 +89,11 @@ impl Policy {
                 .map(|_| (choices[state] as usize, values[state])),
             Self::Layers(layers) => {
                 let layer = &layers[left.min(layers.len() as u64 - 1) as usize];
-                let mut buffer = Vec::new();
-                let means = problem
-                    .graph
-                    .choices(state, &mut buffer)
-                    .map(|(edges, successors)| expectation(edges, successors, layer)[0]);
+                let mut all = Vec::new();
+                means(problem.graph, state, layer, |[mean]| all.push(mean));
                 let is_better =
                     |mean: f64, best: f64| if minimise { mean < best } else { mean > best };
-                means.enumerate().reduce(|best, other| {
+                all.into_iter().enumerate().reduce(|best, other| {
                     if is_better(other.1, best.1) {
                         other
                     } else {
