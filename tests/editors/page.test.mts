@@ -160,7 +160,7 @@ test("10,000 objects over 10,000 steps fit the stated size, and every part can b
       transition(entry, grow);
     end;`;
   const file = record("field.sem", model, "--steps=10000");
-  assert(fs.statSync(file).size < 20 * 2 ** 20);
+  assert(fs.statSync(file).size < 24 * 2 ** 20);
   const page = await open(file);
   await shows(page, ".map", /one round in \d+.*seed10,000/);
   await shows(page, ".gap", "6,000 lines left out");

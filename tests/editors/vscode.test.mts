@@ -229,9 +229,12 @@ scenario("a sweep opens its report", async () => {
   assert.equal(rows.trim().split("\n").length, 1 + 3 * 2);
 });
 
-scenario("a new model runs before it is saved", async () => {
+scenario("the walkthrough makes a model, which runs before it is saved", async () => {
   await window.closeAll();
-  await window.command("simlens: New Model");
+  await window.command("Welcome: Open Walkthrough");
+  await window.find(".quick-input-list .monaco-list-row", "Get started with simlens").click();
+  await window.view.getByText("Mistakes are underlined").waitFor();
+  await window.find(".monaco-button", "New model").click();
   await window.find(".quick-input-list .monaco-list-row", "TBSL").click();
   await window.find(".tab.active.dirty").waitFor();
   await window.clickLens("Run", () => status(/Untitled-1: finished/));

@@ -30,6 +30,7 @@ pub fn test(binary: &Path) -> Result<()> {
     let suites = [
         ("adapter", true),
         ("archive", true),
+        ("merge", true),
         ("syntaxes", true),
         ("neovim", neovim.is_some()),
         ("page", chromium.is_some()),

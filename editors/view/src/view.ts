@@ -38,10 +38,15 @@ export class View {
     const [charts, output] = [new Charts(recording), new Output(recording, player)];
     const column = (...panels: Panel[]) =>
       element("div", "column", ...panels.map((panel) => panel.root));
+    // State charts fill the plots' column, which leaves room for the output under the map.
+    const hasCharts = recording.model.charts.length > 0;
+    const columns = hasCharts
+      ? [column(sequence), column(map, output), column(curves, series, charts)]
+      : [column(sequence), column(map), column(curves, series), column(output)];
     this.#root.replaceChildren(
       element("header", "", header.root, player.root),
       faults.root,
-      element("main", "", column(sequence), column(map, output), column(curves, series, charts)),
+      element("main", "", ...columns),
     );
     for (const panel of this.#panels) panel.dispose?.();
     this.#panels = [header, faults, map, sequence, charts, curves, series, output];

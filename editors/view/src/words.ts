@@ -5,8 +5,15 @@ import type { Cell } from "./format.ts";
 const grouped = new Intl.NumberFormat("en");
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 5 });
 
+const rough = new Intl.NumberFormat("en", { notation: "compact" });
+
 export function count(value: number): string {
   return grouped.format(value);
+}
+
+/** At most five characters: `9,999`, `10K`. */
+export function shortCount(value: number): string {
+  return value < 10_000 ? count(value) : rough.format(value);
 }
 
 /** `1 round`, `2,000 rounds`. */

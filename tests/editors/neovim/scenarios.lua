@@ -121,6 +121,13 @@ function M.parsers(facts)
     vim.bo.modified = false
   end
 
+  for _, file in ipairs({ "herd.sem", "shop.tbsl", "robot.seal" }) do
+    vim.cmd.edit(file)
+    local formatted = screen.text()
+    vim.api.nvim_feedkeys("ggcG" .. formatted:gsub("\n +", "\n"):sub(1, -2), "nx", false)
+    same(screen.text(), formatted)
+  end
+
   vim.cmd.edit("talk.acl")
   assert(vim.list_contains(captures_at("?thing"), "variable.parameter"))
   vim.cmd.helptags(vim.env.PLUGIN .. "/doc")

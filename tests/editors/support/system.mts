@@ -61,7 +61,8 @@ export function serversMarked(mark: string): { id: number; args: string[] }[] {
   return fs.readdirSync("/proc").flatMap((entry) => {
     try {
       const read = (file: string) => fs.readFileSync(`/proc/${entry}/${file}`, "utf8");
-      const [program = "", ...args] = read("cmdline").split("\0").filter(Boolean);
+      const program = fs.readlinkSync(`/proc/${entry}/exe`);
+      const [, ...args] = read("cmdline").split("\0").filter(Boolean);
       const isOurs = path.basename(program) === "simlens" && read("environ").includes(mark);
       return isOurs ? [{ id: Number(entry), args }] : [];
     } catch {

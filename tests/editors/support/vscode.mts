@@ -185,9 +185,7 @@ export class Window {
   /** A view that takes the focus closes the palette, so this tries again. */
   async #pick(typed: string, row: string): Promise<void> {
     await eventually(async () => {
-      await this.find(".command-center-center")
-        .click(BRIEFLY)
-        .catch(() => this.press("Escape"));
+      await this.press("F1");
       await this.find(".quick-input-box input").fill(typed, BRIEFLY);
       await this.find(".quick-input-list .monaco-list-row", row).click(BRIEFLY);
     });

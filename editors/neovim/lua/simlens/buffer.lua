@@ -4,9 +4,10 @@ local M = {}
 
 function M.prepare()
   local buffer = vim.api.nvim_get_current_buf()
-  vim.bo.commentstring = require("simlens.languages")[vim.bo.filetype].comment
+  local language = require("simlens.languages")[vim.bo.filetype]
+  vim.bo.commentstring = language.comment
   vim.bo.expandtab = true
-  vim.bo.shiftwidth = 2
+  vim.bo.shiftwidth = language.indent
   vim.bo.softtabstop = -1
   vim.b.undo_ftplugin = "setlocal commentstring< expandtab< shiftwidth< softtabstop<"
     .. " indentexpr< indentkeys< foldmethod< foldexpr< foldlevel<"

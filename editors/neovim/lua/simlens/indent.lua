@@ -1,8 +1,8 @@
 --- 'indentexpr' from a grammar's `indents.scm`, which Neovim does not read by itself.
 ---
 --- A line is indented one step more than the line on which the innermost `@indent.begin` around
---- it starts, or as much if it starts with an `@indent.branch`. In an `@indent.auto`, and where the
---- text does not parse, it keeps its indent or takes that of the line above.
+--- it starts, or as much if it starts with an `@indent.branch`. In an `@indent.auto` it keeps its
+--- indent. Where the text does not parse, as while it is being typed, the line above decides.
 
 local M = {}
 
@@ -26,6 +26,18 @@ local function captures(parser, root, row)
   return found
 end
 
+local OPENERS = vim.regex([=[\v([[({=]|[-~]\>|<(do|of))\s*$]=])
+local CLOSERS = vim.regex([=[\v^\s*([])}]|(end|done)>)]=])
+
+---@param line integer
+---@return integer
+local function guess(line)
+  local above = vim.fn.prevnonblank(line - 1)
+  local steps = (OPENERS:match_str(vim.fn.getline(above)) and 1 or 0)
+    - (CLOSERS:match_str(vim.fn.getline(line)) and 1 or 0)
+  return math.max(0, vim.fn.indent(above) + steps * vim.fn.shiftwidth())
+end
+
 ---@param line integer From 1.
 ---@return integer
 function M.of_line(line)
@@ -42,15 +54,17 @@ function M.of_line(line)
     local id, first_row = node:id(), node:start()
     if first_row >= row then
       is_branch = is_branch or found["indent.branch"][id] == true
+    elseif found["indent.auto"][id] then
+      return KEEP
+    elseif node:has_error() and node:parent() then
+      return guess(line)
     elseif found["indent.begin"][id] then
       return vim.fn.indent(first_row + 1) + (is_branch and 0 or vim.fn.shiftwidth())
-    elseif found["indent.auto"][id] or node:type() == "ERROR" then
-      return KEEP
     end
     node = node:parent()
   end
   -- A new line after an item may go on with it.
-  return (root:has_error() or blanks == #vim.fn.getline(line)) and KEEP or 0
+  return (root:has_error() or blanks == #vim.fn.getline(line)) and guess(line) or 0
 end
 
 return M

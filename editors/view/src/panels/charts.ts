@@ -6,7 +6,7 @@ import type { Chart, Model, State, Transition } from "../format.ts";
 import type { Panel } from "../panel.ts";
 import type { Recording } from "../recording.ts";
 import type { Moment } from "../timeline.ts";
-import { count } from "../words.ts";
+import { count, shortCount } from "../words.ts";
 import { type Box, type Edge, layOut } from "./chart-layout.ts";
 
 /** Laying out more takes too long and cannot be read, so such a chart is a table. */
@@ -97,8 +97,8 @@ function drawState(state: State, box: Box, model: Model): [Element, Gauge] {
   const tip = node.appendChild(svg("title", {}, state.name));
   linkToSource(node, model, state.place);
   const gauge: Gauge = (objects, share) => {
-    if (hasCount) setText(label, count(objects));
-    else setText(title, objects > 0 ? `${state.name} ${count(objects)}` : state.name);
+    if (hasCount) setText(label, shortCount(objects));
+    else setText(title, objects > 0 ? `${state.name} ${shortCount(objects)}` : state.name);
     setText(tip, `${state.name}: ${count(objects)}`);
     bar.style.clipPath = `inset(0 ${100 * (1 - share)}% 0 0)`;
     node.classList.toggle("occupied", objects > 0);

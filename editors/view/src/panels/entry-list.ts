@@ -5,6 +5,9 @@ import type { Numbered } from "../format.ts";
 import { countWhile, type Ends } from "../recording.ts";
 import { amount } from "../words.ts";
 
+/** The style sheet counts on this figure. */
+const ROWS_IN_A_BLOCK = 100;
+
 export class EntryList<T> {
   readonly root = element("div", "entries");
   readonly #source: Ends<T>;
@@ -28,16 +31,24 @@ export class EntryList<T> {
     this.#elements = entries.map((entry) => {
       const kept = old.get(entry);
       old.delete(entry);
-      // New entries always come last.
-      return kept ?? this.root.appendChild(this.#render(entry));
+      return kept ?? this.#append(entry);
     });
-    for (const dropped of old.values()) dropped?.remove();
+    for (const dropped of old.values()) {
+      (dropped?.parentElement?.childElementCount === 1 ? dropped.parentElement : dropped)?.remove();
+    }
     this.#entries = entries;
     this.#marked = "";
     if (gap[1] > gap[0]) {
       this.#gap.textContent = `${amount(gap[1] - gap[0], this.#noun)} left out`;
-      this.#elements[gap[0]]?.before(this.#gap);
+      this.#elements[gap[0] - 1]?.after(this.#gap);
     }
+  }
+
+  #append(entry: Numbered<T>): HTMLElement {
+    const last = this.root.lastElementChild;
+    const hasRoom = last && last.childElementCount < ROWS_IN_A_BLOCK;
+    const block = hasRoom ? last : this.root.appendChild(element("div", "block"));
+    return block.appendChild(this.#render(entry));
   }
 
   /**
@@ -59,7 +70,8 @@ export class EntryList<T> {
       return;
     }
     const latest = this.#elements[future - 1];
-    const bottom = latest ? latest.offsetTop + latest.offsetHeight : 0;
+    const top = this.root.getBoundingClientRect().top - this.root.offsetTop;
+    const bottom = latest ? latest.getBoundingClientRect().bottom - top : 0;
     const { scrollTop, clientHeight } = scroller;
     if (bottom > scrollTop + clientHeight * 0.9 || bottom < scrollTop + clientHeight * 0.2) {
       scroller.scrollTop = bottom - clientHeight * 0.7;

@@ -27,7 +27,7 @@ export class Header implements Panel {
   }
 
   draw(): void {
-    const { model, ending, cursor, steps } = this.#recording;
+    const { model, ending, cursor, steps, messages } = this.#recording;
     const status = ending?.status ?? (cursor === null ? "running" : "paused");
     this.#status.hidden = !model.run;
     this.#status.dataset.status = status;
@@ -35,7 +35,7 @@ export class Header implements Panel {
     this.#stop.hidden = !(isInEditor && model.run && status === "running");
     if (!model.run) return;
     const parts = [
-      steps > 0 && amount(steps, model.unit),
+      steps > 0 && messages.count === 0 && amount(steps, model.unit),
       `seed ${model.run.seed}`,
       ...model.run.set,
       ending?.reason,

@@ -11,8 +11,10 @@ const SMALLEST_CIRCLE = 4;
 const SMALLEST_OUTLINED = 7;
 const SMALLEST_RULED_CELL = 6;
 
-/** With more objects, outlines cost too much, and names cover each other. */
-const MOST_OUTLINED = 3000;
+/** With more objects, outlines and small circles cost too much. */
+const CROWD = 3000;
+
+/** With more, names cover each other. */
 const MOST_NAMED = 40;
 
 /** An object as it is drawn, in pixels. */
@@ -93,6 +95,8 @@ export class Painter {
   objects(placed: Figure[]): void {
     const context = this.#context;
 
+    const isCrowded = placed.length > CROWD;
+    const smallestCircle = isCrowded ? SMALLEST_OUTLINED : SMALLEST_CIRCLE;
     let painted: Group | undefined;
     for (const figure of placed) {
       const { group, x, y, width, height } = figure;
@@ -108,13 +112,15 @@ export class Painter {
         context.strokeStyle = group.filled ? outline : context.fillStyle;
         context.lineWidth = group.filled ? 0.75 : 1.5;
       }
-      if (Math.min(width, height) < SMALLEST_CIRCLE) {
-        context.fillRect(x - width / 2, y - height / 2, width, height);
+      if (Math.min(width, height) < smallestCircle) {
+        // Whole pixels are drawn several times as fast.
+        const [left, top] = [Math.round(x - width / 2), Math.round(y - height / 2)];
+        context.fillRect(left, top, Math.round(width), Math.round(height));
         continue;
       }
       this.#trace(figure, 0);
       if (group.filled) context.fill();
-      const isOutlined = width >= SMALLEST_OUTLINED && placed.length <= MOST_OUTLINED;
+      const isOutlined = width >= SMALLEST_OUTLINED && !isCrowded;
       if (isOutlined || !group.filled) context.stroke();
     }
   }

@@ -12,6 +12,8 @@ const WHOLE_STEPS = Array.from({ length: 15 }, (_, power) =>
   [1, 2, 5].map((digit) => digit * 10 ** power),
 ).flat();
 
+type Values = (number | null)[];
+
 export interface PlotOptions {
   title: string;
   unit: string;
@@ -30,6 +32,8 @@ export class Plot {
   readonly #resizer: ResizeObserver;
   readonly #unit: string;
   #steps: number[] = [];
+  #lines: Values[] = [];
+  #magnitude = 1;
   #step = Infinity;
 
   constructor(options: PlotOptions) {
@@ -50,9 +54,12 @@ export class Plot {
     this.#resizer.observe(holder);
   }
 
-  setData(steps: number[], lines: (number | null)[][]): void {
+  setData(steps: number[], lines: Values[]): void {
     this.#steps = steps;
-    this.#plot.setData([steps, ...lines]);
+    this.#lines = lines;
+    this.#magnitude = magnitude(lines);
+    const scale = (line: Values) => line.map((value) => value && value / this.#magnitude);
+    this.#plot.setData([steps, ...(this.#magnitude === 1 ? lines : lines.map(scale))]);
   }
 
   /** Marks a step, and shows its values while the pointer is elsewhere. */
@@ -70,12 +77,12 @@ export class Plot {
     this.root.remove();
   }
 
-  #showValues({ cursor, data }: uPlot): void {
+  #showValues({ cursor }: uPlot): void {
     const at = cursor.idx ?? countWhile(this.#steps, (step) => step <= this.#step) - 1;
     const step = this.#steps[at];
     setText(this.#stepLabel, step === undefined ? "" : `${this.#unit} ${cellText(step)}`);
     this.#values.forEach((label, line) => {
-      setText(label, cellText(data[line + 1]?.[at]));
+      setText(label, cellText(this.#lines[line]?.[at]));
     });
   }
 
@@ -92,20 +99,32 @@ export class Plot {
       font: font(11),
       ticks: { show: false },
       grid: { stroke: ink(0.08), width: 1 },
-      values: (_, ticks) => ticks.map(tickText),
+
       gap: 6,
     };
     const longest = (texts: string[] | null) => Math.max(3, ...(texts ?? []).map((t) => t.length));
     return {
       width: 300,
       height: HEIGHT,
-      padding: [8, 14, 0, 0],
+      padding: [8, 20, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false } },
       scales: { x: { time: false }, y: range ? { range } : {} },
       axes: [
-        { ...axis, size: 22, space: 56, incrs: WHOLE_STEPS, grid: { show: false } },
-        { ...axis, space: 26, size: (_, texts) => 10 + 7 * longest(texts) },
+        {
+          ...axis,
+          values: (_, ticks) => ticks.map(tickText),
+          size: 22,
+          space: 56,
+          incrs: WHOLE_STEPS,
+          grid: { show: false },
+        },
+        {
+          ...axis,
+          values: (_, ticks) => ticks.map((tick) => tickText(tick * this.#magnitude)),
+          space: 26,
+          size: (_, texts) => 10 + 7 * longest(texts),
+        },
       ],
       series: [
         {},
@@ -124,4 +143,13 @@ export class Plot {
       },
     };
   }
+}
+
+/** What to divide by, since uPlot finds no ticks for very large or very small numbers. */
+function magnitude(lines: Values[]): number {
+  let largest = 0;
+  for (const line of lines)
+    for (const value of line) largest = Math.max(largest, Math.abs(value ?? 0));
+  const power = Math.floor(Math.log10(largest));
+  return Math.abs(power) > 9 && power > -300 ? 10 ** power : 1;
 }

@@ -51,7 +51,7 @@ export class Sequence implements Panel {
     const arrow = element("div", `arrow ${direction}`, element("span", "", message.label));
     arrow.style.setProperty("--first", String(Math.min(from, to)));
     arrow.style.setProperty("--span", String(Math.abs(to - from)));
-    arrow.style.setProperty("--color", seriesColor(from));
+    arrow.style.setProperty("--sender", seriesColor(from));
     const when = message.time === null ? String(entry.index + 1) : `${cellText(message.time)} s`;
     const row = element("div", "message", element("span", "when", when), arrow);
     row.title = `${message.from} → ${message.to}\n${message.detail}`;

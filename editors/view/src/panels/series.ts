@@ -2,13 +2,13 @@
 
 import { card, element, facts, setText } from "../dom.ts";
 import type { AtStep, Cell, Row } from "../format.ts";
-import { unpack } from "../frame.ts";
 import type { Panel } from "../panel.ts";
 import type { Player } from "../player.ts";
 import type { Recording } from "../recording.ts";
-import { cssColor, seriesColor, standsOut } from "../theme.ts";
+import { seriesColor } from "../theme.ts";
 import type { Moment } from "../timeline.ts";
 import { cellText } from "../words.ts";
+import { classColors } from "./class-colors.ts";
 import { Plot } from "./plot.ts";
 
 const PLOTS_AT_A_TIME = 12;
@@ -104,19 +104,14 @@ export class Series implements Panel {
 
   #addPlot({ title, lines }: Family): Plot {
     const isPopulation = title === POPULATION;
-    // An object has one colour in all plots, as long as there are colours enough.
-    const owners = [
-      ...new Set(this.#recording.columns.map((column) => ATTRIBUTE.exec(column)?.[1])),
-    ].filter(Boolean);
-    const color = (name: string, index: number) =>
-      (isPopulation ? classColor(this.#recording, name) : undefined) ??
-      seriesColor(
-        owners.length <= LINES_IN_A_PLOT && owners.includes(name) ? owners.indexOf(name) : index,
-      );
+    const names = lines.map(({ name }) => name);
+    const colors = isPopulation
+      ? classColors(this.#recording, names)
+      : ownerColors(this.#recording, names);
     const plot = new Plot({
       title,
       unit: this.#recording.model.unit,
-      lines: lines.map(({ name }, index) => ({ name, color: color(name, index) })),
+      lines: names.map((name, index) => ({ name, color: colors[index] ?? "" })),
       ...(isPopulation && { range: (_plot, _least, most) => [0, Math.max(1, most * 1.05)] }),
       onClick: (step) => {
         this.#player.seek(step);
@@ -160,17 +155,9 @@ function height(cell: Cell | undefined): number | null {
   return typeof cell === "number" ? cell : null;
 }
 
-/** The colour that a class has on the map, if it has only one and a line of it can be seen. */
-function classColor({ frames }: Recording, name: string): string | undefined {
-  const frame = frames.entries.find(
-    ({ value }) => value.counts[value.classes.indexOf(name)],
-  )?.value;
-  if (!frame) return undefined;
-  const index = frame.classes.indexOf(name);
-  const groups = unpack(frame).groups.filter((group) => group.class === index);
-  const color = groups[0]?.color;
-  const isUniform = groups.every((group) => group.color === color);
-  return color !== undefined && isUniform && standsOut(color)
-    ? cssColor(color)
-    : seriesColor(index);
+/** An object has one colour in all plots, as long as there are colours enough. */
+function ownerColors({ columns }: Recording, names: string[]): string[] {
+  const owners = [...new Set(columns.flatMap((column) => ATTRIBUTE.exec(column)?.[1] ?? []))];
+  const isOwn = (name: string) => owners.length <= LINES_IN_A_PLOT && owners.includes(name);
+  return names.map((name, index) => seriesColor(isOwn(name) ? owners.indexOf(name) : index));
 }
