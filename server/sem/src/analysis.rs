@@ -10,6 +10,7 @@ use simlens_base::{Db, FileRange, SourceFile, TextRange, TextSize};
 use smallvec::SmallVec;
 
 use crate::check::{Inference, Typed, check};
+use crate::finding::Finding;
 use crate::graph::Graph;
 use crate::model::main_file;
 use crate::scope::{ItemId, Place, Scope, Target, scope};
@@ -57,6 +58,79 @@ fn check_group<'db>(db: &'db dyn Db, group: Group<'db>) -> Arc<Inference> {
     Arc::new(check(scope, &members, known, None))
 }
 
+/// Some items that follow each other. Finding what they name is a query for all of them at once,
+/// because verifying one for each item would cost as much as finding it again.
+#[salsa::tracked]
+struct Section<'db> {
+    #[returns(copy)]
+    main: SourceFile,
+    #[returns(copy)]
+    first: u32,
+    #[tracked]
+    items: Vec<Arc<Item>>,
+}
+
+const SECTION_LENGTH: usize = 64;
+
+/// What the items of a section name.
+#[derive(Default)]
+struct Mentions {
+    /// For each item, the definitions whose code decides the types that it needs.
+    needed: Graph,
+    /// Also those whose annotation says all.
+    named: Vec<ItemId>,
+    with_code: Vec<u32>,
+}
+
+#[salsa::tracked(no_eq)]
+fn section_mentions<'db>(db: &'db dyn Db, section: Section<'db>) -> Mentions {
+    let scope = scope(db, section.main(db));
+    let mut mentions = Mentions::default();
+    for (item, id) in section
+        .items(db)
+        .iter()
+        .zip((section.first(db)..).map(ItemId))
+    {
+        let earlier = mentions.named.len();
+        mentions
+            .named
+            .extend(named_definitions(scope, item, scope[id].place).filter(|other| *other != id));
+        let needed = mentions.named[earlier..]
+            .iter()
+            .filter(|other| scope[**other].declared.is_none());
+        mentions.needed.add_node(needed.map(|other| other.0));
+        let is_checked = matches!(
+            *item.header,
+            Header::Definition(_) | Header::Declaration { .. }
+        );
+        mentions
+            .with_code
+            .extend((is_checked || !item.code.exprs.is_empty()).then_some(id.0));
+    }
+    mentions
+}
+
+fn named_definitions(scope: &Scope, item: &Item, place: Place) -> impl Iterator<Item = ItemId> {
+    item.code
+        .mentions
+        .iter()
+        .filter_map(move |mention| match &item.code[*mention].kind {
+            ExprKind::Name(name) => match scope.find_value(place, name)? {
+                Target::Definition(definition) => Some(definition),
+                _ => None,
+            },
+            ExprKind::Path { owner, member, .. } => {
+                let found = scope.find_member(
+                    scope.find_owner(place, &owner.text)?,
+                    &member.text,
+                    place,
+                )?;
+                Some(found.unwrap_or_else(|private| private))
+            }
+            _ => None,
+        })
+}
+
 /// The analysis of the model whose main file is `main`.
 #[salsa::tracked(no_eq)]
 pub fn model_analysis(db: &dyn Db, main: SourceFile) -> Arc<Analysis> {
@@ -74,14 +148,20 @@ pub fn model_analysis(db: &dyn Db, main: SourceFile) -> Arc<Analysis> {
         named: vec![false; count],
     };
 
-    let graph = analysis.dependencies();
-    let roots: Vec<_> = analysis
-        .scope
-        .ids()
-        .filter(|id| analysis.has_code(*id))
-        .map(|id| id.0)
-        .collect();
-    graph.for_each_component(roots.into_iter(), |component| {
+    let (mut graph, mut with_code) = (Graph::default(), Vec::new());
+    for first in (0..count as u32).step_by(SECTION_LENGTH) {
+        let ids = (first..count as u32).take(SECTION_LENGTH);
+        let items = ids.map(|id| analysis.item(ItemId(id)).clone()).collect();
+        let mentions = section_mentions(db, Section::new(db, main, first, items));
+        graph.append(&mentions.needed);
+        with_code.extend(&mentions.with_code);
+        mentions
+            .named
+            .iter()
+            .for_each(|id| analysis.named[id.index()] = true);
+    }
+
+    graph.for_each_component(with_code.into_iter(), |component| {
         let input = analysis.group_input(component, &graph);
         let members: SmallVec<[_; 1]> = input.members.iter().map(|(id, _)| *id).collect();
         let inference = check_group(db, Group::new(db, main, members[0], input));
@@ -98,55 +178,6 @@ pub fn analysis_of(db: &dyn Db, file: SourceFile) -> &Arc<Analysis> {
 }
 
 impl Analysis {
-    fn has_code(&self, id: ItemId) -> bool {
-        let item = self.item(id);
-        !item.code.exprs.is_empty()
-            || matches!(
-                *item.header,
-                Header::Definition(_) | Header::Declaration { .. }
-            )
-    }
-
-    /// A definition whose annotation says all is no dependency: its type is known without its code.
-    fn dependencies(&mut self) -> Graph {
-        let mut graph = Graph::default();
-        let mut named = std::mem::take(&mut self.named);
-        for id in self.scope.ids() {
-            let others = self
-                .named_definitions(self.item(id), self.scope[id].place)
-                .filter(|other| *other != id);
-            let others = others.inspect(|other| named[other.index()] = true);
-            graph.add_node(
-                others
-                    .filter(|other| self.scope[*other].declared.is_none())
-                    .map(|other| other.0),
-            );
-        }
-        self.named = named;
-        graph
-    }
-
-    fn named_definitions(&self, item: &Item, place: Place) -> impl Iterator<Item = ItemId> {
-        item.code
-            .mentions
-            .iter()
-            .filter_map(move |mention| match &item.code[*mention].kind {
-                ExprKind::Name(name) => match self.scope.find_value(place, name)? {
-                    Target::Definition(definition) => Some(definition),
-                    _ => None,
-                },
-                ExprKind::Path { owner, member, .. } => {
-                    let found = self.scope.find_member(
-                        self.scope.find_owner(place, &owner.text)?,
-                        &member.text,
-                        place,
-                    )?;
-                    Some(found.unwrap_or_else(|private| private))
-                }
-                _ => None,
-            })
-    }
-
     fn group_input(&self, component: &[u32], graph: &Graph) -> GroupInput {
         let mut members: SmallVec<[_; 1]> = component
             .iter()
@@ -178,7 +209,7 @@ impl Analysis {
         check(
             &self.scope,
             &[(None, place, item)],
-            &self.schemes(self.named_definitions(item, place)),
+            &self.schemes(named_definitions(&self.scope, item, place)),
             ty,
         )
     }
@@ -222,6 +253,11 @@ impl Analysis {
     pub fn typed(&self, id: ItemId) -> Option<(&Table, &Typed)> {
         let (inference, position) = self.results[id.index()].as_ref()?;
         Some((&inference.table, &inference.items[*position]))
+    }
+
+    /// What checking its code has found.
+    pub fn findings(&self, id: ItemId) -> &[Finding] {
+        self.typed(id).map_or(&[], |(_, typed)| &typed.findings)
     }
 
     /// The type of a definition.

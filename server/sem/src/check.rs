@@ -15,6 +15,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use simlens_base::{Code as DiagnosticCode, TextRange};
 
+use smallvec::SmallVec;
+
 use crate::codes;
 use crate::finding::Finding;
 use crate::scope::{ItemId, Place, Scope, Target};
@@ -25,7 +27,7 @@ pub use shape::{ATTRIBUTES, OUTLINES};
 #[derive(Debug)]
 pub struct Inference {
     pub table: Table,
-    pub items: Vec<Typed>,
+    pub items: SmallVec<[Typed; 1]>,
 }
 
 /// What was found out about one item. Its types are in the group's table.
@@ -126,7 +128,7 @@ struct Checker<'a> {
     members: &'a [Member<'a>],
     known: &'a [(ItemId, Arc<Scheme>)],
     table: Table,
-    results: Vec<Typed>,
+    results: SmallVec<[Typed; 1]>,
     doubts: Vec<Doubts>,
     /// The types of the group's own definitions, which are not yet polymorphic.
     in_group: FxHashMap<ItemId, TyId>,

@@ -214,12 +214,8 @@ pub const UNREACHABLE_ARM: Code = Code {
     severity: Severity::Warning,
     explanation: "A `case` takes the first arm that matches, so a second one for the same value \
         is never taken.",
-    wrong: concat!(
-        "def Say = fun n -> case n of | 1 => Print(\"one\"); | 1 => Print(\"two\"); end end;\n"
-    ),
-    right: concat!(
-        "def Say = fun n -> case n of | 1 => Print(\"one\"); | 2 => Print(\"two\"); end end;\n"
-    ),
+    wrong: "def Say = fun n -> case n of | 1 => Print(10); | 1 => Print(20); end end;\n",
+    right: "def Say = fun n -> case n of | 1 => Print(10); | 2 => Print(20); end end;\n",
 };
 
 pub const UNUSED_VARIABLE: Code = Code {

@@ -1,7 +1,5 @@
 //! Gathers the diagnostics of a file, and gives them their places in it.
 
-mod chart;
-
 use rustc_hash::FxHashSet;
 use simlens_base::syntax::range;
 use simlens_base::{Db, Diagnostic, Fix, Label, SourceFile, TextEdit, TextRange, TextSize};
@@ -19,17 +17,9 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         .iter()
         .map(|main| in_model(db, *main, file));
     let mut all = models.next().unwrap_or_default().to_vec();
-    let mut seen = FxHashSet::default();
-    for (position, diagnostic) in models
-        .flatten()
-        .filter(|diagnostic| diagnostic.is_error())
-        .enumerate()
-    {
-        if position == 0 {
-            seen.extend(all.iter().map(|known| known.range));
-        }
-        all.extend(seen.insert(diagnostic.range).then(|| diagnostic.clone()));
-    }
+    let mut seen: FxHashSet<_> = all.iter().map(|known| known.range).collect();
+    let errors = models.flatten().filter(|diagnostic| diagnostic.is_error());
+    all.extend(errors.filter(|error| seen.insert(error.range)).cloned());
     all
 }
 
@@ -43,16 +33,14 @@ pub fn in_model(db: &dyn Db, main: SourceFile, file: SourceFile) -> Vec<Diagnost
         file,
         diagnostics: syntax.errors.clone(),
     };
-    let mut includes = included_files(db, file).iter();
-    for &id in ids {
-        report.item(id);
-        if let Header::Include { path } = &*analysis.scope[id].header
-            && includes.next().is_some_and(Option::is_none)
-            && !analysis.item(id).broken
-        {
-            report.add(id, missing_file(db, file, path).into());
-        }
+    for (&id, placed) in ids.iter().zip(&syntax.items) {
+        let of_syntax = placed.findings.as_deref().into_iter().flatten();
+        of_syntax
+            .chain(analysis.findings(id))
+            .for_each(|finding| report.add(id, finding.clone()));
     }
+    report.missing_files(db, ids);
+    report.unused_members();
     for (id, finding) in &analysis.scope.findings {
         if analysis.scope.file(*id) == file && !analysis.item(*id).broken {
             report.add(*id, finding.clone());
@@ -84,67 +72,72 @@ struct Report<'a> {
 }
 
 impl Report<'_> {
-    fn item(&mut self, id: ItemId) {
-        let item = self.analysis.item(id);
-        for error in &item.errors {
-            self.add(id, error.clone().into());
-        }
-        for finding in self
-            .analysis
-            .typed(id)
-            .into_iter()
-            .flat_map(|(_, typed)| &typed.findings)
-        {
-            self.add(id, finding.clone());
-        }
-        match &*item.header {
-            Header::Owner { .. } => {
-                self.chart(id);
-                self.unused_members(id);
+    fn missing_files(&mut self, db: &dyn Db, ids: &[ItemId]) {
+        let analysis = self.analysis;
+        let includes = ids
+            .iter()
+            .filter_map(|id| match &*analysis.scope[*id].header {
+                Header::Include { path } => Some((*id, path)),
+                _ => None,
+            });
+        for (found, (id, path)) in included_files(db, self.file).iter().zip(includes) {
+            if found.is_none() && !analysis.item(id).broken {
+                self.add(id, missing_file(db, self.file, path).into());
             }
-            Header::Activity(_) | Header::Transition
-                if self.analysis.scope[id].place.owner.is_none() =>
-            {
-                self.misplaced(id)
-            }
-            _ => {}
         }
     }
 
-    fn unused_members(&mut self, owner: ItemId) {
-        let (analysis, members) = (self.analysis, self.analysis.scope.owner(owner));
-        let is_broken = || members.items.iter().any(|id| analysis.item(*id).broken);
-        let mut unused = members
-            .members
+    /// A use may have been lost to a syntax error in the class.
+    fn unused_members(&mut self) {
+        let (analysis, scope, file) = (self.analysis, &self.analysis.scope, self.file);
+        let is_unused = |id: &ItemId| {
+            !analysis.is_named(*id) && !scope.name(*id).starts_with('_') && scope.file(*id) == file
+        };
+        let unused: Vec<_> = scope
+            .private_members
             .iter()
-            .filter(|(name, id)| !analysis.is_named(**id) && !name.starts_with('_'))
-            .peekable();
-        if unused.peek().is_none() || is_broken() {
-            return;
-        }
-        for (name, &id) in unused {
-            let Some(definition) = analysis.scope.definition(id) else {
-                continue;
-            };
-            if definition.private.is_some() {
-                let warning = Diagnostic::new(
-                    &codes::UNUSED_VARIABLE,
-                    definition.name.range,
-                    format!("`{name}` is private, and never used"),
-                );
-                let fix = Fix::new(
-                    format!("Remove `{name}`"),
-                    [TextEdit::delete(range(0, analysis.item(id).text.len()))],
-                );
-                self.add(
-                    id,
-                    warning
-                        .with_help("remove it, or start its name with `_`")
-                        .with_fix(fix)
-                        .into(),
-                );
+            .copied()
+            .filter(is_unused)
+            .collect();
+        for members in
+            unused.chunk_by(|one, other| scope[*one].place.owner == scope[*other].place.owner)
+        {
+            let mut siblings = scope[members[0]]
+                .place
+                .owner
+                .into_iter()
+                .flat_map(|owner| &scope.owner(owner).items);
+            if !siblings.any(|id| analysis.item(*id).broken) {
+                members.iter().for_each(|id| self.unused_member(*id));
             }
         }
+    }
+
+    fn unused_member(&mut self, id: ItemId) {
+        let item = self.analysis.item(id);
+        let Some(Name {
+            text: name,
+            range: place,
+        }) = item.header.name()
+        else {
+            return;
+        };
+        let fix = Fix::new(
+            format!("Remove `{name}`"),
+            [TextEdit::delete(range(0, item.text.len()))],
+        );
+        let warning = Diagnostic::new(
+            &codes::UNUSED_VARIABLE,
+            *place,
+            format!("`{name}` is private, and never used"),
+        );
+        self.add(
+            id,
+            warning
+                .with_help("remove it, or start its name with `_`")
+                .with_fix(fix)
+                .into(),
+        );
     }
 
     fn add(
@@ -212,6 +205,14 @@ impl Report<'_> {
             }
             Elsewhere::Define { name, text } => {
                 Fix::new(format!("Define `{name}`"), [self.insert_before(id, &text)])
+            }
+            Elsewhere::AddMember(text) => {
+                let last = *scope.owner(id).items.last()?;
+                let edit = TextEdit::insert(
+                    analysis.placed(last).range.end(),
+                    self.gap_before(last) + &text,
+                );
+                Fix::new(format!("Add `{text}`"), [edit])
             }
             Elsewhere::FirstDefinition(..) => return None,
         })

@@ -28,6 +28,8 @@ pub enum Elsewhere {
         name: Arc<str>,
         text: String,
     },
+    /// Put this text after the last member of the class that the item is.
+    AddMember(String),
     /// Where the first of two definitions has its name.
     FirstDefinition(ItemId, TextRange),
 }

@@ -17,6 +17,13 @@ impl Graph {
         self.ends.push(self.edges.len());
     }
 
+    /// Adds the nodes of `other`, whose edges count into the whole graph already.
+    pub fn append(&mut self, other: &Self) {
+        self.ends
+            .extend(other.ends.iter().map(|end| end + self.edges.len()));
+        self.edges.extend(&other.edges);
+    }
+
     pub fn successors(&self, node: u32) -> &[u32] {
         let start = node
             .checked_sub(1)

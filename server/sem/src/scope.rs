@@ -44,6 +44,7 @@ pub struct Scope {
     pub feature_members: NameMap<Vec<ItemId>>,
     /// The features that are imported at the top level.
     pub common_imports: Vec<ItemId>,
+    pub private_members: Vec<ItemId>,
     pub findings: Vec<(ItemId, Finding)>,
 }
 

@@ -1,6 +1,7 @@
 //! From a file's tree to its lowered items. Nothing here knows another file, or a type.
 
 pub mod ast;
+mod chart;
 mod lower;
 pub mod nesting;
 mod patch;
@@ -13,12 +14,17 @@ use simlens_base::syntax::{range, range_of};
 use simlens_base::{Db, Diagnostic, Parsed, SourceFile, TextRange, TextSize, parse};
 use tree_sitter::Node;
 
+use crate::finding::Finding;
 use ast::{Header, Item};
 pub use lower::normalised;
 pub use recovery::lower_expression;
 
 pub static GRAMMAR: LazyLock<tree_sitter::Language> =
     LazyLock::new(|| tree_sitter_sem::SEM.language.into());
+
+/// A tree is much larger than its items, and most files of a workspace are never edited. So until
+/// it is, a file below this size keeps no tree: it is quick to parse again.
+const SMALL_FILE: usize = 64 << 10;
 
 /// What a repair writes for a missing name or expression.
 const HOLE: &str = "_";
@@ -45,6 +51,8 @@ pub struct PlacedItem {
     pub range: TextRange,
     /// The position of the class or feature that holds it.
     pub parent: Option<u32>,
+    /// What is wrong with it, as far as its own text and that of its class tell. Most have nothing.
+    pub findings: Option<Arc<Vec<Finding>>>,
 }
 
 /// The text of an item, before it is lowered.
@@ -68,16 +76,14 @@ pub fn file_syntax(db: &dyn Db, file: SourceFile) -> Arc<FileSyntax> {
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
         .clone();
-    let patched = last
-        .as_ref()
-        .and_then(|last| patch::patched(db, last, text));
-    let syntax = Arc::new(patched.unwrap_or_else(|| {
-        FileSyntax::new(
-            db,
-            parse(db, file),
-            last.as_ref().map_or(&[], |last| &last.items),
-        )
-    }));
+    let syntax = Arc::new(match last {
+        Some(last) => patch::patched(db, &last, text)
+            .unwrap_or_else(|| FileSyntax::new(db, parse(db, file), &last.items)),
+        None if text.len() < SMALL_FILE => {
+            FileSyntax::new(db, &Parsed::new(db, &GRAMMAR, &text.to_string()), &[])
+        }
+        None => FileSyntax::new(db, parse(db, file), &[]),
+    });
     *memory.lock().unwrap_or_else(PoisonError::into_inner) = Some(syntax.clone());
     syntax
 }
@@ -171,13 +177,21 @@ impl FileSyntax {
                 None => Arc::new(lower_piece(db, text, piece)),
             };
             let range = TextRange::new(piece.own_range.start(), piece.end);
+            let errors = item.errors.iter().cloned().map(Finding::from);
+            let findings = (!item.errors.is_empty()).then(|| Arc::new(errors.collect()));
             PlacedItem {
                 item,
                 range,
                 parent: piece.parent,
+                findings,
             }
         };
-        let items: Vec<_> = pieces.iter().enumerate().map(place).collect();
+        let mut items: Vec<_> = pieces.iter().enumerate().map(place).collect();
+        for class in items.chunk_by_mut(|_, next| next.parent.is_some()) {
+            for (position, finding) in chart::check(class) {
+                Arc::make_mut(class[position].findings.get_or_insert_default()).push(finding);
+            }
+        }
         let broken = items
             .iter()
             .filter(|placed| placed.item.broken)

@@ -77,7 +77,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The statement that gives a block its value.
-    fn value_part(&self, mut id: ExprId) -> ExprId {
+    pub(super) fn value_part(&self, mut id: ExprId) -> ExprId {
         while let ExprKind::Block(parts) = &self.code()[id].kind
             && let Some(last) = parts.last()
         {

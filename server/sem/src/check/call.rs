@@ -1,6 +1,7 @@
 //! Calls, and the making of records.
 
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
+use simlens_sem_engine::primitives::{Pattern, Primitive};
 use smallvec::SmallVec;
 
 use super::mismatch::placeholder;
@@ -73,7 +74,22 @@ impl Checker<'_> {
                 }
             }
         }
+        if matches!(self.target(callee), Some(Target::Primitive(primitive)) if drops_results(primitive))
+        {
+            self.warn_of_dropped_results(arguments);
+        }
         result
+    }
+
+    /// `ForElements` and the like drop what their function gives.
+    fn warn_of_dropped_results(&mut self, arguments: &[Argument]) {
+        let code = self.code();
+        for (_, body) in arguments
+            .iter()
+            .filter_map(|argument| code.function(argument.value))
+        {
+            self.warn_of_unused_comparison(self.value_part(body));
+        }
     }
 
     fn callee(&mut self, callee: ExprId, arguments: &[Argument], want: Want) -> TyId {
@@ -241,4 +257,12 @@ impl Checker<'_> {
         }));
         error
     }
+}
+
+fn drops_results(primitive: &Primitive) -> bool {
+    let takes_function = primitive
+        .parameters
+        .iter()
+        .any(|(_, pattern)| matches!(pattern, Pattern::Function(..)));
+    takes_function && primitive.result == Pattern::Void
 }

@@ -1,14 +1,16 @@
 //! Definitions and locals: how their types are fixed, or made polymorphic.
 
+use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 use simlens_sem_engine::primitives;
+use smallvec::SmallVec;
 
 use super::{Checker, Want};
 use crate::finding::unknown;
 use crate::syntax::ast::{
     Definition, ExprId, ExprKind, Literal, LocalId, LocalKind, Name, TypeRef,
 };
-use crate::types::{Bound, Node, Scheme, TyId, primitive};
+use crate::types::{Basic, Bound, Node, Scheme, TyId, primitive};
 use crate::{codes, type_too_large};
 
 /// A variable whose definition leaves a part of its type open.
@@ -183,6 +185,10 @@ impl<'a> Checker<'a> {
                 }
                 _ if bound.is_arithmetic => self.table.link(variable, TyId::INTEGER),
                 _ if is_function => self.table.generalise(variable),
+                // As in `Sum({})`.
+                _ if bound.allows_basic(Basic::Integer) && !bound.allows_compounds() => {
+                    self.table.link(variable, TyId::INTEGER)
+                }
                 _ => is_undecided = true,
             }
         }
@@ -294,7 +300,7 @@ impl<'a> Checker<'a> {
 
     /// Whether each `'a` still stands for any type, whatever the others are.
     fn type_variables_are_free(&self) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         self.type_variables
             .iter()
             .all(|(_, ty)| self.table.bound(*ty).is_some() && seen.insert(self.table.find(*ty)))
@@ -354,7 +360,7 @@ impl<'a> Checker<'a> {
         let is_lost = self
             .wanted(want)
             .is_some_and(|wanted| wanted == TyId::UNKNOWN);
-        let mut parts = smallvec::SmallVec::new();
+        let mut parts = SmallVec::new();
         for (position, &parameter) in parameters.iter().enumerate() {
             let given = wanted.map(|wanted| self.table.node(wanted).parts()[position]);
             let ty = match (&self.code()[parameter].annotation, given) {

@@ -62,16 +62,13 @@ impl<'a> Cursor<'a> {
         before.retain(|token| token.kind != TokenKind::Comment);
 
         let nesting = Nesting::after(&before);
-        let place = Place {
-            owner: None,
-            in_library: analysis.scope[ItemId(0)].place.in_library,
-        };
+
         let mut cursor = Self {
             analysis,
             text,
             word,
             item: last,
-            place,
+            place: Place::default(),
             before,
             nesting,
             within,

@@ -8,7 +8,7 @@ use super::{Entry, ItemId, NameMap, Names, Owner, Place, Scope, Speller, Target}
 use crate::codes;
 use crate::finding::{Finding, unknown};
 use crate::model::{included_files, library_files};
-use crate::syntax::ast::{Header, Name, OwnerKind};
+use crate::syntax::ast::{Definition, Header, Name, OwnerKind};
 use crate::syntax::outline;
 use crate::types::Scheme;
 
@@ -104,12 +104,13 @@ impl Scope {
                 }
             }
             Header::Record { name, .. } => {
-                if self.enter_type(id, name) {
+                let is_first = self.enter_type(id, name);
+                if is_first {
                     self.enter_value(id, name, Target::Constructor(id));
                 }
             }
             Header::Definition(definition) => match self[id].place.owner {
-                Some(owner) => self.enter_member(id, owner, &definition.name),
+                Some(owner) => self.enter_member(id, owner, definition),
                 None => self.enter_value(id, &definition.name, Target::Definition(id)),
             },
             Header::Activity(name) => {
@@ -133,11 +134,15 @@ impl Scope {
         first.is_none()
     }
 
-    fn enter_member(&mut self, id: ItemId, owner: ItemId, name: &Name) {
+    fn enter_member(&mut self, id: ItemId, owner: ItemId, definition: &Definition) {
+        let name = &definition.name;
         let first = self
             .owner_mut(id)
             .and_then(|owner| enter(&mut owner.members, name, id));
         self.report_second(id, name, first);
+        if first.is_none() && definition.private.is_some() {
+            self.private_members.push(id);
+        }
         if self.is_feature(owner) {
             self.feature_members
                 .entry(name.text.clone())

@@ -89,6 +89,9 @@ pub fn item(node: Node<'_>, parsed_text: &str, text: &str, origin: &Origin) -> I
         too_deep: None,
     };
     let header = Arc::new(lowerer.header(node));
+    lowerer.code.exprs.shrink_to_fit();
+    lowerer.code.locals.shrink_to_fit();
+    lowerer.code.transitions.shrink_to_fit();
     let Lowerer {
         code,
         errors,

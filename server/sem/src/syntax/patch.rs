@@ -46,16 +46,16 @@ pub fn patched(db: &dyn Db, last: &FileSyntax, text: &Text) -> Option<FileSyntax
     );
     let (first, added) = (items.start as u32, part.items.len() as u32);
     let within = part.items.iter().map(|placed| PlacedItem {
-        item: placed.item.clone(),
         range: placed.range + old.start(),
         parent: placed.parent.map(|parent| parent + first),
+        ..placed.clone()
     });
     let after = last.items[items.end..].iter().map(|placed| PlacedItem {
-        item: placed.item.clone(),
         range: placed.range - old.end() + new_end,
         parent: placed
             .parent
             .map(|parent| parent - items.len() as u32 + added),
+        ..placed.clone()
     });
     let all: Vec<_> = last.items[..items.start]
         .iter()

@@ -3,6 +3,8 @@
 //! Each variable has a level: the depth of the `def` in which it arose. One that is still free and
 //! still as deep when its `def` is done depends on nothing outside, and can be settled.
 
+use std::sync::LazyLock;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -51,6 +53,15 @@ pub struct Table {
     pub level: u32,
 }
 
+/// The types with the lowest ids, which all tables share.
+static FIXED: LazyLock<[Node; Basic::ALL.len() + 1]> = LazyLock::new(|| {
+    std::array::from_fn(|index| {
+        Basic::ALL
+            .get(index)
+            .map_or(Node::Unknown, |(basic, _)| Node::Basic(*basic))
+    })
+});
+
 /// Bounds the work on one type, whose parts may be shared many times over.
 struct Fuel(usize);
 
@@ -74,7 +85,6 @@ impl TyId {
     pub const STRING: Self = Self::of(Basic::String);
     pub const LIST: Self = Self::of(Basic::List);
 
-    /// Every table starts with these.
     pub const fn of(basic: Basic) -> Self {
         Self(basic as u32)
     }
@@ -92,15 +102,27 @@ impl Node {
 
 impl Table {
     pub fn new() -> Self {
-        let mut nodes = Vec::with_capacity(32);
-        nodes.extend(Basic::ALL.map(|(basic, _)| Node::Basic(basic)));
-        nodes.push(Node::Unknown);
-        Self { nodes, level: 0 }
+        Self {
+            nodes: Vec::new(),
+            level: 0,
+        }
+    }
+
+    fn get(&self, ty: TyId) -> &Node {
+        let index = ty.0 as usize;
+        FIXED
+            .get(index)
+            .unwrap_or_else(|| &self.nodes[index - FIXED.len()])
+    }
+
+    fn get_mut(&mut self, ty: TyId) -> Option<&mut Node> {
+        self.nodes
+            .get_mut((ty.0 as usize).checked_sub(FIXED.len())?)
     }
 
     pub fn add(&mut self, node: Node) -> TyId {
         self.nodes.push(node);
-        TyId(self.nodes.len() as u32 - 1)
+        TyId((FIXED.len() + self.nodes.len() - 1) as u32)
     }
 
     pub fn variable(&mut self, bound: Bound) -> TyId {
@@ -116,7 +138,7 @@ impl Table {
 
     /// What a type has turned out to be.
     pub fn find(&self, mut ty: TyId) -> TyId {
-        while let Node::Link(next) = self.nodes[ty.0 as usize] {
+        while let Node::Link(next) = *self.get(ty) {
             ty = next;
         }
         ty
@@ -124,7 +146,7 @@ impl Table {
 
     /// Never a link.
     pub fn node(&self, ty: TyId) -> &Node {
-        &self.nodes[self.find(ty).0 as usize]
+        self.get(self.find(ty))
     }
 
     /// The parameters and the result, if the type is a function.
@@ -147,7 +169,9 @@ impl Table {
 
     /// Decides a variable.
     pub fn link(&mut self, variable: TyId, to: TyId) {
-        self.nodes[variable.0 as usize] = Node::Link(to);
+        if let Some(node) = self.get_mut(variable) {
+            *node = Node::Link(to);
+        }
     }
 
     pub fn unify(&mut self, one: TyId, other: TyId, scope: &Scope) -> Result<(), Clash> {
@@ -202,7 +226,7 @@ impl Table {
 
     fn shorten(&mut self, mut ty: TyId) -> TyId {
         let end = self.find(ty);
-        while let Node::Link(next) = &mut self.nodes[ty.0 as usize] {
+        while let Some(Node::Link(next)) = self.get_mut(ty) {
             ty = std::mem::replace(next, end);
         }
         end
@@ -238,12 +262,11 @@ impl Table {
         let require = |holds: bool, clash| if holds { Ok(()) } else { Err(clash) };
         loop {
             ty = self.shorten(ty);
-            return match &mut self.nodes[ty.0 as usize] {
-                Node::Unknown | Node::Link(_) => Ok(()),
-                Node::Variable { bound, .. } => {
-                    *bound = bound.meet(wanted).ok_or(Clash::Different)?;
-                    Ok(())
-                }
+            if let Some(Node::Variable { bound, .. }) = self.get_mut(ty) {
+                *bound = bound.meet(wanted).ok_or(Clash::Different)?;
+            }
+            return match self.get(ty) {
+                Node::Unknown | Node::Link(_) | Node::Variable { .. } => Ok(()),
                 Node::Basic(basic) => require(wanted.allows_basic(*basic), Clash::Different),
                 Node::Named(id) if scope.record(*id).is_none() => {
                     require(wanted.allows_enumerations(), Clash::Different)
@@ -266,7 +289,7 @@ impl Table {
     }
 
     fn deepen_at_most(&mut self, variable: TyId, at_most: u32) {
-        if let Node::Variable { level, .. } = &mut self.nodes[variable.0 as usize] {
+        if let Some(Node::Variable { level, .. }) = self.get_mut(variable) {
             *level = at_most.min(*level);
         }
     }
@@ -285,7 +308,7 @@ impl Table {
     /// Notes that an error may have kept the variables of a type from being decided.
     pub fn taint(&mut self, ty: TyId) {
         for variable in self.free_variables(ty).unwrap_or_default() {
-            if let Node::Variable { bound, .. } = &mut self.nodes[variable.0 as usize] {
+            if let Some(Node::Variable { bound, .. }) = self.get_mut(variable) {
                 bound.is_tainted = true;
             }
         }
@@ -314,7 +337,7 @@ impl Table {
     }
 
     pub fn generalise(&mut self, variable: TyId) {
-        if let Node::Variable { level, .. } = &mut self.nodes[variable.0 as usize] {
+        if let Some(Node::Variable { level, .. }) = self.get_mut(variable) {
             *level = GENERIC;
         }
     }

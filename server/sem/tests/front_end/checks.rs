@@ -224,6 +224,7 @@ fn a_comparison_is_unused_wherever_its_value_is_dropped() {
         "if true then n = 1",
         "if true then n = 1 else n := 2",
         "while false do n = 1 done",
+        "ForElements((fun x -> n = x), {1})",
     ] {
         assert_messages(
             &format!("def mutable n = 0 end; def F = fun () -> {body} end;"),

@@ -75,7 +75,7 @@ fn an_edit_looks_at_no_other_file() {
     });
     fixture.diagnostics();
     assert_eq!(
-        fixture.take_executions("parse"),
+        fixture.take_executions("file_syntax"),
         1 + fixture.language.library().len()
     );
     fixture.edit("def fleet = 3", "def fleet = 4");

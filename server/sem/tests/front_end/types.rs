@@ -39,6 +39,7 @@ fn arithmetic_alone_makes_an_integer() {
 fn a_literal_is_a_double_where_one_is_needed() {
     assert_type("def it = {1, -2, 0.5} end;", "double list");
     assert_type("def it = if true then 1 / 2 else Sqrt(4) end;", "double");
+    assert_type("def it = Sum({}) end;", "integer");
     assert_type("def it:double = 100000000000000000000 end;", "double");
     assert_messages(
         "def n = 1 end;\ndef x = Sqrt(n) end;",

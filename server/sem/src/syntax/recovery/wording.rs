@@ -31,7 +31,15 @@ pub fn error(stuck: &Stuck<'_>, change: Option<&Change>, written: &str) -> Diagn
     };
     match change.kind {
         ChangeKind::Insert if first == HOLE => expected(stuck, missing_thing(stuck), true),
-        ChangeKind::Insert => with_insertion(omission(stuck, change.place, first), place, new),
+        ChangeKind::Insert => {
+            let mut error = with_insertion(omission(stuck, change.place, first), place, new);
+            // Nothing else could end the item.
+            error
+                .fixes
+                .iter_mut()
+                .for_each(|fix| fix.safe = new == ";" && stuck.found.is_none());
+            error
+        }
         ChangeKind::Unclose => Diagnostic::new(
             &SYNTAX,
             place,
