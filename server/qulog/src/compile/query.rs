@@ -1,0 +1,328 @@
+//! Queries: those that a run answers, and those that come as text while it runs.
+
+use std::sync::Arc;
+
+use simlens_base::{Diagnostic, TextRange, TextSize};
+
+use super::assembler::Assembler;
+use super::expression::NIL;
+use super::variables::{Exit, Known, Variables};
+use super::{Compiler, Origin};
+use crate::check::{Environment, Session};
+use crate::engine::instruction::{FIRST_ARGUMENT, Image, Loaded, MachineOp, Op, Operand, Routine};
+use crate::engine::natives::{collections, output};
+use crate::engine::value::{Atoms, Value};
+use crate::engine::{Comparison, Operator};
+use crate::syntax::ast::{Query, QueryBody, Selection, VariableId};
+use crate::syntax::parse_query;
+
+/// A remote query has at most so many answers, unless it says how many it wants.
+const DEFAULT_ANSWERS: i64 = 20;
+
+const ZERO: Operand = Operand::Constant(Value::Integer(0));
+
+/// What a run is to do.
+pub enum Task<'a> {
+    /// Runs `main()`, and prints nothing but what that writes.
+    Main,
+    Query {
+        query: &'a Query,
+        text: &'a str,
+        source: u32,
+    },
+}
+
+pub struct LoadedQuery {
+    /// Its routine takes the values of the given variables. It gives the value of an expression,
+    /// or else a pair: the list of the variables' names, and a list of their values for each solution.
+    pub loaded: Loaded,
+    /// The same, as the bottom of a thread.
+    pub entry: Routine,
+    pub has_solutions: bool,
+}
+
+/// Parses and checks a query in which the variables named in `given` have values.
+pub fn read_query(
+    environment: &Environment,
+    text: &str,
+    given: &[Arc<str>],
+) -> Result<Query, Vec<Diagnostic>> {
+    let classify = |name: &str, lists| environment.classify(name, lists);
+    let query = parse_query(text, TextRange::up_to(TextSize::of(text)), Some(&classify))
+        .map_err(|error| vec![*error])?;
+    let given: Vec<_> = given
+        .iter()
+        .filter_map(|name| variable_named(&query, name))
+        .collect();
+    let mut errors = Session::new(environment, text)
+        .query(&query, &given)
+        .diagnostics;
+    errors.retain(Diagnostic::is_error);
+    if errors.is_empty() {
+        Ok(query)
+    } else {
+        Err(errors)
+    }
+}
+
+fn variable_named(query: &Query, name: &str) -> Option<VariableId> {
+    query
+        .scope
+        .variables
+        .iter()
+        .position(|variable| *variable.name == *name && !variable.quantified)
+}
+
+/// Compiles a query that has no effects, to run beside the code of `image`.
+pub fn load_query(
+    image: &Image,
+    atoms: &mut Atoms,
+    text: &str,
+    given: &[Arc<str>],
+) -> Result<LoadedQuery, String> {
+    let query = read_query(&image.environment, text, given)
+        .map_err(|mut errors| errors.swap_remove(0).message)?;
+    if matches!(query.body, QueryBody::Action(_)) {
+        return Err("an action would change the run; ask a condition or an expression".into());
+    }
+    let out = Assembler::new(image.listing.instructions.len() as u32);
+    let mut compiler = Compiler::new(&image.environment, &image.callables, atoms, out);
+    let routine = compiler.routine(given.len(), |this, _| {
+        this.open_query(&query, text, None);
+        // Of two variables with one name, the later hides the earlier.
+        for (name, slot) in given
+            .iter()
+            .zip(FIRST_ARGUMENT..FIRST_ARGUMENT + given.len() as u32)
+            .rev()
+        {
+            if let Some(id) =
+                variable_named(&query, name).filter(|id| this.variables.known(*id) == Known::Unset)
+            {
+                this.adopt(id, slot, Known::Set);
+            }
+        }
+        let result = match &query.body {
+            QueryBody::Solutions(selection) => this.gather(selection),
+            QueryBody::Value(value) => this.value(value),
+            QueryBody::Action(_) => NIL,
+        };
+        this.emit(Op::Return(result));
+    });
+    let entry = compiler.routine(given.len(), |this, arguments| {
+        this.machine(MachineOp::CallLoaded(arguments.into()));
+        this.machine(MachineOp::Halt);
+    });
+    let loaded = Loaded {
+        listing: compiler.out.finish(),
+        routine,
+    };
+    Ok(LoadedQuery {
+        loaded,
+        entry,
+        has_solutions: matches!(query.body, QueryBody::Solutions(_)),
+    })
+}
+
+impl<'a> Compiler<'a> {
+    fn open_query(&mut self, query: &'a Query, text: &'a str, source: Option<u32>) {
+        self.origin = Origin { text, source };
+        self.variables = Variables::new(&query.scope);
+        self.variables.outlive_text = true;
+        self.out.note_rule("query");
+    }
+
+    pub fn task(&mut self, task: &Task<'a>) -> Routine {
+        self.routine(0, |this, _| {
+            match *task {
+                Task::Main => _ = this.invoke("main", &[], false),
+                Task::Query {
+                    query,
+                    text,
+                    source,
+                } => {
+                    this.open_query(query, text, Some(source));
+                    this.variables.assumed = Session::new(this.environment, text)
+                        .query(query, &[])
+                        .assumed;
+                    this.enter();
+                    this.answer(query);
+                }
+            }
+            this.machine(MachineOp::Halt);
+        })
+    }
+
+    fn answer(&mut self, query: &Query) {
+        match &query.body {
+            QueryBody::Solutions(selection) => {
+                self.point(query.range);
+                self.list_solutions(selection);
+            }
+            QueryBody::Action(action) => {
+                self.action(action, false);
+                let shown = self.out.label();
+                self.failing_to(shown, |this| this.show(ZERO, None));
+                self.out.place(shown);
+                self.line("success");
+            }
+            QueryBody::Value(value) => {
+                self.point(query.range);
+                let arguments = [
+                    vec![self.value(value)],
+                    self.named_values(&self.named_variables()),
+                ]
+                .concat();
+                self.native(output::answer_value, "$answer", &arguments);
+            }
+        }
+    }
+
+    fn line(&mut self, text: &str) {
+        let text = self.string(text);
+        self.native(output::answer_line, "$answer", &[text]);
+    }
+
+    /// The variables that have names and slots, and are not local, in the order of the text.
+    fn named_variables(&self) -> Vec<VariableId> {
+        let variables = &self.variables.scope.variables;
+        let is_named = |id: &VariableId| {
+            !variables[*id].quantified
+                && !variables[*id].is_anonymous()
+                && self.variables.known(*id) != Known::Unset
+        };
+        let mut named: Vec<_> = (0..variables.len()).filter(is_named).collect();
+        named.sort_by_key(|id| variables[*id].first.start());
+        named
+    }
+
+    fn chosen(&mut self, selection: Option<&Selection>) -> Option<Vec<VariableId>> {
+        let shown = selection?.shown.as_ref()?;
+        shown.iter().for_each(|(_, id)| _ = self.occurrence(*id));
+        Some(shown.iter().map(|(_, id)| *id).collect())
+    }
+
+    fn named_values(&mut self, variables: &[VariableId]) -> Vec<Operand> {
+        let scope = self.variables.scope;
+        variables
+            .iter()
+            .flat_map(|id| {
+                [
+                    self.atom(&scope.variables[*id].name),
+                    Operand::Slot(self.slot_of(*id)),
+                ]
+            })
+            .collect()
+    }
+
+    /// Fails if there is nothing to show.
+    fn show(&mut self, earlier: Operand, selection: Option<&Selection>) {
+        let (scope, named) = (self.variables.scope, self.named_variables());
+        let plain = || {
+            named
+                .iter()
+                .copied()
+                .filter(|id| !scope.variables[*id].name.starts_with('_'))
+                .collect()
+        };
+        let shown = self.chosen(selection).unwrap_or_else(plain);
+        let counts = vec![earlier, Operand::Constant(Value::count(shown.len()))];
+        let arguments = [counts, self.named_values(&shown), self.named_values(&named)].concat();
+        self.native(output::answer_solution, "$answer", &arguments);
+    }
+
+    /// Runs `each` for the first `limit` solutions, and gives the slot that counts them.
+    fn solutions(
+        &mut self,
+        selection: &Selection,
+        limit: Operand,
+        each: impl FnOnce(&mut Self, Operand, Exit),
+    ) -> Operand {
+        let count = self.copy(ZERO);
+        let (earlier, reached) = (Operand::Slot(count), self.out.label());
+        self.for_each_solution(|this, exit| {
+            this.emit(Op::Compare {
+                comparison: Comparison::Greater,
+                left: limit,
+                right: ZERO,
+            });
+            this.condition(&selection.condition, false);
+            each(this, earlier, exit);
+            this.emit(Op::Arithmetic {
+                operator: Operator::Add,
+                to: count,
+                left: earlier,
+                right: Operand::Constant(Value::Integer(1)),
+            });
+            this.out.emit(
+                Op::Compare {
+                    comparison: Comparison::Less,
+                    left: earlier,
+                    right: limit,
+                },
+                reached,
+            );
+            this.emit(Op::Fail);
+            this.out.place(reached);
+            this.leave(exit);
+        });
+        earlier
+    }
+
+    fn limit(&mut self, selection: &Selection, default: i64) -> Operand {
+        selection
+            .count
+            .as_ref()
+            .map_or(Operand::Constant(Value::Integer(default)), |count| {
+                self.value(count)
+            })
+    }
+
+    fn list_solutions(&mut self, selection: &Selection) {
+        let (limit, end) = (self.limit(selection, i64::MAX), self.out.label());
+        let count = self.solutions(selection, limit, |this, earlier, exit| {
+            let (bare, shown) = (this.out.label(), this.out.label());
+            this.failing_to(bare, |this| this.show(earlier, Some(selection)));
+            this.out.jump(shown);
+            this.out.place(bare);
+            this.line("yes");
+            this.leave_to(exit, end);
+            this.out.place(shown);
+        });
+        self.out.emit(
+            Op::Unify {
+                left: count,
+                right: ZERO,
+                may_cycle: false,
+            },
+            end,
+        );
+        self.line("no");
+        self.out.place(end);
+    }
+
+    fn gather(&mut self, selection: &Selection) -> Operand {
+        let (scope, given) = (self.variables.scope, self.named_variables());
+        let limit = self.limit(selection, DEFAULT_ANSWERS);
+        let mut wanted = Vec::new();
+        self.native(collections::open_bag, "$bag", &[]);
+        self.solutions(selection, limit, |this, _, _| {
+            wanted = this
+                .chosen(Some(selection))
+                .unwrap_or_else(|| this.named_variables());
+            wanted.retain(|id| !given.contains(id));
+            let values: Vec<_> = wanted
+                .iter()
+                .map(|id| Operand::Slot(this.slot_of(*id)))
+                .collect();
+            let row = this.list(&values, NIL);
+            this.native(collections::collect, "$bag", &[row]);
+        });
+        let rows = self.native(collections::close_bag, "$bag", &[]);
+        let names: Vec<_> = wanted
+            .iter()
+            .map(|id| self.atom(&scope.variables[*id].name))
+            .collect();
+        let names = self.list(&names, NIL);
+        self.build(Atoms::TUPLE, &[names, rows])
+    }
+}

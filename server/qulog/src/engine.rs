@@ -1,0 +1,24 @@
+//! Runs compiled programs. All state lies in plain vectors and maps, so a snapshot is a clone,
+//! and a program's recursion never uses the native stack.
+
+mod arithmetic;
+mod beliefs;
+mod collector;
+mod core;
+mod execute;
+mod heap;
+mod inspect;
+pub mod instruction;
+mod machine;
+mod membership;
+pub mod natives;
+mod order;
+mod print;
+mod program;
+mod remote;
+mod scheduler;
+pub mod value;
+
+pub use arithmetic::{Comparison, Operator};
+pub use natives::text::compile_regex;
+pub use program::QulogProgram;

@@ -1,0 +1,214 @@
+//! Types while a program runs: `type` tests a value, and `isa` lists a finite type.
+
+use rustc_hash::FxHashSet;
+
+use super::machine::{Machine, Outcome};
+use super::value::{Atom, Atoms, CELL_BYTES, Value};
+use crate::check::{Shape, Type};
+use crate::syntax::ast::{Constant, Mode};
+
+impl Machine {
+    /// Under the mode `??`, an unbound variable has every type.
+    pub fn has_type(&self, value: Value, ty: &Type, mode: Mode) -> bool {
+        let mode = if let Type::Moded(inner, _) = ty {
+            mode.max(*inner)
+        } else {
+            mode
+        };
+        let value = self.core.heap.resolve(value);
+        if value.is_unbound() {
+            return mode == Mode::Any;
+        }
+        // Alternatives need backtracking, so this follows the depth of the value.
+        stacker::maybe_grow(64 << 10, 1 << 20, || {
+            self.budget.poll().is_ok()
+                && self
+                    .image
+                    .environment
+                    .members(ty)
+                    .iter()
+                    .any(|member| self.is_member(value, member, mode))
+        })
+    }
+
+    fn is_member(&self, value: Value, ty: &Type, mode: Mode) -> bool {
+        let (heap, environment) = (&self.core.heap, &self.image.environment);
+        let all = |values: &[Value], types: &[Type]| {
+            values.len() == types.len()
+                && values
+                    .iter()
+                    .zip(types)
+                    .all(|(value, ty)| self.has_type(*value, ty, mode))
+        };
+        match (ty, value) {
+            (Type::Term | Type::Unknown | Type::Parameter(_), _) => {
+                mode == Mode::Any || heap.ground(value)
+            }
+            (Type::List(element), Value::Cons(_) | Value::Nil) => {
+                self.is_list_of(value, element, mode)
+            }
+            (Type::Set(element), _) => {
+                heap.arguments_of(value, Atoms::SET)
+                    .is_some_and(|elements| {
+                        elements
+                            .iter()
+                            .all(|value| self.has_type(*value, element, mode))
+                    })
+            }
+            (Type::Tuple(types), _) => heap
+                .arguments_of(value, Atoms::TUPLE)
+                .is_some_and(|parts| all(parts, types)),
+            (_, Value::Compound(address)) => {
+                let (name, arguments) = heap.parts(address);
+                let Some(callable) = self.image.callables.get(&name) else {
+                    return name == Atoms::APPLY && matches!(ty, Type::Code(..) | Type::Call(_));
+                };
+                let Some(code) = environment.definitions[callable.definition].code() else {
+                    return false;
+                };
+                match (ty, &code.signatures[0].result) {
+                    (Type::Defined(id, parameters), Some(Type::Defined(owner, _))) => {
+                        id == owner
+                            && all(
+                                arguments,
+                                &environment.fields(callable.definition, parameters),
+                            )
+                    }
+                    (Type::Code(..), Some(result)) => {
+                        callable.lists > 1
+                            && environment.is_below(
+                                &result.substitute(
+                                    &code.signatures[0].generics,
+                                    &vec![Type::Unknown; code.signatures[0].generics.len()],
+                                ),
+                                ty,
+                            )
+                    }
+                    (Type::Call(wanted), _) => {
+                        let fits =
+                            |signature: &std::sync::Arc<crate::check::Signature>| {
+                                arguments.iter().zip(&signature.parameters).all(
+                                    |(value, parameter)| self.has_type(*value, &parameter.ty, mode),
+                                )
+                            };
+                        code.sort
+                            .call_term()
+                            .is_some_and(|own| own.is_below(*wanted))
+                            && code.signatures.iter().any(fits)
+                    }
+                    _ => false,
+                }
+            }
+            (Type::Num, Value::Float(_))
+            | (Type::Num | Type::Int, Value::Integer(_))
+            | (Type::Nat, Value::Integer(0..)) => true,
+            _ => self
+                .constant_of(value)
+                .is_some_and(|constant| environment.is_below(&Type::Constant(constant), ty)),
+        }
+    }
+
+    fn is_list_of(&self, mut list: Value, element: &Type, mode: Mode) -> bool {
+        let heap = &self.core.heap;
+        while let Value::Cons(address) = list {
+            if !self.has_type(heap.cells[address], element, mode) {
+                return false;
+            }
+            list = heap.resolve(heap.cells[address + 1]);
+        }
+        list == Value::Nil || (list.is_unbound() && mode == Mode::Any)
+    }
+
+    fn constant_of(&self, value: Value) -> Option<Constant> {
+        Some(match value {
+            Value::Atom(atom) => Constant::Atom(self.atoms.name(atom).clone()),
+            Value::String(index) => Constant::String(self.core.heap.strings[index].clone()),
+            Value::Integer(integer) => Constant::Integer(integer),
+            Value::Float(bits) => Constant::Float(bits),
+            _ => return None,
+        })
+    }
+
+    pub fn value_of(&mut self, constant: &Constant) -> Value {
+        match constant {
+            Constant::Atom(name) => Value::Atom(self.atom(name)),
+            Constant::String(text) => self.core.heap.string(text.clone()),
+            Constant::Integer(integer) => Value::Integer(*integer),
+            Constant::Float(bits) => Value::float(f64::from_bits(*bits)),
+        }
+    }
+
+    /// The list of the values that `isa` tries for `sought`.
+    pub fn members(&mut self, ty: &Type, sought: Value) -> Outcome<Value> {
+        let values = if self.core.heap.ground(sought) {
+            Vec::from_iter(self.has_type(sought, ty, Mode::In).then_some(sought))
+        } else {
+            self.values_of(ty, 0)?
+        };
+        Ok(self.core.heap.list(&values))
+    }
+
+    fn values_of(&mut self, ty: &Type, depth: usize) -> Outcome<Vec<Value>> {
+        let environment = self.image.environment.clone();
+        // The checker lets a type pass that is too deep for it to follow.
+        self.reserve(if depth > 1000 { usize::MAX } else { 0 })?;
+        let mut values = Vec::new();
+        for member in environment.members(ty) {
+            match &member {
+                Type::Tuple(parts) => values.extend(self.compounds(Atoms::TUPLE, parts, depth)?),
+                Type::Defined(id, parameters) => match environment.shape(*id) {
+                    Some(Shape::Constants { members, .. }) => {
+                        values.extend(members.iter().map(|member| self.value_of(member)))
+                    }
+                    Some(Shape::Range(low, high)) => {
+                        self.reserve(
+                            (high.abs_diff(*low) as usize).saturating_mul(8 * CELL_BYTES),
+                        )?;
+                        values.extend((*low..=*high).map(Value::Integer));
+                    }
+                    Some(Shape::Constructors(constructors)) => {
+                        for constructor in constructors {
+                            let name = self.atom(&environment.definitions[*constructor].name);
+                            values.extend(self.compounds(
+                                name,
+                                &environment.fields(*constructor, parameters),
+                                depth,
+                            )?);
+                        }
+                    }
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        // The members of a union may share values.
+        let (heap, mut seen) = (&self.core.heap, FxHashSet::default());
+        values.retain(|value| heap.save(*value).is_ok_and(|saved| seen.insert(saved)));
+        Ok(values)
+    }
+
+    fn compounds(&mut self, name: Atom, fields: &[Type], depth: usize) -> Outcome<Vec<Value>> {
+        let mut rows = vec![Vec::new()];
+        for field in fields {
+            let values = self.values_of(field, depth + 1)?;
+            self.budget.poll()?;
+            self.reserve(
+                rows.len()
+                    .saturating_mul(values.len())
+                    .saturating_mul((4 * fields.len() + 16) * CELL_BYTES),
+            )?;
+            rows = rows
+                .iter()
+                .flat_map(|row| {
+                    values
+                        .iter()
+                        .map(move |value| [&row[..], &[*value]].concat())
+                })
+                .collect();
+        }
+        Ok(rows
+            .iter()
+            .map(|row| self.core.heap.compound(name, row))
+            .collect())
+    }
+}

@@ -1,0 +1,109 @@
+//! The steps of the action forms: waiting, timeouts, and raising the built-in exceptions.
+
+use super::{Answer, Call, DONE, holds};
+use crate::engine::machine::Trap;
+use crate::engine::scheduler::{Timer, Wait};
+use crate::engine::value::Value;
+
+/// Stands for the timer of a form that has no timeout.
+pub const NO_TIMEOUT: Value = Value::Nil;
+
+/// No timer has this number, so it reads as one that has fired.
+const EXPIRED: Value = Value::Integer(0);
+
+pub fn all_ground(call: &mut Call<'_>) -> Answer {
+    holds(
+        call.arguments
+            .iter()
+            .all(|argument| call.machine.core.heap.ground(*argument)),
+    )
+}
+
+pub fn match_one_way(call: &mut Call<'_>) -> Answer {
+    let (pattern, value) = (call.arguments[0], call.arguments[1]);
+    holds(call.heap().matches(pattern, value))
+}
+
+/// Gives the timer for a timeout of so many seconds.
+pub fn start_timer(call: &mut Call<'_>) -> Answer {
+    let delay = call.number(0)?;
+    let machine = &mut *call.machine;
+    Ok(Some(if delay > 0.0 {
+        Value::Integer(
+            machine
+                .schedule
+                .set_timer(delay, Timer::Wake(machine.current)),
+        )
+    } else {
+        EXPIRED
+    }))
+}
+
+/// As [`start_timer`], but a negative time is never over.
+pub fn start_timer_if_any(call: &mut Call<'_>) -> Answer {
+    if call.number(0)? < 0.0 {
+        Ok(Some(NO_TIMEOUT))
+    } else {
+        start_timer(call)
+    }
+}
+
+pub fn cancel_timer(call: &mut Call<'_>) -> Answer {
+    if let Value::Integer(timer) = call.arguments[0] {
+        call.machine.schedule.cancel(timer);
+    }
+    DONE
+}
+
+/// Blocks, or fails if the timer has fired.
+fn wait_for(call: &mut Call<'_>, wait: Wait) -> Answer {
+    match call.arguments[0] {
+        Value::Integer(timer) if !call.machine.schedule.is_set(timer) => return Ok(None),
+        Value::Integer(timer) => call.machine.block(wait, Some(timer)),
+        _ => call.machine.block(wait, None),
+    }
+    DONE
+}
+
+pub fn wait_for_message(call: &mut Call<'_>) -> Answer {
+    wait_for(call, Wait::Message)
+}
+
+pub fn wait_for_change(call: &mut Call<'_>) -> Answer {
+    wait_for(call, Wait::Change)
+}
+
+/// Removes the message with this number from the mailbox.
+pub fn consume(call: &mut Call<'_>) -> Answer {
+    let number = call.integer(0)?;
+    let letter = call.machine.thread_mut().mailbox.remove(&number);
+    call.machine.held -= letter.map_or(0, |letter| letter.content.bytes());
+    DONE
+}
+
+pub fn begin_atomic(call: &mut Call<'_>) -> Answer {
+    call.machine.core.atomic += 1;
+    DONE
+}
+
+pub fn end_atomic(call: &mut Call<'_>) -> Answer {
+    call.machine.core.atomic -= 1;
+    DONE
+}
+
+pub fn reraise(call: &mut Call<'_>) -> Answer {
+    Err(Trap::Reraise(call.arguments[0]))
+}
+
+/// Raises the exception of the instruction's name, with its argument as a string.
+pub fn raise_with_text(call: &mut Call<'_>) -> Answer {
+    let text = call
+        .string(0)
+        .or_else(|_| call.printed(0).map(Into::into))?;
+    Err(call.raise(call.name, text))
+}
+
+/// Ends the run with the message that is its argument.
+pub fn fault(call: &mut Call<'_>) -> Answer {
+    Err(Trap::Fault(call.string(0)?.to_string()))
+}

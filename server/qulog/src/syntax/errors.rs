@@ -1,0 +1,251 @@
+//! Says where an item stops making sense, and what could have stood there.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+use simlens_base::syntax::{MAX_NESTING, nesting_error, range, stray_character};
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
+use tree_sitter::{LogType, ParseOptions};
+
+use super::lexer::{Kind, Token, tokens};
+use super::{parse, parser};
+use crate::codes::SYNTAX;
+
+/// Of these, the first that fits is named: a description, and a sample that only it can start.
+const PHRASES: &[(&str, &str)] = &[
+    ("a type", "fun(int) -> int"),
+    ("an action", "repeat X"),
+    ("a condition", "not X"),
+    ("an expression", "[]"),
+    ("a variable", "X"),
+    ("a name", "name"),
+];
+
+/// Each of these that fits is named.
+const PUNCTUATION: &[&str] = &[
+    ",", "&", ";", ")", "]", "}", "{", "->", "<=", "~>", "=>", "::=", "==", ":=", "|", "except",
+    "from",
+];
+
+/// What habits from other languages lead to: the token, and its replacement.
+const SLIPS: &[(&str, &str, &str)] = &[
+    (":-", "<=", "the conditions of a relation follow `<=`"),
+    ("==", "=", "there is no `==` test; `=` unifies"),
+    ("!=", "\\=", "\"differs from\" is written `\\=`"),
+    ("<=", "=<", "\"at most\" is written `=<`"),
+    ("=>", ">=", "\"at least\" is written `>=`"),
+    ("&&", "&", "conditions are joined by `&`"),
+    (",", "&", "conditions are joined by `&`"),
+    (",", ";", "actions are joined by `;`"),
+    ("&", ";", "actions are joined by `;`"),
+    (
+        ";",
+        "&",
+        "conditions are joined by `&`; for \"or\", write another rule",
+    ),
+];
+
+/// Trying what fits costs a parse for each candidate, so it is not done in longer items.
+const LONGEST_PROBED: usize = 20_000;
+
+/// The error in `item`, which does not parse. Adding `shift` to its offsets gives those of the
+/// diagnostic, which starts no sooner than `earliest`.
+pub fn explain(item: &str, shift: i64, earliest: TextSize) -> Diagnostic {
+    let place = |offset: TextSize| {
+        earliest.max(TextSize::new(
+            (i64::from(u32::from(offset)) + shift).max(0) as u32
+        ))
+    };
+    let moved = |range: TextRange| TextRange::new(place(range.start()), place(range.end()));
+    let mut diagnostic = diagnose(item);
+    diagnostic.range = moved(diagnostic.range);
+    for edit in diagnostic.fixes.iter_mut().flat_map(|fix| &mut fix.edits) {
+        edit.range = moved(edit.range);
+    }
+    diagnostic
+}
+
+/// The token at which `item` stops making sense; `None` if it parses or is merely unfinished.
+pub fn offending_token(item: &str) -> Option<Token> {
+    let accepted = TextSize::new(accepted_length(item) as u32);
+    tokens(item).find(|token| token.kind != Kind::Comment && token.range.end() > accepted)
+}
+
+fn diagnose(item: &str) -> Diagnostic {
+    if let Some(bracket) = too_deep(item) {
+        return nesting_error(bracket);
+    }
+    let Some(token) = offending_token(item) else {
+        return unfinished(item);
+    };
+    let (before, found) = (&item[..token.range.start().into()], &item[token.range]);
+    let first = found.chars().next().unwrap_or_default();
+    match token.kind {
+        Kind::Stray => return stray_character(&SYNTAX, token.range.start(), first),
+        Kind::Unclosed => return unclosed(token.range, first),
+        _ => {}
+    }
+    let shown = crate::excerpt(found);
+    let error = Diagnostic::new(
+        &SYNTAX,
+        token.range,
+        format!("expected {}, found `{shown}`", expected(before)),
+    );
+    if found == "(" && before.ends_with(' ') && fits(before.trim_end(), "(") {
+        let gap = range(before.trim_end().len(), before.len());
+        let fix = Fix::new("Remove the space", [TextEdit::replace(gap, "")]);
+        return error
+            .with_help("no space may stand between a name and its `(`")
+            .with_fix(fix);
+    }
+    match SLIPS
+        .iter()
+        .find(|(slip, right, _)| *slip == found && fits(before, right))
+    {
+        Some((_, right, help)) => {
+            let fix = Fix::new(
+                format!("Change to `{right}`"),
+                [TextEdit::replace(token.range, *right)],
+            );
+            error.with_help(*help).with_fix(fix)
+        }
+        None => error,
+    }
+}
+
+fn too_deep(item: &str) -> Option<TextRange> {
+    let mut depth = 0usize;
+    let deepest = tokens(item).find(|token| {
+        match token.kind {
+            Kind::Open => depth += 1,
+            Kind::Close => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > MAX_NESTING
+    });
+    deepest.map(|token| token.range)
+}
+
+fn unfinished(item: &str) -> Diagnostic {
+    let last = tokens(item)
+        .filter(|token| token.kind != Kind::Comment)
+        .last();
+    let last = last.map(|token| token.range).unwrap_or_default();
+    let wanted = expected(&item[..last.end().into()]);
+    let message = match &item[last] {
+        "??" => "the query is empty".to_string(),
+        token => format!("expected {wanted} after `{}`", crate::excerpt(token)),
+    };
+    Diagnostic::new(&SYNTAX, last, message)
+}
+
+fn unclosed(range: TextRange, first: char) -> Diagnostic {
+    let message = match first {
+        '"' => "this string is not closed; expected `\"`",
+        '\'' => "this atom is not closed on its line; expected `'`",
+        _ => "this comment is not closed; expected `*/`",
+    };
+    Diagnostic::new(&SYNTAX, range, message)
+}
+
+fn expected(before: &str) -> String {
+    if before.is_empty() {
+        return "a declaration or a rule".into();
+    }
+    if before.len() > LONGEST_PROBED {
+        return "something else".into();
+    }
+    let after_operand = fits(before, " * ");
+    let phrase = PHRASES
+        .iter()
+        .find(|(_, sample)| !after_operand && fits(before, &format!(" {sample}")));
+    // These can follow any operand at the start of an action, and are seldom what is missing.
+    let likely =
+        |mark: &str| !(after_operand && matches!(mark, ":=" | "from") && fits(before, " ;"));
+    let marks = PUNCTUATION
+        .iter()
+        .filter(|mark| fits(before, &format!(" {mark} X")) || is_closer(before, mark));
+    let marks = marks.filter(|mark| likely(mark) && !(phrase.is_some() && **mark == "{"));
+    let mut wanted: Vec<String> = phrase
+        .iter()
+        .map(|(phrase, _)| phrase.to_string())
+        .collect();
+    wanted.extend(marks.map(|mark| format!("`{mark}`")));
+    if after_operand {
+        wanted.push("an operator".into());
+    } else if phrase.is_none() && fits(before, "(") {
+        wanted.push("`(`".into());
+    }
+    if !parse(&mut parser(), before).root_node().has_error() && before.trim() != "??" {
+        wanted.push("the end of the item".into());
+    }
+    match wanted.split_last() {
+        None => "something else".into(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+    }
+}
+
+/// Whether `mark` fits although no variable can follow it.
+fn is_closer(before: &str, mark: &str) -> bool {
+    matches!(mark, "," | ")" | "]" | "}" | "::=" | "|" | "except")
+        && fits(before, &format!(" {mark}"))
+}
+
+fn fits(before: &str, sample: &str) -> bool {
+    let text = [before, sample.trim_end()].concat();
+    text.len() <= LONGEST_PROBED + 100 && accepted_length(&text) >= text.len()
+}
+
+/// How much of `text` the parser takes before it meets an error.
+///
+/// A tree with errors shows what recovery made of them, which is often far from the mistake. The
+/// parser's log tells where it really stood; the grammar has no conflicts, so it stands at one place.
+fn accepted_length(text: &str) -> usize {
+    let line_starts: Vec<usize> = [0]
+        .into_iter()
+        .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+        .collect();
+    let (position, failed) = (
+        Arc::new(AtomicUsize::new(0)),
+        Arc::new(AtomicBool::new(false)),
+    );
+    let (logged_position, logged_failure) = (position.clone(), failed.clone());
+    let mut parser = parser();
+    parser.set_logger(Some(Box::new(move |kind, message| {
+        if kind == LogType::Lex || logged_failure.load(Relaxed) {
+            return;
+        }
+        if message.starts_with("detect_error") {
+            logged_failure.store(true, Relaxed);
+        } else if let Some((row, column)) = logged_point(message) {
+            logged_position.store(
+                line_starts.get(row).map_or(0, |start| start + column),
+                Relaxed,
+            );
+        }
+    })));
+    let mut on_progress = |_: &_| {
+        if failed.load(Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
+    let options = ParseOptions::new().progress_callback(&mut on_progress);
+    let mut read = |offset: usize, _| text.as_bytes().get(offset..).unwrap_or_default();
+    parser.parse_with_options(&mut read, None, Some(options));
+    if failed.load(Relaxed) {
+        position.load(Relaxed)
+    } else {
+        text.len()
+    }
+}
+
+fn logged_point(message: &str) -> Option<(usize, usize)> {
+    let (_, point) = message.strip_prefix("process ")?.split_once("row:")?;
+    let (row, column) = point.split_once(", col:")?;
+    Some((row.parse().ok()?, column.parse().ok()?))
+}

@@ -1,0 +1,78 @@
+//! Syntax errors, the layout rule and the formatter.
+
+use crate::{assert_diagnostics, fixture};
+
+const DECLARED: &str = "dyn q(int)";
+
+#[test]
+fn an_error_says_what_was_expected() {
+    assert_diagnostics(
+        DECLARED,
+        &[
+            ("fun f(int) -> int\nf(N) -> N + * 1", "?"),
+            ("fun f(int) -> int\nf(N) ->\n    abs(N,\n    [1, 2)", "?"),
+            ("rel p(int)\np(N) :- q(N)", "?"),
+            ("rel p(int)\np(N) <= q(N), q(N)", "?"),
+            ("rel p(int)\np(N) <= N <= 3", "?"),
+            ("rel p(int)\np(N) <= q (N)", "?"),
+            ("rel p(int)\np(N) <= q(N) &", "?"),
+            ("rel p()\np <= true", "?"),
+            ("act a()\na() ~> a() a()", "?"),
+            ("act a()\na() ~> a", "?"),
+            ("act a()\na() ~> try a()", "?"),
+            ("act a()\na() ~> case {true a()}", "?"),
+            ("rel p(int, )\nrel r()\nr() <= p(1)", "?"),
+            ("def t ::= a | b(int)", "?"),
+            ("fun f(int)", "?"),
+            ("fun f() -> term\nf() -> [to]", "?"),
+            ("fun f() -> int\nf() -> 2 ** 3 ** 4", "?"),
+            ("fun f() -> int\nf() -> 9223372036854775808", "?"),
+            ("fun f() -> string\nf() -> \"a\\d\"", "?"),
+            ("fun f() -> string\nf() -> \"open", "?"),
+            ("fun f() -> string\nf() -> “a”", "?"),
+            ("fun f() -> int\nf() -> 2 – 1", "?"),
+        ],
+    );
+}
+
+#[test]
+fn a_line_in_the_first_column_is_one_error_with_a_fix() {
+    let whole = "dyn q(int)\nrel p(?int)\np(N) <=\n    q(N) &\n    N > 0\n    & true\np(0)\n";
+    for broken in [
+        whole.replace("    ", ""),
+        whole.replace("    q", "q"),
+        whole.replace("    &", "&"),
+    ] {
+        let fixture = fixture(&broken);
+        assert_eq!(fixture.messages().len(), 1, "{:?}", fixture.messages());
+        assert_eq!(fixture.fixed().as_deref(), Some(whole));
+    }
+}
+
+#[test]
+fn line_ends_and_invisible_characters_change_nothing() {
+    let clean = "% é\nact main()\n\"Says\nit.\"\nmain() ~>\n    write_list([\"a\nb\", été\n])\nact other()\nother() ~> {}";
+    let variants = [
+        clean.replace('\n', "\r\n"),
+        clean.replace('\n', "\r"),
+        clean.replace(' ', "\u{a0}"),
+        clean.replace("\nact", "\n\u{200b}act"),
+    ];
+    for text in variants {
+        assert_eq!(fixture(&text).output(), "a\nbété");
+        assert_eq!(fixture(&(text + "\rdyn q(int")).messages().len(), 1);
+    }
+}
+
+#[test]
+fn formatting_sets_spaces_and_indentation() {
+    let messy = "def  t::=a|b\ndef r ::= -1 .. 9\nrel p( X : ! list( ?? int ),int default - 1 ).\n\"Doc.\"\n\n\n\
+        p([ H | T ],_)::H>- 1<=\n % why\n  \"a\"=?A / \"a\"++?_&T=[ 1 , .. _ ]&not(A= t : a @ h\n)\n\
+        act a()\na()~>\n try{\n a();? (true)}\n except{\n _~>\n n+:= # \"a\"\n };\n forall X{X in[1]~>\n{ }}";
+    let tidy = "def t ::= a | b\ndef r ::= -1..9\nrel p(X: !list(??int), int default -1).\n\"Doc.\"\n\n\
+        p([H|T], _) :: H > -1 <=\n    % why\n    \"a\" =? A/\"a\" ++? _ & T = [1,.._] & not (A = t:a@h\n)\n\
+        act a()\na() ~>\n    try {\n        a(); ?(true)}\n    except {\n        _ ~>\n            n +:= #\"a\"\n        };\n    forall X {X in [1] ~>\n        {}}\n";
+    assert_eq!(fixture(messy).formatted().as_deref(), Some(tidy));
+    assert_eq!(fixture(tidy).formatted().as_deref(), Some(tidy));
+    assert_eq!(fixture("p(").formatted(), None);
+}
