@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple, TypedDict
 
-import stormpy  # type: ignore[import-untyped]
+import stormpy
 
 PROPERTY = re.compile(r'^\s*"(one_minus_)?(max|min)_(\d+)"\s*:\s*(.+?)\s*;\s*$')
 
@@ -58,16 +58,18 @@ def verify(path: Path, checks: bool) -> Result:
         # In rational numbers: with doubles, Storm's checks reject sums such as 0.6 + 0.1 + 0.3.
         strict = stormpy.BuilderOptions()
         strict.set_exploration_checks(True)
-        stormpy.build_model[stormpy.Rational](stormpy.parse_prism_program(str(path)), options=strict)
+        stormpy.build_model[stormpy.Rational](
+            stormpy.parse_prism_program(str(path)), options=strict
+        )
 
     start = time.perf_counter()
     program = stormpy.parse_prism_program(str(path))
-    # The builder is given no formula: with one, it would stop exploring where the formula is decided.
+    # The builder is given no formula, or it would stop exploring where that is decided.
     options = stormpy.BuilderOptions()
     options.set_build_all_labels()
     model = stormpy.build_model(program, options=options)
 
-    # For unbounded properties: a method with a guaranteed error, as small as `simlens verify` promises.
+    # For unbounded properties: a guaranteed error, as small as `simlens verify` promises.
     sound = stormpy.environments.sound()
     sound.solver().min_max().precision = stormpy.Rational("1/10000000000")
     sound.solver().min_max().relative_termination_criterion = False
@@ -92,7 +94,7 @@ def main() -> int:
     parser.add_argument(
         "--checks",
         action="store_true",
-        help="first look for values out of range and distributions that do not sum to 1 (slow, not timed)",
+        help="first look for values out of range and bad distributions (slow, not timed)",
     )
     arguments = parser.parse_args()
     # Storm logs to standard output, which must carry the result alone.
