@@ -82,7 +82,9 @@ fn play_session(sandbox: &Sandbox, session: &str) {
                 })
                 .1;
         }
-        let shows_failure = shown.contains("error");
+        let shows_failure = ["error[", "error:", "\"error\""]
+            .iter()
+            .any(|sign| shown.contains(sign));
         assert_eq!(
             finished.status != Some(0),
             shows_failure,

@@ -65,7 +65,7 @@ fn acl_steps_by_message_with_each_agents_beliefs() {
 
 #[test]
 fn qulog_shows_threads_beliefs_and_mailboxes() {
-    let model = "def note ::= ping(int)\ndyn seen(int)\nact idle(), main()\nidle() ~> sleep(5)\nmain() ~>\n  fork_agent(idle(), other);\n  remember([seen(41)]);\n  ping(7) to other;\n  write_list([\"sent\", nl_])\n";
+    let model = "def note ::= ping(int)\ndyn seen(int)\nact idle(), main()\nidle() ~> thread_sleep(5)\nmain() ~>\n  fork_agent(idle(), other);\n  remember([seen(41)]);\n  ping(7) to other;\n  write_list([\"sent\", nl_])\n";
     let (_sandbox, mut debugger) = launched("m.qlg", model, json!({}));
     debugger.set_breakpoints(json!([{ "line": 9 }]));
     debugger.go("configurationDone");

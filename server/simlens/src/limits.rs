@@ -39,6 +39,24 @@ pub fn budget(bytes: Option<usize>) -> Budget {
     Budget::new(bytes.unwrap_or(Budget::DEFAULT_MEMORY).min(available))
 }
 
+/// Under `ulimit -v`, starts the process again with one arena in glibc's allocator, which would
+/// otherwise spend 64 MiB of the address space on each thread.
+pub fn spare_address_space() {
+    #[cfg(target_os = "linux")]
+    if address_space().is_some()
+        && std::env::var_os("MALLOC_ARENA_MAX").is_none()
+        && let Ok(program) = std::env::current_exe()
+    {
+        use std::os::unix::process::CommandExt;
+        let mut again = std::process::Command::new(program);
+        // This returns only if it fails, and then we go on as we are.
+        _ = again
+            .args(std::env::args_os().skip(1))
+            .env("MALLOC_ARENA_MAX", "1")
+            .exec();
+    }
+}
+
 #[cfg(target_os = "linux")]
 fn address_space() -> Option<usize> {
     rustix::process::getrlimit(rustix::process::Resource::As)

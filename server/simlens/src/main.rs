@@ -18,9 +18,7 @@ mod workspace;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    match limits::spawn("main", cli::run).map(|thread| thread.join()) {
-        Ok(Ok(status)) => status,
-        Ok(Err(panic)) => std::panic::resume_unwind(panic),
-        Err(error) => failure::Failure::usage(format!("cannot start a thread: {error}")).exit(),
-    }
+    limits::spare_address_space();
+    // A larger stack, and not a new thread, since glibc's allocator is quickest on the first one.
+    stacker::grow(limits::STACK_BYTES, cli::run)
 }
