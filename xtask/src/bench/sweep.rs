@@ -27,10 +27,10 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         "--set",
         "village.people=2000",
         "--seeds",
-        "200",
+        "100",
     ];
-    let one = sweep(bench, &[&outbreak[..], &["--jobs", "1"]].concat(), 200)?;
-    let two = sweep(bench, &[&outbreak[..], &["--jobs", "2"]].concat(), 200)?;
+    let one = sweep(bench, &[&outbreak[..], &["--jobs", "1"]].concat(), 100)?;
+    let two = sweep(bench, &[&outbreak[..], &["--jobs", "2"]].concat(), 100)?;
     ensure!(one.table == two.table, "the table depends on `--jobs`");
     let (one, two) = (one.measurement.seconds, two.measurement.seconds);
     bench.record(

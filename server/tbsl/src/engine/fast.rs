@@ -180,12 +180,11 @@ impl Core<'_> {
 
     #[inline(always)]
     fn jump_if(&self, jumps: bool, target: Address) -> Option<usize> {
-        if jumps {
-            // A branch can be predicted, while a conditional move makes all later ops wait.
-            std::hint::cold_path();
-            return Some(target as usize);
-        }
-        Some(self.frame.address + 1)
+        Some(if jumps {
+            target as usize
+        } else {
+            self.frame.address + 1
+        })
     }
 
     #[inline(always)]
