@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use simlens_base::{Access, Db, FileRange, SourceFile, TextRange, TextSize, lookup};
 
-use crate::hierarchy::subtypes;
+use crate::hierarchy::{subtypes, type_at};
 use crate::references::uses;
 use crate::symbols::Name;
 
@@ -53,7 +53,8 @@ pub fn implementations(db: &dyn Db, file: SourceFile, offset: TextSize) -> Optio
     let clauses = uses(db, &name.targets)
         .into_iter()
         .filter(|found| found.access == Some(Access::Clause));
-    let extenders = name.targets.iter().flat_map(|target| subtypes(db, *target));
+    let types = type_at(db, file, offset).into_iter();
+    let extenders = types.flat_map(|found| subtypes(db, found.place()));
     Destinations::new(
         name.range,
         clauses

@@ -99,7 +99,7 @@ Relation Sell§(shop§, 3);
         part: "
 ((stocks shop§ tea) (price shop§ tea §))
 (forall ?x (implies (and (stocks ?x tea) (price ?x tea §)) (offers§ ?x)))
-(B buyer§ (exists ?y (offers§ ?y)))
+(B buyer§ (offers§ shop§))
 ",
     },
     Pattern {
