@@ -180,6 +180,10 @@ fn a_faulty_call_is_status_2() {
         .run(&["run", "m.sem", "--seed", "soon"])
         .expect(2)
         .says("--seed");
+    sandbox
+        .run(&["run", "m.sem", "--query", "1 + gone"])
+        .expect(2)
+        .says("<query>:1:5");
     sandbox.run(&["verify", "m.sem"]).expect(2).says("SEAL");
     sandbox
         .run(&["export", "m.sem", "--to", "prism"])

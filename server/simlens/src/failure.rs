@@ -13,6 +13,8 @@ pub enum Failure {
     Model(String),
     /// The call is at fault, and this is how.
     Usage(String),
+    /// A query is at fault, which is a part of the call. The text is rendered.
+    Query(String),
     Interrupted,
     /// Whoever read standard output has gone, which is no error.
     ClosedPipe,
@@ -58,6 +60,10 @@ impl Failure {
             }
             Self::Usage(message) => {
                 report::tell(&report::error(&message));
+                2
+            }
+            Self::Query(text) => {
+                report::tell(&text);
                 2
             }
             Self::Interrupted => 130,

@@ -54,7 +54,7 @@ impl Model {
                 })
             }
             Err(Refusal::Query { text, diagnostics }) => {
-                Err(Failure::Model(report::query(&text, &diagnostics)))
+                Err(Failure::Query(report::query(&text, &diagnostics)))
             }
             Err(Refusal::Stop { stop, sources }) => {
                 let names = names(&workspace, &sources);
