@@ -250,7 +250,8 @@ impl<'a> Compiler<'a> {
     fn count_copy(&mut self, expressions: usize, site: Site) {
         self.copied_expressions += expressions;
         if self.copied_expressions > MAX_COPIED_EXPRESSIONS {
-            let message = "polymorphic functions are used at so many types that their copies pass the limit of 2,000,000 expressions";
+            let message = "polymorphic functions are used at so many types that their copies \
+                pass the limit of 2,000,000 expressions";
             self.fault.get_or_insert_with(|| Fault::new(site, message));
         }
     }

@@ -103,7 +103,7 @@ impl Checker<'_> {
             let error = unknown(what, name, None);
             let Some(_) = place.owner else {
                 let help = format!(
-                    "it is a member of the feature `{feature}`, so only a class or feature that imports that can name it"
+                    "it is a member of the feature `{feature}`, which top-level code cannot see"
                 );
                 return error.with_help(help).into();
             };

@@ -93,7 +93,8 @@ impl Scope {
         for mut cycle in self.cycles(records, |ty| ty) {
             cycle.sort_unstable();
             let id = cycle[0];
-            let leads_back = |field: &&Field| matches!(field.ty, Ty::Named(held) if cycle.binary_search(&held).is_ok());
+            let in_cycle = |held| cycle.binary_search(&held).is_ok();
+            let leads_back = |field: &&Field| matches!(field.ty, Ty::Named(held) if in_cycle(held));
             if let Some(field) = self.records[&id].fields.values().find(leads_back) {
                 let message = format!(
                     "`{}` contains itself, through its field `{}`",

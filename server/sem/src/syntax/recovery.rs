@@ -11,6 +11,7 @@ mod keyword;
 mod pieces;
 mod probe;
 mod repair;
+mod spans;
 mod stray;
 mod wording;
 

@@ -40,12 +40,14 @@ const TOP_LEVEL: &[Template] = &[
     (
         "agent",
         "a class of objects that take turns",
-        "agent ${1:name} =\n\tactivity ${2:live} = [\n\t\t$0\n\t]; end;\n\n\ttransition(entry, $2);\nend;",
+        "agent ${1:name} =\n\tactivity ${2:live} = [\n\t\t$0\n\t]; end;\n\n\
+         \ttransition(entry, $2);\nend;",
     ),
     (
         "world",
         "the object that sets up a run",
-        "world ${1:name} =\n\tactivity setup = [\n\t\t$0\n\t]; end;\n\n\tactivity running = [ ]; end;\n\n\
+        "world ${1:name} =\n\tactivity setup = [\n\t\t$0\n\t]; end;\n\n\
+         \tactivity running = [ ]; end;\n\n\
          \ttransition(entry, setup);\n\ttransition(setup, running);\nend;",
     ),
     (
