@@ -7,12 +7,13 @@ mod operation;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use simlens_sim::debug::Point;
 use simlens_sim::{MAX_CALL_DEPTH, Site};
 
 pub(crate) use operation::{Comparison, Operation};
 
-use crate::ir::{OwnerId, Type};
+use crate::ir::{ClassId, OwnerId, Type};
 use crate::runtime::{Outcome, Schema, Word, fault};
 
 #[derive(Clone, Debug)]
@@ -45,6 +46,8 @@ pub(crate) struct Routine {
     pub parameters: usize,
     /// By register.
     pub kinds: Vec<Kind>,
+    /// The registers whose objects are known to be of one class.
+    pub classes: FxHashMap<Register, ClassId>,
     pub instructions: Vec<Instruction>,
     /// By instruction.
     pub origins: Vec<Origin>,
@@ -172,10 +175,77 @@ impl Kind {
     }
 }
 
+impl Instruction {
+    pub fn written(&self) -> Register {
+        match self {
+            Self::Constant { to, .. }
+            | Self::Copy { to, .. }
+            | Self::Apply { to, .. }
+            | Self::Call { to, .. } => *to,
+            _ => Register::NOTHING,
+        }
+    }
+
+    pub fn read(&self) -> &[Register] {
+        match self {
+            Self::Apply { operands, .. } => operands,
+            Self::Call { arguments, .. } => arguments,
+            Self::Copy { from: read, .. }
+            | Self::Branch {
+                condition: read, ..
+            }
+            | Self::Switch { subject: read, .. }
+            | Self::Return(read) => std::slice::from_ref(read),
+            _ => &[],
+        }
+    }
+
+    /// Its own operands are safe then: a helper and a callee each keep what they are given.
+    pub fn may_collect(&self) -> bool {
+        matches!(
+            self,
+            Self::Call { .. }
+                | Self::Apply {
+                    operation: Operation::Push | Operation::Helper(_),
+                    ..
+                }
+        )
+    }
+
+    /// Whether it takes little time, allocates nothing and leaves each list as long as it is.
+    pub fn is_quiet(&self) -> bool {
+        !self.may_collect()
+            && !matches!(
+                self,
+                Self::Emit
+                    | Self::Point(_)
+                    | Self::Apply {
+                        operation: Operation::Clear,
+                        ..
+                    }
+            )
+    }
+}
+
 impl Routine {
     #[inline]
     pub fn target(&self, label: Label) -> usize {
         self.labels[label.0 as usize]
+    }
+
+    /// Keeps the instructions that are marked.
+    pub fn retain(&mut self, is_kept: &[bool]) {
+        let mut positions = vec![0];
+        for (old, &is_kept) in is_kept.iter().enumerate() {
+            positions.push(positions[old] + usize::from(is_kept));
+        }
+        self.labels
+            .iter_mut()
+            .for_each(|label| *label = positions[*label]);
+        let (mut instructions, mut origins) = (is_kept.iter(), is_kept.iter());
+        self.instructions
+            .retain(|_| instructions.next() == Some(&true));
+        self.origins.retain(|_| origins.next() == Some(&true));
     }
 }
 

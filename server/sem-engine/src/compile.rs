@@ -9,6 +9,7 @@ mod expressions;
 mod lists;
 mod objects;
 mod places;
+mod records;
 
 use std::sync::Arc;
 
@@ -81,7 +82,7 @@ pub(crate) fn compile(model: &Arc<Model>, style: Style, populate: bool) -> (Code
     let functions: Vec<_> = model.functions.iter().collect();
     let analysis = Analysis::new(model, &functions);
     let empty = Code {
-        schema: Arc::new(Schema::new(model.clone())),
+        schema: Arc::new(Schema::new(model)),
         routines: Vec::new(),
         points: Vec::new(),
     };

@@ -98,7 +98,7 @@ impl Inspect for Inspector<'_> {
             let this = routine
                 .this
                 .map(|(_, register)| self.interpreter.read(frame, register));
-            let object = this.map(|this| self.state.name_of(Object::of(this)));
+            let object = this.map(|this| self.state.name_of(Object(this)));
             let name = object.map_or(routine.name.clone(), |object| {
                 format!("{} ({object})", routine.name)
             });

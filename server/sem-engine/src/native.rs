@@ -5,6 +5,7 @@
 //! and it checks every index into a list.
 #![allow(unsafe_code)]
 
+mod access;
 mod memory;
 mod operations;
 mod plan;
@@ -21,12 +22,13 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
 
-pub(crate) use support::{Entry, Link, Roots, prefetch};
+pub(crate) use support::{Entry, Link, Roots, help, prefetch};
 
 use self::plan::Plan;
 use self::registers::Registers;
 use self::translate::{Shared, translate};
 use crate::code::{Code, Entries, Routine, RoutineId};
+use crate::runtime::Schema;
 
 /// For the run time and the host, below the deepest call.
 const STACK_MARGIN: usize = 512 << 10;
@@ -40,6 +42,8 @@ pub(crate) struct Native {
     addresses: Box<[usize]>,
     /// The code points into these, to explain its faults.
     routines: Vec<Arc<Routine>>,
+    /// And into this, for the classes that have a feature.
+    schema: Arc<Schema>,
     stack_bytes: usize,
     root_words: usize,
 }
@@ -58,6 +62,7 @@ impl Native {
             module: Some(new_module()?),
             addresses: vec![0; code.routines.len()].into(),
             routines: code.routines.clone(),
+            schema: code.schema.clone(),
             stack_bytes: 0,
             root_words: 0,
         };
@@ -76,7 +81,7 @@ impl Native {
         let detour = define_detour(module, &mut builder_context)?;
         let addresses = self.addresses.as_mut_ptr().expose_provenance();
         let shared = Shared {
-            schema: &code.schema,
+            schema: &self.schema,
             ids: &ids,
             detour,
             addresses,

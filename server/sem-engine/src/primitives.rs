@@ -63,9 +63,9 @@ type Expansion = fn(&mut Builder, &PrimitiveCall) -> Register;
 #[derive(Clone, Copy)]
 pub(crate) enum Implementation {
     Operation(Operation),
-    Helper(Helper),
+    Helper(&'static Helper),
     /// A helper that is given, before the arguments, a list to put its result in.
-    Filler(Helper),
+    Filler(&'static Helper),
     /// Writes the code of each call.
     Expansion(Expansion),
 }

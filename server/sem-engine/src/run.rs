@@ -3,6 +3,7 @@
 mod machine;
 mod observe;
 mod presets;
+mod round;
 mod scene;
 mod set_up;
 
@@ -17,16 +18,8 @@ pub(crate) use presets::Presets;
 pub(crate) use scene::scene;
 
 use self::machine::{Machine, Scratch};
-use crate::ir::ClassId;
-use crate::native;
 use crate::program::{Compiled, DEFAULT_ROUNDS};
-use crate::runtime::{Object, Outcome, State};
-
-/// A debugged run rests after this many turns, so that the debugger can take a checkpoint.
-const TURNS_BETWEEN_RESTS: usize = 1024;
-
-/// How many turns ahead an object is fetched into the processor's cache.
-const LOOKAHEAD: usize = 8;
+use crate::runtime::{Outcome, State};
 
 pub(crate) struct Run {
     compiled: Arc<Compiled>,
@@ -47,8 +40,7 @@ struct Schedule {
 enum Phase {
     SetUp(Presets),
     BetweenRounds,
-    /// With the position of the next agent in the order.
-    InRound(usize),
+    InRound,
 }
 
 impl Run {
@@ -134,42 +126,29 @@ impl Simulation for Run {
 
 impl Schedule {
     fn advance(&mut self, machine: &mut Machine) -> Outcome<Progress> {
-        let first = match std::mem::replace(&mut self.phase, Phase::BetweenRounds) {
-            Phase::SetUp(presets) => return machine.set_up(&presets),
-            Phase::InRound(next) => next,
+        match std::mem::replace(&mut self.phase, Phase::InRound) {
+            Phase::SetUp(presets) => {
+                self.phase = Phase::BetweenRounds;
+                return machine.set_up(&presets);
+            }
+            Phase::InRound => {}
             Phase::BetweenRounds => {
                 if let Some(finished) = self.ending(machine.state) {
                     return Ok(finished);
                 }
                 machine.begin_round(self.steps)?;
-                0
             }
-        };
-        let turns = if machine.probe.is_some() {
-            TURNS_BETWEEN_RESTS
-        } else {
-            usize::MAX
-        };
-        let end = first.saturating_add(turns).min(machine.state.order.len());
-        for position in first..end {
-            if machine.state.ending.is_some() {
-                break;
-            }
-            if let Some(&later) = machine.state.order.get(position + LOOKAHEAD) {
-                native::prefetch(&machine.state.heap, later);
-            }
-            machine.take_turn(machine.state.order[position])?;
         }
-        if end < machine.state.order.len() && machine.state.ending.is_none() {
-            self.phase = Phase::InRound(end);
+        if !machine.take_turns()? {
             return Ok(Progress::Working);
         }
+        self.phase = Phase::BetweenRounds;
         self.steps += 1;
         Ok(Progress::Step)
     }
 
     fn ending(&self, state: &State) -> Option<Progress> {
-        let world = &state.schema.model.classes[Object::of(state.world).class(&state.heap).index()];
+        let world = &state.schema.model.classes[state.world.class().index()];
         if let Some(reason) = state.ending {
             Some(Progress::Finished(reason.into()))
         } else if world.transitions.is_empty() && state.living_agents() == 0 {
@@ -177,58 +156,5 @@ impl Schedule {
         } else {
             (self.steps >= self.limit).then(Progress::step_limit)
         }
-    }
-}
-
-impl Machine<'_> {
-    fn begin_round(&mut self, time: u64) -> Outcome<()> {
-        self.state.poll()?;
-        self.state.time = time as f64;
-        self.state.post.ring(time);
-        self.draw_order();
-        self.take_turn(Object::of(self.state.world))
-    }
-
-    /// Each class of `SetUpdateOrder` is shuffled by itself, and then all others together.
-    fn draw_order(&mut self) {
-        let State {
-            order,
-            class_order,
-            rosters,
-            heap,
-            random,
-            schema,
-            ..
-        } = &mut *self.state;
-        let turns = &self.compiled.entries.turns;
-        let mut is_due: Vec<_> = turns.iter().map(Option::is_some).collect();
-        schema
-            .model
-            .world
-            .inspect(|world| is_due[world.index()] = false);
-        let others: Vec<_> = (0..turns.len()).map(ClassId::new).collect();
-        order.clear();
-        for group in class_order.chunks(1).chain([&others[..]]) {
-            let start = order.len();
-            for class in group
-                .iter()
-                .filter(|class| std::mem::take(&mut is_due[class.index()]))
-            {
-                order.extend(rosters[class.index()].tidy(heap));
-            }
-            random.shuffle(&mut order[start..]);
-        }
-    }
-
-    #[inline]
-    fn take_turn(&mut self, object: Object) -> Outcome<()> {
-        let state = &mut *self.state;
-        let turn = self.compiled.entries.turns[object.class(&state.heap).index()];
-        let Some(turn) = turn.filter(|_| object.is_alive(&state.heap)) else {
-            return Ok(());
-        };
-        (state.acting, state.current) = (object, object.word());
-        state.poll()?;
-        self.call(turn, object.word()).map(drop)
     }
 }

@@ -6,7 +6,8 @@
 mod equality;
 mod failure;
 pub(crate) mod heap;
-pub(crate) mod object;
+mod helper;
+pub(crate) mod objects;
 mod post;
 mod schema;
 pub(crate) mod show;
@@ -16,7 +17,8 @@ pub(crate) mod word;
 
 pub(crate) use equality::equal;
 pub(crate) use failure::{Cause, Failure, Outcome, fault};
-pub(crate) use object::Object;
-pub(crate) use schema::Schema;
-pub(crate) use state::{Arguments, Helper, State};
+pub(crate) use helper::{Arguments, Helper, helper};
+pub(crate) use objects::Object;
+pub(crate) use schema::{Column, Schema};
+pub(crate) use state::State;
 pub(crate) use word::Word;

@@ -1,6 +1,6 @@
 use crate::ir::{GlobalId, MemberId, OwnerId};
 use crate::runtime::word::double;
-use crate::runtime::{Arguments, Helper, Object, Outcome, State, Word, fault};
+use crate::runtime::{Arguments, Column, Helper, Object, Outcome, State, Word, fault};
 
 /// One step of computing, on up to four operands.
 ///
@@ -45,9 +45,15 @@ pub(crate) enum Operation {
     Load(u32),
     /// Of a block and a value.
     Store(u32),
-    /// The upper half of an object's status.
+    /// A variable of an object.
+    Get(Column),
+    /// Of an object and a value.
+    Set(Column),
+    /// An object's position on this axis.
+    Coordinate(usize),
     Stage,
     SetStage,
+    /// Of an object that is not `null`.
     IsAlive,
     Current,
     SetCurrent,
@@ -62,6 +68,8 @@ pub(crate) enum Operation {
     Length,
     /// Of a list and an index.
     Element,
+    /// An element whose index is known to be in range.
+    PresentElement,
     /// Of a list, an index and a value.
     SetElement,
     /// Of a list and a value.
@@ -74,7 +82,7 @@ pub(crate) enum Operation {
     CheckUsable,
     Poll,
 
-    Helper(Helper),
+    Helper(&'static Helper),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,45 +146,40 @@ impl Operation {
             Self::SetGlobal(global) => done(|| state.globals[global.index()] = a),
             Self::Load(offset) => state.heap.load(a, offset as usize),
             Self::Store(offset) => done(|| state.heap.store(a, offset as usize, b)),
-            Self::Stage => Object::of(a).stage(&state.heap).into(),
-            Self::SetStage => done(|| Object::of(a).set_stage(&mut state.heap, b as u32)),
-            Self::IsAlive => Object::of(a).is_alive(&state.heap).into(),
-            Self::Current => state.current,
-            Self::SetCurrent => done(|| state.current = a),
-            Self::World => state.world,
+            Self::Get(column) => state.objects.get(Object(a), column),
+            Self::Set(column) => done(|| state.objects.set(Object(a), column, b)),
+            Self::Coordinate(axis) => state.objects.position(Object(a))[axis].to_bits(),
+            Self::Stage => state.objects.stage(Object(a)).into(),
+            Self::SetStage => done(|| state.objects.set_stage(Object(a), b as u32)),
+            Self::IsAlive => state.objects.is_alive(Object(a)).into(),
+            Self::Current => state.current.0,
+            Self::SetCurrent => done(|| state.current = Object(a)),
+            Self::World => state.world.0,
             Self::Time => state.time.to_bits(),
             Self::IsRecording => state.space.is_recording.into(),
             Self::Cell(axis) => state.space.map.axes[axis].cell(x) as Word,
             Self::Offset(axis) => state.space.map.axes[axis].offset(x, y).to_bits(),
 
             Self::Length => state.heap.list(a).len() as Word,
-            Self::Element => *element(state, a, b)?,
+            Self::Element | Self::PresentElement => *element(state, a, b)?,
             Self::SetElement => element(state, a, b).map(|element| done(|| *element = c))?,
-            Self::Push => state
-                .heap
-                .reserve(a, 1)
-                .map(|list| done(|| list.extend([b])))?,
+            Self::Push => state.heap.reserve(a, 1).map(|list| done(|| list.push(b)))?,
             Self::Clear => done(|| state.heap.list_mut(a).clear()),
 
             Self::CheckGlobal(global) if global.index() < state.ready_globals => 0,
             Self::CheckGlobal(global) => {
                 return uninitialised(&state.schema.model.globals[global.index()].name);
             }
-            Self::CheckMember(member) if state.is_initialised(Object::of(a), member) => 0,
+            Self::CheckMember(member) if state.is_initialised(Object(a), member) => 0,
             Self::CheckMember(member) => {
                 return uninitialised(&state.schema.model.members[member.index()].name);
             }
-            Self::CheckOwner(owner) => state.check_owner(a, owner).map(|()| 0)?,
+            Self::CheckOwner(owner) => state.check_owner(Object(a), owner).map(|()| 0)?,
             Self::CheckUsable => state.usable(a).map(|_| 0)?,
             Self::Poll => state.poll().map(|()| 0)?,
 
-            Self::Helper(helper) => return helper(state, operands),
+            Self::Helper(helper) => return (helper.run)(state, operands),
         })
-    }
-
-    /// Whether the garbage may be collected while it runs.
-    pub fn may_collect(self) -> bool {
-        matches!(self, Self::Push | Self::Helper(_))
     }
 }
 

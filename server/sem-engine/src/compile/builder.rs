@@ -8,8 +8,8 @@ use super::{Setting, Style, Unit};
 use crate::code::{
     Home, Instruction, Kind, Label, NamedVariable, Operation, Origin, Register, Routine,
 };
-use crate::ir::{Expr, ExprId, Function, FunctionId, LocalId, Type};
-use crate::runtime::{Arguments, Helper, Outcome, Schema, State, Word};
+use crate::ir::{Expr, ExprId, Function, FunctionId, LocalId, OwnerId, Type};
+use crate::runtime::{Arguments, Helper, Outcome, Schema, State, Word, helper};
 
 pub(crate) struct Builder<'u, 'a> {
     pub(super) unit: &'u mut Unit<'a>,
@@ -24,6 +24,10 @@ pub(crate) struct Builder<'u, 'a> {
     pub(super) origin: Origin,
     /// The object whose turn it is, in the setting of a turn.
     pub(super) acting: Option<Register>,
+    /// The position of the latest instruction that may take long: a loop, a call or a helper.
+    pub(super) latest_unbounded: Option<usize>,
+    /// The fields of the records that the routine makes.
+    pub(super) records: FxHashMap<Register, Vec<Register>>,
     constants: FxHashMap<Register, Word>,
 }
 
@@ -57,12 +61,15 @@ impl<'u, 'a> Builder<'u, 'a> {
             nesting: 0,
             origin: Origin::default(),
             acting: None,
+            latest_unbounded: None,
+            records: FxHashMap::default(),
             constants: FxHashMap::default(),
         }
     }
 
     pub(super) fn finish(mut self, result: Register) -> Routine {
         self.emit(Instruction::Return(result));
+        self.drop_unread_records();
         self.routine
     }
 
@@ -97,6 +104,9 @@ impl<'u, 'a> Builder<'u, 'a> {
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
+        if !instruction.is_quiet() {
+            self.latest_unbounded = Some(self.routine.instructions.len());
+        }
         self.routine.instructions.push(instruction);
         self.routine.origins.push(self.origin);
     }
@@ -136,6 +146,13 @@ impl<'u, 'a> Builder<'u, 'a> {
     pub(super) fn parameter(&mut self, kind: Kind) -> Register {
         self.routine.parameters += 1;
         self.register(kind)
+    }
+
+    /// Notes that a register's object has an owner, which may settle its class.
+    pub(super) fn note_owner(&mut self, object: Register, owner: OwnerId) {
+        if let Some(class) = self.schema().classes_with(owner).only() {
+            self.routine.classes.insert(object, class);
+        }
     }
 
     pub fn constant(&mut self, kind: Kind, word: Word) -> Register {
@@ -196,7 +213,7 @@ impl<'u, 'a> Builder<'u, 'a> {
         self.apply_to(Register::NOTHING, operation, operands)
     }
 
-    pub fn help(&mut self, ty: &Type, helper: Helper, operands: &[Register]) -> Register {
+    pub fn help(&mut self, ty: &Type, helper: &'static Helper, operands: &[Register]) -> Register {
         let to = self.register_for(ty);
         self.apply_to(to, Operation::Helper(helper), operands)
     }
@@ -204,7 +221,11 @@ impl<'u, 'a> Builder<'u, 'a> {
     /// A new block that holds these values.
     pub fn block(&mut self, values: &[Register]) -> Register {
         let words = self.integer(values.len().max(1) as i64);
-        let block = self.apply(Kind::Reference, Operation::Helper(new_block), &[words]);
+        let block = self.apply(
+            Kind::Reference,
+            Operation::Helper(helper!(new_block)),
+            &[words],
+        );
         for (offset, &value) in values.iter().enumerate() {
             self.perform(Operation::Store(offset as u32), &[block, value]);
         }

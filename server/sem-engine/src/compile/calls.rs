@@ -47,6 +47,9 @@ impl<'a> Builder<'_, 'a> {
             .owner
             .map(|owner| (owner, self.parameter(Kind::Reference)));
         let this = self.routine.this.map(|(_, register)| register);
+        self.routine
+            .this
+            .inspect(|&(owner, this)| self.note_owner(this, owner));
         self.acting = this.filter(|_| self.setting == Setting::Turn);
         let kinds = function
             .parameters
@@ -97,13 +100,8 @@ impl<'a> Builder<'_, 'a> {
         usage: Use,
     ) -> Register {
         if self.should_inline(id, setting) {
+            self.check_depth(1);
             self.nesting += 1;
-            // The routines that the engine calls are never near the limit.
-            if self.setting == Setting::Any {
-                self.emit(Instruction::CheckDepth {
-                    nesting: self.nesting,
-                });
-            }
             let result = self.body(id, this, arguments, usage);
             self.nesting -= 1;
             return result;
@@ -112,6 +110,15 @@ impl<'a> Builder<'_, 'a> {
         let callee = Callee::Routine(self.unit.function(id, setting));
         let arguments = this.iter().chain(arguments).copied().collect();
         self.emit_call(callee, arguments, &function[function.body].ty)
+    }
+
+    /// Stands for calls that are left out. The routines that the engine calls are never near the limit.
+    pub(super) fn check_depth(&mut self, levels: u32) {
+        if self.setting == Setting::Any {
+            self.emit(Instruction::CheckDepth {
+                nesting: self.nesting + levels,
+            });
+        }
     }
 
     pub(super) fn emit_call(

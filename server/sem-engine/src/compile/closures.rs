@@ -63,6 +63,9 @@ impl Builder<'_, '_> {
         self.routine.is_closure = true;
         self.routine.name = format!("fun in {}", function.name);
         self.routine.this = function.owner.map(|owner| (owner, this));
+        function
+            .owner
+            .inspect(|&owner| self.note_owner(this, owner));
         self.frames.push(Frame::new(id, this));
 
         for (offset, local) in (FIRST_CAPTURE..).zip(captures) {

@@ -132,6 +132,7 @@ impl Builder<'_, '_> {
         self.branch(condition, false, end);
         self.arm(Register::NOTHING, body, Use::Borrowed);
         self.perform(Operation::Poll, &[]);
+        self.latest_unbounded = Some(self.routine.instructions.len());
         self.jump(start);
         self.place(end);
         Register::NOTHING
@@ -153,7 +154,7 @@ impl Builder<'_, '_> {
         let end = self.label();
         let is_empty = self.compare(past, &Type::Integer, [from, limit]);
         self.jump_if(is_empty, true, end);
-        self.repeat([from, limit], step, |builder, counter| {
+        self.repeat([from, limit], step, false, |builder, counter| {
             builder.pass(local, counter, body)
         });
         self.place(end);
@@ -161,18 +162,24 @@ impl Builder<'_, '_> {
     }
 
     /// Emits a loop that runs at least once, and for the last time with its counter at `last`.
+    /// One that is short, and whose passes are too, need not look for an interrupt.
     pub(super) fn repeat(
         &mut self,
         [first, last]: [Register; 2],
         step: i64,
+        is_short: bool,
         body: impl FnOnce(&mut Self, Register),
     ) {
         let (counter, step, start) = (self.duplicate(first), self.integer(step), self.label());
         // Both wrap alike, so this holds even at the ends of the integers.
         let past = self.apply(Kind::Plain, Operation::Advance, &[last, step]);
         self.place(start);
-        self.perform(Operation::Poll, &[]);
+        let first_instruction = self.routine.instructions.len();
         body(self, counter);
+        if !is_short || self.latest_unbounded >= Some(first_instruction) {
+            self.perform(Operation::Poll, &[]);
+        }
+        self.latest_unbounded = Some(self.routine.instructions.len());
         self.apply_to(counter, Operation::Advance, &[counter, step]);
         let goes_on = self.compare(Comparison::NotEqual, &Type::Integer, [counter, past]);
         self.jump_if(goes_on, true, start);

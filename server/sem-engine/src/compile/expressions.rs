@@ -4,7 +4,7 @@ use super::{Builder, Use};
 use crate::code::{Comparison, Kind, Operation, Register};
 use crate::ir::{BinaryOp, Constant, Expr, ExprId, ExprKind, Type, UnaryOp};
 use crate::runtime::word::{NULL, Tag};
-use crate::runtime::{self, Arguments, Outcome, State, Word};
+use crate::runtime::{self, Arguments, Outcome, State, Word, helper};
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn value(&mut self, id: ExprId) -> Register {
@@ -30,23 +30,13 @@ impl<'a> Builder<'_, 'a> {
             | ExprKind::Global(_)
             | ExprKind::Member { .. }
             | ExprKind::Element { .. } => self.read(id),
-            ExprKind::Through { object, owner } => {
-                let object = self.value(*object);
-                self.perform(Operation::CheckOwner(*owner), &[object]);
-                object
-            }
+            ExprKind::Through { object, owner } => self.through(*object, *owner),
             ExprKind::Field { record, field } => {
                 let record = self.value(*record);
-                self.apply(Kind::of(ty), Operation::Load(*field as u32), &[record])
+                self.field(record, *field, Kind::of(ty))
             }
             ExprKind::List(elements) => self.list_literal(elements, usage),
-            ExprKind::Record(fields) => {
-                let mut values = vec![Register::NOTHING; fields.len()];
-                fields
-                    .iter()
-                    .for_each(|&(field, value)| values[field] = self.value(value));
-                self.block(&values)
-            }
+            ExprKind::Record(fields) => self.record(fields),
             ExprKind::Lambda { .. } => self.make_closure(id),
             ExprKind::Unary(operator, operand) => self.unary(*operator, *operand, ty),
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => self.truth(id),
@@ -155,12 +145,17 @@ impl<'a> Builder<'_, 'a> {
             BinaryOp::GreaterOrEqual => {
                 return self.compare(Comparison::GreaterOrEqual, ty, operands);
             }
-            BinaryOp::Add if *ty == Type::String => return self.help(ty, join_strings, &operands),
+            BinaryOp::Add if *ty == Type::String => {
+                return self.help(ty, helper!(join_strings), &operands);
+            }
             BinaryOp::Add => (Operation::Add, Operation::AddDoubles),
             BinaryOp::Subtract => (Operation::Subtract, Operation::SubtractDoubles),
             BinaryOp::Multiply => (Operation::Multiply, Operation::MultiplyDoubles),
             BinaryOp::Divide => (Operation::Divide, Operation::DivideDoubles),
-            BinaryOp::Remainder => (Operation::Remainder, Operation::Helper(double_remainder)),
+            BinaryOp::Remainder => (
+                Operation::Remainder,
+                Operation::Helper(helper!(double_remainder)),
+            ),
             BinaryOp::And | BinaryOp::Or | BinaryOp::Prepend | BinaryOp::Concatenate => {
                 unreachable!("these evaluate their own operands")
             }
@@ -192,13 +187,13 @@ impl<'a> Builder<'_, 'a> {
             }
             Type::Void => [self.integer(0); 2],
             Type::String => [
-                self.help(&Type::Integer, order_strings, &[left, right]),
+                self.help(&Type::Integer, helper!(order_strings), &[left, right]),
                 self.integer(0),
             ],
             _ if ty.has_content() => {
                 let ty = self.type_number(ty);
                 [
-                    self.help(&Type::Boolean, equal_contents, &[left, right, ty]),
+                    self.help(&Type::Boolean, helper!(equal_contents), &[left, right, ty]),
                     self.integer(1),
                 ]
             }

@@ -5,7 +5,7 @@ use crate::code::{Comparison, Kind, Operation, Register};
 use crate::ir::BinaryOp::{Concatenate, Prepend};
 use crate::ir::{End, ExprId, ExprKind, LocalId, Type};
 use crate::runtime::word::Tag;
-use crate::runtime::{Arguments, Outcome, State, fault};
+use crate::runtime::{Arguments, Outcome, State, fault, helper};
 
 /// A literal of constants that is longer than this is copied from a table.
 const SHORT_LITERAL: usize = 8;
@@ -23,7 +23,7 @@ impl Builder<'_, '_> {
         }
         self.apply(
             Kind::Reference,
-            Operation::Helper(|state, _| state.heap.new_list()),
+            Operation::Helper(helper!(|state, _| state.heap.new_list())),
             &[],
         )
     }
@@ -38,7 +38,7 @@ impl Builder<'_, '_> {
 
     pub fn copy_list(&mut self, source: Register, usage: Use) -> Register {
         let list = self.empty_list(usage);
-        self.perform(Operation::Helper(append), &[list, source]);
+        self.perform(Operation::Helper(helper!(append)), &[list, source]);
         list
     }
 
@@ -56,7 +56,7 @@ impl Builder<'_, '_> {
                 .collect();
             self.unit.schema.tables.push(table);
             let table = self.integer(self.unit.schema.tables.len() as i64 - 1);
-            self.perform(Operation::Helper(copy_table), &[list, table]);
+            self.perform(Operation::Helper(helper!(copy_table)), &[list, table]);
             return list;
         }
         for &element in elements {
@@ -75,14 +75,14 @@ impl Builder<'_, '_> {
             steps.push(match operator {
                 Prepend => (Operation::Push, self.value(left)),
                 _ => (
-                    Operation::Helper(append),
+                    Operation::Helper(helper!(append)),
                     self.value_for(left, Use::Borrowed),
                 ),
             });
             chain = rest;
         }
         steps.push((
-            Operation::Helper(append),
+            Operation::Helper(helper!(append)),
             self.value_for(chain, Use::Borrowed),
         ));
         let list = self.empty_list(usage);
@@ -95,7 +95,7 @@ impl Builder<'_, '_> {
     pub(super) fn push(&mut self, list: ExprId, end: End, value: ExprId) -> Register {
         let operands = [self.value_for(list, Use::Borrowed), self.value(value)];
         let operation = match end {
-            End::Head => Operation::Helper(push_head),
+            End::Head => Operation::Helper(helper!(push_head)),
             End::Tail => Operation::Push,
         };
         self.perform(operation, &operands)
@@ -106,7 +106,7 @@ impl Builder<'_, '_> {
             self.value_for(list, Use::Borrowed),
             self.integer((end == End::Head).into()),
         ];
-        self.help(ty, take, &operands)
+        self.help(ty, helper!(take), &operands)
     }
 
     pub(super) fn list_loop(&mut self, local: LocalId, list: ExprId, body: ExprId) -> Register {
@@ -164,8 +164,8 @@ impl Builder<'_, '_> {
         let has_elements = self.compare(Comparison::LessOrEqual, &Type::Integer, [first, last]);
         let kind = Kind::of(self.expr(expr).ty.element());
         self.when(has_elements, |builder| {
-            builder.repeat([first, last], 1, |builder, index| {
-                let element = builder.apply(kind, Operation::Element, &[list, index]);
+            builder.repeat([first, last], 1, true, |builder, index| {
+                let element = builder.apply(kind, Operation::PresentElement, &[list, index]);
                 visit(builder, element);
             });
         });

@@ -2,11 +2,13 @@
 
 use super::{Builder, Job, Setting, Use};
 use crate::code::{Callee, Instruction, Kind, Label, Operation, Register};
-use crate::ir::{Class, ClassId, ClassKind, FunctionId, Transition, Type};
+use crate::ir::{Class, ClassId, ClassKind, Constant, FunctionId, MemberId, Transition, Type};
 use crate::runtime::word::double;
-use crate::runtime::{Arguments, Object, Outcome, State, Word, fault};
+use crate::runtime::{Arguments, Object, Outcome, State, Word, fault, helper};
 
-impl Builder<'_, '_> {
+const MOST_INLINED_MEMBERS: usize = 32;
+
+impl<'a> Builder<'_, 'a> {
     pub fn current_object(&mut self) -> Register {
         self.acting
             .unwrap_or_else(|| self.apply(Kind::Reference, Operation::Current, &[]))
@@ -26,10 +28,59 @@ impl Builder<'_, '_> {
     }
 
     pub fn create(&mut self, template: Register, [x, y]: [Register; 2]) -> Register {
-        let known = self.known(template).filter(|_| self.is_optimising());
-        let job = known.map_or(Job::CreateAny, |class| Job::Create(ClassId(class as u32)));
-        let callee = Callee::Routine(self.unit.routine(job));
-        self.emit_call(callee, [template, x, y].into(), &Type::Object)
+        let known = self
+            .known(template)
+            .filter(|_| self.is_optimising())
+            .map(|class| ClassId(class as u32));
+        if let Some(class) = known
+            && let Some(values) = self.constant_members(class)
+        {
+            return self.create_with(class, &values, [template, x, y]);
+        }
+        let callee = Callee::Routine(self.unit.routine(known.map_or(Job::CreateAny, Job::Create)));
+        let object = self.emit_call(callee, [template, x, y].into(), &Type::Object);
+        self.routine
+            .classes
+            .extend(known.map(|class| (object, class)));
+        object
+    }
+
+    /// The first values of a class's variables, if they are few and are all written out.
+    fn constant_members(&self, class: ClassId) -> Option<Vec<(MemberId, &'a Constant)>> {
+        let (model, functions) = (self.unit.model, self.unit.functions);
+        let class = &model.classes[class.index()];
+        let value = |&member: &MemberId| {
+            Some((
+                member,
+                functions[model.members[member.index()].initialiser.index()].constant()?,
+            ))
+        };
+        let is_simple =
+            class.kind != ClassKind::World && class.members.len() <= MOST_INLINED_MEMBERS;
+        is_simple.then(|| class.members.iter().map(value).collect())?
+    }
+
+    /// Creates an object on the spot, since no code of the model can see it half done.
+    fn create_with(
+        &mut self,
+        class: ClassId,
+        values: &[(MemberId, &Constant)],
+        operands: [Register; 3],
+    ) -> Register {
+        self.check_depth(1);
+        let object = self.help(&Type::Object, helper!(begin_object::<false>), &operands);
+        self.routine.classes.insert(object, class);
+        if !values.is_empty() {
+            self.check_depth(2);
+        }
+        for &(member, constant) in values {
+            let value = self.literal(constant);
+            self.perform(
+                Operation::Set(self.schema().column(member)),
+                &[object, value],
+            );
+        }
+        object
     }
 
     fn creation_parameters(&mut self) -> [Register; 3] {
@@ -40,22 +91,23 @@ impl Builder<'_, '_> {
         let model = self.unit.model;
         let (class, parameters) = (&model.classes[id.index()], self.creation_parameters());
         if class.kind == ClassKind::World {
-            return self.help(&Type::Object, refuse_second_world, &parameters);
+            return self.help(&Type::Object, helper!(refuse_second_world), &parameters);
         }
-        let object = self.help(&Type::Object, begin_object, &parameters);
+        let object = self.help(&Type::Object, helper!(begin_object::<true>), &parameters);
+        self.routine.classes.insert(object, id);
         let creator = self.current_object();
         self.perform(Operation::SetCurrent, &[object]);
         for (done, &member) in (1..).zip(&class.members) {
             let initialiser = model.members[member.index()].initialiser;
             let value = self.call(initialiser, Setting::Any, Some(object), &[], Use::Kept);
             self.perform(
-                Operation::Store(self.schema().offset(member)),
+                Operation::Set(self.schema().column(member)),
                 &[object, value],
             );
             let done = self.integer(done);
             self.perform(Operation::SetStage, &[object, done]);
         }
-        self.help(&Type::Void, finish_object, &[object, creator]);
+        self.help(&Type::Void, helper!(finish_object), &[object, creator]);
         object
     }
 
@@ -94,6 +146,7 @@ impl Builder<'_, '_> {
     pub(super) fn turn(&mut self, id: ClassId) -> Register {
         let class = &self.unit.model.classes[id.index()];
         let object = self.parameter(Kind::Reference);
+        self.routine.classes.insert(object, id);
         self.acting = Some(object).filter(|_| self.setting == Setting::Turn);
         self.routine.name = "transition".into();
         self.routine.this = class.owners.first().map(|&owner| (owner, object));
@@ -145,7 +198,7 @@ impl Builder<'_, '_> {
             [only] => self.jump(only),
             [first, ..] => {
                 let count = self.integer(unconditional.len() as i64);
-                let choice = self.help(&Type::Integer, pick, &[count]);
+                let choice = self.help(&Type::Integer, helper!(pick), &[count]);
                 self.switch(choice, (0..).zip(unconditional).collect(), first);
             }
         }
@@ -174,7 +227,7 @@ impl Builder<'_, '_> {
                     self.when(holds, |builder| {
                         builder.apply_to(holding, Operation::Advance, &[holding, holds]);
                         let operands = [holding, builder.integer(number), choice];
-                        builder.apply_to(choice, Operation::Helper(pick_again), &operands);
+                        builder.apply_to(choice, Operation::Helper(helper!(pick_again)), &operands);
                     });
                 }
                 let none = self.label();
@@ -194,7 +247,7 @@ impl Builder<'_, '_> {
             self.run_blocks(&turn.class.activities[from].after, turn.object);
         }
         match transition.to {
-            None => _ = self.help(&Type::Void, remove, &[turn.object]),
+            None => _ = self.help(&Type::Void, helper!(remove), &[turn.object]),
             Some(to) => {
                 let next = self.integer(stage(transition.to) as i64);
                 self.perform(Operation::SetStage, &[turn.object, next]);
@@ -222,15 +275,23 @@ fn stage(activity: Option<usize>) -> usize {
     activity.map_or(0, |position| position + 1)
 }
 
-fn begin_object(state: &mut State, [class, x, y, _]: Arguments) -> Outcome {
-    state
-        .begin_object(ClassId(class as u32), [double(x), double(y)])
-        .map(Object::word)
+#[inline]
+fn begin_object<const IS_INITIALISING: bool>(
+    state: &mut State,
+    [class, x, y, _]: Arguments,
+) -> Outcome {
+    Ok(state
+        .begin_object(
+            ClassId(class as u32),
+            [double(x), double(y)],
+            IS_INITIALISING,
+        )?
+        .0)
 }
 
 fn finish_object(state: &mut State, [object, creator, ..]: Arguments) -> Outcome {
-    Object::of(object).finish_initialising(&mut state.heap);
-    state.current = creator;
+    state.finish_initialising(Object(object));
+    state.current = Object(creator);
     Ok(0)
 }
 
@@ -242,7 +303,7 @@ fn refuse_second_world(state: &mut State, [class, ..]: Arguments) -> Outcome {
 }
 
 fn remove(state: &mut State, [object, ..]: Arguments) -> Outcome {
-    state.remove(Object::of(object));
+    state.remove(Object(object));
     Ok(0)
 }
 

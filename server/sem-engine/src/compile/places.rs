@@ -2,8 +2,10 @@
 
 use super::{Builder, Setting, Style, Use};
 use crate::code::{Home, Kind, Operation, Register};
-use crate::ir::{End, ExprId, ExprKind, FunctionId, GlobalId, LocalId, MemberId, Position, Type};
-use crate::runtime::{Arguments, Outcome, State};
+use crate::ir::{
+    End, ExprId, ExprKind, FunctionId, GlobalId, LocalId, MemberId, OwnerId, Position, Type,
+};
+use crate::runtime::{Arguments, Outcome, State, helper};
 
 /// A place whose operands have been evaluated.
 #[derive(Clone, Copy)]
@@ -61,6 +63,21 @@ impl Builder<'_, '_> {
         self.bind(local, home);
     }
 
+    /// The head of a path. It gets a register of its own, since its class is known only from here.
+    pub(super) fn through(&mut self, object: ExprId, owner: OwnerId) -> Register {
+        let object = self.value(object);
+        self.perform(Operation::CheckOwner(owner), &[object]);
+        let known = self.routine.classes.get(&object);
+        if !self.is_optimising()
+            || known.is_some_and(|&class| self.schema().classes_with(owner).contains(class))
+        {
+            return object;
+        }
+        let checked = self.duplicate(object);
+        self.note_owner(checked, owner);
+        checked
+    }
+
     pub(super) fn read(&mut self, place: ExprId) -> Register {
         let location = self.locate(place);
         self.load(location, Kind::of(&self.expr(place).ty))
@@ -101,7 +118,7 @@ impl Builder<'_, '_> {
             unreachable!("only records have fields")
         };
         let words = self.integer(self.unit.model.records[id.index()].fields.len() as i64);
-        self.help(ty, copy_block, &[record, words])
+        self.help(ty, helper!(copy_block), &[record, words])
     }
 
     fn locate(&mut self, place: ExprId) -> Location {
@@ -148,7 +165,7 @@ impl Builder<'_, '_> {
                 }
                 self.apply(
                     kind,
-                    Operation::Load(self.schema().offset(member)),
+                    Operation::Get(self.schema().column(member)),
                     &[object],
                 )
             }
@@ -168,7 +185,7 @@ impl Builder<'_, '_> {
             },
             Location::Global(global) => (Operation::SetGlobal(global), &[value]),
             Location::Member(object, member) => (
-                Operation::Store(self.schema().offset(member)),
+                Operation::Set(self.schema().column(member)),
                 &[object, value],
             ),
             Location::Element(list, index) => (Operation::SetElement, &[list, index, value]),

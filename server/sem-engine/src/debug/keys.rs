@@ -18,11 +18,7 @@ pub(super) fn global(global: usize) -> String {
 
 /// `root` is `member`, `activity` or `position`.
 pub(super) fn of_object(root: &str, state: &State, object: Object) -> String {
-    format!(
-        "{root} {} {}",
-        object.class(&state.heap).0,
-        object.id(&state.heap)
-    )
+    format!("{root} {} {}", object.class().0, state.objects.id(object))
 }
 
 pub(super) fn part(key: &str, number: usize) -> String {
@@ -30,7 +26,7 @@ pub(super) fn part(key: &str, number: usize) -> String {
 }
 
 pub(super) fn position_text(state: &State, object: Object) -> String {
-    let [x, y] = object.position(&state.heap);
+    let [x, y] = state.objects.position(object);
     format!("({x:?}, {y:?})")
 }
 
@@ -46,7 +42,7 @@ pub(super) fn value(state: &State, key: &str) -> Option<String> {
         "activity" => (&Type::Activity, state.activity_of(object()?)),
         "member" => {
             let (object, member) = (object()?, MemberId::new(numbers.next()?));
-            let members = &model.classes[object.class(&state.heap).index()].members;
+            let members = &model.classes[object.class().index()].members;
             let variable = members
                 .contains(&member)
                 .then(|| &model.members[member.index()])?;
@@ -65,13 +61,13 @@ pub(super) fn value(state: &State, key: &str) -> Option<String> {
 
 /// A roster ascends by id.
 fn find_object(state: &State, class: usize, id: u64) -> Option<Object> {
-    let objects = &state.rosters.get(class)?.objects;
-    let listed = objects
-        .binary_search_by_key(&id, |object| object.id(&state.heap))
-        .map(|at| objects[at]);
-    let object = listed.unwrap_or(state.acting);
-    let is_it = object.id(&state.heap) == id && object.class(&state.heap) == ClassId::new(class);
-    (is_it && state.is_usable(object)).then_some(object)
+    let (table, class) = (state.objects.tables.get(class)?, ClassId::new(class));
+    let listed = table
+        .roster
+        .binary_search_by_key(&id, |&slot| table.ids[slot as usize]);
+    // An object that has removed itself may have left the roster already.
+    let object = listed.map_or(state.acting, |at| Object::new(class, table.roster[at]));
+    (state.objects.is_usable(object) && state.objects.id(object) == id).then_some(object)
 }
 
 /// A long value is cut short, with a digest of the whole, so that any change shows.

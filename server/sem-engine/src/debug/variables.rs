@@ -39,7 +39,7 @@ enum Child {
 
 impl Inspector<'_> {
     pub(super) fn scopes_of(&mut self, frame: usize) -> Vec<Variable> {
-        let (current, world) = (self.state.current, self.state.world);
+        let (current, world) = (self.state.current.0, self.state.world.0);
         let mut scopes = vec![self.parent(Variable::new("Locals", ""), Node::Locals(frame))];
         if current != NULL && current != world {
             scopes.push(self.variable("Agent", Shown::plain(&Type::Object, current)));
@@ -74,7 +74,7 @@ impl Inspector<'_> {
             Child::Value(name, shown) => self.variable(&name, shown),
             Child::Plain(variable) => variable,
             Child::Class(class) => {
-                let living = self.state.rosters[class.index()].living;
+                let living = self.state.objects.tables[class.index()].living;
                 let variable = Variable::new(
                     self.state.schema.class_name(class),
                     format!("{living} alive"),
@@ -94,7 +94,7 @@ impl Inspector<'_> {
     /// The number of children, and whether they are many of one kind.
     fn size(&self, node: &Node) -> (usize, bool) {
         match node {
-            Node::Class(class) => (self.state.rosters[class.index()].living, true),
+            Node::Class(class) => (self.state.objects.tables[class.index()].living, true),
             Node::Value(
                 shown @ Shown {
                     ty: Type::List(_) | Type::Array(_),
@@ -125,12 +125,11 @@ impl Inspector<'_> {
                 let classes = classes.filter(|(_, class)| class.kind != ClassKind::World);
                 Box::new(classes.skip(start).map(|(id, _)| Child::Class(id)))
             }
-            Node::Class(class) => Box::new(state.living(*class).skip(start).map(|object| {
-                Child::Value(
-                    state.name_of(object),
-                    Shown::plain(&Type::Object, object.word()),
-                )
-            })),
+            Node::Class(class) => {
+                Box::new(state.objects.living(*class).skip(start).map(|object| {
+                    Child::Value(state.name_of(object), Shown::plain(&Type::Object, object.0))
+                }))
+            }
             Node::Value(
                 shown @ Shown {
                     ty: Type::Object | Type::SpatialInfo,
@@ -148,7 +147,7 @@ impl Inspector<'_> {
         };
         let this = frame.routine(&self.compiled.code).this;
         let this = this.map(|(_, register)| self.interpreter.read(frame, register));
-        let this = this.filter(|&this| this != self.state.current);
+        let this = this.filter(|&this| this != self.state.current.0);
         let this =
             this.map(|this| Child::Value("(object)".into(), Shown::plain(&Type::Object, this)));
         let locals = self.locals(frame).into_iter();
@@ -158,8 +157,8 @@ impl Inspector<'_> {
     }
 
     fn object_children(&self, shown: &Shown) -> Vec<Child> {
-        let (state, object) = (self.state_of(shown), Object::of(shown.word));
-        if !state.is_usable(object) {
+        let (state, object) = (self.state_of(shown), Object(shown.word));
+        if !state.objects.is_usable(object) {
             return Vec::new();
         }
         let key = |root| {
@@ -168,11 +167,13 @@ impl Inspector<'_> {
                 .is_none()
                 .then(|| keys::of_object(root, state, object))
         };
-        let (model, class) = (&self.compiled.model, object.class(&state.heap));
-        let members = shown_members(model, class).map(|(member, variable)| {
-            let key = key("member").map(|key| keys::part(&key, member.index()));
-            declared(variable, state.member(object, member), shown.copy, key)
-        });
+        let (model, class) = (&self.compiled.model, object.class());
+        let members = shown_members(model, class)
+            .into_iter()
+            .map(|(member, variable)| {
+                let key = key("member").map(|key| keys::part(&key, member.index()));
+                declared(variable, state.member(object, member), shown.copy, key)
+            });
         let activity = Shown {
             key: key("activity"),
             ..Shown::plain(&Type::Activity, state.activity_of(object))

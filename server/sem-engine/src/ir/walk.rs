@@ -1,6 +1,6 @@
 //! Ways through the tree of a function, without recursion.
 
-use super::{ExprId, ExprKind, Function, LocalId, Position};
+use super::{Constant, ExprId, ExprKind, Function, LocalId, Position};
 
 impl Function {
     /// An expression and all within it, each before its parts, in the order of evaluation.
@@ -21,6 +21,19 @@ impl Function {
             place = record;
         }
         place
+    }
+
+    /// The function's value, if all that it does is to give a constant.
+    pub(crate) fn constant(&self) -> Option<&Constant> {
+        let mut expr = self.body;
+        loop {
+            expr = match &self[expr].kind {
+                ExprKind::Constant(constant) => return Some(constant),
+                ExprKind::Statement(inner) => *inner,
+                ExprKind::Block(parts) if parts.len() == 1 => parts[0],
+                _ => return None,
+            };
+        }
     }
 
     pub(crate) fn is_lambda(&self, expr: ExprId) -> bool {

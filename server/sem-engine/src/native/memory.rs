@@ -1,26 +1,99 @@
-//! How the machine code reaches the state and the heap.
+//! Where the machine code finds things in the state.
 
 use std::mem::offset_of;
+use std::ops::Range;
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 
 use super::translate::Translator;
-use crate::ir::GlobalId;
-use crate::runtime::State;
-use crate::runtime::heap::{List, WORD_BYTES};
-use crate::runtime::object::STATUS;
+use crate::code::{Instruction, Operation, Register};
+use crate::ir::{ClassId, GlobalId};
+use crate::runtime::heap::{Buffer, List, WORD_BYTES};
+use crate::runtime::objects::{FIRST_CLASS_TAG, Table};
 use crate::runtime::space::Axis;
+use crate::runtime::{Column, State};
 
-/// For what cannot change during a call from the engine: the load may be moved or shared.
-const FIXED: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
+/// For a load that Cranelift may share, and move to wherever its address is known.
+const MOVABLE: MemFlagsData = MemFlagsData::trusted().with_readonly().with_can_move();
+
+/// The arrays that the state points to. Only that of the lists ever moves.
+#[derive(Clone, Copy)]
+enum Array {
+    Globals,
+    Tables,
+    Words,
+    Bytes,
+    Lists,
+}
+
+const ARRAY_OFFSETS: [usize; 5] = [
+    offset_of!(State, globals.address),
+    offset_of!(State, objects.tables.address),
+    offset_of!(State, objects.words.address),
+    offset_of!(State, objects.bytes.address),
+    offset_of!(State, heap.lists.address),
+];
+
+/// A loop in which no column or list moves or grows. The arrays' addresses are loaded just before
+/// it, and what is loaded through them is movable: so it leaves the loop, and goes no further.
+pub(super) struct QuietLoop {
+    pub end: usize,
+    arrays: [Value; 5],
+    /// Those that it assigns, or that may not be initialised.
+    unsteady_globals: Vec<GlobalId>,
+}
 
 impl Translator<'_> {
+    pub fn prepare_loop(&mut self, body: Range<usize>) {
+        let instructions = &self.routine.instructions[body.clone()];
+        if self.quiet_loop.is_some() || !instructions.iter().all(Instruction::is_quiet) {
+            return;
+        }
+        let unsteady = |instruction: &Instruction| match instruction {
+            Instruction::Apply {
+                operation: Operation::SetGlobal(global) | Operation::CheckGlobal(global),
+                ..
+            } => Some(*global),
+            _ => None,
+        };
+        let unsteady_globals = instructions.iter().filter_map(unsteady).collect();
+        // An atomic load is one that Cranelift never merges with an earlier one.
+        let arrays = ARRAY_OFFSETS.map(|offset| {
+            let address = self.builder.ins().iadd_imm_u(self.state, offset as i64);
+            self.builder
+                .ins()
+                .atomic_load(I64, MemFlagsData::trusted(), address)
+        });
+        self.quiet_loop = Some(QuietLoop {
+            end: body.end,
+            arrays,
+            unsteady_globals,
+        });
+    }
+
+    fn array(&mut self, array: Array) -> Value {
+        match (&self.quiet_loop, array) {
+            (Some(quiet), _) => quiet.arrays[array as usize],
+            (None, Array::Lists) => self.field(I64, ARRAY_OFFSETS[array as usize]),
+            (None, _) => self.fixed_field(ARRAY_OFFSETS[array as usize]),
+        }
+    }
+
     pub fn load(&mut self, ty: Type, address: Value, offset: usize) -> Value {
         self.builder
             .ins()
             .load(ty, MemFlagsData::trusted(), address, offset as i32)
+    }
+
+    /// For what stays as it is during a quiet loop, at an address that is valid whatever fails.
+    pub fn load_steady(&mut self, ty: Type, address: Value, offset: usize) -> Value {
+        let flags = if self.quiet_loop.is_some() {
+            MOVABLE
+        } else {
+            MemFlagsData::trusted()
+        };
+        self.builder.ins().load(ty, flags, address, offset as i32)
     }
 
     pub fn store(&mut self, value: Value, address: Value, offset: usize) {
@@ -34,10 +107,11 @@ impl Translator<'_> {
         self.load(ty, self.state, offset)
     }
 
+    /// One that cannot change during a call from the engine.
     pub fn fixed_field(&mut self, offset: usize) -> Value {
         self.builder
             .ins()
-            .load(I64, FIXED, self.state, offset as i32)
+            .load(I64, MOVABLE, self.state, offset as i32)
     }
 
     pub fn axis_field(&mut self, ty: Type, axis: usize, offset: usize) -> Value {
@@ -48,67 +122,126 @@ impl Translator<'_> {
     }
 
     pub fn globals(&mut self) -> Value {
-        self.fixed_field(offset_of!(State, globals.address))
+        self.array(Array::Globals)
     }
 
-    pub fn fixed_global(&mut self, ty: Type, global: GlobalId) -> Value {
-        let globals = self.globals();
-        self.builder
-            .ins()
-            .load(ty, FIXED, globals, (global.index() * WORD_BYTES) as i32)
+    pub fn global(&mut self, ty: Type, global: GlobalId, is_fixed: bool) -> Value {
+        let (globals, offset) = (self.globals(), global.index() * WORD_BYTES);
+        let is_steady = |quiet: &QuietLoop| !quiet.unsteady_globals.contains(&global);
+        if is_fixed || self.quiet_loop.as_ref().is_some_and(is_steady) {
+            return self.builder.ins().load(ty, MOVABLE, globals, offset as i32);
+        }
+        self.load(ty, globals, offset)
     }
 
-    pub fn word_address(&mut self, first: Value, index: Value) -> Value {
-        let offset = self
-            .builder
-            .ins()
-            .ishl_imm_u(index, i64::from(WORD_BYTES.ilog2()));
+    pub fn item_address(&mut self, first: Value, index: Value, item_bytes: usize) -> Value {
+        let offset = self.builder.ins().imul_imm_u(index, item_bytes as i64);
         self.builder.ins().iadd(first, offset)
     }
 
-    /// A reference without its tag.
-    fn index(&mut self, reference: Value) -> Value {
+    /// The index in a reference, or an object's slot.
+    fn lower_half(&mut self, reference: Value) -> Value {
         let lower = self.builder.ins().ireduce(I32, reference);
         self.builder.ins().uextend(I64, lower)
     }
 
-    /// It holds only until the next allocation, as does a list's.
+    /// It holds only until the next allocation, as do the addresses below.
     pub fn block_address(&mut self, block: Value) -> Value {
         let (blocks, index) = (
             self.field(I64, offset_of!(State, heap.blocks.address)),
-            self.index(block),
+            self.lower_half(block),
         );
-        self.word_address(blocks, index)
-    }
-
-    /// The lower half of an object's status: its class and its flags.
-    pub fn status(&mut self, object: Value) -> Value {
-        let address = self.block_address(object);
-        self.load(I32, address, STATUS * WORD_BYTES)
+        self.item_address(blocks, index, WORD_BYTES)
     }
 
     pub fn list_address(&mut self, list: Value) -> Value {
-        let (lists, index) = (
-            self.field(I64, offset_of!(State, heap.lists.address)),
-            self.index(list),
-        );
-        let offset = self
-            .builder
-            .ins()
-            .imul_imm_u(index, size_of::<List>() as i64);
-        self.builder.ins().iadd(lists, offset)
+        let (lists, index) = (self.array(Array::Lists), self.lower_half(list));
+        self.item_address(lists, index, size_of::<List>())
     }
 
-    /// The address of an element, once the index is known to be in range.
-    pub fn element_address(&mut self, list: Value, index: Value) -> Value {
-        let address = self.list_address(list);
-        let length = self.load(I64, address, offset_of!(List, length));
-        let is_in_range = self
-            .builder
+    /// Out of range for `null`.
+    pub fn class_of(&mut self, object: Value) -> Value {
+        let tag = self.builder.ins().ushr_imm_u(object, 32);
+        self.builder
             .ins()
-            .icmp(IntCC::UnsignedLessThan, index, length);
-        self.require(is_in_range, &[list, index]);
-        let first = self.load(I64, address, offset_of!(List, address));
-        self.word_address(first, index)
+            .iadd_imm_s(tag, -i64::from(FIRST_CLASS_TAG))
     }
+
+    /// The address of an object's item in one of the columns of [`Table`].
+    pub fn table_item(
+        &mut self,
+        object: Subject,
+        column_offset: usize,
+        item_bytes: usize,
+    ) -> Value {
+        let tables = self.array(Array::Tables);
+        self.item_in_column(
+            object,
+            tables,
+            (size_of::<Table>(), column_offset as i64),
+            item_bytes,
+        )
+    }
+
+    /// The address of an object's variable.
+    pub fn variable(&mut self, object: Subject, column: Column) -> Value {
+        let (array, item_bytes) = if column.is_narrow {
+            (Array::Bytes, 1)
+        } else {
+            (Array::Words, WORD_BYTES)
+        };
+        const _: () = assert!(size_of::<Buffer<u8>>() == size_of::<Buffer<u64>>());
+        let stride = size_of::<Buffer<u8>>();
+        let address = if column.is_narrow {
+            offset_of!(Buffer<u8>, address)
+        } else {
+            offset_of!(Buffer<u64>, address)
+        };
+        let (columns, offset) = (
+            self.array(array),
+            i64::from(column.origin) * stride as i64 + address as i64,
+        );
+        self.item_in_column(object, columns, (stride, offset), item_bytes)
+    }
+
+    /// The address of the column is at `array + class * stride + offset`.
+    fn item_in_column(
+        &mut self,
+        object: Subject,
+        array: Value,
+        (stride, offset): (usize, i64),
+        item_bytes: usize,
+    ) -> Value {
+        let column = match object.class {
+            Some(class) => {
+                let address = self
+                    .builder
+                    .ins()
+                    .iadd_imm_s(array, (class.index() * stride) as i64 + offset);
+                self.load_steady(I64, address, 0)
+            }
+            None => {
+                let class = self.class_of(object.value);
+                let address = self.item_address(array, class, stride);
+                let address = self.builder.ins().iadd_imm_s(address, offset);
+                self.load(I64, address, 0)
+            }
+        };
+        let slot = self.lower_half(object.value);
+        self.item_address(column, slot, item_bytes)
+    }
+
+    pub fn subject(&mut self, object: Register) -> Subject {
+        Subject {
+            value: self.read(object, I64),
+            class: self.routine.classes.get(&object).copied(),
+        }
+    }
+}
+
+/// An object that is not `null`, and its class if that is known.
+#[derive(Clone, Copy)]
+pub(super) struct Subject {
+    pub value: Value,
+    pub class: Option<ClassId>,
 }

@@ -1,21 +1,14 @@
-//! The common case of each operation, as machine code. `Operation::perform` is its definition.
+//! The operations as machine code, and here the arithmetic. `Operation::perform` defines each.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 
-use super::support;
 use super::translate::Translator;
 use crate::code::{Comparison, Operation, Register};
-use crate::ir::OwnerId;
-use crate::runtime::heap::{List, WORD_BYTES};
-use crate::runtime::object::{INITIALISING, REMOVED, STATUS};
 use crate::runtime::space::Axis;
-use crate::runtime::{State, Word};
-
-const STAGE_OFFSET: usize = STATUS * WORD_BYTES + 4;
 
 impl Translator<'_> {
     /// `ty` is that of the result, if there is one.
@@ -55,14 +48,14 @@ impl Translator<'_> {
                 self.mix_color(parts)
             }
             Helper(helper) => {
-                let mut arguments =
-                    vec![self.word((helper as *const ()).expose_provenance() as Word)];
-                arguments.extend(operands.map(|operand| self.read(operand, I64)));
-                self.call_support(support::help as *const (), &arguments)
+                let arguments = operands.map(|operand| self.read(operand, I64));
+                self.call_support(helper.direct as *const (), &arguments)
             }
-            Global(_) | FixedGlobal(_) | Current | World | Time | IsRecording | Load(_) | Stage
-            | IsAlive | Length | Element => self.fetch(*operation, [a, b], ty),
-            SetGlobal(_) | SetCurrent | Store(_) | SetStage | SetElement | Push | Clear => {
+            Get(_) | Coordinate(_) | Stage | IsAlive => self.fetch_from_object(*operation, a, ty),
+            Global(_) | FixedGlobal(_) | Current | World | Time | IsRecording | Load(_)
+            | Length | Element | PresentElement => self.fetch(*operation, [a, b], ty),
+            SetGlobal(_) | SetCurrent | Store(_) | Set(_) | SetStage | SetElement | Push
+            | Clear => {
                 self.change(operation, [a, b, c]);
                 return None;
             }
@@ -180,149 +173,6 @@ impl Translator<'_> {
             .icmp_imm_u(IntCC::UnsignedLessThan, all, 256);
         self.require(fits, &parts);
         color
-    }
-
-    fn fetch(&mut self, operation: Operation, [a, b]: [Register; 2], ty: Type) -> Value {
-        let a = self.read(a, I64);
-        let (address, offset) = match operation {
-            Operation::Global(global) => (self.globals(), global.index() * WORD_BYTES),
-            Operation::FixedGlobal(global) => return self.fixed_global(ty, global),
-            Operation::Current => (self.state, offset_of!(State, current)),
-            Operation::World => (self.state, offset_of!(State, world)),
-            Operation::Time => (self.state, offset_of!(State, time)),
-            Operation::IsRecording => return self.field(I8, offset_of!(State, space.is_recording)),
-            Operation::Load(offset) => (self.block_address(a), offset as usize * WORD_BYTES),
-            Operation::Stage => {
-                let address = self.block_address(a);
-                let stage = self.load(I32, address, STAGE_OFFSET);
-                return self.builder.ins().uextend(I64, stage);
-            }
-            Operation::IsAlive => return self.lacks_flag(a, REMOVED),
-            Operation::Length => (self.list_address(a), offset_of!(List, length)),
-            Operation::Element => {
-                let index = self.read(b, I64);
-                (self.element_address(a, index), 0)
-            }
-            _ => unreachable!("{operation:?} fetches nothing"),
-        };
-        self.load(ty, address, offset)
-    }
-
-    fn change(&mut self, operation: &Operation, operands: [Register; 3]) {
-        let [a, b, c] = operands.map(|operand| self.read_as_is(operand));
-        let (value, address, offset) = match *operation {
-            Operation::SetGlobal(global) => (a, self.globals(), global.index() * WORD_BYTES),
-            Operation::SetCurrent => (a, self.state, offset_of!(State, current)),
-            Operation::Store(offset) => (b, self.block_address(a), offset as usize * WORD_BYTES),
-            Operation::SetStage => (
-                self.builder.ins().ireduce(I32, b),
-                self.block_address(a),
-                STAGE_OFFSET,
-            ),
-            Operation::SetElement => (c, self.element_address(a, b), 0),
-            Operation::Clear => (self.word(0), self.list_address(a), offset_of!(List, length)),
-            Operation::Push => return self.push(operation, a, b),
-            _ => unreachable!("{operation:?} changes nothing"),
-        };
-        self.store(value, address, offset);
-    }
-
-    fn push(&mut self, operation: &Operation, list: Value, value: Value) {
-        let address = self.list_address(list);
-        let length = self.load(I64, address, offset_of!(List, length));
-        let room = self.load(I64, address, offset_of!(List, room));
-        let has_room = self
-            .builder
-            .ins()
-            .icmp(IntCC::UnsignedLessThan, length, room);
-        self.unless(has_room, operation, [list, value], |translator| {
-            let first = translator.load(I64, address, offset_of!(List, address));
-            let slot = translator.word_address(first, length);
-            translator.store(value, slot, 0);
-            let longer = translator.builder.ins().iadd_imm_u(length, 1);
-            translator.store(longer, address, offset_of!(List, length));
-        });
-    }
-
-    fn check(&mut self, operation: &Operation, object: Register) {
-        let object = self.read(object, I64);
-        let is_ordinary = match *operation {
-            Operation::Poll => return self.poll(),
-            Operation::CheckGlobal(global) => {
-                let ready = self.fixed_field(offset_of!(State, ready_globals));
-                let is_ready = self.builder.ins().icmp_imm_u(
-                    IntCC::UnsignedGreaterThan,
-                    ready,
-                    i64::from(global.0),
-                );
-                return self.require(is_ready, &[]);
-            }
-            Operation::CheckMember(_) => self.lacks_flag(object, INITIALISING),
-            Operation::CheckUsable => self.lacks_flag(object, REMOVED),
-            Operation::CheckOwner(owner) => self.surely_has_owner(object, owner),
-            _ => unreachable!("{operation:?} checks nothing"),
-        };
-        let nothing = self.word(0);
-        self.unless(is_ordinary, operation, [object, nothing], |_| {});
-    }
-
-    fn lacks_flag(&mut self, object: Value, flag: Word) -> Value {
-        let status = self.status(object);
-        let flag = self.builder.ins().band_imm_u(status, flag as i64);
-        self.builder.ins().icmp_imm_u(IntCC::Equal, flag, 0)
-    }
-
-    /// Whether the object has no flag, and one of the first classes that have the owner.
-    fn surely_has_owner(&mut self, object: Value, owner: OwnerId) -> Value {
-        let classes = self.shared.schema.classes_with(owner);
-        let status = self.status(object);
-        let first = classes.first().map_or(0, |class| class.0);
-        if classes.len() == 1 {
-            return self
-                .builder
-                .ins()
-                .icmp_imm_u(IntCC::Equal, status, i64::from(first));
-        }
-        let bits = classes
-            .iter()
-            .filter_map(|class| Word::checked_shl(1, class.0 - first));
-        let bits = self.word(bits.sum());
-        let distance = self.builder.ins().iadd_imm_s(status, -i64::from(first));
-        let is_near = self
-            .builder
-            .ins()
-            .icmp_imm_u(IntCC::UnsignedLessThan, distance, 64);
-        let shifted = self.builder.ins().ushr(bits, distance);
-        let bit = self.builder.ins().ireduce(I8, shifted);
-        self.builder.ins().band(bit, is_near)
-    }
-
-    /// Emits the common case, and for the others a detour through `Operation::perform`.
-    fn unless(
-        &mut self,
-        is_common: Value,
-        operation: &Operation,
-        operands: [Value; 2],
-        common: impl FnOnce(&mut Self),
-    ) {
-        let [usual, rare, end] = [(); 3].map(|()| self.builder.create_block());
-        self.builder.ins().brif(is_common, usual, &[], rare, &[]);
-        self.builder.set_cold_block(rare);
-        self.enter(rare);
-        let operation = self.word(std::ptr::from_ref(operation).expose_provenance() as Word);
-        let [a, b] = operands.map(|operand| self.convert(operand, I64));
-        let detour = self.function(self.shared.detour);
-        self.builder
-            .ins()
-            .call(detour, &[self.state, operation, a, b]);
-        self.leave_if_failed();
-        self.builder
-            .set_cold_block(self.builder.current_block().expect("the detour goes on"));
-        self.builder.ins().jump(end, &[]);
-        self.enter(usual);
-        common(self);
-        self.builder.ins().jump(end, &[]);
-        self.enter(end);
     }
 }
 

@@ -18,14 +18,15 @@ impl Registers {
         writes[1..=routine.parameters].fill(1);
         let mut collections_before = vec![0];
         for (position, instruction) in routine.instructions.iter().enumerate() {
-            let (written, read, may_collect) = describe(instruction);
+            let (written, read) = (instruction.written(), instruction.read());
             read.iter()
                 .for_each(|register| lives[register.index()].end = position);
             if writes[written.index()] == 0 {
                 lives[written.index()] = position + 1..position + 1;
             }
             writes[written.index()] += 1;
-            collections_before.push(collections_before[position] + usize::from(may_collect));
+            collections_before
+                .push(collections_before[position] + usize::from(instruction.may_collect()));
         }
 
         let loops = loops(routine);
@@ -74,29 +75,4 @@ pub(super) fn loops(routine: &Routine) -> Vec<Range<usize>> {
         .enumerate()
         .filter_map(body)
         .collect()
-}
-
-/// What an instruction writes and reads, and whether the garbage may be collected during it.
-/// Its own operands are safe then: a helper and a callee each keep what they are given.
-fn describe(instruction: &Instruction) -> (Register, &[Register], bool) {
-    use std::slice::from_ref;
-    match instruction {
-        Instruction::Constant { to, .. } => (*to, &[], false),
-        Instruction::Copy { to, from } => (*to, from_ref(from), false),
-        Instruction::Apply {
-            to,
-            operation,
-            operands,
-        } => (*to, operands, operation.may_collect()),
-        Instruction::Call { to, arguments, .. } => (*to, arguments, true),
-        Instruction::Branch {
-            condition: read, ..
-        }
-        | Instruction::Switch { subject: read, .. }
-        | Instruction::Return(read) => (Register::NOTHING, from_ref(read), false),
-        Instruction::Jump(_)
-        | Instruction::CheckDepth { .. }
-        | Instruction::Emit
-        | Instruction::Point(_) => (Register::NOTHING, &[], false),
-    }
 }

@@ -11,8 +11,8 @@ use simlens_sim::{Host, Interrupt, Stop};
 
 use super::Native;
 use crate::code::{Instruction, Operation, Routine, RoutineId, check_depth};
-use crate::runtime::heap::{Heap, WORD_BYTES};
-use crate::runtime::{Arguments, Failure, Helper, Object, Outcome, State, Word};
+use crate::runtime::heap::WORD_BYTES;
+use crate::runtime::{Arguments, Failure, Outcome, State, Word};
 
 /// The part of the state that only the machine code uses. It means nothing between calls.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,7 @@ struct Session<'a> {
 
 impl Entry<'_> {
     /// The state must be that of a run of this very program.
-    #[inline]
+    #[inline(always)]
     pub fn call(
         self,
         state: &mut State,
@@ -91,22 +91,16 @@ impl Entry<'_> {
     }
 }
 
-/// Asks the processor to bring an object into its cache.
+/// Asks the processor to bring an item into its cache, where it has a way to.
 #[inline]
-pub(crate) fn prefetch(heap: &Heap, object: Object) {
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let _address = items.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
-    for offset in [0, 64] {
+    // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
+    unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        let start = heap
-            .blocks
-            .as_ptr()
-            .wrapping_add(object.0 as usize)
-            .cast::<i8>();
-        // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offset)) };
+        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    std::hint::black_box(object.is_alive(heap));
 }
 
 fn session<'a>(state: &State) -> &'a mut Session<'a> {
@@ -119,8 +113,16 @@ fn session<'a>(state: &State) -> &'a mut Session<'a> {
 #[inline(always)]
 fn serve(state: &mut State, action: impl FnOnce(&mut State) -> Outcome) -> Word {
     match catch_unwind(AssertUnwindSafe(|| action(state))) {
-        Ok(Ok(result)) => return result,
-        Ok(Err(failure)) => session(state).failure = Some(failure),
+        Ok(Ok(result)) => result,
+        Ok(Err(failure)) => record(state, Ok(failure)),
+        Err(panic) => record(state, Err(panic)),
+    }
+}
+
+#[cold]
+fn record(state: &mut State, trouble: std::thread::Result<Box<Failure>>) -> Word {
+    match trouble {
+        Ok(failure) => session(state).failure = Some(failure),
         Err(panic) => session(state).panic = Some(panic),
     }
     state.link.has_failed = true;
@@ -132,34 +134,25 @@ fn serve(state: &mut State, action: impl FnOnce(&mut State) -> Outcome) -> Word 
 fn recover(
     state: &mut State,
     failure: Box<Failure>,
-    operation: Operation,
     operands: Arguments,
+    again: &dyn Fn(&mut State, Arguments) -> Outcome,
 ) -> Outcome {
     let first = session(state).first_root;
     let count = (state.link.top - first) / WORD_BYTES;
     // SAFETY: these are initialised words of `Roots`, which the machine code is not writing now.
     let roots = unsafe { std::slice::from_raw_parts(with_exposed_provenance(first), count) };
-    state.recover(failure, &[roots, &operands], |state| {
-        operation.perform(state, operands)
-    })
+    state.recover(failure, &[roots, &operands], |state| again(state, operands))
 }
 
-/// Runs an [`Operation::Helper`].
-#[allow(
-    improper_ctypes_definitions,
-    reason = "the machine code only passes the pointer on"
-)]
-pub(super) extern "C" fn help(
+/// Runs a helper for the machine code, which alone may lead here.
+#[inline(always)]
+pub(crate) fn help(
     state: &mut State,
-    helper: Helper,
-    a: Word,
-    b: Word,
-    c: Word,
-    d: Word,
+    run: impl Fn(&mut State, Arguments) -> Outcome,
+    [a, b, c, d]: Arguments,
 ) -> Word {
     serve(state, |state| {
-        helper(state, [a, b, c, d])
-            .or_else(|failure| recover(state, failure, Operation::Helper(helper), [a, b, c, d]))
+        run(state, [a, b, c, d]).or_else(|failure| recover(state, failure, [a, b, c, d], &run))
     })
 }
 
@@ -170,12 +163,11 @@ pub(super) extern "C" fn perform(
     a: Word,
     b: Word,
 ) -> Word {
-    let operands = [a, b, 0, 0];
-    serve(state, |state| {
-        operation
-            .perform(state, operands)
-            .or_else(|failure| recover(state, failure, *operation, operands))
-    })
+    help(
+        state,
+        |state, operands| operation.perform(state, operands),
+        [a, b, 0, 0],
+    )
 }
 
 pub(super) extern "C" fn emit(state: &mut State) -> Word {

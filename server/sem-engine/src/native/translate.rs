@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{
     Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, SigRef, Type, Value,
 };
@@ -13,7 +13,8 @@ use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 use simlens_sim::MAX_CALL_DEPTH;
 
-use super::registers::Registers;
+use super::memory::QuietLoop;
+use super::registers::{Registers, loops};
 use super::{c_signature, support};
 use crate::code::{Callee, Instruction, Kind, Label, Register, Routine};
 use crate::runtime::heap::WORD_BYTES;
@@ -33,8 +34,9 @@ pub(super) struct Translator<'a> {
     pub builder: FunctionBuilder<'a>,
     pub shared: &'a Shared<'a>,
     pub state: Value,
+    pub routine: &'a Routine,
+    pub quiet_loop: Option<QuietLoop>,
     module: &'a mut JITModule,
-    routine: &'a Routine,
     registers: Registers,
     depth: Value,
     first_root: Value,
@@ -82,6 +84,7 @@ pub(super) fn translate<'a>(
         depth: parameters[1],
         first_root,
         position: 0,
+        quiet_loop: None,
         values: vec![None; routine.kinds.len()],
         variables: FxHashMap::default(),
         blocks,
@@ -104,13 +107,24 @@ pub(super) fn translate<'a>(
 impl Translator<'_> {
     fn body(&mut self) {
         let mut falls_through = true;
+        let loops = loops(self.routine);
         for (position, instruction) in self.routine.instructions.iter().enumerate() {
             self.position = position;
+            self.quiet_loop.take_if(|quiet| quiet.end < position);
             if let Some(&block) = self.blocks.get(&position) {
                 if falls_through {
                     self.builder.ins().jump(block, &[]);
                 }
                 self.builder.switch_to_block(block);
+                // Of loops that start together, the outermost ends last.
+                if let Some(body) = loops.iter().rfind(|body| body.start == position) {
+                    self.prepare_loop(body.clone());
+                    // Only the jumps back are still to come, and they skip the preparation.
+                    let header = self.builder.create_block();
+                    self.builder.ins().jump(header, &[]);
+                    self.builder.switch_to_block(header);
+                    self.blocks.insert(position, header);
+                }
             }
             self.instruction(instruction);
             falls_through = !matches!(
@@ -209,7 +223,7 @@ impl Translator<'_> {
                     self.word(self.shared.addresses as Word),
                 );
                 let routine = self.load(I64, closure, 0);
-                let entry = self.word_address(table, routine);
+                let entry = self.item_address(table, routine, size_of::<usize>());
                 let address = self.load(I64, entry, 0);
                 self.call_address(address, &values)
             }
@@ -347,11 +361,11 @@ impl Translator<'_> {
         }
     }
 
-    /// The same bits as another type. A truth value becomes 0 or 1.
+    /// The same bits as another type. A narrow value is filled up with zeros.
     pub fn convert(&mut self, value: Value, ty: Type) -> Value {
         match self.builder.func.dfg.value_type(value) {
             present if present == ty => value,
-            I8 => self.builder.ins().uextend(ty, value),
+            I8 | I32 => self.builder.ins().uextend(ty, value),
             _ => self.builder.ins().bitcast(ty, MemFlagsData::new(), value),
         }
     }

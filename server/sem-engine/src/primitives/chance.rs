@@ -2,7 +2,7 @@ use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
 use crate::runtime::word::double;
-use crate::runtime::{Arguments, Outcome, State, Word, fault};
+use crate::runtime::{Arguments, Outcome, State, Word, fault, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::added(
@@ -10,7 +10,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("low", Integer), ("high", Integer)],
         Integer,
         "A uniformly chosen integer from `low` to `high`, both included.",
-        Helper(integer),
+        Helper(helper!(integer)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -18,7 +18,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("low", Double), ("high", Double)],
         Double,
         "A uniformly chosen double from `low` up to, but not including, `high`.",
-        Helper(between),
+        Helper(helper!(between)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -26,7 +26,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("mean", Double), ("sd", Double)],
         Double,
         "A draw from the normal distribution with this mean and standard deviation.",
-        Helper(normal),
+        Helper(helper!(normal)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -34,7 +34,9 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("p", Double)],
         Boolean,
         "True with probability `p`.",
-        Helper(|state, [p, ..]| Ok((state.random.unit() < double(p)).into())),
+        Helper(helper!(|state, [p, ..]| Ok((state.random.unit()
+            < double(p))
+        .into()))),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -42,7 +44,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("list", Sequence(&A))],
         A,
         "A uniformly chosen element. With none, it is an error.",
-        Helper(element),
+        Helper(helper!(element)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -50,11 +52,12 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("list", Sequence(&A))],
         List(&A),
         "A new list of the same elements in random order.",
-        Filler(shuffle),
+        Filler(helper!(shuffle)),
     )
     .with(Effect::ChangesState),
 ];
 
+#[inline]
 fn integer(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
     let (low, high) = (low as i64, high as i64);
     if low > high {
@@ -63,6 +66,7 @@ fn integer(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
     Ok(state.random.integer(low, high) as Word)
 }
 
+#[inline]
 fn between(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
     let (low, high) = (double(low), double(high));
     if low > high || !low.is_finite() || !high.is_finite() {

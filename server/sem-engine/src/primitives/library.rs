@@ -2,7 +2,7 @@ use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
 use crate::runtime::word::{NULL, double};
-use crate::runtime::{self, Arguments, Outcome, State, Word, fault};
+use crate::runtime::{self, Arguments, Outcome, State, Word, fault, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::added(
@@ -10,7 +10,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("obj", Object), ("signal", Symbol), ("n", Integer)],
         Void,
         "Gives an object a signal at once.",
-        Helper(signal),
+        Helper(helper!(signal)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -18,7 +18,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("delay", Double), ("signal", Symbol)],
         Void,
         "Signals the current object, with 0, once the delay is over.",
-        Helper(set_timer),
+        Helper(helper!(set_timer)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -26,14 +26,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("signal", Symbol)],
         Boolean,
         "Whether the current object has such a signal.",
-        Helper(has_signal),
+        Helper(helper!(has_signal)),
     ),
     Primitive::added(
         "__TakeSignal",
         &[("signal", Symbol)],
         Integer,
         "Removes the current object's oldest such signal, and gives its integer.",
-        Helper(take_signal),
+        Helper(helper!(take_signal)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -45,7 +45,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         ],
         Void,
         "Adds a tuple to a server's space. Here and below, `null` stands for the world.",
-        Helper(add_tuple),
+        Helper(helper!(add_tuple)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -53,21 +53,21 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("server", Object), ("key", Symbol)],
         Integer,
         "The number of tuples with a key.",
-        Helper(count_tuples),
+        Helper(helper!(count_tuples)),
     ),
     Primitive::added(
         "__TupleRead",
         &[("server", Object), ("key", Symbol)],
         List(&Integer),
         "A new list of the integers of the oldest tuple with a key.",
-        Filler(read_tuple),
+        Filler(helper!(read_tuple)),
     ),
     Primitive::added(
         "__TupleTake",
         &[("server", Object), ("key", Symbol)],
         List(&Integer),
         "Removes the oldest tuple with a key, and gives its integers.",
-        Helper(take_tuple),
+        Helper(helper!(take_tuple)),
     )
     .with(Effect::ChangesState),
 ];
@@ -107,13 +107,17 @@ fn take_signal(state: &mut State, [symbol, ..]: Arguments) -> Outcome {
 }
 
 fn space_of(state: &State, server: Word) -> Outcome<runtime::Object> {
-    let server = if server == NULL { state.world } else { server };
+    let server = if server == NULL {
+        state.world.0
+    } else {
+        server
+    };
     if server == NULL {
         return fault("there is no world, so there is no tuple space");
     }
     let object = state.usable(server)?;
-    let class = &state.schema.model.classes[object.class(&state.heap).index()];
-    if server == state.world || class.has_tuple_space {
+    let class = &state.schema.model.classes[object.class().index()];
+    if object == state.world || class.has_tuple_space {
         return Ok(object);
     }
     fault(format!(

@@ -6,7 +6,7 @@ use crate::compile::{Argument, Builder, PrimitiveCall, Use};
 use crate::ir::Type;
 use crate::runtime::heap::WORD_BYTES;
 use crate::runtime::word::{NULL, double};
-use crate::runtime::{Arguments, Outcome, State, Word, equal, fault};
+use crate::runtime::{Arguments, Outcome, State, Word, equal, fault, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -107,7 +107,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("n", Integer), ("value", A)],
         Array(&A),
         "An array that holds one value `n` times. A list as the value is shared, not copied.",
-        Filler(create_array),
+        Filler(helper!(create_array)),
     ),
 ];
 
@@ -129,7 +129,7 @@ fn first(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let may_be_null = builder.integer((*call.result == Type::Object).into());
     builder.help(
         call.result,
-        first_element,
+        helper!(first_element),
         &[call.arguments[0].register, may_be_null],
     )
 }
@@ -188,9 +188,9 @@ fn copy(builder: &mut Builder, call: &PrimitiveCall) -> Register {
 
 fn sum(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let helper = if *call.result == Type::Double {
-        sum_doubles
+        helper!(sum_doubles)
     } else {
-        sum_integers
+        helper!(sum_integers)
     };
     builder.help(call.result, helper, &call.registers())
 }
@@ -218,7 +218,11 @@ fn sum_integers(state: &mut State, [list, ..]: Arguments) -> Outcome {
 
 fn contains(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let (arguments, ty) = (call.registers(), builder.type_number(call.arguments[0].ty));
-    builder.help(call.result, search, &[arguments[0], arguments[1], ty])
+    builder.help(
+        call.result,
+        helper!(search),
+        &[arguments[0], arguments[1], ty],
+    )
 }
 
 fn search(state: &mut State, [value, list, ty, _]: Arguments) -> Outcome {
@@ -245,7 +249,11 @@ fn sort_by(builder: &mut Builder, call: &PrimitiveCall) -> Register {
         builder.list_to_fill(call.usage),
         builder.type_number(&signature.result),
     );
-    builder.help(&Type::Void, sort, &[sorted, list.register, keys, ty]);
+    builder.help(
+        &Type::Void,
+        helper!(sort),
+        &[sorted, list.register, keys, ty],
+    );
     sorted
 }
 

@@ -5,7 +5,7 @@ use crate::code::{Comparison, Kind, Operation as Op, Register};
 use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::Type;
 use crate::runtime::word::double;
-use crate::runtime::{Arguments, Outcome, State, Word, fault, show};
+use crate::runtime::{Arguments, Outcome, State, Word, fault, helper, show};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -83,49 +83,55 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("base", Double), ("exponent", Double)],
         Double,
         "`base` to the power of `exponent`.",
-        Helper(|_, [a, b, ..]| Ok(libm::pow(double(a), double(b)).to_bits())),
+        Helper(helper!(|_, [a, b, ..]| Ok(
+            libm::pow(double(a), double(b)).to_bits()
+        ))),
     ),
     Primitive::added(
         "Exp",
         &[("x", Double)],
         Double,
         "e to the power of `x`.",
-        Helper(|_, [x, ..]| Ok(libm::exp(double(x)).to_bits())),
+        Helper(helper!(|_, [x, ..]| Ok(libm::exp(double(x)).to_bits()))),
     ),
     Primitive::added(
         "Ln",
         &[("x", Double)],
         Double,
         "The natural logarithm.",
-        Helper(|_, [x, ..]| Ok(libm::log(double(x)).to_bits())),
+        Helper(helper!(|_, [x, ..]| Ok(libm::log(double(x)).to_bits()))),
     ),
     Primitive::added(
         "Sin",
         &[("angle", Double)],
         Double,
         "The sine of an angle in radians.",
-        Helper(|_, [x, ..]| Ok(libm::sin(double(x)).to_bits())),
+        Helper(helper!(|_, [x, ..]| Ok(libm::sin(double(x)).to_bits()))),
     ),
     Primitive::added(
         "Cos",
         &[("angle", Double)],
         Double,
         "The cosine of an angle in radians.",
-        Helper(|_, [x, ..]| Ok(libm::cos(double(x)).to_bits())),
+        Helper(helper!(|_, [x, ..]| Ok(libm::cos(double(x)).to_bits()))),
     ),
     Primitive::added(
         "Atan2",
         &[("y", Double), ("x", Double)],
         Double,
         "The angle of the direction (`x`, `y`), in radians from -π to π.",
-        Helper(|_, [a, b, ..]| Ok(libm::atan2(double(a), double(b)).to_bits())),
+        Helper(helper!(|_, [a, b, ..]| Ok(libm::atan2(
+            double(a),
+            double(b)
+        )
+        .to_bits()))),
     ),
 ];
 
 fn to_double(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     match call.arguments[0].ty {
         Type::Double => call.arguments[0].register,
-        Type::String => builder.help(&Type::Double, parse_double, &call.registers()),
+        Type::String => builder.help(&Type::Double, helper!(parse_double), &call.registers()),
         _ => {
             let integer = to_integer(builder, call);
             builder.apply(Kind::Double, Op::ToDouble, &[integer])
@@ -137,7 +143,7 @@ fn to_integer(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let value = call.arguments[0].register;
     match call.arguments[0].ty {
         Type::Double => builder.apply(Kind::Plain, Op::Truncate, &[value]),
-        Type::String => builder.help(&Type::Integer, parse_integer, &[value]),
+        Type::String => builder.help(&Type::Integer, helper!(parse_integer), &[value]),
         Type::Enumeration(enumeration) => {
             let back = builder.integer(-(builder.schema().symbol(*enumeration, 0) as i64));
             builder.apply(Kind::Plain, Op::Advance, &[value, back])

@@ -1,11 +1,11 @@
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
-use crate::code::{Operation as Op, Register};
+use crate::code::{Comparison, Operation as Op, Register};
 use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::{ClassId, Type};
 use crate::runtime::word::NULL;
-use crate::runtime::{self, Arguments, Outcome, State, Word};
+use crate::runtime::{self, Arguments, Outcome, State, Word, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -41,7 +41,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("class", Class), ("first_flag", Boolean), ("second_flag", Boolean)],
         List(&Object),
         "The living objects of a class, oldest first, the caller included. The flags have no effect.",
-        Filler(all_of_class),
+        Filler(helper!(all_of_class)),
     ).counted_by(count_of_class),
     Primitive::added(
         "Spawn",
@@ -55,49 +55,49 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("obj", Object)],
         Void,
         "Removes an object. Nothing happens if it is removed already.",
-        Helper(kill),
+        Helper(helper!(kill)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "Suicide",
         &[],
         Void,
         "Removes the current object, which still finishes its turn.",
-        Helper(suicide),
+        Helper(helper!(suicide)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "IsAlive",
         &[("obj", Object)],
         Boolean,
         "Whether an object has not been removed; false for `null`.",
-        Operation(Op::IsAlive),
+        Expansion(is_alive),
     ),
     Primitive::added(
         "Count",
         &[("class", Class)],
         Integer,
         "The number of living objects of a class.",
-        Helper(count),
+        Helper(helper!(count)),
     ),
     Primitive::added(
         "GetActivity",
         &[("obj", Object)],
         Activity,
         "The activity that an object is in; `entry` before its first transition.",
-        Helper(activity),
+        Helper(helper!(activity)),
     ),
     Primitive::added(
         "StopSimulation",
         &[],
         Void,
         "Ends the run after the present turn.",
-        Helper(stop),
+        Helper(helper!(stop)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "SetUpdateOrder",
         &[("classes", Sequence(&Class))],
         Void,
         "From the next round, these classes take their turns one after the other, each in random order, and all others after them.",
-        Helper(set_update_order),
+        Helper(helper!(set_update_order)),
     ).with(Effect::ChangesState),
 ];
 
@@ -112,28 +112,40 @@ fn spawn(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     builder.create(arguments[0], [arguments[1], arguments[2]])
 }
 
+fn is_alive(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let operands = [call.arguments[0].register, builder.integer(0)];
+    let exists = builder.compare(Comparison::NotEqual, &Type::Object, operands);
+    let is_alive = builder.duplicate(exists);
+    builder.when(exists, |builder| {
+        _ = builder.apply_to(is_alive, Op::IsAlive, &operands[..1])
+    });
+    is_alive
+}
+
 fn all_of_class(state: &mut State, [list, class, ..]: Arguments) -> Outcome {
-    let objects = state.rosters[class as usize].tidy(&state.heap);
-    state
-        .heap
-        .refill(list, objects.len())?
-        .extend(objects.iter().map(|object| object.word()));
+    let class = ClassId(class as u32);
+    let slots = state.objects.table_mut(class).tidy();
+    state.heap.refill(list, slots.len())?.extend(
+        slots
+            .iter()
+            .map(|&slot| runtime::Object::new(class, slot).0),
+    );
     Ok(0)
 }
 
 fn count_of_class(builder: &mut Builder, call: &PrimitiveCall) -> Register {
-    builder.help(&Type::Integer, count, &call.registers())
+    builder.help(&Type::Integer, helper!(count), &call.registers())
 }
 
 fn count(state: &mut State, [class, ..]: Arguments) -> Outcome {
-    Ok(state.rosters[class as usize].living as Word)
+    Ok(state.objects.tables[class as usize].living as Word)
 }
 
 fn kill(state: &mut State, [object, ..]: Arguments) -> Outcome {
     if object == NULL {
         state.usable(object)?;
     }
-    state.remove(runtime::Object::of(object));
+    state.remove(runtime::Object(object));
     Ok(0)
 }
 
@@ -154,7 +166,7 @@ fn stop(state: &mut State, _: Arguments) -> Outcome {
 }
 
 fn set_update_order(state: &mut State, [classes, ..]: Arguments) -> Outcome {
-    let mut is_listed = vec![false; state.rosters.len()];
+    let mut is_listed = vec![false; state.objects.tables.len()];
     let classes = state
         .heap
         .list(classes)

@@ -4,10 +4,9 @@ use super::{Effect, Primitive};
 use crate::code::{Kind, Operation as Op, Register};
 use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::{ClassId, Type};
-use crate::runtime::object::{X, Y};
 use crate::runtime::space::Map;
 use crate::runtime::word::double;
-use crate::runtime::{Arguments, Outcome, State};
+use crate::runtime::{Arguments, Outcome, State, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -29,14 +28,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("info", SpatialInfo), ("position", Position)],
         Void,
         "Moves an object to a position.",
-        Helper(beam_to),
+        Helper(helper!(beam_to)),
     ).with(Effect::ChangesState),
     Primitive::manual(
         "Distance",
         &[("first", SpatialInfo), ("second", SpatialInfo)],
         Double,
         "The gap between two shapes: 0.0 if they touch, -1.0 if they overlap or stand at one position. Any shape but a circle counts as its box.",
-        Helper(distance),
+        Helper(helper!(distance)),
     ),
     Primitive::manual(
         "CreateColor",
@@ -50,14 +49,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("info", SpatialInfo), ("color", Color)],
         Void,
         "Gives an object another colour.",
-        Helper(change_color),
+        Helper(helper!(change_color)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "SetMap",
         &[("width", Double), ("height", Double), ("torus", Boolean)],
         Void,
         "Bounds the plane from 0 to `width` and `height`. A position outside wraps on a torus, and is otherwise moved to the nearest edge.",
-        Helper(set_map),
+        Helper(helper!(set_map)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "GetX",
@@ -78,14 +77,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("x", Double), ("y", Double)],
         Void,
         "Moves the current object.",
-        Helper(move_to),
+        Helper(helper!(move_to)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "Neighbors",
         &[("class", Class), ("radius", Double)],
         List(&Object),
         "The other objects of a class whose position is at most `radius` from the current object's.",
-        Filler(neighbors),
+        Filler(helper!(neighbors)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "DeltaX",
@@ -120,21 +119,21 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("i", Integer), ("j", Integer)],
         Void,
         "Moves the current object to the middle of the cell in column `i` and row `j`.",
-        Helper(move_to_cell),
+        Helper(helper!(move_to_cell)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "ObjectsAt",
         &[("class", Class), ("i", Integer), ("j", Integer)],
         List(&Object),
         "The objects of a class in a cell.",
-        Filler(objects_at),
+        Filler(helper!(objects_at)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "GridNeighbors",
         &[("class", Class), ("r", Integer)],
         List(&Object),
         "The objects of a class in the other cells at most `r` columns and rows from the current object's.",
-        Filler(grid_neighbors),
+        Filler(helper!(grid_neighbors)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "SetCellColor",
@@ -148,7 +147,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[],
         Void,
         "Moves the current object to a uniformly chosen cell of the map that holds no agent or resource, if there is one.",
-        Helper(|state, _| state.move_to_free_cell().map(|()| 0)),
+        Helper(helper!(|state, _| state.move_to_free_cell().map(|()| 0))),
     ).with(Effect::ChangesState),
 ];
 
@@ -159,7 +158,7 @@ fn usable(builder: &mut Builder, call: &PrimitiveCall) -> Register {
 }
 
 fn load_coordinate(builder: &mut Builder, object: Register, axis: usize) -> Register {
-    builder.apply(Kind::Double, Op::Load([X, Y][axis] as u32), &[object])
+    builder.apply(Kind::Double, Op::Coordinate(axis), &[object])
 }
 
 fn coordinate<const AXIS: usize>(builder: &mut Builder, call: &PrimitiveCall) -> Register {
@@ -182,7 +181,7 @@ fn delta<const AXIS: usize>(builder: &mut Builder, call: &PrimitiveCall) -> Regi
 fn paint_if_recording(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let is_recording = builder.apply(Kind::Plain, Op::IsRecording, &[]);
     builder.when(is_recording, |builder| {
-        _ = builder.help(&Type::Void, paint, &call.registers())
+        _ = builder.help(&Type::Void, helper!(paint), &call.registers())
     });
     Register::NOTHING
 }
@@ -198,12 +197,14 @@ fn beam_to(state: &mut State, [object, position, ..]: Arguments) -> Outcome {
     state.move_to(state.usable(object)?, position).map(|()| 0)
 }
 
+#[inline]
 fn move_to(state: &mut State, [x, y, ..]: Arguments) -> Outcome {
     state
         .move_to(state.current_object()?, [double(x), double(y)])
         .map(|()| 0)
 }
 
+#[inline]
 fn move_to_cell(state: &mut State, [column, row, ..]: Arguments) -> Outcome {
     let middle = state.space.map.middle_of([column as i64, row as i64]);
     state.move_to(state.current_object()?, middle).map(|()| 0)
@@ -213,8 +214,8 @@ fn distance(state: &mut State, [first, second, ..]: Arguments) -> Outcome {
     let shape = |object| -> Outcome<_> {
         let object = state.usable(object)?;
         Ok((
-            &state.looks[object.class(&state.heap).index()],
-            object.position(&state.heap),
+            &state.looks[object.class().index()],
+            state.objects.position(object),
         ))
     };
     Ok(state
@@ -225,9 +226,8 @@ fn distance(state: &mut State, [first, second, ..]: Arguments) -> Outcome {
 }
 
 fn change_color(state: &mut State, [object, color, ..]: Arguments) -> Outcome {
-    state
-        .usable(object)?
-        .set_color(&mut state.heap, color as u32);
+    let object = state.usable(object)?;
+    state.objects.table_mut(object.class()).colors[object.slot()] = color as u32;
     Ok(0)
 }
 
@@ -243,12 +243,14 @@ fn neighbors(state: &mut State, [list, class, radius, _]: Arguments) -> Outcome 
         .map(|()| 0)
 }
 
+#[inline]
 fn objects_at(state: &mut State, [list, class, column, row]: Arguments) -> Outcome {
     state
         .objects_at(list, ClassId(class as u32), [column as i64, row as i64])
         .map(|()| 0)
 }
 
+#[inline]
 fn grid_neighbors(state: &mut State, [list, class, reach, _]: Arguments) -> Outcome {
     state
         .grid_neighbors(list, ClassId(class as u32), reach as i64)

@@ -4,7 +4,7 @@ use super::{Effect, Primitive};
 use crate::code::{Instruction, Register};
 use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::Type;
-use crate::runtime::{Arguments, Outcome, State, fault, show};
+use crate::runtime::{Arguments, Outcome, State, fault, helper, show};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::added(
@@ -27,21 +27,21 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("condition", Boolean), ("message", String)],
         Void,
         "Ends the run with an error that shows the message, unless the condition holds.",
-        Helper(assert),
+        Helper(helper!(assert)),
     ),
     Primitive::manual(
         "char",
         &[("code", Integer)],
         String,
         "The string of one character with this Unicode number: `char(65)` is `\"A\"`.",
-        Helper(character),
+        Helper(helper!(character)),
     ),
 ];
 
 fn print(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     for argument in &call.arguments {
         let ty = builder.type_number(argument.ty);
-        builder.help(&Type::Void, add_to_line, &[argument.register, ty]);
+        builder.help(&Type::Void, helper!(add_to_line), &[argument.register, ty]);
     }
     builder.emit(Instruction::Emit);
     Register::NOTHING
@@ -54,7 +54,11 @@ fn add_to_line(state: &mut State, [value, ty, ..]: Arguments) -> Outcome {
 
 fn to_string(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let ty = builder.type_number(call.arguments[0].ty);
-    builder.help(call.result, new_text, &[call.arguments[0].register, ty])
+    builder.help(
+        call.result,
+        helper!(new_text),
+        &[call.arguments[0].register, ty],
+    )
 }
 
 fn new_text(state: &mut State, [value, ty, ..]: Arguments) -> Outcome {

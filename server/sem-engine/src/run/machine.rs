@@ -8,7 +8,6 @@ use crate::debug::Inspector;
 use crate::interpreter::{Context, Interpreter, Pause};
 use crate::native::{Native, Roots};
 use crate::program::Compiled;
-use crate::runtime::word::NULL;
 use crate::runtime::{Cause, Failure, Object, Outcome, State, Word};
 
 /// All that one call of `advance` works with.
@@ -31,7 +30,7 @@ pub(super) struct Scratch {
 }
 
 impl Machine<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, routine: RoutineId, argument: Word) -> Outcome {
         match self.native.and_then(|native| native.entry(routine)) {
             Some(entry) => entry.call(self.state, &mut self.scratch.roots, self.host, argument),
@@ -39,6 +38,7 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
     fn interpret(&mut self, routine: RoutineId, argument: Word) -> Outcome {
         let context = Context {
             code: &self.compiled.code,
@@ -78,8 +78,8 @@ impl Machine<'_> {
 
     fn moment(&self) -> String {
         let (state, step) = (&*self.state, self.step);
-        let current = Object::of(state.current);
-        if state.current == NULL {
+        let current = state.current;
+        if current == Object::NULL {
             format!("in step {step}, at top level")
         } else if state.acting == current || state.acting == Object::NULL {
             format!("in step {step}, in {}", state.name_of(current))

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use simlens_sim::{Annotation, Column, Value};
 
 use crate::ir::{ClassId, ClassKind, ExprKind, MemberId, Model, Type, Variable};
-use crate::runtime::word::{NULL, double};
+use crate::runtime::word::double;
 use crate::runtime::{Object, State, Word, show};
 
 const LONGEST_HINT: usize = 60;
@@ -68,7 +68,7 @@ impl Observed {
                 .read(state)
                 .map_or(Value::Missing, |word| observed_value(state, ty, word))
         });
-        let count = |class: &ClassId| Value::integer(state.rosters[class.index()].living as i64);
+        let count = |class: &ClassId| Value::integer(state.objects.table(*class).living as i64);
         variables.chain(self.counted.iter().map(count)).collect()
     }
 
@@ -78,7 +78,10 @@ impl Observed {
         let annotation = |source: Source| {
             let variable = source.variable(model);
             if matches!(variable.ty, Type::Function(_))
-                || (!variable.mutable && is_literal(model, variable))
+                || (!variable.mutable
+                    && model.functions[variable.initialiser.index()]
+                        .constant()
+                        .is_some())
             {
                 return None;
             }
@@ -109,16 +112,6 @@ fn column_names(model: &Model, variables: &[Source]) -> Vec<String> {
     variables.iter().map(name).collect()
 }
 
-fn is_literal(model: &Model, variable: &Variable) -> bool {
-    let exprs = &model.functions[variable.initialiser.index()].exprs;
-    exprs.iter().all(|expr| {
-        matches!(
-            expr.kind,
-            ExprKind::Constant(_) | ExprKind::Statement(_) | ExprKind::Block(_)
-        )
-    })
-}
-
 fn observed_value(state: &State, ty: &Type, word: Word) -> Value {
     match ty {
         Type::Integer => Value::integer(word as i64),
@@ -132,15 +125,14 @@ fn observed_value(state: &State, ty: &Type, word: Word) -> Value {
     }
 }
 
-/// A class's variables, without the inner workings of the library features.
-pub(crate) fn shown_members(
-    model: &Model,
-    class: ClassId,
-) -> impl Iterator<Item = (MemberId, &Variable)> {
+/// A class's variables, those of the library features last.
+pub(crate) fn shown_members(model: &Model, class: ClassId) -> Vec<(MemberId, &Variable)> {
     let members = model.classes[class.index()].members.iter();
-    let members = members.map(|&member| (member, &model.members[member.index()]));
+    let mut members: Vec<_> = members
+        .map(|&member| (member, &model.members[member.index()]))
+        .collect();
+    members.sort_by_key(|(_, variable)| is_in_library(model, variable));
     members
-        .filter(|(_, variable)| !(is_in_library(model, variable) && variable.name.starts_with('_')))
 }
 
 fn is_in_library(model: &Model, variable: &Variable) -> bool {
@@ -170,8 +162,8 @@ impl Source {
     fn read(self, state: &State) -> Option<Word> {
         match self {
             Self::Global(global) => state.global(global),
-            Self::World(_) if state.world == NULL => None,
-            Self::World(member) => state.member(Object::of(state.world), member),
+            Self::World(_) if state.world == Object::NULL => None,
+            Self::World(member) => state.member(state.world, member),
         }
     }
 }

@@ -6,14 +6,13 @@ use super::shown_members;
 use crate::chart;
 use crate::ir::{ClassId, ClassKind, Outline, Type};
 use crate::program::Compiled;
-use crate::runtime::word::NULL;
 use crate::runtime::{Object, State, show};
 
 const LONGEST_VALUE: usize = 80;
 
 /// Resources come first, so that agents are drawn over them.
 pub(crate) fn scene(compiled: &Compiled, state: &State, detailed: usize) -> Option<Scene> {
-    if state.world == NULL {
+    if state.world == Object::NULL {
         return None;
     }
     let model = &compiled.model;
@@ -27,6 +26,7 @@ pub(crate) fn scene(compiled: &Compiled, state: &State, detailed: usize) -> Opti
     for (id, class) in of_kind(ClassKind::Resource).chain(of_kind(ClassKind::Agent)) {
         objects.extend(
             state
+                .objects
                 .living(id)
                 .map(|object| (classes.len() as u32, object)),
         );
@@ -55,11 +55,11 @@ pub(crate) fn scene(compiled: &Compiled, state: &State, detailed: usize) -> Opti
 }
 
 fn drawn(state: &State, class: u32, object: Object, is_detailed: bool) -> scene::Object {
-    let look = &state.looks[object.class(&state.heap).index()];
+    let look = &state.looks[object.class().index()];
     let (position, shift, [width, height]) =
-        (object.position(&state.heap), look.shift(), look.extent());
+        (state.objects.position(object), look.shift(), look.extent());
     scene::Object {
-        id: object.id(&state.heap),
+        id: state.objects.id(object),
         class,
         name: None,
         x: position[0] + shift[0],
@@ -68,7 +68,7 @@ fn drawn(state: &State, class: u32, object: Object, is_detailed: bool) -> scene:
         height,
         round: matches!(look.outline, Outline::Circle | Outline::Ellipse),
         filled: look.filled,
-        color: Some(object.color(&state.heap)),
+        color: Some(state.objects.table(object.class()).colors[object.slot()]),
         variables: if is_detailed {
             variables(state, object)
         } else {
@@ -78,7 +78,7 @@ fn drawn(state: &State, class: u32, object: Object, is_detailed: bool) -> scene:
 }
 
 fn variables(state: &State, object: Object) -> Vec<(String, String)> {
-    let (model, class) = (&state.schema.model, object.class(&state.heap));
+    let (model, class) = (&state.schema.model, object.class());
     let brief = |ty, word| show::brief(state, ty, word, LONGEST_VALUE);
     let has_activities = !model.classes[class.index()].activities.is_empty();
     let activity = has_activities.then(|| {
@@ -87,21 +87,24 @@ fn variables(state: &State, object: Object) -> Vec<(String, String)> {
             brief(&Type::Activity, state.activity_of(object)),
         )
     });
-    let members = shown_members(model, class).filter_map(|(member, variable)| {
-        Some((
-            variable.name.clone(),
-            brief(&variable.ty, state.member(object, member)?),
-        ))
-    });
+    let members = shown_members(model, class)
+        .into_iter()
+        .filter_map(|(member, variable)| {
+            Some((
+                variable.name.clone(),
+                brief(&variable.ty, state.member(object, member)?),
+            ))
+        });
     activity.into_iter().chain(members).collect()
 }
 
 fn occupancy(state: &State) -> Vec<Vec<u32>> {
     let counts = chart::charted(&state.schema.model).map(|(id, class)| {
         let mut counts = vec![0; 1 + class.activities.len() + usize::from(chart::has_exit(class))];
-        for object in state.living(id) {
-            counts[object
-                .activity(&state.heap)
+        for object in state.objects.living(id) {
+            counts[state
+                .objects
+                .activity(object)
                 .map_or(0, |activity| activity + 1)] += 1;
         }
         counts

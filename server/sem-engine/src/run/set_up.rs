@@ -17,9 +17,8 @@ impl Machine<'_> {
         let world = model.world.filter(|_| model.queries.is_empty());
         match world {
             Some(class) => {
-                self.state.world = self.allocate(&[], |state| {
-                    state.begin_object(class, [0.0; 2]).map(Object::word)
-                })?;
+                let begin = |state: &mut State| Ok(state.begin_object(class, [0.0; 2], true)?.0);
+                self.state.world = Object(self.allocate(&[], begin)?);
             }
             None => self.state.next_id = 1,
         }
@@ -43,17 +42,17 @@ impl Machine<'_> {
 
     fn initialise_world(&mut self, class: ClassId, presets: &Presets) -> Outcome<()> {
         let members = &self.compiled.model.classes[class.index()].members;
-        let world = Object::of(self.state.world);
-        (self.state.acting, self.state.current) = (world, world.word());
+        let world = self.state.world;
+        (self.state.acting, self.state.current) = (world, world);
         for ((done, member), &initialiser) in (1..).zip(members).zip(&self.compiled.entries.world) {
             let value = self.first_value(presets.members.get(member), initialiser)?;
             let state = &mut *self.state;
             state
-                .heap
-                .store(world.word(), state.schema.offset(*member) as usize, value);
-            world.set_stage(&mut state.heap, done);
+                .objects
+                .set(world, state.schema.column(*member), value);
+            state.objects.set_stage(world, done);
         }
-        world.finish_initialising(&mut self.state.heap);
+        self.state.finish_initialising(world);
         Ok(())
     }
 
@@ -63,7 +62,7 @@ impl Machine<'_> {
             Some(Preset::Text(text)) => {
                 self.allocate(&[], |state| state.heap.new_string(text.clone()))
             }
-            None => self.call(initialiser, self.state.current),
+            None => self.call(initialiser, self.state.current.0),
         }
     }
 
@@ -92,11 +91,10 @@ impl Machine<'_> {
         let state = &mut *self.state;
         state.looks[class.index()] = look;
         // These were created before their class's colour was known.
-        for object in &state.rosters[class.index()].objects {
-            if object.color(&state.heap) == GREY {
-                object.set_color(&mut state.heap, look.color);
-            }
-        }
+        let colors = state.objects.table_mut(class).colors.iter_mut();
+        colors
+            .filter(|color| **color == GREY)
+            .for_each(|color| *color = look.color);
         Ok(())
     }
 

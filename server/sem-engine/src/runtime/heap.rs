@@ -8,7 +8,6 @@ pub(crate) use buffer::Buffer;
 pub(crate) use collect::Marker;
 pub(crate) use list::List;
 
-use super::object::{HEADER_WORDS, NULL_STATUS};
 use super::word::{Tag, Word, index};
 use super::{Cause, Outcome};
 
@@ -24,8 +23,7 @@ const LEAST_GROWTH: usize = 256 << 10;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Heap {
-    /// Blocks never move, split or merge. The first stands in for `null`, so that a path needs
-    /// no test for it.
+    /// Blocks never split or merge.
     pub blocks: Buffer<Word>,
     /// One bit for each word of `blocks`, set where a block starts.
     starts: Vec<u64>,
@@ -71,11 +69,9 @@ pub(crate) fn full<T>() -> Outcome<T> {
 
 impl Heap {
     pub fn new(scratch_lists: usize, limit: usize) -> Self {
-        let mut null = vec![0; HEADER_WORDS];
-        null[0] = NULL_STATUS;
         Self {
-            blocks: Buffer::new(null),
-            starts: vec![1],
+            blocks: Buffer::default(),
+            starts: Vec::new(),
             free_blocks: Vec::new(),
             lists: Buffer::new(vec![List::default(); scratch_lists]),
             free_lists: Vec::new(),
@@ -127,7 +123,7 @@ impl Heap {
 
     fn append_block(&mut self, words: usize) -> Outcome {
         let start = self.blocks.len();
-        self.blocks.grow(words)?;
+        self.blocks.grow_to(start + words)?;
         self.starts.resize(self.blocks.len().div_ceil(64), 0);
         self.starts[start / 64] |= 1 << (start % 64);
         Ok(Tag::Block.with(start))
@@ -149,7 +145,7 @@ impl Heap {
         let slot = match self.free_lists.pop() {
             Some(slot) => slot as usize,
             None => {
-                self.lists.grow(1)?;
+                self.lists.grow_to(self.lists.len() + 1)?;
                 self.lists.len() - 1
             }
         };

@@ -1,21 +1,20 @@
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::Word;
-use super::object::HEADER_WORDS;
 use crate::ir::{ClassId, EnumId, MemberId, Model, OwnerId, Type};
 
 /// What a run needs to know of its model: how objects are laid out, and the tables that the code
 /// refers to by number.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Schema {
     pub model: Arc<Model>,
-    /// In words from the start of an object. A feature's variable has the same offset in every
-    /// class, so that the feature's code serves them all.
-    offsets: Vec<u32>,
+    /// By member.
+    columns: Vec<Column>,
+    pub word_columns: usize,
+    pub byte_columns: usize,
+    /// By class.
     pub layouts: Vec<Layout>,
-    classes_by_owner: Vec<Vec<ClassId>>,
+    classes_by_owner: Vec<ClassSet>,
     first_symbols: Vec<Word>,
     pub literals: Vec<Arc<str>>,
     /// The elements of list literals that hold only constants.
@@ -25,59 +24,137 @@ pub(crate) struct Schema {
     pub scratch_lists: usize,
 }
 
+/// Where a variable's values are. A feature's variable has a column for each class. They follow
+/// each other as the classes do, so that the feature's code serves them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Column {
+    /// The index that the column of class 0 would have.
+    pub origin: i32,
+    /// Whether its values are bytes, and not words.
+    pub is_narrow: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
-    pub words: usize,
-    pub holds_references: bool,
+    pub columns: Vec<Column>,
+    /// Those of them that hold references.
+    pub references: Vec<Column>,
+    /// Of one object's variables.
+    pub bytes: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ClassSet {
+    pub first: ClassId,
+    /// For each class from the first to the last of the set, whether it belongs.
+    pub belongs: Vec<bool>,
+}
+
+impl Column {
+    #[inline]
+    pub fn index(self, class: ClassId) -> usize {
+        class.0.wrapping_add_signed(self.origin) as usize
+    }
+}
+
+impl ClassSet {
+    /// They must come in ascending order.
+    fn insert(&mut self, class: ClassId) {
+        if self.belongs.is_empty() {
+            self.first = class;
+        }
+        self.belongs
+            .resize(class.index() - self.first.index(), false);
+        self.belongs.push(true);
+    }
+
+    #[inline]
+    pub fn contains(&self, class: ClassId) -> bool {
+        self.belongs
+            .get(class.0.wrapping_sub(self.first.0) as usize)
+            == Some(&true)
+    }
+
+    pub fn only(&self) -> Option<ClassId> {
+        (self.belongs.len() == 1).then_some(self.first)
+    }
 }
 
 impl Schema {
-    pub fn new(model: Arc<Model>) -> Self {
-        let offsets = assign_offsets(&model);
-        let layout = |members: &[MemberId]| {
-            let ends = members
-                .iter()
-                .map(|member| offsets[member.index()] as usize + 1);
-            let mut types = members
-                .iter()
-                .map(|member| &model.members[member.index()].ty);
-            Layout {
-                words: ends.max().unwrap_or(HEADER_WORDS),
-                holds_references: types.any(Type::is_reference),
-            }
+    pub fn new(model: &Arc<Model>) -> Self {
+        let mut schema = Self {
+            model: model.clone(),
+            first_symbols: vec![0],
+            ..Self::default()
         };
-        let layouts = model
-            .classes
-            .iter()
-            .map(|class| layout(&class.members))
-            .collect();
-        let mut classes_by_owner = vec![Vec::new(); model.owners.len()];
+        for (id, enumeration) in (0..).map(EnumId).zip(&model.enumerations) {
+            schema
+                .first_symbols
+                .push(schema.symbol(id, enumeration.symbols.len()));
+        }
+        schema.classes_by_owner = vec![ClassSet::default(); model.owners.len()];
+        let mut classes_by_member = vec![ClassSet::default(); model.members.len()];
         for (id, class) in (0..).map(ClassId).zip(&model.classes) {
             class
                 .owners
                 .iter()
-                .for_each(|owner| classes_by_owner[owner.index()].push(id));
+                .for_each(|owner| schema.classes_by_owner[owner.index()].insert(id));
+            class
+                .members
+                .iter()
+                .for_each(|member| classes_by_member[member.index()].insert(id));
         }
-        let mut first_symbols = vec![0];
-        for enumeration in &model.enumerations {
-            let first = first_symbols[first_symbols.len() - 1];
-            first_symbols.push(first + enumeration.symbols.len() as Word);
+        for (member, classes) in model.members.iter().zip(classes_by_member) {
+            schema.add_columns(&member.ty, &classes);
         }
-        Self {
-            model,
-            offsets,
-            layouts,
-            classes_by_owner,
-            first_symbols,
-            literals: Vec::new(),
-            tables: Vec::new(),
-            types: Vec::new(),
-            scratch_lists: 0,
+        schema.layouts = model
+            .classes
+            .iter()
+            .map(|class| schema.layout(&class.members))
+            .collect();
+        schema
+    }
+
+    fn add_columns(&mut self, ty: &Type, classes: &ClassSet) {
+        let is_narrow = match ty {
+            Type::Enumeration(id) => self.first_symbols[id.index() + 1] <= 256,
+            _ => *ty == Type::Boolean,
+        };
+        let count = if is_narrow {
+            &mut self.byte_columns
+        } else {
+            &mut self.word_columns
+        };
+        self.columns.push(Column {
+            origin: *count as i32 - classes.first.0 as i32,
+            is_narrow,
+        });
+        *count += classes.belongs.len();
+    }
+
+    fn layout(&self, members: &[MemberId]) -> Layout {
+        let columns: Vec<_> = members.iter().map(|&member| self.column(member)).collect();
+        let references = members
+            .iter()
+            .filter(|member| self.model.members[member.index()].ty.is_reference());
+        Layout {
+            references: references.map(|&member| self.column(member)).collect(),
+            bytes: columns
+                .iter()
+                .map(|column| {
+                    if column.is_narrow {
+                        1
+                    } else {
+                        size_of::<Word>()
+                    }
+                })
+                .sum(),
+            columns,
         }
     }
 
-    pub fn offset(&self, member: MemberId) -> u32 {
-        self.offsets[member.index()]
+    pub fn column(&self, member: MemberId) -> Column {
+        self.columns[member.index()]
     }
 
     pub fn symbol(&self, enumeration: EnumId, position: usize) -> Word {
@@ -94,48 +171,8 @@ impl Schema {
         &self.model.classes[class.index()].name
     }
 
-    /// In ascending order.
-    pub fn classes_with(&self, owner: OwnerId) -> &[ClassId] {
+    #[inline]
+    pub fn classes_with(&self, owner: OwnerId) -> &ClassSet {
         &self.classes_by_owner[owner.index()]
     }
-}
-
-/// Gives each member the first offset that is free in all classes that have it. Those that many
-/// classes have come first, which leaves few holes.
-fn assign_offsets(model: &Model) -> Vec<u32> {
-    let mut classes_of = vec![Vec::new(); model.members.len()];
-    for (class, definition) in model.classes.iter().enumerate() {
-        for member in &definition.members {
-            classes_of[member.index()].push(class);
-        }
-    }
-    let mut members: Vec<usize> = (0..model.members.len()).collect();
-    members.sort_by_key(|&member| std::cmp::Reverse(classes_of[member].len()));
-
-    let first = HEADER_WORDS as u32;
-    let mut offsets = vec![first; model.members.len()];
-    let mut first_free = vec![first; model.classes.len()];
-    let mut taken = FxHashSet::default();
-    for member in members {
-        let classes = &classes_of[member];
-        let mut offset = classes
-            .iter()
-            .map(|&class| first_free[class])
-            .max()
-            .unwrap_or(first);
-        while classes
-            .iter()
-            .any(|&class| taken.contains(&(class, offset)))
-        {
-            offset += 1;
-        }
-        offsets[member] = offset;
-        for &class in classes {
-            taken.insert((class, offset));
-            while taken.contains(&(class, first_free[class])) {
-                first_free[class] += 1;
-            }
-        }
-    }
-    offsets
 }

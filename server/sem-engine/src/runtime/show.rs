@@ -122,12 +122,8 @@ impl<'a> Writer<'a> {
             Type::Class => write!(out, "{}", schema.class_name(ClassId(value as u32))),
             Type::Template => write!(out, "^{}", schema.class_name(ClassId(value as u32))),
             Type::Object if value == NULL => write!(out, "null"),
-            Type::Object => write!(out, "{}", self.state.name_of(Object::of(value))),
-            Type::SpatialInfo => write!(
-                out,
-                "spatialinfo({})",
-                self.state.name_of(Object::of(value))
-            ),
+            Type::Object => write!(out, "{}", self.state.name_of(Object(value))),
+            Type::SpatialInfo => write!(out, "spatialinfo({})", self.state.name_of(Object(value))),
             Type::Enumeration(_) => write!(out, "{}", schema.symbol_name(value)),
             Type::Function(_) => write!(out, "<function>"),
             Type::List(_) | Type::Array(_) if !self.open_lists.insert(value) => {

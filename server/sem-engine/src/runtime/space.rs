@@ -18,7 +18,7 @@ pub(crate) use map::{Axis, Map};
 use self::buckets::Levels;
 use self::cells::Cells;
 use self::occupancy::Occupancy;
-use super::heap::Heap;
+use super::objects::REMOVED;
 use super::{Object, Outcome, State};
 use crate::ir::{Class, ClassId, ClassKind};
 
@@ -29,6 +29,8 @@ pub(crate) struct Space {
     pub map: Map,
     /// By class.
     indexes: Vec<Indexes>,
+    /// The class and the reach of the latest question to a large table of cells.
+    latest_question: Option<(ClassId, i64)>,
     occupancy: Option<Occupancy>,
     /// Whether a run view is watching. Only then are cells painted.
     pub is_recording: bool,
@@ -39,7 +41,7 @@ pub(crate) struct Space {
 struct Indexes {
     occupies_cells: bool,
     cells: Option<Cells>,
-    levels: Option<Levels>,
+    levels: Levels,
 }
 
 impl Space {
@@ -47,11 +49,12 @@ impl Space {
         let indexes = |class: &Class| Indexes {
             occupies_cells: class.kind != ClassKind::World,
             cells: None,
-            levels: None,
+            levels: Levels::default(),
         };
         Self {
             map: Map::ENDLESS,
             indexes: classes.iter().map(indexes).collect(),
+            latest_question: None,
             occupancy: None,
             is_recording,
             painted: FxHashMap::default(),
@@ -59,62 +62,47 @@ impl Space {
     }
 
     #[inline]
-    pub(super) fn enter(&mut self, heap: &mut Heap, object: Object, class: ClassId, at: [f64; 2]) {
-        let indexes = &mut self.indexes[class.index()];
-        if let Some(cells) = &mut indexes.cells {
-            cells.insert(heap, object, self.map.cell_number(at));
-        }
-        if let Some(levels) = &mut indexes.levels {
-            levels.insert(heap, object, at);
-        }
-        if let Some(occupancy) = self.occupancy.as_mut().filter(|_| indexes.occupies_cells) {
-            occupancy.enter(&self.map, at);
-        }
+    pub(super) fn enter(&mut self, object: Object, at: [f64; 2]) {
+        self.update(object, None, Some(at));
     }
 
     #[inline]
-    pub(super) fn leave(&mut self, heap: &mut Heap, object: Object, class: ClassId) {
-        let (indexes, at) = (&mut self.indexes[class.index()], object.position(heap));
-        if let Some(cells) = &mut indexes.cells {
-            cells.remove(heap, object, self.map.cell_number(at));
+    pub(super) fn leave(&mut self, object: Object, at: [f64; 2]) {
+        self.update(object, Some(at), None);
+    }
+
+    /// Tells the indexes that a living object has come, moved or gone.
+    #[inline(always)]
+    fn update(&mut self, object: Object, from: Option<[f64; 2]>, to: Option<[f64; 2]>) {
+        let (map, indexes) = (&self.map, &mut self.indexes[object.class().index()]);
+        if let Some(cells) = &mut indexes.cells
+            && cells.follows_change()
+        {
+            from.inspect(|&from| cells.remove(object, map.cell_number(from)));
+            to.inspect(|&to| cells.insert(object, map.cell_number(to)));
         }
-        if let Some(levels) = &mut indexes.levels {
-            levels.remove(heap, object);
+        if !indexes.levels.is_empty() {
+            indexes.levels.update(object, from.is_some(), to);
         }
         if let Some(occupancy) = self.occupancy.as_mut().filter(|_| indexes.occupies_cells) {
-            occupancy.leave(&self.map, at);
+            from.inspect(|&from| occupancy.leave(map, from));
+            to.inspect(|&to| occupancy.enter(map, to));
         }
     }
 
-    /// `to` must be on the map.
+    /// Fetches into the cache the cells that the same question would need at a position.
     #[inline]
-    fn relocate(&mut self, heap: &mut Heap, object: Object, to: [f64; 2]) {
-        let from = object.position(heap);
-        object.set_position(heap, to);
-        if !object.is_alive(heap) {
-            return;
-        }
-        let indexes = &mut self.indexes[object.class(heap).index()];
-        if let Some(cells) = &mut indexes.cells {
-            let (from, to) = (self.map.cell_number(from), self.map.cell_number(to));
-            if from != to {
-                cells.remove(heap, object, from);
-                cells.insert(heap, object, to);
-            }
-        }
-        if let Some(levels) = &mut indexes.levels {
-            levels.relocate(heap, object, to);
-        }
-        if let Some(occupancy) = self.occupancy.as_mut().filter(|_| indexes.occupies_cells) {
-            occupancy.leave(&self.map, from);
-            occupancy.enter(&self.map, to);
+    pub fn fetch_cells(&self, position: impl FnOnce() -> [f64; 2]) {
+        if let Some((class, reach)) = self.latest_question
+            && let Some(cells) = &self.indexes[class.index()].cells
+        {
+            cells.fetch(&self.map, position(), reach);
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
         let of_class = |indexes: &Indexes| {
-            indexes.cells.as_ref().map_or(0, Cells::bytes)
-                + indexes.levels.as_ref().map_or(0, Levels::bytes)
+            indexes.cells.as_ref().map_or(0, Cells::bytes) + indexes.levels.bytes()
         };
         self.indexes.iter().map(of_class).sum::<usize>()
             + self.occupancy.as_ref().map_or(0, Occupancy::bytes)
@@ -123,10 +111,14 @@ impl Space {
 }
 
 impl State {
-    #[inline]
+    #[inline(always)]
     pub fn move_to(&mut self, object: Object, position: [f64; 2]) -> Outcome<()> {
         let position = self.space.map.place(position)?;
-        self.space.relocate(&mut self.heap, object, position);
+        let table = self.objects.table_mut(object.class());
+        let from = std::mem::replace(&mut table.positions[object.slot()], position);
+        if table.flags[object.slot()] & REMOVED == 0 {
+            self.space.update(object, Some(from), Some(position));
+        }
         Ok(())
     }
 
@@ -142,21 +134,15 @@ impl State {
             .painted
             .retain(|&cell, _| map.find_cell(cell) == Some(cell));
         for indexes in &mut space.indexes {
-            (indexes.cells, indexes.levels) = (None, None);
+            (indexes.cells, indexes.levels) = (None, Levels::default());
         }
-        let listed = self
-            .rosters
-            .iter()
-            .flat_map(|roster| &roster.objects)
-            .copied();
-        let finishing = [self.acting, Object::of(self.current)];
-        for object in listed.chain(
-            finishing
-                .into_iter()
-                .filter(|&object| object != Object::NULL),
-        ) {
-            let position = map.place(object.position(&self.heap))?;
-            object.set_position(&mut self.heap, position);
+        for position in self
+            .objects
+            .tables
+            .iter_mut()
+            .flat_map(|table| table.positions.iter_mut())
+        {
+            *position = map.place(*position)?;
         }
         Ok(())
     }

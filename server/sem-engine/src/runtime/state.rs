@@ -3,20 +3,15 @@ use std::sync::Arc;
 use simlens_sim::{Budget, Host, Random};
 
 use super::heap::{Buffer, Heap, Marker, WORD_BYTES};
-use super::object::{LISTING_BYTES, Roster};
+use super::objects::Objects;
 use super::post::Post;
 use super::space::{Look, Space};
-use super::word::{NULL, Tag, Word, index};
+use super::word::{Tag, Word, index};
 use super::{Cause, Failure, Object, Outcome, Schema, fault, show};
 use crate::ir::{ClassId, MemberId, Type};
 use crate::native::Link;
 
 const LINE_CAPACITY: usize = 1 << 12;
-
-pub(crate) type Arguments = [Word; 4];
-
-/// A part of the run time that both engines call.
-pub(crate) type Helper = fn(&mut State, Arguments) -> Outcome;
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
@@ -27,21 +22,23 @@ pub(crate) struct State {
     /// How many of the top-level variables are initialised.
     pub ready_globals: usize,
     /// `null` in a query.
-    pub world: Word,
+    pub world: Object,
     /// `null` at top level.
-    pub current: Word,
+    pub current: Object,
     /// The object whose turn it is.
     pub acting: Object,
     pub time: f64,
     pub random: Random,
     pub next_id: u64,
-    /// By class, as are the looks.
-    pub rosters: Vec<Roster>,
+    pub objects: Objects,
+    /// By class.
     pub looks: Vec<Look>,
     pub space: Space,
     pub post: Post,
     /// The agents that take a turn in this round.
     pub order: Vec<Object>,
+    /// The position in `order` of the first that still waits for it.
+    pub next_turn: usize,
     /// The classes of `SetUpdateOrder`, each once.
     pub class_order: Vec<ClassId>,
     /// Why the run ends after this turn.
@@ -58,13 +55,13 @@ impl State {
             heap: Heap::new(schema.scratch_lists, budget.max_memory),
             globals: Buffer::new(vec![0; schema.model.globals.len()]),
             ready_globals: 0,
-            world: NULL,
-            current: NULL,
+            world: Object::NULL,
+            current: Object::NULL,
             acting: Object::NULL,
             time: 0.0,
             random: Random::new(seed),
             next_id: 0,
-            rosters: vec![Roster::default(); classes.len()],
+            objects: Objects::new(&schema),
             looks: classes
                 .iter()
                 .map(|class| Look::new(class.shape.outline))
@@ -72,6 +69,7 @@ impl State {
             space: Space::new(classes, record),
             post: Post::default(),
             order: Vec::new(),
+            next_turn: 0,
             class_order: Vec::new(),
             ending: None,
             line: String::new(),
@@ -101,9 +99,8 @@ impl State {
 
     /// Its value, once it is initialised.
     pub fn member(&self, object: Object, member: MemberId) -> Option<Word> {
-        let offset = self.schema.offset(member) as usize;
         self.is_initialised(object, member)
-            .then(|| object.get(&self.heap, offset))
+            .then(|| self.objects.get(object, self.schema.column(member)))
     }
 
     /// An element of a list or an array, a field of a record, or a coordinate of a position.
@@ -174,39 +171,41 @@ impl State {
     }
 
     fn collect(&mut self, roots: &[&[Word]]) {
-        let mut post = std::mem::take(&mut self.post);
-        post.forget(|object| !self.is_usable(object));
-        self.post = post;
-
-        let heap = &self.heap;
-        let mut marker = Marker::new(heap);
-        for (roster, layout) in self.rosters.iter_mut().zip(&self.schema.layouts) {
-            let objects = roster.tidy(heap).iter().map(|object| object.word());
-            if layout.holds_references {
-                marker.keep(heap, objects);
-            } else {
-                objects.for_each(|object| marker.keep_leaf(object));
+        self.post.forget(|object| !self.objects.is_usable(object));
+        let mut marker = Marker::new(self);
+        for (class, layout) in (0..).map(ClassId).zip(&self.schema.layouts) {
+            if !layout.references.is_empty() {
+                let living = self.objects.living(class);
+                marker.keep(
+                    self,
+                    living.flat_map(|object| self.objects.references(&self.schema, object)),
+                );
             }
         }
-        marker.keep(heap, self.order.iter().map(|object| object.word()));
-        marker.keep(heap, [self.world, self.current, self.acting.word()]);
+        let waiting =
+            self.order[self.next_turn..]
+                .iter()
+                .chain([&self.world, &self.current, &self.acting]);
+        marker.keep(self, waiting.map(|object| object.0));
         marker.keep(
-            heap,
+            self,
             (0..self.schema.scratch_lists).map(|slot| Tag::List.with(slot)),
         );
-        marker.keep(heap, self.globals.iter().copied());
-        marker.keep(heap, self.post.references());
-        marker.keep(heap, roots.iter().flat_map(|words| words.iter().copied()));
+        marker.keep(self, self.globals.iter().copied());
+        marker.keep(self, self.post.references());
+        marker.keep(self, roots.iter().flat_map(|words| words.iter().copied()));
 
-        let objects: usize = self.rosters.iter().map(|roster| roster.living).sum();
+        let objects = self.objects.sweep(&self.schema, &marker.objects);
         let stack: usize = roots.iter().map(|words| words.len() * WORD_BYTES).sum();
-        let outside = objects * LISTING_BYTES + stack + self.space.bytes() + self.post.bytes();
-        self.heap.sweep(&marker, outside);
+        self.heap.sweep(
+            &marker,
+            objects + stack + self.space.bytes() + self.post.bytes(),
+        );
     }
 
     /// About how many bytes a clone takes.
     pub fn footprint(&self) -> usize {
-        let tables = self.globals.len() * WORD_BYTES + self.rosters.len() * 256;
-        size_of::<Self>() + tables + self.heap.used() + self.heap.idle_bytes()
+        let idle = self.heap.idle_bytes() + self.objects.idle_bytes(&self.schema);
+        size_of::<Self>() + self.globals.len() * WORD_BYTES + self.heap.used() + idle
     }
 }

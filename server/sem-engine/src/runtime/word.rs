@@ -8,7 +8,8 @@
 //! | `color` | `0xRRGGBB` |
 //! | `objclass`, `objinstance` | the class's id |
 //! | `activity` | 0 for `entry`, else the name's id plus 1 |
-//! | anything on the heap | a [`Tag`] above an index; `null` is 0 |
+//! | `simobject`, `spatialinfo` | an [`Object`](super::Object); `null` is 0 |
+//! | anything on the heap | a [`Tag`] above an index |
 
 pub(crate) type Word = u64;
 
@@ -19,7 +20,7 @@ pub(crate) const NULL: Word = 0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub(crate) enum Tag {
-    /// An object, a record, a position, a closure, or a variable that a closure shares.
+    /// A record, a position, a closure, or a variable that a closure shares.
     Block = 0xFFF5_A001,
     List = 0xFFF5_A002,
     String = 0xFFF5_A003,

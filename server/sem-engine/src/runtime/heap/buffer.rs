@@ -19,14 +19,20 @@ impl<T: Clone + Default> Buffer<T> {
     }
 
     /// Adds default items. Fails if the system has no memory, or an index would need 33 bits.
-    pub fn grow(&mut self, count: usize) -> Outcome<()> {
-        let length = self.items.len() + count;
-        if length > u32::MAX as usize || self.items.try_reserve(count).is_err() {
+    pub fn grow_to(&mut self, length: usize) -> Outcome<()> {
+        let count = length.saturating_sub(self.items.len());
+        if length >= u32::MAX as usize || self.items.try_reserve(count).is_err() {
             return full();
         }
         self.items.resize(length, T::default());
         self.address = self.items.as_mut_ptr().expose_provenance();
         Ok(())
+    }
+}
+
+impl<T: Clone + Default> Default for Buffer<T> {
+    fn default() -> Self {
+        Self::new(Vec::new())
     }
 }
 

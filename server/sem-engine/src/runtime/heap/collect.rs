@@ -2,52 +2,63 @@
 
 use super::{Heap, LIST_BYTES, STRING_BYTES, WORD_BYTES};
 use crate::runtime::word::{Tag, Word, index};
+use crate::runtime::{Object, State};
 
 /// The marks of one collection.
 pub(crate) struct Marker {
     blocks: Vec<u64>,
     lists: Vec<bool>,
     strings: Vec<bool>,
+    /// By class and slot, for removed objects. The living ones are roots.
+    pub objects: Vec<Vec<bool>>,
     /// Marked, but not yet looked into.
     pending: Vec<Word>,
 }
 
 impl Marker {
-    pub fn new(heap: &Heap) -> Self {
-        let mut blocks = vec![0; heap.starts.len()];
-        blocks[0] = 1;
+    pub fn new(State { heap, objects, .. }: &State) -> Self {
         Self {
-            blocks,
+            blocks: vec![0; heap.starts.len()],
             lists: vec![false; heap.lists.len()],
             strings: vec![false; heap.strings.len()],
+            objects: objects
+                .tables
+                .iter()
+                .map(|table| vec![false; table.flags.len()])
+                .collect(),
             pending: Vec::new(),
         }
     }
 
-    /// Keeps a block that is known to hold no references.
-    #[inline]
-    pub fn keep_leaf(&mut self, block: Word) {
-        self.blocks[index(block) / 64] |= 1 << (index(block) % 64);
-    }
-
     /// Keeps all that these words refer to, however indirectly.
-    pub fn keep(&mut self, heap: &Heap, roots: impl IntoIterator<Item = Word>) {
+    pub fn keep(&mut self, state: &State, roots: impl IntoIterator<Item = Word>) {
+        let State {
+            heap,
+            objects,
+            schema,
+            ..
+        } = state;
         for root in roots {
-            self.mark(heap, root);
+            self.mark(state, root);
             while let Some(word) = self.pending.pop() {
-                let contents = if Tag::List.is_on(word) {
-                    heap.list(word)
+                let mark = |inner| self.mark(state, inner);
+                if Tag::List.is_on(word) {
+                    heap.list(word).iter().copied().for_each(mark);
+                } else if Tag::Block.is_on(word) {
+                    heap.blocks[index(word)..heap.block_end(index(word))]
+                        .iter()
+                        .copied()
+                        .for_each(mark);
                 } else {
-                    &heap.blocks[index(word)..heap.block_end(index(word))]
-                };
-                contents.iter().for_each(|&inner| self.mark(heap, inner));
+                    objects.references(schema, Object(word)).for_each(mark);
+                }
             }
         }
     }
 
     /// The word may be a number that looks like a reference, or a reference that is out of date.
     #[inline]
-    fn mark(&mut self, heap: &Heap, word: Word) {
+    fn mark(&mut self, State { heap, objects, .. }: &State, word: Word) {
         let at = index(word);
         if Tag::Block.is_on(word) {
             let bit = heap
@@ -65,6 +76,12 @@ impl Marker {
             }
         } else if Tag::String.is_on(word) && at < self.strings.len() {
             self.strings[at] = true;
+        } else if let Some(marks) = self.objects.get_mut(Object(word).class().index())
+            && marks.get(at) == Some(&false)
+            && !objects.is_alive(Object(word))
+        {
+            marks[at] = true;
+            self.pending.push(word);
         }
     }
 }

@@ -34,6 +34,20 @@ impl List {
         &mut self.storage[end..]
     }
 
+    /// The elements and the free words after them.
+    #[inline]
+    pub fn all_room(&mut self) -> &mut [Word] {
+        let start = self.start();
+        &mut self.storage[start..]
+    }
+
+    /// Appends a value, for which there must be room.
+    #[inline]
+    pub fn push(&mut self, value: Word) {
+        self.storage[self.start() + self.length] = value;
+        self.length += 1;
+    }
+
     #[inline]
     pub fn clear(&mut self) {
         self.length = 0;

@@ -8,7 +8,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Map;
+use crate::ir::ClassId;
 use crate::runtime::heap::Heap;
+use crate::runtime::objects::Table;
 use crate::runtime::word::floor;
 use crate::runtime::{Object, Outcome, Word};
 
@@ -23,9 +25,8 @@ const ENTRY_BYTES: usize = 2 * size_of::<Entry>();
 #[derive(Clone, Debug, Default)]
 pub(super) struct Levels {
     levels: Vec<Level>,
-    /// A locator is an object's position in each level's `places`.
-    locators: u32,
-    free_locators: Vec<u32>,
+    /// Up to date only while there is a level.
+    population: usize,
     changes: u64,
 }
 
@@ -39,7 +40,7 @@ struct Level {
     directory: Option<FxHashMap<[i64; 2], u32>>,
     buckets: Vec<Vec<Entry>>,
     free_buckets: Vec<u32>,
-    /// The bucket and the position in it.
+    /// By slot, the bucket and the position in it.
     places: Vec<[u32; 2]>,
     first_population: usize,
     /// The count of changes when it last answered.
@@ -50,11 +51,11 @@ struct Level {
 struct Entry {
     position: [f64; 2],
     object: Object,
-    locator: u32,
 }
 
 /// A question: which objects near a point pass a test?
 pub(super) struct Search<F> {
+    pub class: ClassId,
     pub middle: [f64; 2],
     /// No object passes that is further than this along an axis.
     pub reach: f64,
@@ -62,77 +63,45 @@ pub(super) struct Search<F> {
 }
 
 impl Levels {
-    pub fn new(heap: &mut Heap, objects: &[Object]) -> Self {
-        let mut levels = Self::default();
-        objects
-            .iter()
-            .for_each(|&object| levels.insert(heap, object, [0.0; 2]));
-        levels
-    }
-
-    pub fn insert(&mut self, heap: &mut Heap, object: Object, position: [f64; 2]) {
-        let locator = self.free_locators.pop().unwrap_or(self.locators);
-        self.locators = self.locators.max(locator + 1);
-        object.set_locator(heap, locator);
-        self.levels.iter_mut().for_each(|level| {
-            level.insert(Entry {
-                position,
-                object,
-                locator,
-            })
-        });
-        self.note_change();
-    }
-
-    pub fn remove(&mut self, heap: &Heap, object: Object) {
-        let locator = object.locator(heap);
-        self.levels
-            .iter_mut()
-            .for_each(|level| level.remove(locator));
-        self.free_locators.push(locator);
-    }
-
     #[inline]
-    pub fn relocate(&mut self, heap: &Heap, object: Object, position: [f64; 2]) {
-        let entry = Entry {
-            position,
-            object,
-            locator: object.locator(heap),
-        };
-        self.levels
-            .iter_mut()
-            .for_each(|level| level.relocate(entry));
-        self.note_change();
+    pub fn is_empty(&self) -> bool {
+        self.levels.is_empty()
     }
 
-    /// Drops the levels that have cost more to keep than to build again, or are outgrown.
-    #[inline]
-    fn note_change(&mut self) {
+    pub fn update(&mut self, object: Object, was_there: bool, to: Option<[f64; 2]>) {
+        for level in &mut self.levels {
+            match to.map(|position| Entry { position, object }) {
+                Some(entry) if was_there => level.relocate(entry),
+                Some(entry) => level.insert(entry),
+                None => level.remove(object),
+            }
+        }
+        self.population = self.population + usize::from(to.is_some()) - usize::from(was_there);
         self.changes += 1;
         if self.changes.is_multiple_of(1024) {
-            let population = self.locators as usize - self.free_locators.len();
+            // A level goes if it has cost more to keep than to build again, or is outgrown.
             self.levels.retain(|level| {
-                self.changes - level.last_use <= 4 * population as u64 + 1024
-                    && population <= 4 * level.first_population + SMALL_GRID_BUCKETS
+                self.changes - level.last_use <= 4 * self.population as u64 + 1024
+                    && self.population <= 4 * level.first_population + SMALL_GRID_BUCKETS
             });
         }
     }
 
-    /// Fills a list with the answer. `objects` gives those of the class, if they are needed.
+    /// Fills a list with the answer.
     #[inline]
-    pub fn gather<'a>(
+    pub fn gather(
         &mut self,
         heap: &mut Heap,
         list: Word,
         map: &Map,
+        table: &mut Table,
         search: Search<impl Fn(Object, [f64; 2]) -> bool>,
-        objects: impl FnOnce(&Heap) -> &'a [Object],
     ) -> Outcome<()> {
         let width = search.reach.clamp(WIDTHS.start, WIDTHS.end);
         let fits = |level: &Level| width <= level.width * FIT && level.width <= width * FIT;
         let level = match self.levels.iter().position(fits) {
             Some(level) => level,
-            None => self.add_level(map, width, objects(heap), heap)?,
+            None => self.add_level(heap, map, table, search.class, width)?,
         };
         self.levels[level].last_use = self.changes;
         self.levels[level].gather(heap, list, map, &search)
@@ -142,10 +111,11 @@ impl Levels {
     #[cold]
     fn add_level(
         &mut self,
-        map: &Map,
-        width: f64,
-        objects: &[Object],
         heap: &mut Heap,
+        map: &Map,
+        table: &mut Table,
+        class: ClassId,
+        width: f64,
     ) -> Outcome<usize> {
         if self.levels.len() == MOST_LEVELS {
             let misfit =
@@ -154,13 +124,13 @@ impl Levels {
                 .min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
                 .unwrap_or(0));
         }
-        let mut level = Level::new(map, width, objects.len());
-        heap.charge(level.bytes() + objects.len() * ENTRY_BYTES)?;
-        for &object in objects {
+        self.population = table.tidy().len();
+        let mut level = Level::new(map, width, self.population);
+        heap.charge(level.bytes() + self.population * ENTRY_BYTES)?;
+        for &slot in &table.roster {
             level.insert(Entry {
-                position: object.position(heap),
-                object,
-                locator: object.locator(heap),
+                position: table.positions[slot as usize],
+                object: Object::new(class, slot),
             });
         }
         self.levels.push(level);
@@ -217,11 +187,11 @@ impl Level {
     fn insert(&mut self, entry: Entry) {
         let key = self.key(entry.position);
         let bucket = self.find(key).unwrap_or_else(|| self.add_bucket(key));
-        let (entries, locator) = (&mut self.buckets[bucket as usize], entry.locator as usize);
-        if self.places.len() <= locator {
-            self.places.resize(locator + 1, [0; 2]);
+        let (entries, slot) = (&mut self.buckets[bucket as usize], entry.object.slot());
+        if self.places.len() <= slot {
+            self.places.resize(slot + 1, [0; 2]);
         }
-        self.places[locator] = [bucket, entries.len() as u32];
+        self.places[slot] = [bucket, entries.len() as u32];
         if entries.len() == entries.capacity() {
             // Most buckets stay small, and a vector's own growth would waste much of them.
             entries.reserve_exact(entries.len() / 2 + 1);
@@ -238,12 +208,12 @@ impl Level {
         bucket
     }
 
-    fn remove(&mut self, locator: u32) {
-        let [bucket, at] = self.places[locator as usize];
+    fn remove(&mut self, object: Object) {
+        let [bucket, at] = self.places[object.slot()];
         let entries = &mut self.buckets[bucket as usize];
         let removed = entries.swap_remove(at as usize);
         if let Some(moved) = entries.get(at as usize) {
-            self.places[moved.locator as usize][1] = at;
+            self.places[moved.object.slot()][1] = at;
         }
         if entries.capacity() > 4 * entries.len() + 32 {
             entries.shrink_to(2 * entries.len());
@@ -257,11 +227,11 @@ impl Level {
 
     #[inline]
     fn relocate(&mut self, entry: Entry) {
-        let [bucket, at] = self.places[entry.locator as usize];
+        let [bucket, at] = self.places[entry.object.slot()];
         if self.find(self.key(entry.position)) == Some(bucket) {
             self.buckets[bucket as usize][at as usize] = entry;
         } else {
-            self.remove(entry.locator);
+            self.remove(entry.object);
             self.insert(entry);
         }
     }
@@ -298,7 +268,7 @@ impl Level {
             let found = heap.reserve(list, entries.len())?;
             let (spare, mut count) = (found.spare(), 0);
             for entry in entries {
-                spare[count] = entry.object.word();
+                spare[count] = entry.object.0;
                 count += usize::from((search.test)(entry.object, entry.position));
             }
             found.length += count;

@@ -1,58 +1,109 @@
-use std::ops::Range;
-
 use super::Map;
+use crate::ir::ClassId;
+use crate::native::prefetch;
 use crate::runtime::heap::Heap;
-use crate::runtime::object::LINKS;
+use crate::runtime::objects::Table;
 use crate::runtime::{Object, Outcome, Word};
 
+const CACHED_CELLS: usize = 1 << 16;
+
+/// A slot plus 1, so that 0 is none.
+type Link = u32;
+
 /// The objects of one class by cell, on a map that is small enough for a table.
-/// Those in one cell form a chain, through the links in their headers.
+///
+/// When many objects move between two questions, filling it afresh costs less than following each
+/// move. So it follows only so many, and is then stale until it is next asked.
 #[derive(Clone, Debug)]
 pub(super) struct Cells {
-    heads: Vec<Object>,
+    /// Added to a link, it gives the reference.
+    origin: Word,
+    /// By cell, the first of a chain.
+    heads: Vec<Link>,
+    /// By link, the next and the previous in the chain. Writing those of link 0 saves branches.
+    links: Vec<[Link; 2]>,
     /// How many objects stand behind another in a cell.
     followers: usize,
+    /// How many more changes it follows; 0 if it is stale.
+    patience: usize,
+    full_patience: usize,
 }
 
 impl Cells {
-    pub fn new(heap: &mut Heap, map: &Map, size: usize, objects: &[Object]) -> Outcome<Self> {
-        heap.charge(size * size_of::<Object>())?;
-        let mut cells = Self {
-            heads: vec![Object::NULL; size],
+    /// It starts stale.
+    pub fn new(heap: &mut Heap, class: ClassId, size: usize) -> Outcome<Self> {
+        heap.charge(size * size_of::<Link>())?;
+        let origin = Object::new(class, 0).0 - 1;
+        Ok(Self {
+            origin,
+            heads: vec![0; size],
+            links: Vec::new(),
             followers: 0,
-        };
-        for &object in objects {
-            cells.insert(heap, object, map.cell_number(object.position(heap)));
+            patience: 0,
+            full_patience: 0,
+        })
+    }
+
+    /// Gets ready for a question.
+    #[inline]
+    pub fn refresh(&mut self, map: &Map, table: &mut Table) {
+        if self.patience == 0 {
+            self.fill(map, table);
         }
-        Ok(cells)
+        self.patience = self.full_patience;
+    }
+
+    #[inline(never)]
+    fn fill(&mut self, map: &Map, table: &mut Table) {
+        table.tidy();
+        self.heads.fill(0);
+        self.links.resize(table.flags.len() + 1, [0; 2]);
+        self.followers = 0;
+        for &slot in &table.roster {
+            self.link(slot + 1, map.cell_number(table.positions[slot as usize]));
+        }
+        self.full_patience = 64 + table.living / 8 + self.heads.len() / 256;
+    }
+
+    /// Counts a change, and tells whether to follow it.
+    #[inline]
+    pub fn follows_change(&mut self) -> bool {
+        self.patience = self.patience.saturating_sub(1);
+        self.patience > 0
+    }
+
+    pub fn insert(&mut self, object: Object, cell: usize) {
+        if self.links.len() < object.slot() + 2 {
+            self.links.resize(object.slot() + 2, [0; 2]);
+        }
+        self.link(object.slot() as Link + 1, cell);
     }
 
     #[inline]
-    pub fn insert(&mut self, heap: &mut Heap, object: Object, cell: usize) {
-        let next = std::mem::replace(&mut self.heads[cell], object);
-        object.set_halves(heap, LINKS, [next.0, 0]);
-        // The block of `null` has links too, which nothing reads. That saves a branch.
-        set_previous(heap, next, object);
-        self.followers += usize::from(next != Object::NULL);
+    fn link(&mut self, link: Link, cell: usize) {
+        let next = std::mem::replace(&mut self.heads[cell], link);
+        self.links[link as usize] = [next, 0];
+        self.links[next as usize][1] = link;
+        self.followers += usize::from(next != 0);
     }
 
-    #[inline]
-    pub fn remove(&mut self, heap: &mut Heap, object: Object, cell: usize) {
-        let [next, previous] = object.halves(heap, LINKS).map(Object);
+    pub fn remove(&mut self, object: Object, cell: usize) {
+        let [next, previous] = self.links[object.slot() + 1];
         let head = &mut self.heads[cell];
-        *head = std::hint::select_unpredictable(previous == Object::NULL, next, *head);
-        previous.set_halves(heap, LINKS, [next.0, previous.halves(heap, LINKS)[1]]);
-        set_previous(heap, next, previous);
-        self.followers -= usize::from(next.0 | previous.0 != 0);
+        *head = std::hint::select_unpredictable(previous == 0, next, *head);
+        self.links[previous as usize][0] = next;
+        self.links[next as usize][1] = previous;
+        self.followers -= usize::from(next | previous != 0);
     }
 
-    /// Appends the objects of one cell to a list.
+    /// Fills a list with the objects of one cell.
     #[inline]
     pub fn gather_cell(&self, heap: &mut Heap, list: Word, cell: usize) -> Outcome<()> {
-        let mut object = self.heads[cell];
-        while object != Object::NULL {
-            heap.reserve(list, 1)?.extend([object.word()]);
-            object = next_of(heap, object);
+        heap.list_mut(list).clear();
+        let mut link = self.heads[cell];
+        while link != 0 {
+            heap.reserve(list, 1)?.push(self.origin + Word::from(link));
+            link = self.links[link as usize][0];
         }
         Ok(())
     }
@@ -60,13 +111,53 @@ impl Cells {
     /// Fills a list with the objects of the cells around `middle`.
     #[inline]
     pub fn gather_around(
-        &self,
+        &mut self,
         heap: &mut Heap,
         list: Word,
         map: &Map,
         middle: [i64; 2],
         reach: i64,
     ) -> Outcome<()> {
+        let side = 2 * reach as usize + 1;
+        let found = heap.refill(list, side * side)?;
+        let own_cell = map.number_of(middle);
+        let own = std::mem::take(&mut self.heads[own_cell]);
+        let is_inside =
+            |axis: usize| middle[axis] >= reach && middle[axis] + reach <= map.axes[axis].last_cell;
+        let (columns, spare) = (map.cells_along(0) as usize, found.spare());
+        found.length = match (is_inside(0) && is_inside(1), side) {
+            (true, 3) => self.heads_of_square::<3>(own_cell, columns, spare),
+            (true, 5) => self.heads_of_square::<5>(own_cell, columns, spare),
+            (true, 7) => self.heads_of_square::<7>(own_cell, columns, spare),
+            _ => self.heads_around(map, middle, reach, spare),
+        };
+        self.heads[own_cell] = own;
+        if self.followers > 0 {
+            self.gather_followers(heap, list)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// [`Self::heads_around`] for a small square that no edge cuts, so that its loops unroll.
+    #[inline]
+    fn heads_of_square<const SIDE: usize>(
+        &self,
+        middle: usize,
+        columns: usize,
+        found: &mut [Word],
+    ) -> usize {
+        let (corner, mut count) = (middle - SIDE / 2 * (columns + 1), 0);
+        for row in 0..SIDE {
+            let heads = &self.heads[corner + row * columns..][..SIDE];
+            count += self.write_heads(heads, &mut found[count..][..SIDE]);
+        }
+        count
+    }
+
+    /// Writes the first object of each cell, and gives their number.
+    #[inline(never)]
+    fn heads_around(&self, map: &Map, middle: [i64; 2], reach: i64, found: &mut [Word]) -> usize {
         let spans = |axis| {
             map.spans(
                 middle[axis] - reach,
@@ -74,57 +165,63 @@ impl Cells {
                 map.cells_along(axis),
             )
         };
-        let (columns, rows) = (spans(0), spans(1));
-        let own = self.heads[map.number_of(middle)];
-        let side = 2 * reach as usize + 1;
-        let found = heap.refill(list, side * side)?;
-        let (spare, mut count) = (found.spare(), 0);
-        let mut gather = |columns: &Range<i64>, rows: &Range<i64>| {
-            for row in rows.clone() {
+        let (columns, mut count) = (spans(0), 0);
+        for row in spans(1).into_iter().flatten() {
+            for columns in &columns {
                 let cells = map.number_of([columns.start, row])..map.number_of([columns.end, row]);
-                for &head in &self.heads[cells] {
-                    spare[count] = head.word();
-                    count += usize::from((head != Object::NULL) & (head != own));
-                }
-            }
-        };
-        for rows in rows.iter().filter(|rows| !rows.is_empty()) {
-            for columns in columns.iter().filter(|columns| !columns.is_empty()) {
-                gather(columns, rows);
+                count += self.write_heads(&self.heads[cells], &mut found[count..]);
             }
         }
-        found.length = count;
-        if self.followers > 0 {
-            gather_followers(heap, list)
-        } else {
-            Ok(())
+        count
+    }
+
+    #[inline(always)]
+    fn write_heads(&self, heads: &[Link], found: &mut [Word]) -> usize {
+        let mut count = 0;
+        for &head in heads {
+            found[count] = self.origin + Word::from(head);
+            count += usize::from(head != 0);
+        }
+        count
+    }
+
+    /// Appends to a list of the heads of chains the rest of each chain.
+    #[inline(never)]
+    fn gather_followers(&self, heap: &mut Heap, list: Word) -> Outcome<()> {
+        let mut done = 0;
+        while let pending @ 1.. = heap.list(list).len() - done {
+            let found = heap.reserve(list, pending)?;
+            let mut length = found.length;
+            let words = found.all_room();
+            for position in done..done + pending {
+                let next = self.links[(words[position] - self.origin) as usize][0];
+                words[length] = self.origin + Word::from(next);
+                length += usize::from(next != 0);
+            }
+            found.length = length;
+            done += pending;
+        }
+        Ok(())
+    }
+
+    /// Whether its cells are unlikely to stay in the processor's cache.
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.heads.len() > CACHED_CELLS
+    }
+
+    #[inline]
+    pub fn fetch(&self, map: &Map, position: [f64; 2], reach: i64) {
+        if self.patience > 0 {
+            let (middle, columns) = (map.cell_number(position) as i64, map.cells_along(0));
+            // An agent often takes a step before it asks.
+            for row in -reach.max(1)..reach.max(1) + 1 {
+                prefetch(&self.heads, (middle + row * columns) as usize);
+            }
         }
     }
 
     pub fn bytes(&self) -> usize {
-        self.heads.len() * size_of::<Object>()
+        size_of_val(&self.heads[..]) + size_of_val(&self.links[..])
     }
-}
-
-/// Appends to a list of the heads of chains the rest of each chain.
-fn gather_followers(heap: &mut Heap, list: Word) -> Outcome<()> {
-    let mut position = 0;
-    while let Some(&object) = heap.list(list).get(position) {
-        let next = next_of(heap, Object::of(object));
-        let found = heap.reserve(list, 1)?;
-        found.spare()[0] = next.word();
-        found.length += usize::from(next != Object::NULL);
-        position += 1;
-    }
-    Ok(())
-}
-
-#[inline]
-fn next_of(heap: &Heap, object: Object) -> Object {
-    Object(object.halves(heap, LINKS)[0])
-}
-
-#[inline]
-fn set_previous(heap: &mut Heap, object: Object, previous: Object) {
-    object.set_halves(heap, LINKS, [next_of(heap, object).0, previous.0]);
 }

@@ -104,6 +104,7 @@ impl Map {
         }
     }
 
+    #[inline(never)]
     fn bring_back(&self, position: [f64; 2]) -> Outcome<[f64; 2]> {
         let placed = [0, 1].map(|axis| {
             let (coordinate, length) = (position[axis], self.axes[axis].length);
@@ -136,30 +137,33 @@ impl Map {
     }
 
     /// The cell of the map that a column and row stand for, unless they are off it.
-    #[inline]
+    #[inline(always)]
     pub fn find_cell(&self, cell: [i64; 2]) -> Option<[i64; 2]> {
-        let is_within = |axis: usize| (0..=self.axes[axis].last_cell).contains(&cell[axis]);
-        if !self.is_bounded || (is_within(0) && is_within(1)) {
+        let is_within = |axis: usize| cell[axis] as u64 <= self.axes[axis].last_cell as u64;
+        if (is_within(0) && is_within(1)) || !self.is_bounded {
             return Some(cell);
         }
-        self.is_torus
-            .then(|| [0, 1].map(|axis| cell[axis].rem_euclid(self.cells_along(axis))))
+        let wrapped = |axis: usize| cell[axis].rem_euclid(self.cells_along(axis));
+        self.is_torus.then(|| [wrapped(0), wrapped(1)])
     }
 
     /// The last cell of a row is narrower than the others if the width is no whole number.
-    #[inline]
+    #[inline(always)]
     pub fn middle_of(&self, cell: [i64; 2]) -> [f64; 2] {
-        let Some(cell) = self.find_cell(cell) else {
-            return cell.map(|number| number as f64 + 0.5);
+        let Some([column, row]) = self.find_cell(cell) else {
+            return [cell[0] as f64 + 0.5, cell[1] as f64 + 0.5];
         };
-        [0, 1].map(|axis| {
-            let (start, length) = (cell[axis] as f64, self.axes[axis].length);
+        let middle = |start: f64, length: f64| {
             if start + 1.0 <= length {
                 start + 0.5
             } else {
-                start.midpoint(length)
+                (start + length) / 2.0
             }
-        })
+        };
+        [
+            middle(column as f64, self.axes[0].length),
+            middle(row as f64, self.axes[1].length),
+        ]
     }
 
     /// For a bounded map.

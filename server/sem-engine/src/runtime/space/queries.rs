@@ -1,6 +1,6 @@
 //! The questions that models ask about space. Each fills a list that it is given.
 
-use super::buckets::{Levels, Search};
+use super::buckets::Search;
 use super::cells::Cells;
 use super::occupancy::Occupancy;
 use crate::ir::ClassId;
@@ -16,7 +16,7 @@ impl State {
             self.heap.list_mut(list).clear();
             return Ok(());
         }
-        let middle = asker.position(&self.heap);
+        let middle = self.objects.position(asker);
         let (axes, most) = (self.space.map.axes, largest_square_within(radius));
         let test = move |object, [x, y]: [f64; 2]| {
             let (across, down) = (axes[0].gap(middle[0], x), axes[1].gap(middle[1], y));
@@ -24,8 +24,8 @@ impl State {
         };
         self.search(
             list,
-            class,
             Search {
+                class,
                 middle,
                 reach: radius,
                 test,
@@ -33,22 +33,28 @@ impl State {
         )
     }
 
+    #[inline]
     pub fn objects_at(&mut self, list: Word, class: ClassId, cell: [i64; 2]) -> Outcome<()> {
-        self.heap.list_mut(list).clear();
         let Some(cell) = self.space.map.find_cell(cell) else {
+            self.heap.list_mut(list).clear();
             return Ok(());
         };
-        self.prepare_cells(class)?;
+        self.prepare_cells(class, 0)?;
         let map = &self.space.map;
         if let Some(cells) = &self.space.indexes[class.index()].cells {
             return cells.gather_cell(&mut self.heap, list, map.number_of(cell));
         }
-        let map = *map;
+        self.search_cell(list, class, cell)
+    }
+
+    #[inline(never)]
+    fn search_cell(&mut self, list: Word, class: ClassId, cell: [i64; 2]) -> Outcome<()> {
+        let map = self.space.map;
         let test = move |_, position| map.cell(position) == cell;
         self.search(
             list,
-            class,
             Search {
+                class,
                 middle: map.middle_of(cell),
                 reach: 0.5,
                 test,
@@ -56,20 +62,32 @@ impl State {
         )
     }
 
+    #[inline]
     pub fn grid_neighbors(&mut self, list: Word, class: ClassId, reach: i64) -> Outcome<()> {
         let own = self
             .space
             .map
-            .cell(self.current_object()?.position(&self.heap));
+            .cell(self.objects.position(self.current_object()?));
+        if (1..=LONGEST_CELL_REACH).contains(&reach) {
+            self.prepare_cells(class, reach)?;
+            if let Some(cells) = &mut self.space.indexes[class.index()].cells {
+                return cells.gather_around(&mut self.heap, list, &self.space.map, own, reach);
+            }
+        }
+        self.search_around_cell(list, class, own, reach)
+    }
+
+    #[inline(never)]
+    fn search_around_cell(
+        &mut self,
+        list: Word,
+        class: ClassId,
+        own: [i64; 2],
+        reach: i64,
+    ) -> Outcome<()> {
         if reach <= 0 {
             self.heap.list_mut(list).clear();
             return Ok(());
-        }
-        if reach <= LONGEST_CELL_REACH {
-            self.prepare_cells(class)?;
-            if let Some(cells) = &self.space.indexes[class.index()].cells {
-                return cells.gather_around(&mut self.heap, list, &self.space.map, own, reach);
-            }
         }
         let map = self.space.map;
         let test = move |_, position| {
@@ -86,11 +104,12 @@ impl State {
             cell != own && is_near(0) && is_near(1)
         };
         let search = Search {
+            class,
             middle: map.middle_of(own),
             reach: reach as f64 + 0.5,
             test,
         };
-        self.search(list, class, search)
+        self.search(list, search)
     }
 
     pub fn move_to_free_cell(&mut self) -> Outcome<()> {
@@ -115,30 +134,34 @@ impl State {
 
     #[cold]
     fn count_occupants(&mut self) -> Outcome<()> {
-        let population = self.rosters.iter().map(|roster| roster.living).sum();
+        let population = self.objects.tables.iter().map(|table| table.living).sum();
         let mut occupancy = Occupancy::new(&mut self.heap, &self.space.map, population)?;
         for (class, indexes) in self.space.indexes.iter().enumerate() {
             for object in self
+                .objects
                 .living(ClassId::new(class))
                 .filter(|_| indexes.occupies_cells)
             {
-                occupancy.enter(&self.space.map, object.position(&self.heap));
+                occupancy.enter(&self.space.map, self.objects.position(object));
             }
         }
         self.space.occupancy = Some(occupancy);
         Ok(())
     }
 
-    /// Builds the class's table of cells, if it has none and the map allows one.
-    #[inline]
-    fn prepare_cells(&mut self, class: ClassId) -> Outcome<()> {
+    /// Gets the class's table of cells ready, if the map allows one.
+    #[inline(always)]
+    fn prepare_cells(&mut self, class: ClassId, reach: i64) -> Outcome<()> {
         let cells = &mut self.space.indexes[class.index()].cells;
-        if cells.is_none() {
-            let (map, roster) = (&self.space.map, &mut self.rosters[class.index()]);
-            if let Some(size) = map.table_size(roster.living) {
-                let objects = roster.tidy(&self.heap);
-                *cells = Some(Cells::new(&mut self.heap, map, size, objects)?);
-            }
+        let (map, table) = (&self.space.map, self.objects.table_mut(class));
+        if cells.is_none()
+            && let Some(size) = map.table_size(table.living)
+        {
+            *cells = Some(Cells::new(&mut self.heap, class, size)?);
+        }
+        if let Some(cells) = cells {
+            cells.refresh(map, table);
+            self.space.latest_question = cells.is_large().then_some((class, reach));
         }
         Ok(())
     }
@@ -147,19 +170,16 @@ impl State {
     fn search(
         &mut self,
         list: Word,
-        class: ClassId,
         search: Search<impl Fn(Object, [f64; 2]) -> bool>,
     ) -> Outcome<()> {
-        let (heap, roster) = (&mut self.heap, &mut self.rosters[class.index()]);
-        let levels = self.space.indexes[class.index()]
-            .levels
-            .get_or_insert_with(|| {
-                let objects = roster.tidy(heap);
-                Levels::new(heap, objects)
-            });
-        levels.gather(heap, list, &self.space.map, search, |heap| {
-            roster.tidy(heap)
-        })
+        let levels = &mut self.space.indexes[search.class.index()].levels;
+        levels.gather(
+            &mut self.heap,
+            list,
+            &self.space.map,
+            self.objects.table_mut(search.class),
+            search,
+        )
     }
 }
 
