@@ -7,7 +7,7 @@ use super::{at, launched, variables};
 
 #[track_caller]
 fn assert_shows(debugger: &mut Debugger, piece: &str, shown: bool) {
-    let variables = variables(debugger, 3);
+    let variables = variables(debugger, 5);
     assert_eq!(
         variables.iter().any(|line| line.contains(piece)),
         shown,
