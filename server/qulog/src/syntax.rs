@@ -156,6 +156,11 @@ pub fn parse_query(
         .filter(|_| !tree.root_node().has_error())
     {
         Some(query) => lower::query(&Tree::new(text, query, shift), classify),
-        None => Err(Box::new(errors::explain(&marked, shift, within.start()))),
+        None => Err(Box::new(errors::explain(
+            &marked,
+            shift,
+            within.start(),
+            true,
+        ))),
     }
 }

@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
         let (range, sort, signatures) = match &call.callee {
             Callee::Name(name) => {
                 let noun = match position {
-                    Position::Value(_) => "function, constructor or code",
+                    Position::Value(_) => "name",
                     Position::Condition => "relation",
                     Position::Action => "action",
                 };

@@ -1,5 +1,6 @@
 //! Builds an environment: first every name, then the types, then which rules belong to whom.
 
+use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, FileRange, Fix, TextEdit, TextRange};
 
 use super::environment::Written;
@@ -40,6 +41,8 @@ pub(super) struct Declaring<'a> {
     pub environment: Environment,
     pub sources: Vec<Source<'a>>,
     pub unit: usize,
+    /// The names whose rules have been found to stand apart.
+    scattered: FxHashSet<Word>,
 }
 
 impl Environment {
@@ -52,6 +55,7 @@ impl Environment {
             environment,
             sources: Vec::new(),
             unit: 0,
+            scattered: FxHashSet::default(),
         };
         for (position, unit) in units.iter().enumerate() {
             declaring.unit = position;
@@ -315,7 +319,9 @@ impl<'a> Declaring<'a> {
             .find(|(unit, _)| *unit != usize::MAX)
             .copied();
         rules.push((unit, position));
-        if let Some(earlier) = earlier.filter(|_| !follows_its_own) {
+        if let Some(earlier) =
+            earlier.filter(|_| !follows_its_own && self.scattered.insert(name.text.clone()))
+        {
             let message = format!("this rule for `{}` stands apart from the others", name.text);
             let error = Diagnostic::new(&codes::SCATTERED, name.range, message)
                 .with_help("the rules or facts of one name must stand together");

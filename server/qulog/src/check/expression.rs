@@ -217,7 +217,14 @@ impl Checker<'_> {
             for (part, wanted) in self.parts(value, wanted) {
                 let ty = self.type_of(part);
                 if !self.fits(&ty, &wanted, fit) {
-                    return self.mismatch(part, &ty, &wanted, fit, place);
+                    let whole = place.trim_start_matches("this part of ");
+                    return self.mismatch(
+                        part,
+                        &ty,
+                        &wanted,
+                        fit,
+                        &format!("this part of {whole}"),
+                    );
                 }
             }
         }
@@ -246,6 +253,12 @@ impl Checker<'_> {
         let message = match (ty, environment.expand(wanted)) {
             (Type::Call(_) | Type::Defined(..), Type::Call(super::CallTerm::Belief)) => {
                 format!("`{text}` is not a belief, but {place} must be one")
+            }
+            (Type::Constant(Constant::Atom(name)), Type::Code(..))
+                if let Some(code) = environment.code(name) =>
+            {
+                let own = environment.show(&Type::Code(code.sort, code.signatures[0].clone()));
+                format!("`{text}` has type `{own}`, but {place} must have type `{shown}`")
             }
             _ => format!("`{text}` has type `{found}`, but {place} must have type `{shown}`"),
         };
@@ -276,7 +289,7 @@ impl Checker<'_> {
                         }
                     }));
                 }
-                Type::Code(..) => {
+                Type::Code(..) if environment.code(atom).is_none() => {
                     known.extend(environment.visible().map(|definition| &*definition.name))
                 }
                 _ => {}

@@ -186,6 +186,10 @@ impl Checker<'_> {
         let name = &rule.name.text;
         let place = |position: usize| format!("argument {} of `{name}`", position + 1);
         let arguments = || rule.arguments().zip(&expectation.parameters).enumerate();
+        let is_belief = self
+            .environment
+            .code(name)
+            .is_some_and(|code| code.sort.is_belief());
         self.in_head = true;
         let mut outputs = Vec::new();
         for (position, (pattern, parameter)) in arguments() {
@@ -215,7 +219,7 @@ impl Checker<'_> {
             outputs
                 .into_iter()
                 .for_each(|(position, pattern, parameter)| {
-                    self.output(pattern, parameter, &place(position))
+                    self.output(pattern, parameter, &place(position), is_belief)
                 });
         }
     }
@@ -237,9 +241,13 @@ impl Checker<'_> {
         true
     }
 
-    fn output(&mut self, pattern: &Expr, parameter: &Parameter, place: &str) {
+    fn output(&mut self, pattern: &Expr, parameter: &Parameter, place: &str, is_belief: bool) {
         let message = |name: &str| {
-            format!("`{name}` has no value at the end of the rule, but {place} is an output")
+            if is_belief {
+                format!("`{name}` is a variable, but the facts of a belief must be ground")
+            } else {
+                format!("`{name}` has no value at the end of the rule, but {place} is an output")
+            }
         };
         self.require_ground(
             pattern,

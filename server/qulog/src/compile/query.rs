@@ -9,7 +9,9 @@ use super::expression::NIL;
 use super::variables::{Exit, Known, Variables};
 use super::{Compiler, Origin};
 use crate::check::{Environment, Session};
-use crate::engine::instruction::{FIRST_ARGUMENT, Image, Loaded, MachineOp, Op, Operand, Routine};
+use crate::engine::instruction::{
+    FIRST_ARGUMENT, Image, Loaded, MachineOp, Op, Operand, Routine, Slot,
+};
 use crate::engine::natives::{collections, output};
 use crate::engine::value::{Atoms, Value};
 use crate::engine::{Comparison, Operator};
@@ -214,17 +216,16 @@ impl<'a> Compiler<'a> {
             .collect()
     }
 
+    fn shown(&mut self, selection: Option<&Selection>) -> Vec<VariableId> {
+        let variables = &self.variables.scope.variables;
+        let mut plain = self.named_variables();
+        plain.retain(|id| !variables[*id].name.starts_with('_'));
+        self.chosen(selection).unwrap_or(plain)
+    }
+
     /// Fails if there is nothing to show.
     fn show(&mut self, earlier: Operand, selection: Option<&Selection>) {
-        let (scope, named) = (self.variables.scope, self.named_variables());
-        let plain = || {
-            named
-                .iter()
-                .copied()
-                .filter(|id| !scope.variables[*id].name.starts_with('_'))
-                .collect()
-        };
-        let shown = self.chosen(selection).unwrap_or_else(plain);
+        let (shown, named) = (self.shown(selection), self.named_variables());
         let counts = vec![earlier, Operand::Constant(Value::count(shown.len()))];
         let arguments = [counts, self.named_values(&shown), self.named_values(&named)].concat();
         self.native(output::answer_solution, "$answer", &arguments);
@@ -235,7 +236,7 @@ impl<'a> Compiler<'a> {
         &mut self,
         selection: &Selection,
         limit: Operand,
-        each: impl FnOnce(&mut Self, Operand, Exit),
+        each: impl FnOnce(&mut Self, Exit),
     ) -> Operand {
         let count = self.copy(ZERO);
         let (earlier, reached) = (Operand::Slot(count), self.out.label());
@@ -246,13 +247,8 @@ impl<'a> Compiler<'a> {
                 right: ZERO,
             });
             this.condition(&selection.condition, false);
-            each(this, earlier, exit);
-            this.emit(Op::Arithmetic {
-                operator: Operator::Add,
-                to: count,
-                left: earlier,
-                right: Operand::Constant(Value::Integer(1)),
-            });
+            each(this, exit);
+            this.increment(count);
             this.out.emit(
                 Op::Compare {
                     comparison: Comparison::Less,
@@ -278,26 +274,41 @@ impl<'a> Compiler<'a> {
     }
 
     fn list_solutions(&mut self, selection: &Selection) {
-        let (limit, end) = (self.limit(selection, i64::MAX), self.out.label());
-        let count = self.solutions(selection, limit, |this, earlier, exit| {
-            let (bare, shown) = (this.out.label(), this.out.label());
-            this.failing_to(bare, |this| this.show(earlier, Some(selection)));
-            this.out.jump(shown);
+        let (limit, printed) = (self.limit(selection, i64::MAX), self.copy(ZERO));
+        let (end, holds) = (self.out.label(), self.out.label());
+        let found = self.solutions(selection, limit, |this, exit| {
+            if this.shown(Some(selection)).is_empty() {
+                return this.leave_to(exit, holds);
+            }
+            let bare = this.out.label();
+            this.failing_to(bare, |this| {
+                this.show(Operand::Slot(printed), Some(selection))
+            });
+            this.increment(printed);
             this.out.place(bare);
-            this.line("yes");
-            this.leave_to(exit, end);
-            this.out.place(shown);
         });
-        self.out.emit(
-            Op::Unify {
-                left: count,
-                right: ZERO,
-                may_cycle: false,
-            },
-            end,
-        );
+        let is_zero = |left| Op::Unify {
+            left,
+            right: ZERO,
+            may_cycle: false,
+        };
+        self.out.emit(is_zero(Operand::Slot(printed)), end);
+        self.out.emit(is_zero(found), holds);
         self.line("no");
+        self.out.jump(end);
+        self.out.place(holds);
+        self.line("yes");
         self.out.place(end);
+    }
+
+    fn increment(&mut self, to: Slot) {
+        let (left, right) = (Operand::Slot(to), Operand::Constant(Value::Integer(1)));
+        self.emit(Op::Arithmetic {
+            operator: Operator::Add,
+            to,
+            left,
+            right,
+        });
     }
 
     fn gather(&mut self, selection: &Selection) -> Operand {
@@ -305,7 +316,7 @@ impl<'a> Compiler<'a> {
         let limit = self.limit(selection, DEFAULT_ANSWERS);
         let mut wanted = Vec::new();
         self.native(collections::open_bag, "$bag", &[]);
-        self.solutions(selection, limit, |this, _, _| {
+        self.solutions(selection, limit, |this, _| {
             wanted = this
                 .chosen(Some(selection))
                 .unwrap_or_else(|| this.named_variables());

@@ -82,6 +82,10 @@ pub fn completions(context: Context<'_>, offset: TextSize) -> Option<Completions
             );
         }
     }
+    // A call that has its brackets already needs only its name.
+    if text[usize::from(range.end())..].starts_with('(') {
+        items.iter_mut().for_each(|item| item.snippet = None);
+    }
     Some(Completions { range, items })
 }
 

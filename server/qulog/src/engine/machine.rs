@@ -206,10 +206,7 @@ impl Machine {
             .rev()
             .take_while(|next| !matches!(next, '\n' | '\r'))
             .count();
-        format!(
-            "{}:{line}:{column}",
-            source.path.rsplit('/').next().unwrap_or_default()
-        )
+        format!("{}:{line}:{column}", source.path)
     }
 
     pub fn describe_thread(&self, thread: &Thread) -> String {

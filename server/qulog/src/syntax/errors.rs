@@ -9,7 +9,7 @@ use simlens_base::syntax::{MAX_NESTING, nesting_error, range, stray_character};
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 use tree_sitter::{LogType, ParseOptions};
 
-use super::lexer::{Kind, Token, tokens};
+use super::lexer::{Kind, Token, is_invisible, tokens};
 use super::{parse, parser};
 use crate::codes::SYNTAX;
 
@@ -23,10 +23,25 @@ const PHRASES: &[(&str, &str)] = &[
     ("a name", "name"),
 ];
 
-/// Each of these that fits is named.
-const PUNCTUATION: &[&str] = &[
-    ",", "&", ";", ")", "]", "}", "{", "->", "<=", "~>", "=>", "::=", "==", ":=", "|", "except",
-    "from",
+/// Each of these that fits is named. Some need what follows them to be told from a name.
+const PUNCTUATION: &[(&str, &str)] = &[
+    (",", ""),
+    ("&", ""),
+    (";", ""),
+    (")", ""),
+    ("]", ""),
+    ("}", ""),
+    ("{", ""),
+    ("->", "X"),
+    ("<=", "X"),
+    ("~>", ""),
+    ("=>", "X"),
+    ("::=", ""),
+    ("==", "X"),
+    (":=", ""),
+    ("|", ""),
+    ("except", "{_ ~> X}"),
+    ("from", "X"),
 ];
 
 /// What habits from other languages lead to: the token, and its replacement.
@@ -48,18 +63,18 @@ const SLIPS: &[(&str, &str, &str)] = &[
 ];
 
 /// Trying what fits costs a parse for each candidate, so it is not done in longer items.
-const LONGEST_PROBED: usize = 20_000;
+const LONGEST_PROBED: usize = 50_000;
 
 /// The error in `item`, which does not parse. Adding `shift` to its offsets gives those of the
-/// diagnostic, which starts no sooner than `earliest`.
-pub fn explain(item: &str, shift: i64, earliest: TextSize) -> Diagnostic {
+/// diagnostic, which starts no sooner than `earliest`. `probes` says whether to try what would fit.
+pub fn explain(item: &str, shift: i64, earliest: TextSize, probes: bool) -> Diagnostic {
     let place = |offset: TextSize| {
         earliest.max(TextSize::new(
             (i64::from(u32::from(offset)) + shift).max(0) as u32
         ))
     };
     let moved = |range: TextRange| TextRange::new(place(range.start()), place(range.end()));
-    let mut diagnostic = diagnose(item);
+    let mut diagnostic = diagnose(item, probes && item.len() <= LONGEST_PROBED);
     diagnostic.range = moved(diagnostic.range);
     for edit in diagnostic.fixes.iter_mut().flat_map(|fix| &mut fix.edits) {
         edit.range = moved(edit.range);
@@ -73,12 +88,12 @@ pub fn offending_token(item: &str) -> Option<Token> {
     tokens(item).find(|token| token.kind != Kind::Comment && token.range.end() > accepted)
 }
 
-fn diagnose(item: &str) -> Diagnostic {
+fn diagnose(item: &str, probes: bool) -> Diagnostic {
     if let Some(bracket) = too_deep(item) {
         return nesting_error(bracket);
     }
     let Some(token) = offending_token(item) else {
-        return unfinished(item);
+        return unfinished(item, probes);
     };
     let (before, found) = (&item[..token.range.start().into()], &item[token.range]);
     let first = found.chars().next().unwrap_or_default();
@@ -87,7 +102,21 @@ fn diagnose(item: &str) -> Diagnostic {
         Kind::Unclosed => return unclosed(token.range, first),
         _ => {}
     }
+    if let Some((at, hidden)) = before
+        .char_indices()
+        .next_back()
+        .filter(|(_, last)| is_invisible(*last))
+    {
+        let error = stray_character(&SYNTAX, TextSize::new(at as u32), hidden);
+        let fix = Fix::new("Remove it", [TextEdit::replace(error.range, "")]);
+        return error
+            .with_help("it cannot be seen, and breaks a word in two")
+            .with_fix(fix);
+    }
     let shown = crate::excerpt(found);
+    if !probes {
+        return Diagnostic::new(&SYNTAX, token.range, format!("unexpected `{shown}`"));
+    }
     let error = Diagnostic::new(
         &SYNTAX,
         token.range,
@@ -128,12 +157,16 @@ fn too_deep(item: &str) -> Option<TextRange> {
     deepest.map(|token| token.range)
 }
 
-fn unfinished(item: &str) -> Diagnostic {
+fn unfinished(item: &str, probes: bool) -> Diagnostic {
     let last = tokens(item)
         .filter(|token| token.kind != Kind::Comment)
         .last();
     let last = last.map(|token| token.range).unwrap_or_default();
-    let wanted = expected(&item[..last.end().into()]);
+    let wanted = if probes {
+        expected(&item[..last.end().into()])
+    } else {
+        "more".into()
+    };
     let message = match &item[last] {
         "??" => "the query is empty".to_string(),
         token => format!("expected {wanted} after `{}`", crate::excerpt(token)),
@@ -154,28 +187,28 @@ fn expected(before: &str) -> String {
     if before.is_empty() {
         return "a declaration or a rule".into();
     }
-    if before.len() > LONGEST_PROBED {
-        return "something else".into();
-    }
+
     let after_operand = fits(before, " * ");
     let phrase = PHRASES
         .iter()
         .find(|(_, sample)| !after_operand && fits(before, &format!(" {sample}")));
-    // These can follow any operand at the start of an action, and are seldom what is missing.
-    let likely =
-        |mark: &str| !(after_operand && matches!(mark, ":=" | "from") && fits(before, " ;"));
     let marks = PUNCTUATION
         .iter()
-        .filter(|mark| fits(before, &format!(" {mark} X")) || is_closer(before, mark));
-    let marks = marks.filter(|mark| likely(mark) && !(phrase.is_some() && **mark == "{"));
+        .filter(|(mark, rest)| fits(before, &format!(" {mark} {rest}")));
+    let mut marks: Vec<_> = marks.map(|(mark, _)| *mark).collect();
+    // These can follow any operand at the start of an action, and are seldom what is missing.
+    if marks.len() > 1 {
+        marks.retain(|mark| !after_operand || !matches!(*mark, ":=" | "from"));
+    }
+    marks.retain(|mark| phrase.is_none() || *mark != "{");
     let mut wanted: Vec<String> = phrase
         .iter()
         .map(|(phrase, _)| phrase.to_string())
         .collect();
-    wanted.extend(marks.map(|mark| format!("`{mark}`")));
+    wanted.extend(marks.iter().map(|mark| format!("`{mark}`")));
     if after_operand {
         wanted.push("an operator".into());
-    } else if phrase.is_none() && fits(before, "(") {
+    } else if phrase.is_none() && fits(before.trim_end(), "(") {
         wanted.push("`(`".into());
     }
     if !parse(&mut parser(), before).root_node().has_error() && before.trim() != "??" {
@@ -188,15 +221,9 @@ fn expected(before: &str) -> String {
     }
 }
 
-/// Whether `mark` fits although no variable can follow it.
-fn is_closer(before: &str, mark: &str) -> bool {
-    matches!(mark, "," | ")" | "]" | "}" | "::=" | "|" | "except")
-        && fits(before, &format!(" {mark}"))
-}
-
 fn fits(before: &str, sample: &str) -> bool {
     let text = [before, sample.trim_end()].concat();
-    text.len() <= LONGEST_PROBED + 100 && accepted_length(&text) >= text.len()
+    accepted_length(&text) >= text.len()
 }
 
 /// How much of `text` the parser takes before it meets an error.

@@ -45,7 +45,7 @@ pub fn is_symbol_character(character: char) -> bool {
     SYMBOLS.contains(character)
 }
 
-fn is_invisible(character: char) -> bool {
+pub fn is_invisible(character: char) -> bool {
     character == '\u{c}' || (is_blank(character) && !character.is_whitespace())
 }
 

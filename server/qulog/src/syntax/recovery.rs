@@ -14,6 +14,9 @@ use crate::codes::SYNTAX;
 /// How many lines in column 1 are tried as the rest of one item.
 const MOST_JOINED: usize = 20;
 
+/// Finding what was expected costs many parses, so only a file's first errors say it.
+const MOST_PROBED: usize = 200;
+
 /// Words that can only go on with an item.
 const CONTINUING: &[&str] = &[
     "except",
@@ -51,7 +54,12 @@ pub fn read_items(module: &mut Module, text: &str, root: tree_sitter::Node<'_>) 
             Some(tree) if count == 1 => module.add(&tree),
             _ => {
                 let parts = &pieces[next..next + count];
-                module.errors.push(error(text, parts, continued));
+                module.errors.push(error(
+                    text,
+                    parts,
+                    continued,
+                    module.errors.len() < MOST_PROBED,
+                ));
                 module
                     .items
                     .push(salvage(text, piece.cover(parts[count - 1])));
@@ -112,9 +120,9 @@ fn joined_count(parser: &mut Parser, text: &str, pieces: &[TextRange]) -> Option
     longest
 }
 
-fn error(text: &str, pieces: &[TextRange], continued: bool) -> Diagnostic {
+fn error(text: &str, pieces: &[TextRange], continued: bool, probes: bool) -> Diagnostic {
     let first = pieces[0];
-    let explained = || errors::explain(&text[first], shift(first), first.start());
+    let explained = || errors::explain(&text[first], shift(first), first.start(), probes);
     let Some(second) = pieces.get(1) else {
         return explained();
     };

@@ -175,7 +175,7 @@ fn a_deadlock_names_each_thread_and_its_place() {
         fault.notes,
         [
             "thread `thread0` of agent `main` waits for a change of beliefs at <query>:1:24",
-            "thread `thread0` of agent `b` waits for a message at main.qlg:8:18",
+            "thread `thread0` of agent `b` waits for a message at /main.qlg:8:18",
         ]
     );
 }

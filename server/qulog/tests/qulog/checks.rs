@@ -44,17 +44,50 @@ fn declarations() {
     assert_diagnostics(
         KNOWN,
         &[
-            ("dyn d(color)", "?"),
-            ("dyn d(tree)", "?"),
-            ("dyn d(int)\ndyn d(int)", "?"),
-            ("dyn append(int)\nappend(1)", "?"),
-            ("def t ::= d | x\ndyn d(int)", "?"),
-            ("def t ::= 5 | 10", "?"),
-            ("dyn d(int)\nd(X) <= X = 1", "?"),
-            ("dyn d(int)\nd(_)", "?"),
-            ("rel p(int)\np(X) -> X\np(X) -> X", "?"),
-            ("act a(nat default -1)\na(_) ~> {}", "?"),
-            ("?- [nowhere]\nrel p()\np() <= from_there()", "?"),
+            (
+                "dyn d(color)",
+                "1: unknown-name: unknown type `color` (did you mean `colour`?)",
+            ),
+            (
+                "dyn d(tree)",
+                "1: argument-count: the type `tree` takes 1 argument, but has 0",
+            ),
+            (
+                "dyn d(int)\ndyn d(int)",
+                "2: duplicate-definition: `d` is already declared, as a belief",
+            ),
+            (
+                "dyn append(int)\nappend(1)",
+                "1: duplicate-definition: `append` is the name of a built-in (choose another name)",
+            ),
+            (
+                "def t ::= d | x\ndyn d(int)",
+                "2: duplicate-definition: `d` is both an enumerated atom and the name of a belief",
+            ),
+            (
+                "def t ::= 5 | 10",
+                "5: overlapping-types: `digit` and `t` overlap only in part (of two enumerations or ranges that share a value, one must hold all values of the other)",
+            ),
+            (
+                "dyn d(int)\nd(X) <= X = 1",
+                "2: wrong-kind: `d` is a belief, which has facts but no rules (declare it with `rel` to give it rules)",
+            ),
+            (
+                "dyn d(int)\nd(_)",
+                "2: not-ground: `_` is a variable, but the facts of a belief must be ground",
+            ),
+            (
+                "rel p(int)\np(X) -> X\np(X) -> X",
+                "2: wrong-kind: `p` is a relation, but this is a rule of a function (a relation's rules have `<=`, a function's `->`, and an action's `~>`)",
+            ),
+            (
+                "act a(nat default -1)\na(_) ~> {}",
+                "1: type-mismatch: `-1` has type `int`, but the default must have type `nat`",
+            ),
+            (
+                "?- [nowhere]\nrel p()\np() <= from_there()",
+                "1: missing-file: cannot find the included file `nowhere.qlg`",
+            ),
         ],
     );
 }
@@ -64,23 +97,62 @@ fn types() {
     assert_diagnostics(
         KNOWN,
         &[
-            ("fun f() -> list(colour)\nf() -> [red,\n  gren]", "?"),
+            (
+                "fun f() -> list(colour)\nf() -> [red,\n  gren]",
+                "3: type-mismatch: `gren` has type `atom`, but this part of the result of `f` must have type `colour` (did you mean `green`?)",
+            ),
             (
                 "fun f() -> tree(int)\nf() -> node(leaf(), \"a\", leaf())",
-                "?",
+                "2: type-mismatch: `\"a\"` has type `string`, but this part of the result of `f` must have type `int`",
             ),
-            ("fun f(T) -> int\nf(X) -> X + 1", "?"),
-            ("fun f(colour) -> warm\nf(C) -> C", "?"),
-            ("fun f(list(atom)) -> list(num)\nf(L) -> map(sqrt, L)", "?"),
-            ("rel p(int, ?nat)\np(N, M) <=\n  M = N + 1", "?"),
-            ("rel p(colour)\np(C) <= C = 3", "?"),
-            ("rel p()\np() <= likes(ann, pink)", "?"),
-            ("rel p(int)\np(X) <= isa(X, tree(warm))", "?"),
-            ("rel p(int), p(atom)\np(X) <= X > 0", "?"),
-            ("act a()\na() ~> remember([size(1)])", "?"),
-            ("act a()\na() ~> count := 0.5; likes +:= 1", "?"),
-            ("act a()\na() ~> raise(size(1)); 1 to 2", "?"),
-            ("rel p(int)\np(X) <= abs(X)", "?"),
+            (
+                "fun f(T) -> int\nf(X) -> X + 1",
+                "2: type-mismatch: `X` has type `T`, but argument 1 of `+` must have type `num`",
+            ),
+            (
+                "fun f(colour) -> warm\nf(C) -> C",
+                "2: type-mismatch: `C` has type `colour`, but the result of `f` must have type `warm` (a test such as `type(X, warm)` narrows the type of a variable)",
+            ),
+            (
+                "fun f(list(atom)) -> list(num)\nf(L) -> map(sqrt, L)",
+                "2: type-mismatch: `sqrt` has type `fun(num) -> num`, but argument 1 of `map` must have type `fun(atom) -> _`",
+            ),
+            (
+                "rel p(int, ?nat)\np(N, M) <=\n  M = N + 1",
+                "3: type-mismatch: `N + 1` has type `int`, but the output `M` must have type `nat` (a test such as `type(X, nat)` narrows the type of a variable)",
+            ),
+            (
+                "rel p(colour)\np(C) <= C = 3",
+                "2: type-mismatch: `3` has type `nat`, but what is unified with `C` must have type `colour`",
+            ),
+            (
+                "rel p()\np() <= likes(ann, pink)",
+                "2: type-mismatch: `pink` has type `atom`, but argument 2 of `likes` must have type `colour`",
+            ),
+            (
+                "rel p(int)\np(X) <= isa(X, tree(warm))",
+                "2: type-mismatch: `isa` lists the values of a finite type, but `tree(warm)` has no end (`type` tests a value that is known)",
+            ),
+            (
+                "rel p(int), p(atom)\np(X) <= X > 0",
+                "2: type-mismatch: `X` has type `atom`, but argument 1 of `>` must have type `num`",
+            ),
+            (
+                "act a()\na() ~> remember([size(1)])",
+                "2: type-mismatch: `size(1)` is not a belief, but this part of the argument of `remember` must be one",
+            ),
+            (
+                "act a()\na() ~> count := 0.5; likes +:= 1",
+                "2: type-mismatch: `0.5` has type `num`, but the value for `count` must have type `int` | 2: wrong-kind: `likes` is a belief, not a global",
+            ),
+            (
+                "act a()\na() ~> raise(size(1)); 1 to 2",
+                "2: type-mismatch: `size(1)` has type `note`, but the argument of `raise` must have type `exception` | 2: type-mismatch: `2` has type `nat`, but the address of a message must have type `agent_handle`",
+            ),
+            (
+                "rel p(int)\np(X) <= abs(X)",
+                "2: wrong-kind: `abs` is a function, but a condition is expected here (its value can be used, as in `X = abs(X)`)",
+            ),
         ],
     );
 }
@@ -92,15 +164,27 @@ fn modes() {
         &[
             (
                 "fun f() -> list(int)\nf() -> [X :: likes(_, _)] <> [X]",
-                "?",
+                "2: not-ground: `X` has no value here, but the element of a comprehension needs one",
             ),
-            ("rel p(?atom)\np(P) <= not likes(P, red)", "?"),
-            ("rel p(??int)\np(X) <= X > 0 & X < 9", "?"),
-            ("rel p(?list(int))\np(L) <= append(L, _, _)", "?"),
-            ("act a(?int)\na(N) ~> case {count(N) ~> {} true ~> {}}", "?"),
+            (
+                "rel p(?atom)\np(P) <= not likes(P, red)",
+                "2: unquantified-variable: `P` has no value before this `not`, and is not quantified in it (make it local with `exists P`)",
+            ),
+            (
+                "rel p(??int)\np(X) <= X > 0 & X < 9",
+                "2: not-ground: `X` has no value here, but `>` needs one",
+            ),
+            (
+                "rel p(?list(int))\np(L) <= append(L, _, _)",
+                "2: not-ground: `L` has no value at the end of the rule, but argument 1 of `p` is an output",
+            ),
+            (
+                "act a(?int)\na(N) ~> case {count(N) ~> {} true ~> {}}",
+                "2: not-ground: `N` has no value at the end of the rule, but argument 1 of `a` is an output (it may be unbound in part, or on some path; test `ground(N)` first)",
+            ),
             (
                 "act a()\na() ~> size(N) from _; count := N; count +:= N",
-                "?",
+                "2: untested-message: `N` comes from a message, in which it need not be ground (only messages in which it is ground are taken; say so with `:: ground(N)`)",
             ),
         ],
     );

@@ -63,6 +63,25 @@ fn completion_knows_the_place_and_the_type() {
 }
 
 #[test]
+fn completion_adds_brackets_only_where_there_are_none() {
+    let snippet = |text| {
+        let fixture = at(text);
+        let found = fixture
+            .language
+            .completions(&fixture.db, fixture.file, fixture.cursor)
+            .unwrap();
+        found
+            .items
+            .into_iter()
+            .find(|item| item.label == "paint")
+            .unwrap()
+            .snippet
+    };
+    assert_eq!(snippet("a() ~> pai‸").as_deref(), Some("paint($0)"));
+    assert_eq!(snippet("a() ~> pai‸(red)"), None);
+}
+
+#[test]
 fn signature_help_shows_modes_and_types() {
     let shown = |text| {
         let fixture = at(text);

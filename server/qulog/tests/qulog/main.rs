@@ -33,9 +33,7 @@ fn assert_answers(program: &str, cases: &[(&str, &str)]) {
     let fixture = fixture(program);
     let answer = |query: &str| match fixture.compile(&asking(query)) {
         Ok(_) => fixture.answer(&[query]).trim_end().replace('\n', " | "),
-        Err(simlens_base::Refusal::Query { diagnostics, .. }) => {
-            format!("refused: {}", diagnostics[0].message)
-        }
+
         Err(refusal) => format!("{refusal:?}"),
     };
     let compare = |(query, wanted): &(&str, &str)| {

@@ -9,28 +9,91 @@ fn an_error_says_what_was_expected() {
     assert_diagnostics(
         DECLARED,
         &[
-            ("fun f(int) -> int\nf(N) -> N + * 1", "?"),
-            ("fun f(int) -> int\nf(N) ->\n    abs(N,\n    [1, 2)", "?"),
-            ("rel p(int)\np(N) :- q(N)", "?"),
-            ("rel p(int)\np(N) <= q(N), q(N)", "?"),
-            ("rel p(int)\np(N) <= N <= 3", "?"),
-            ("rel p(int)\np(N) <= q (N)", "?"),
-            ("rel p(int)\np(N) <= q(N) &", "?"),
-            ("rel p()\np <= true", "?"),
-            ("act a()\na() ~> a() a()", "?"),
-            ("act a()\na() ~> a", "?"),
-            ("act a()\na() ~> try a()", "?"),
-            ("act a()\na() ~> case {true a()}", "?"),
-            ("rel p(int, )\nrel r()\nr() <= p(1)", "?"),
-            ("def t ::= a | b(int)", "?"),
-            ("fun f(int)", "?"),
-            ("fun f() -> term\nf() -> [to]", "?"),
-            ("fun f() -> int\nf() -> 2 ** 3 ** 4", "?"),
-            ("fun f() -> int\nf() -> 9223372036854775808", "?"),
-            ("fun f() -> string\nf() -> \"a\\d\"", "?"),
-            ("fun f() -> string\nf() -> \"open", "?"),
-            ("fun f() -> string\nf() -> “a”", "?"),
-            ("fun f() -> int\nf() -> 2 – 1", "?"),
+            (
+                "fun f(int) -> int\nf(N) -> N + * 1",
+                "2: syntax: expected an expression, found `*`",
+            ),
+            (
+                "fun f(int) -> int\nf(N) ->\n    abs(N,\n    [1, 2)",
+                "4: syntax: expected `,`, `]`, `|` or an operator, found `)`",
+            ),
+            (
+                "rel p(int)\np(N) :- q(N)",
+                "2: syntax: expected `{`, `->`, `<=`, `~>`, `(` or the end of the item, found `:-` (the conditions of a relation follow `<=`)",
+            ),
+            (
+                "rel p(int)\np(N) <= q(N), q(N)",
+                "2: syntax: expected `&`, an operator or the end of the item, found `,` (conditions are joined by `&`)",
+            ),
+            (
+                "rel p(int)\np(N) <= N <= 3",
+                "2: syntax: expected `&`, an operator or the end of the item, found `<=` (\"at most\" is written `=<`)",
+            ),
+            (
+                "rel p(int)\np(N) <= q (N)",
+                "2: syntax: expected `&`, an operator or the end of the item, found `(` (no space may stand between a name and its `(`)",
+            ),
+            (
+                "rel p(int)\np(N) <= q(N) &",
+                "2: syntax: expected a condition after `&`",
+            ),
+            ("rel p()\np <= true", "2: syntax: expected `(`, found `<=`"),
+            (
+                "act a()\na() ~> a() a()",
+                "2: syntax: expected `;`, an operator or the end of the item, found `a`",
+            ),
+            (
+                "act a()\na() ~> a",
+                "2: syntax: expected an action, found `a` (a call always has its brackets: `a()`)",
+            ),
+            (
+                "act a()\na() ~> try a()",
+                "2: syntax: expected `except` or an operator after `)`",
+            ),
+            (
+                "act a()\na() ~> case {true a()}",
+                "2: syntax: expected `&`, `~>` or an operator, found `a`",
+            ),
+            (
+                "rel p(int, )\nrel r()\nr() <= p(1)",
+                "1: syntax: expected a type, found `)`",
+            ),
+            (
+                "def t ::= a | b(int)",
+                "1: syntax: expected an atom, like the first member, found `b(int)`",
+            ),
+            (
+                "fun f(int)",
+                "1: syntax: expected `->` and the type of the function's result",
+            ),
+            (
+                "fun f() -> term\nf() -> [to]",
+                "2: syntax: expected a name, found the reserved word `to` (as an atom it needs quotes: `'to'`)",
+            ),
+            (
+                "fun f() -> int\nf() -> 2 ** 3 ** 4",
+                "2: syntax: expected brackets, since `**` does not chain",
+            ),
+            (
+                "fun f() -> int\nf() -> 9223372036854775808",
+                "2: syntax: `9223372036854775808` does not fit in a 64-bit integer",
+            ),
+            (
+                "fun f() -> string\nf() -> \"a\\d\"",
+                "2: syntax: unknown escape `\\d`; write `\\\\` for a backslash",
+            ),
+            (
+                "fun f() -> string\nf() -> \"open",
+                "2: syntax: this string is not closed; expected `\"`",
+            ),
+            (
+                "fun f() -> string\nf() -> “a”",
+                "2: syntax: unexpected character `“` (U+201C) (word processors put it in place of `\"`; write that instead)",
+            ),
+            (
+                "fun f() -> int\nf() -> 2 – 1",
+                "2: syntax: unexpected character `–` (U+2013) (word processors put it in place of `-`; write that instead)",
+            ),
         ],
     );
 }
@@ -68,7 +131,7 @@ fn line_ends_and_invisible_characters_change_nothing() {
 fn formatting_sets_spaces_and_indentation() {
     let messy = "def  t::=a|b\ndef r ::= -1 .. 9\nrel p( X : ! list( ?? int ),int default - 1 ).\n\"Doc.\"\n\n\n\
         p([ H | T ],_)::H>- 1<=\n % why\n  \"a\"=?A / \"a\"++?_&T=[ 1 , .. _ ]&not(A= t : a @ h\n)\n\
-        act a()\na()~>\n try{\n a();? (true)}\n except{\n _~>\n n+:= # \"a\"\n };\n forall X{X in[1]~>\n{ }}";
+        act a()\na()~>\n try{\n a();? (true)}\n except{\n _~>\n n+:= # \"a\"\n };\n forall X{X in[1]~>\n { }}";
     let tidy = "def t ::= a | b\ndef r ::= -1..9\nrel p(X: !list(??int), int default -1).\n\"Doc.\"\n\n\
         p([H|T], _) :: H > -1 <=\n    % why\n    \"a\" =? A/\"a\" ++? _ & T = [1,.._] & not (A = t:a@h\n)\n\
         act a()\na() ~>\n    try {\n        a(); ?(true)}\n    except {\n        _ ~>\n            n +:= #\"a\"\n        };\n    forall X {X in [1] ~>\n        {}}\n";
