@@ -250,7 +250,12 @@ impl<'a> Checker<'a> {
 
     /// As the user wrote it, in backquotes.
     fn name(&self, expr: &Expr) -> String {
-        format!("`{}`", shortened(&self.text[expr.range], 60))
+        let visible = |next: char| match next.is_control() && next != '\t' {
+            true => format!("<U+{:04X}>", u32::from(next)),
+            false => next.to_string(),
+        };
+        let written = shortened(&self.text[expr.range], 60);
+        format!("`{}`", written.chars().map(visible).collect::<String>())
     }
 }
 

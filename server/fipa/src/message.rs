@@ -77,7 +77,7 @@ impl<'a> Message<'a> {
 /// The form in which values such as a `:conversation-id` are compared.
 pub(crate) fn identifier(value: &Expr) -> Cow<'_, str> {
     match value.kind {
-        Kind::List | Kind::Variable => written(value),
+        Kind::List => written(value),
         _ => Cow::Borrowed(&value.text),
     }
 }

@@ -19,8 +19,7 @@ impl<'a> Checker<'a> {
             if form.kind == Kind::List {
                 let before = self.diagnostics.len();
                 self.muted_unless(is_whole, |checker| checker.message(form));
-                let is_sound =
-                    is_whole && !self.diagnostics[before..].iter().any(Diagnostic::is_error);
+                let is_sound = is_whole && !has_faulty_envelope(form, &self.diagnostics[before..]);
                 self.converse(&mut conversations, form, is_sound);
                 is_between_messages = false;
             } else if is_whole {
@@ -188,8 +187,7 @@ impl<'a> Checker<'a> {
     }
 
     fn is_word_or_string(&mut self, value: &Expr, may_be_quoted: bool) -> bool {
-        // Outside a content there are no variables, and a word may begin with `?`.
-        if value.is_text() || self.text[value.range].starts_with('?') {
+        if value.is_text() {
             self.message_word(value, may_be_quoted);
             return true;
         }
@@ -239,4 +237,15 @@ impl<'a> Checker<'a> {
             _ => return None,
         })
     }
+}
+
+fn has_faulty_envelope(message: &Expr, diagnostics: &[Diagnostic]) -> bool {
+    let is_in_content = |error: &Diagnostic| {
+        message
+            .parameter("content")
+            .is_some_and(|content| content.range.contains_range(error.range))
+    };
+    diagnostics
+        .iter()
+        .any(|found| found.is_error() && !is_in_content(found))
 }

@@ -5,7 +5,7 @@ use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextRange, TextSize};
 
 use super::{Checker, Meaning, codes, surround};
 use crate::syntax::date::Date;
-use crate::syntax::token::{canonical_number, is_word, without_suffix};
+use crate::syntax::token::{canonical_number, without_suffix};
 use crate::syntax::{Expr, Kind};
 
 impl Checker<'_> {
@@ -154,8 +154,7 @@ impl Checker<'_> {
             word,
             "is not ASCII, and JADE cannot read such a word back",
         );
-        let can_be_fixed =
-            may_be_quoted && is_word(written.trim_start_matches('?')) && !written.ends_with('\\');
+        let can_be_fixed = may_be_quoted && !written.contains('"') && !written.ends_with('\\');
         self.report(if can_be_fixed {
             warning.with_fix(quoting(word))
         } else {

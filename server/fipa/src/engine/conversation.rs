@@ -13,11 +13,11 @@ use simlens_sim::debug::Probe;
 use simlens_sim::{Annotation, Host, Progress, RunSettings, Simulation, Site, Stop};
 
 use super::reasoner::{Answer, Truth};
-use super::term::{Head, Term};
+use super::term::Term;
 use crate::message::{Message, identifier};
 use crate::syntax::token::shortened;
 use crate::syntax::{Document, Expr};
-use crate::vocabulary::{Place, Sort};
+use crate::vocabulary::{Operator, Place, Sort};
 use agents::{AgentId, Agents};
 use reply::Reply;
 
@@ -123,10 +123,11 @@ impl Conversation {
         let act = message
             .performative()
             .map_or("", |performative| performative.name);
-        let expressions = match message.expressions() {
-            _ if act == "cancel" => return Ok(self.cancel(message, receiver)),
-            Some(expressions) => expressions,
-            None => return Ok(()),
+        if act == "cancel" {
+            self.cancel(message, receiver);
+        }
+        let Some(expressions) = message.expressions() else {
+            return Ok(());
         };
         let wanted = match act {
             "inform" | "confirm" | "disconfirm" => {
@@ -288,8 +289,10 @@ impl Conversation {
                     self.believe(receiver, formula, holds, place)?
                 }
                 (Reply::Value(value), Some(reference)) => {
-                    let equals = Head::Operator(crate::vocabulary::Operator::Equals);
-                    let equality = self.agents.terms.make(equals, [reference, value]);
+                    let equality = self
+                        .agents
+                        .terms
+                        .apply(Operator::Equals, [reference, value]);
                     self.believe(receiver, equality, true, place)?;
                 }
                 _ => {}

@@ -41,6 +41,8 @@ pub(super) struct Part<'a> {
     /// The number of brackets around the text.
     pub depth: usize,
     pub is_content: bool,
+    /// Outside its content a message has no variables, and a word may begin with `?`.
+    pub has_variables: bool,
 }
 
 /// The form that is being read.
@@ -85,6 +87,7 @@ impl Reader {
             start,
             depth: 0,
             is_content: false,
+            has_variables: dialect == Dialect::Sl,
         };
         let mut forms = Vec::new();
         let mut unclosed = self.read_closed(tree, part(0), &mut forms, check_cancelled);
@@ -142,6 +145,7 @@ impl Reader {
                 start: 0,
                 depth,
                 is_content: true,
+                has_variables: true,
             },
         );
         for form in &mut forms {
@@ -240,6 +244,11 @@ impl Reader {
             Shape::Comment | Shape::Token(Kind::Comment) => {
                 form.comments
                     .push(self.token(Kind::Comment, place(), part.text));
+            }
+            Shape::Token(Kind::Variable | Kind::Malformed)
+                if !part.has_variables && part.text[place()].starts_with('?') =>
+            {
+                form.items.push(self.token(Kind::Word, place(), part.text));
             }
             Shape::Token(kind) => {
                 let token = self.token(kind, place(), part.text);

@@ -62,6 +62,11 @@ fn each_participant_is_faulted_once() {
         ),
         (
             "fipa-request",
+            "?1>?p:request ?p>?1:cfp",
+            "protocol-violation at cfp",
+        ),
+        (
+            "fipa-request",
             "i>p:request p>i:agree p>i:refuse",
             "protocol-violation at refuse",
         ),

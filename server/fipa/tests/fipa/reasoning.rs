@@ -258,3 +258,18 @@ fn a_faulty_query_or_setting_is_the_callers_mistake() {
     let (_, outcome) = sl("p (not p)").run_with(&CompileOptions::default(), &settings);
     assert!(matches!(outcome.ending, Err(Stop::Usage(_))));
 }
+
+#[test]
+fn facts_are_joined_by_the_parts_of_their_terms() {
+    expect(
+        "(tag 1) (tag 3) (owns ann (car :id 1 :hue red)) (owns bob (car :id 2 :hue red)) (owns cy 1) (owns dee (van 1 1))
+         (owns eve (car :hue blue :id 3)) (B ann (= 1 one)) (B ann (owns fay (car :id one :hue red)))",
+        "(all ?p (and (tag ?i) (owns ?p (car :id ?i :hue ?h)))) => (set ann eve)
+        (all ?p (and (tag ?i) (B ?a (owns ?p (car :id ?i :hue ?h))))) => (set fay)",
+    );
+    expect(
+        "(tag 1) (owns ann (car :id 1 :hue red)) (owns bob (car :id 2 :hue red)) (owns cy 1) (owns dee (van 1 1))",
+        "(all ?p (and (tag ?i) (owns ?p (car :id ?i :hue ?h)))) => (set ann)
+        (all ?i (owns ?p (car :id ?i :hue red))) => (set 1 2)",
+    );
+}

@@ -8,7 +8,7 @@ use simlens_sim::Stop;
 use super::agents::{AgentId, Agents};
 use crate::engine::term::{Name, Space, Term};
 use crate::message::{Message, written};
-use crate::syntax::token::{constant, quoted};
+use crate::syntax::token::{constant, is_keyword, quoted};
 use crate::syntax::{Dialect, Expr, Kind, Reader};
 use crate::vocabulary::Place;
 
@@ -148,12 +148,9 @@ fn envelope(sender: &str, receivers: &str, content: &str) -> [String; 4] {
 
 /// The value of a parameter as a term of SL. One that would be no term is quoted.
 fn as_term(value: &Expr) -> String {
-    let is_term = value.descendants().all(|part| match part.kind {
-        Kind::List => part
-            .head()
-            .is_some_and(|head| head.is_text() && !crate::syntax::token::is_keyword(&head.text)),
-        kind => !matches!(kind, Kind::Variable | Kind::Malformed),
-    });
+    let is_symbol = |head: &Expr| head.is_text() && !is_keyword(&head.text);
+    let mut lists = value.descendants().filter(|part| part.kind == Kind::List);
+    let is_term = lists.all(|list| list.head().is_some_and(is_symbol));
     if is_term {
         written(value).into()
     } else {

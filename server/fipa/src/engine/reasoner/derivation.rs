@@ -24,32 +24,44 @@ impl Reasoner<'_> {
             }
         }
         for &(id, piece) in pieces {
-            self.poll()?;
-            self.add(id, piece)?;
+            self.add_row(id, piece)?;
         }
-        while let Some(relation) = self
-            .model
-            .queue
-            .pop_front()
-            .map(|relation| relation as RelationId)
-        {
-            let row = self.model.relations[relation].reveal();
+        // A rule that comes after the facts can start from its most telling condition.
+        self.derive()?;
+        for &(id, piece) in pieces {
+            self.add_rules(id, piece)?;
+        }
+        self.derive()?;
+        self.model.spread_incompleteness();
+        self.check_denied_beliefs()
+    }
+
+    /// Gives each row that waits to the rules that have a condition on it.
+    fn derive(&mut self) -> Flow {
+        while let Some(relation) = self.model.queue.pop_front() {
+            let relation = relation as RelationId;
+            let row = self.model.relations[relation].reveal(self.terms);
             for trigger in 0..self.model.relations[relation].triggers.len() {
                 let (rule, atom) = self.model.relations[relation].triggers[trigger];
                 self.poll()?;
                 self.apply(rule as usize, Some((atom, &row)))?;
             }
         }
-        self.model.spread_incompleteness();
-        self.check_denied_beliefs()
+        Ok(())
     }
 
-    fn add(&mut self, id: PieceId, piece: &Piece) -> Flow {
-        if let Some((key, row)) = piece.stored_form(self.terms) {
-            let relation = self.model.relation_id(key);
-            let row = self.canonical_row(key.depth, row);
-            self.record(relation, row, id, true)?;
-        }
+    fn add_row(&mut self, id: PieceId, piece: &Piece) -> Flow {
+        self.poll()?;
+        let Some((key, row)) = piece.stored_form(self.terms) else {
+            return Ok(());
+        };
+        let relation = self.model.relation_id(key);
+        let row = self.canonical_row(key.depth, row);
+        self.record(relation, row, id, true)
+    }
+
+    fn add_rules(&mut self, id: PieceId, piece: &Piece) -> Flow {
+        self.poll()?;
         if !piece.may_be_rule(self.terms) {
             return Ok(());
         }
@@ -189,11 +201,10 @@ impl Reasoner<'_> {
             }
             let mut mirrored = row.clone();
             mirrored.swap(key.depth, key.depth + 1);
-            self.model.store(relation, mirrored, origin);
+            self.model.store(relation, &mirrored, origin);
         }
-        let link = links.map(|links| (links, row.clone()));
-        if let (true, Some((links, row))) = (self.model.store(relation, row, origin), link) {
-            self.model.store(links, row, origin);
+        if let (true, Some(links)) = (self.model.store(relation, &row, origin), links) {
+            self.model.store(links, &row, origin);
         }
         Ok(())
     }
@@ -230,11 +241,8 @@ impl Reasoner<'_> {
             .relations
             .iter()
             .filter(|(key, _)| is_denial(key));
-        let denials = relations.flat_map(|(key, relation)| {
-            relation
-                .rows()
-                .map(|(row, origin)| (*key, row.clone(), origin))
-        });
+        let denials = relations
+            .flat_map(|(key, relation)| relation.rows().map(|(row, origin)| (*key, row, origin)));
         for (key, row, origin) in denials.collect::<Vec<_>>() {
             let believed = self
                 .terms

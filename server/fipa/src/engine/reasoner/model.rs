@@ -7,10 +7,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::equalities::Equalities;
-use super::relation::{Content, Key, Relation, RelationId, Row};
+use super::relation::{Content, Key, Relation, RelationId};
 use super::rule::Rule;
 use super::{Halt, Limits, Piece, PieceId};
-use crate::engine::term::{Head, Term, Terms};
+use crate::engine::term::{Head, Term, Terms, entry_bytes};
 use crate::vocabulary::Operator;
 
 /// A predicate, among the beliefs at some length of path.
@@ -106,15 +106,15 @@ impl Model {
             return id;
         }
         let id = self.relations.len();
-        let mut relation = Relation::default();
-        relation.opposite = key
+        let opposite = key
             .opposite()
             .and_then(|opposite| self.relations.get_index_of(&opposite));
-        relation
-            .opposite
-            .into_iter()
-            .for_each(|opposite| self.relations[opposite].opposite = Some(id));
-        self.relations.insert(key, relation);
+        if let Some(opposite) = opposite {
+            self.relations[opposite].opposite = Some(id);
+        }
+        self.relations
+            .insert(key, Relation::new(key.columns, opposite));
+        self.bytes += entry_bytes::<(Key, Relation)>();
         id
     }
 
@@ -130,12 +130,9 @@ impl Model {
     pub(super) fn links_of(&mut self, relation: RelationId, key: Key) -> RelationId {
         let links = self.relation_id(key);
         if self.relations[relation].links.replace(links).is_none() {
-            let rows: Vec<_> = self.relations[relation]
-                .rows()
-                .map(|(row, origin)| (row.clone(), origin))
-                .collect();
+            let rows: Vec<_> = self.relations[relation].rows().collect();
             rows.into_iter()
-                .for_each(|(row, origin)| _ = self.store(links, row, origin));
+                .for_each(|(row, origin)| _ = self.store(links, &row, origin));
         }
         links
     }
@@ -148,8 +145,8 @@ impl Model {
         self.incomplete.is_empty()
     }
 
-    pub(super) fn store(&mut self, relation: RelationId, row: Row, origin: PieceId) -> bool {
-        let bytes = self.relations[relation].row_bytes(row.len());
+    pub(super) fn store(&mut self, relation: RelationId, row: &[Term], origin: PieceId) -> bool {
+        let bytes = self.relations[relation].row_bytes();
         let is_new = self.relations[relation].insert(row, origin);
         if is_new {
             self.queue.push_back(relation as u32);

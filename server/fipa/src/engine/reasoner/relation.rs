@@ -1,15 +1,19 @@
 //! The facts of one predicate, with an index for each way in which they are looked up.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
-use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::PieceId;
+use super::rows::Rows;
 use crate::engine::term::{Arguments, Head, Literal, Term, Terms, entry_bytes};
 
 /// The path, and then the arguments.
 pub(super) type Row = Arguments;
+
+/// A column, and then the positions of the arguments that lead into its term.
+pub(super) type Place = SmallVec<[u32; 4]>;
 
 pub(super) type RelationId = usize;
 
@@ -34,9 +38,9 @@ pub(super) enum Content {
     Links,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Relation {
-    rows: IndexSet<Row, FxBuildHasher>,
+    rows: Rows,
     /// For each row, the piece that gave it, or `NONE` once it is retracted.
     origins: Vec<PieceId>,
     /// The rows from here on wait for their turn, and searches do not see them yet.
@@ -49,10 +53,10 @@ pub(super) struct Relation {
     pub links: Option<RelationId>,
 }
 
-/// Chains of the rows that agree in some columns. Rows whose hashes collide share a chain.
+/// Chains of the rows that agree in some places. Rows whose hashes collide share a chain.
 #[derive(Clone, Debug)]
 struct Index {
-    columns: Vec<usize>,
+    places: Vec<Place>,
     newest: FxHashMap<u64, u32>,
     older: Vec<u32>,
 }
@@ -115,16 +119,27 @@ impl Key {
 }
 
 impl Relation {
+    pub fn new(columns: usize, opposite: Option<RelationId>) -> Self {
+        Self {
+            rows: Rows::new(columns),
+            origins: Vec::new(),
+            visible: 0,
+            indexes: Vec::new(),
+            triggers: Vec::new(),
+            is_in_rule: false,
+            opposite,
+            links: None,
+        }
+    }
+
     /// About what one more row costs.
-    pub fn row_bytes(&self, columns: usize) -> usize {
-        entry_bytes::<Row>()
-            + columns * size_of::<Term>()
-            + self.indexes.len() * entry_bytes::<u32>()
+    pub fn row_bytes(&self) -> usize {
+        self.rows.row_bytes() + 4 * size_of::<PieceId>() + self.indexes.len() * entry_bytes::<u32>()
     }
 
     /// Tells whether the row is new, and so waits for its turn. A retracted one is only revived.
-    pub fn insert(&mut self, row: Row, origin: PieceId) -> bool {
-        let (position, is_new) = self.rows.insert_full(row);
+    pub fn insert(&mut self, row: &[Term], origin: PieceId) -> bool {
+        let (position, is_new) = self.rows.insert(row);
         if is_new {
             self.origins.push(origin);
         } else if self.origins[position] == NONE {
@@ -134,65 +149,65 @@ impl Relation {
     }
 
     pub fn retract(&mut self, row: &[Term]) {
-        if let Some(position) = self.rows.get_index_of(row) {
+        if let Some(position) = self.rows.position(row) {
             self.origins[position] = NONE;
         }
     }
 
     pub fn origin(&self, row: &[Term]) -> Option<PieceId> {
-        Some(self.origins[self.rows.get_index_of(row)?]).filter(|origin| *origin != NONE)
+        Some(self.origins[self.rows.position(row)?]).filter(|origin| *origin != NONE)
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = (&Row, PieceId)> {
-        self.rows
+    pub fn rows(&self) -> impl Iterator<Item = (Row, PieceId)> {
+        let standing = self
+            .origins
             .iter()
-            .zip(self.origins.iter().copied())
-            .filter(|(_, origin)| *origin != NONE)
+            .enumerate()
+            .filter(|(_, origin)| **origin != NONE);
+        standing.map(|(position, origin)| (Row::from_slice(self.rows.get(position)), *origin))
     }
 
     /// Lets searches see the next row that waits.
-    pub fn reveal(&mut self) -> Row {
-        let row = &self.rows[self.visible];
-        self.indexes.iter_mut().for_each(|index| index.add(row));
+    pub fn reveal(&mut self, terms: &Terms) -> Row {
+        let row = self.rows.get(self.visible);
+        self.indexes
+            .iter_mut()
+            .for_each(|index| index.add(terms, row));
         self.visible += 1;
         Row::from_slice(row)
     }
 
-    /// The visible rows that may have `values` in `columns`.
-    pub fn find(&mut self, columns: &[usize], values: &[Term], width: usize) -> Cursor {
-        if columns.len() == width {
-            let found = self
-                .rows
-                .get_index_of(values)
-                .filter(|position| *position < self.visible);
-            return Cursor::Range(found.map_or(0..0, |position| position..position + 1));
-        }
-        if columns.is_empty() {
+    pub fn find_row(&self, row: &[Term]) -> Cursor {
+        let found = self
+            .rows
+            .position(row)
+            .filter(|position| *position < self.visible);
+        Cursor::Range(found.map_or(0..0, |position| position..position + 1))
+    }
+
+    /// The visible rows that may have `values` at `places`.
+    pub fn find(&mut self, terms: &Terms, places: &[Place], values: &[Term]) -> Cursor {
+        if places.is_empty() {
             return Cursor::Range(0..self.visible);
         }
-        let index = self
-            .indexes
-            .iter()
-            .position(|index| index.columns == columns)
-            .unwrap_or_else(|| {
-                let mut index = Index {
-                    columns: columns.to_vec(),
-                    newest: FxHashMap::default(),
-                    older: Vec::new(),
-                };
-                self.rows
-                    .iter()
-                    .take(self.visible)
-                    .for_each(|row| index.add(row));
-                self.indexes.push(index);
-                self.indexes.len() - 1
-            });
+        let known = self.indexes.iter().position(|index| index.places == places);
+        let index = known.unwrap_or_else(|| {
+            let mut index = Index {
+                places: places.to_vec(),
+                newest: FxHashMap::default(),
+                older: Vec::new(),
+            };
+            (0..self.visible).for_each(|position| index.add(terms, self.rows.get(position)));
+            self.indexes.push(index);
+            self.indexes.len() - 1
+        });
         let next = self.indexes[index]
             .newest
-            .get(&hash(values.iter()))
-            .copied()
-            .unwrap_or(NONE);
-        Cursor::Chain { index, next }
+            .get(&hash(values.iter().copied()));
+        Cursor::Chain {
+            index,
+            next: next.copied().unwrap_or(NONE),
+        }
     }
 
     pub fn next(&self, cursor: &mut Cursor) -> Option<Row> {
@@ -205,22 +220,32 @@ impl Relation {
                 }
             };
             if self.origins[position] != NONE {
-                return Some(Row::from_slice(&self.rows[position]));
+                return Some(Row::from_slice(self.rows.get(position)));
             }
         }
     }
 }
 
 impl Index {
-    fn add(&mut self, row: &[Term]) {
-        let key = hash(self.columns.iter().map(|column| &row[*column]));
-        let previous = self.newest.insert(key, self.older.len() as u32);
+    fn add(&mut self, terms: &Terms, row: &[Term]) {
+        // A row that lacks a place matches nothing, so any chain will do for it.
+        let inner = |term, argument: &u32| {
+            terms
+                .arguments(term)
+                .get(*argument as usize)
+                .copied()
+                .unwrap_or(term)
+        };
+        let value = |place: &Place| place[1..].iter().fold(row[place[0] as usize], inner);
+        let previous = self
+            .newest
+            .insert(hash(self.places.iter().map(value)), self.older.len() as u32);
         self.older.push(previous.unwrap_or(NONE));
     }
 }
 
-fn hash<'a>(values: impl Iterator<Item = &'a Term>) -> u64 {
+fn hash(values: impl Iterator<Item = Term>) -> u64 {
     let mut hasher = FxBuildHasher.build_hasher();
-    values.for_each(|value| std::hash::Hash::hash(value, &mut hasher));
+    values.for_each(|value| value.hash(&mut hasher));
     hasher.finish()
 }

@@ -3,7 +3,6 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::goal::{Atom, Choice, Comparison, Goal, Plan};
-use super::relation::{Cursor, Row};
 use super::{Flow, Halt, Reasoner, is_found};
 use crate::engine::term::{Head, Term};
 use crate::syntax::deeper;
@@ -105,6 +104,7 @@ impl<'s, 'r> Search<'s, 'r> {
         flow
     }
 
+    /// Tests come first, then atoms by how much is known of them, and last what must guess values.
     fn cost(&self, goal: &Goal) -> u8 {
         let is_known = |term: &Term| self.first_open(*term).is_none();
         let in_known_world = |comparison: &Comparison| comparison.path.iter().all(is_known);
@@ -112,7 +112,15 @@ impl<'s, 'r> Search<'s, 'r> {
             Goal::All(_) => 0,
             Goal::Atom(atom) => match &self.plan.atoms[*atom as usize].columns {
                 columns if columns.iter().all(is_known) => 0,
+                columns if columns.iter().filter(|column| is_known(column)).count() > 1 => 1,
                 columns if columns.iter().any(is_known) => 2,
+                columns
+                    if columns
+                        .iter()
+                        .any(|column| self.has_known_variable(*column)) =>
+                {
+                    3
+                }
                 _ => 4,
             },
             Goal::Any(choice) if self.is_decided(choice) => 1,
@@ -207,12 +215,20 @@ impl<'s, 'r> Search<'s, 'r> {
             })
     }
 
-    fn first_open(&self, pattern: Term) -> Option<u32> {
+    pub fn first_open(&self, pattern: Term) -> Option<u32> {
         let mut open = None;
         self.reasoner.terms.each_variable(pattern, &mut |variable| {
             open = open.or(self.values[variable as usize].is_none().then_some(variable));
         });
         open
+    }
+
+    fn has_known_variable(&self, pattern: Term) -> bool {
+        let mut is_known = false;
+        self.reasoner.terms.each_variable(pattern, &mut |variable| {
+            is_known |= self.values[variable as usize].is_some()
+        });
+        is_known
     }
 
     fn is_decided(&self, choice: &Choice) -> bool {
@@ -259,31 +275,6 @@ impl<'s, 'r> Search<'s, 'r> {
             self.match_row(atom, &row, then)?;
         }
         Ok(())
-    }
-
-    /// Looks the atom up by the columns that are known.
-    fn look_up(&mut self, atom: &Atom) -> Cursor {
-        let (mut columns, mut values) = (SmallVec::<[usize; 4]>::new(), Row::new());
-        let mut world = self.reasoner.model.equalities.outermost();
-        for (position, pattern) in atom.columns.iter().enumerate() {
-            if self.first_open(*pattern).is_some() {
-                // The equalities of an agent that is not known yet could be any.
-                if position < atom.depth && world.is_some() {
-                    break;
-                }
-                continue;
-            }
-            let value = self.canonical(world, *pattern);
-            if position < atom.depth {
-                world = self.reasoner.model.equalities.within(world, value);
-            }
-            columns.push(position);
-            values.push(value);
-        }
-        self.reasoner
-            .model
-            .rows(atom.relation)
-            .find(&columns, &values, atom.columns.len())
     }
 
     fn equal(&mut self, comparison: &Comparison, then: Then<'_, 's, 'r>) -> Flow {
