@@ -1,6 +1,9 @@
 //! Tree-sitter grammars for SEM, SEAL, TBSL, FIPA SL with ACL, and QuLog.
 
-#![expect(unsafe_code, reason = "the parsers are C, and declaring them is unsafe")]
+#![expect(
+    unsafe_code,
+    reason = "the parsers are C, and declaring them is unsafe"
+)]
 
 use tree_sitter_language::LanguageFn;
 

@@ -47,12 +47,18 @@ pub fn lookup(db: &dyn Db, path: &FilePath) -> Option<SourceFile> {
 #[salsa::tracked(returns(deref))]
 pub fn files(db: &dyn Db) -> Vec<SourceFile> {
     let named = Workspace::get(db).files(db).iter();
-    named.filter(|(path, file)| file.path(db) == *path).map(|(_, file)| *file).collect()
+    named
+        .filter(|(path, file)| file.path(db) == *path)
+        .map(|(_, file)| *file)
+        .collect()
 }
 
 /// The file as a program keeps it.
 pub fn source_text(db: &dyn Db, file: SourceFile) -> SourceText {
-    SourceText { path: file.path(db).as_str().into(), text: parse(db, file).text.clone() }
+    SourceText {
+        path: file.path(db).as_str().into(),
+        text: parse(db, file).text.clone(),
+    }
 }
 
 /// The texts of a workspace, and all that has been worked out about them.
@@ -79,7 +85,9 @@ impl Database {
 
     pub(crate) fn with_log(languages: &[&'static dyn Language], log: QueryLog) -> Self {
         let listen = move |event: salsa::Event| {
-            if let (salsa::EventKind::WillExecute { database_key }, Ok(mut log)) = (event.kind, log.lock()) {
+            if let (salsa::EventKind::WillExecute { database_key }, Ok(mut log)) =
+                (event.kind, log.lock())
+            {
                 log.push(format!("{database_key:?}"));
             }
         };
@@ -92,16 +100,24 @@ impl Database {
         for &language in languages {
             for (name, text) in language.library() {
                 let path = FilePath::library(name);
-                let file = SourceFile::builder(path.clone(), language, Source::new(Text::new(text)));
+                let file =
+                    SourceFile::builder(path.clone(), language, Source::new(Text::new(text)));
                 files.insert(path, file.durability(Durability::HIGH).new(&db));
             }
         }
-        _ = Workspace::builder(files).durability(Durability::MEDIUM).new(&db);
+        _ = Workspace::builder(files)
+            .durability(Durability::MEDIUM)
+            .new(&db);
         db
     }
 
     /// Adds a file, or replaces its text.
-    pub fn set_file(&mut self, path: &FilePath, language: &'static dyn Language, text: &str) -> SourceFile {
+    pub fn set_file(
+        &mut self,
+        path: &FilePath,
+        language: &'static dyn Language,
+        text: &str,
+    ) -> SourceFile {
         if let Some(file) = lookup(self, path).filter(|file| file.language(self) == language) {
             if let Some(edit) = file.text(self).difference(text) {
                 self.edit(file, &edit);
@@ -125,7 +141,11 @@ impl Database {
     /// Says how readily a file is expected to change. Queries that rest only on files which are
     /// not being edited are not even looked at after a keystroke.
     pub fn set_being_edited(&mut self, file: SourceFile, being_edited: bool) {
-        let durability = if being_edited { Durability::LOW } else { Durability::MEDIUM };
+        let durability = if being_edited {
+            Durability::LOW
+        } else {
+            Durability::MEDIUM
+        };
         let source = file.source(self).clone();
         file.set_source(self).with_durability(durability).to(source);
     }
@@ -139,7 +159,9 @@ impl Database {
 
     /// Removes a name. If it is a file's own, the file goes, with its other names.
     pub fn remove_file(&mut self, path: &FilePath) {
-        let Some(file) = lookup(self, path) else { return };
+        let Some(file) = lookup(self, path) else {
+            return;
+        };
         if file.path(self) != path {
             return self.change_files(|files| _ = files.remove(path));
         }

@@ -129,7 +129,10 @@ impl Diagnostic {
     }
 
     pub fn with_related(mut self, place: FileRange, message: impl Into<String>) -> Self {
-        self.related.push(Label { place, message: message.into() });
+        self.related.push(Label {
+            place,
+            message: message.into(),
+        });
         self
     }
 
@@ -141,19 +144,30 @@ impl Diagnostic {
     /// Offers `name`, if there is one, in place of the diagnostic's range: as help, and as a fix.
     pub fn with_suggestion(self, name: Option<&str>) -> Self {
         let Some(name) = name else { return self };
-        let fix = Fix::new(format!("Change to `{name}`"), [TextEdit::replace(self.range, name)]);
-        self.with_help(format!("did you mean `{name}`?")).with_fix(fix)
+        let fix = Fix::new(
+            format!("Change to `{name}`"),
+            [TextEdit::replace(self.range, name)],
+        );
+        self.with_help(format!("did you mean `{name}`?"))
+            .with_fix(fix)
     }
 }
 
 impl Fix {
     /// A repair that the user must choose.
     pub fn new(title: impl Into<String>, edits: impl IntoIterator<Item = TextEdit>) -> Self {
-        Self { title: title.into(), edits: edits.into_iter().collect(), safe: false }
+        Self {
+            title: title.into(),
+            edits: edits.into_iter().collect(),
+            safe: false,
+        }
     }
 
     /// A repair that cannot change what the user meant.
     pub fn safe(title: impl Into<String>, edits: impl IntoIterator<Item = TextEdit>) -> Self {
-        Self { safe: true, ..Self::new(title, edits) }
+        Self {
+            safe: true,
+            ..Self::new(title, edits)
+        }
     }
 }

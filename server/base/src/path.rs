@@ -54,7 +54,9 @@ impl FilePath {
         let written = written.replace('\\', "/");
         let alone = Self::new(&written);
         match self.0.rfind('/') {
-            Some(slash) if !alone.is_absolute() => Self::new(&format!("{}{written}", &self.0[..=slash])),
+            Some(slash) if !alone.is_absolute() => {
+                Self::new(&format!("{}{written}", &self.0[..=slash]))
+            }
             _ => alone,
         }
     }
@@ -64,7 +66,11 @@ impl FilePath {
         let mut from: Vec<_> = self.0.split('/').collect();
         from.pop();
         let to: Vec<_> = target.0.split('/').collect();
-        let shared = from.iter().zip(&to).take_while(|(one, other)| one == other).count();
+        let shared = from
+            .iter()
+            .zip(&to)
+            .take_while(|(one, other)| one == other)
+            .count();
         if shared == 0 && target.is_absolute() {
             return target.to_string();
         }
@@ -119,7 +125,11 @@ mod tests {
     #[test]
     fn a_route_leads_back_to_its_target() {
         let file = FilePath::new("/a/b/m.sem");
-        for (target, route) in [("/a/b/x.sem", "x.sem"), ("/a/c/x.sem", "../c/x.sem"), ("D:/x.sem", "D:/x.sem")] {
+        for (target, route) in [
+            ("/a/b/x.sem", "x.sem"),
+            ("/a/c/x.sem", "../c/x.sem"),
+            ("D:/x.sem", "D:/x.sem"),
+        ] {
             assert_eq!(file.route_to(&FilePath::new(target)), route);
             assert_eq!(file.sibling(route).as_str(), target);
         }

@@ -42,19 +42,33 @@ pub fn parse(db: &dyn Db, file: SourceFile) -> Parsed {
         // How tree-sitter recovers depends on what it reuses, and diagnostics must not.
         tree = parse_text(db, &grammar, &text, None);
     }
-    *source.reusable.lock().unwrap_or_else(PoisonError::into_inner) = Some(tree.clone());
+    *source
+        .reusable
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner) = Some(tree.clone());
     Parsed { text, tree }
 }
 
-fn parse_text(db: &dyn Db, grammar: &tree_sitter::Language, text: &str, old: Option<&Tree>) -> Tree {
+fn parse_text(
+    db: &dyn Db,
+    grammar: &tree_sitter::Language,
+    text: &str,
+    old: Option<&Tree>,
+) -> Tree {
     let mut parser = Parser::new();
-    parser.set_language(grammar).expect("the grammars are generated for this tree-sitter");
+    parser
+        .set_language(grammar)
+        .expect("the grammars are generated for this tree-sitter");
     // Unwinding must not cross the C parser, so it is caught here and resumed outside.
     let mut cancelled = None;
     let mut on_progress = |_: &_| {
         let check = std::panic::AssertUnwindSafe(|| db.unwind_if_revision_cancelled());
         cancelled = std::panic::catch_unwind(check).err();
-        if cancelled.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if cancelled.is_some() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     };
     let options = ParseOptions::new().progress_callback(&mut on_progress);
     let mut read = |offset: usize, _| text.as_bytes().get(offset..).unwrap_or_default();
@@ -68,7 +82,10 @@ fn parse_text(db: &dyn Db, grammar: &tree_sitter::Language, text: &str, old: Opt
 impl Parsed {
     /// Parses a text that is no file: a query, or a part of a file on its own.
     pub fn new(db: &dyn Db, grammar: &tree_sitter::Language, text: &str) -> Self {
-        Self { text: text.into(), tree: parse_text(db, grammar, text, None) }
+        Self {
+            text: text.into(),
+            tree: parse_text(db, grammar, text, None),
+        }
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -82,7 +99,10 @@ impl Parsed {
 
 impl Source {
     pub(crate) fn new(text: Text) -> Self {
-        Self { text, reusable: Arc::default() }
+        Self {
+            text,
+            reusable: Arc::default(),
+        }
     }
 
     pub(crate) fn edited(&self, edit: &TextEdit) -> Self {
@@ -100,12 +120,19 @@ impl Source {
                 new_end_position: text.point(new_end),
             });
         }
-        Self { text, reusable: Arc::new(Mutex::new(tree)) }
+        Self {
+            text,
+            reusable: Arc::new(Mutex::new(tree)),
+        }
     }
 
     fn reusable(&self) -> Option<Tree> {
         // Rows are the rope's lines, which are tree-sitter's unless a lone CR ends one.
-        let tree = self.reusable.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let tree = self
+            .reusable
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
         tree.filter(|tree| tree.root_node().end_position().row + 1 == self.text.line_count())
     }
 }
@@ -126,8 +153,12 @@ pub fn size_error(bytes: usize) -> Option<Diagnostic> {
 
 /// The error for the bracket or block that goes past [`MAX_NESTING`].
 pub fn nesting_error(range: TextRange) -> Diagnostic {
-    Diagnostic::new(&Code::LIMIT, range, "brackets and blocks nest deeper than the limit of 1,000")
-        .with_help("give the inner parts names of their own")
+    Diagnostic::new(
+        &Code::LIMIT,
+        range,
+        "brackets and blocks nest deeper than the limit of 1,000",
+    )
+    .with_help("give the inner parts names of their own")
 }
 
 /// Visits `node` and what is under it in the order of the text, without recursion. Where `enter`
@@ -157,10 +188,17 @@ pub fn stray_character(code: &'static Code, offset: TextSize, character: char) -
         _ => format!("`{character}` ({number})"),
     };
     let diagnostic = Diagnostic::new(code, range, format!("unexpected character {name}"));
-    let Some(plain) = plain_form(character) else { return diagnostic };
+    let Some(plain) = plain_form(character) else {
+        return diagnostic;
+    };
     diagnostic
-        .with_help(format!("word processors put it in place of `{plain}`; write that instead"))
-        .with_fix(crate::Fix::new(format!("Change to `{plain}`"), [TextEdit::replace(range, plain)]))
+        .with_help(format!(
+            "word processors put it in place of `{plain}`; write that instead"
+        ))
+        .with_fix(crate::Fix::new(
+            format!("Change to `{plain}`"),
+            [TextEdit::replace(range, plain)],
+        ))
 }
 
 /// What was typed before a word processor or a PDF made `character` of it.

@@ -7,7 +7,9 @@ use text_size::TextSize;
 
 use crate::db::QueryLog;
 use crate::text::{Unit, apply_edits};
-use crate::{CompileOptions, Database, Diagnostic, FilePath, Language, Refusal, SourceFile, TextEdit, parse};
+use crate::{
+    CompileOptions, Database, Diagnostic, FilePath, Language, Refusal, SourceFile, TextEdit, parse,
+};
 
 /// Marks the cursor in a fixture's text.
 pub const CURSOR: char = '‸';
@@ -29,7 +31,13 @@ impl Fixture {
         let path = FilePath::new(&format!("/main.{}", language.extension()));
         let file = db.set_file(&path, language, &text.replace(CURSOR, ""));
         let cursor = TextSize::new(text.find(CURSOR).unwrap_or(0) as u32);
-        Self { db, language, file, cursor, log }
+        Self {
+            db,
+            language,
+            file,
+            cursor,
+            log,
+        }
     }
 
     /// Adds a file, at a path relative to the main one.
@@ -53,7 +61,9 @@ impl Fixture {
     /// How often the query function `name` has run since the last call of this method.
     pub fn take_executions(&self, name: &str) -> usize {
         let log = std::mem::take(&mut *self.log.lock().unwrap_or_else(PoisonError::into_inner));
-        log.iter().filter(|entry| entry.split('(').next() == Some(name)).count()
+        log.iter()
+            .filter(|entry| entry.split('(').next() == Some(name))
+            .count()
     }
 
     /// In the order of the text.
@@ -66,16 +76,29 @@ impl Fixture {
     /// Each diagnostic as `LINE: CODE: MESSAGE`, then ` (HELP)` if it has one.
     pub fn messages(&self) -> Vec<String> {
         let describe = |diagnostic: Diagnostic| {
-            let position = self.file.text(&self.db).position(diagnostic.range.start(), Unit::Character);
-            let help = diagnostic.help.map_or_else(String::new, |help| format!(" ({help})"));
-            format!("{}: {}: {}{help}", position.line + 1, diagnostic.code.name, diagnostic.message)
+            let position = self
+                .file
+                .text(&self.db)
+                .position(diagnostic.range.start(), Unit::Character);
+            let help = diagnostic
+                .help
+                .map_or_else(String::new, |help| format!(" ({help})"));
+            format!(
+                "{}: {}: {}{help}",
+                position.line + 1,
+                diagnostic.code.name,
+                diagnostic.message
+            )
         };
         self.diagnostics().into_iter().map(describe).collect()
     }
 
     /// The text after the first fix of the first diagnostic that has one.
     pub fn fixed(&self) -> Option<String> {
-        let fix = self.diagnostics().into_iter().find_map(|diagnostic| diagnostic.fixes.into_iter().next())?;
+        let fix = self
+            .diagnostics()
+            .into_iter()
+            .find_map(|diagnostic| diagnostic.fixes.into_iter().next())?;
         Some(apply_edits(self.text(), &fix.edits))
     }
 
@@ -86,7 +109,11 @@ impl Fixture {
 
     /// Panics if the file has an error.
     pub fn compile(&self, options: &CompileOptions) -> Result<Arc<dyn Program>, Refusal> {
-        assert!(!self.diagnostics().iter().any(Diagnostic::is_error), "{:#?}", self.messages());
+        assert!(
+            !self.diagnostics().iter().any(Diagnostic::is_error),
+            "{:#?}",
+            self.messages()
+        );
         self.language.compile(&self.db, self.file, options)
     }
 
@@ -96,7 +123,10 @@ impl Fixture {
         let mut capture = Capture::default();
         let outcome = match program.start(settings) {
             Ok(mut simulation) => simlens_sim::run(simulation.as_mut(), &mut capture),
-            Err(stop) => Outcome { steps: 0, ending: Err(stop) },
+            Err(stop) => Outcome {
+                steps: 0,
+                ending: Err(stop),
+            },
         };
         (capture, outcome)
     }
@@ -109,7 +139,10 @@ impl Fixture {
     /// As [`Self::output`], with `--query` for each of `queries`.
     pub fn answer(&self, queries: &[&str]) -> String {
         let queries = queries.iter().map(|query| query.to_string()).collect();
-        let options = CompileOptions { queries, ..CompileOptions::default() };
+        let options = CompileOptions {
+            queries,
+            ..CompileOptions::default()
+        };
         let (capture, outcome) = self.run_with(&options, &RunSettings::default());
         match outcome.ending {
             Ok(_) => capture.output,
@@ -122,22 +155,56 @@ impl Fixture {
 /// Damages a text a little, as typing and pasting do.
 pub fn mutate(text: &str, random: &mut Random) -> String {
     const PIECES: &[&str] = &[
-        "(", ")", "[", "]", "{", "}", "\"", "'", ";", ",", ".", ":", "-", "\\", "\n", "\r", " ", "0",
-        "é", "🐑", "“", "\u{a0}", "/*", "->", "99999999999999999999", "1e999", "-1",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        "\"",
+        "'",
+        ";",
+        ",",
+        ".",
+        ":",
+        "-",
+        "\\",
+        "\n",
+        "\r",
+        " ",
+        "0",
+        "é",
+        "🐑",
+        "“",
+        "\u{a0}",
+        "/*",
+        "->",
+        "99999999999999999999",
+        "1e999",
+        "-1",
     ];
     let place = |random: &mut Random| text.floor_char_boundary(random.index(text.len() + 1));
-    let words: Vec<_> = text.split(|next: char| !next.is_alphanumeric() && next != '_').collect();
+    let words: Vec<_> = text
+        .split(|next: char| !next.is_alphanumeric() && next != '_')
+        .collect();
     let start = place(random);
     let end = text.floor_char_boundary(start + random.index(24));
     let word_start = text[..start].trim_end_matches(char::is_alphanumeric).len();
-    let word_end = text.len() - text[start..].trim_start_matches(char::is_alphanumeric).len();
+    let word_end = text.len()
+        - text[start..]
+            .trim_start_matches(char::is_alphanumeric)
+            .len();
     let (start, end, new) = match random.index(8) {
         0 => (start, text.len(), ""),
         1 => (start, end, ""),
         2 => (start, start, PIECES[random.index(PIECES.len())]),
         3 => {
             let from = place(random);
-            (start, start, &text[from..text.floor_char_boundary(from + random.index(60))])
+            (
+                start,
+                start,
+                &text[from..text.floor_char_boundary(from + random.index(60))],
+            )
         }
         4 => (word_start, word_end, PIECES[random.index(PIECES.len())]),
         _ => (word_start, word_end, words[random.index(words.len())]),

@@ -53,14 +53,20 @@ impl Text {
     }
 
     pub fn slice(&self, range: TextRange) -> String {
-        self.0.slice(self.character(range.start())..self.character(range.end())).to_string()
+        self.0
+            .slice(self.character(range.start())..self.character(range.end()))
+            .to_string()
     }
 
     pub fn position(&self, offset: TextSize, unit: Unit) -> Position {
         let character = self.character(offset);
         let line = self.0.char_to_line(character);
-        let column = self.units_before(character, unit) - self.units_before(self.0.line_to_char(line), unit);
-        Position { line: line as u32, column: column as u32 }
+        let column =
+            self.units_before(character, unit) - self.units_before(self.0.line_to_char(line), unit);
+        Position {
+            line: line as u32,
+            column: column as u32,
+        }
     }
 
     pub fn offset(&self, position: Position, unit: Unit) -> TextSize {
@@ -68,7 +74,8 @@ impl Text {
             return TextSize::new(self.len() as u32);
         }
         let line = self.line_range(position.line);
-        let [start, end] = [line.start(), line.end()].map(|edge| self.units_before(self.character(edge), unit));
+        let [start, end] =
+            [line.start(), line.end()].map(|edge| self.units_before(self.character(edge), unit));
         let units = (start + position.column as usize).min(end);
         self.byte(match unit {
             Unit::Utf8 => self.0.byte_to_char(units),
@@ -126,7 +133,9 @@ impl Text {
 
 impl fmt::Display for Text {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chunks().try_for_each(|chunk| formatter.write_str(chunk))
+        self.0
+            .chunks()
+            .try_for_each(|chunk| formatter.write_str(chunk))
     }
 }
 
@@ -147,7 +156,11 @@ pub fn count_line_ends(text: &str) -> usize {
 /// Whether every language takes `character` for white space between its tokens. Beside the usual
 /// ones, these are the invisible characters that come with text from web pages and PDF files.
 pub fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{1a}')
+    character.is_whitespace()
+        || matches!(
+            character,
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{1a}'
+        )
 }
 
 #[cfg(test)]

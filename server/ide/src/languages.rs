@@ -18,11 +18,17 @@ pub fn languages() -> &'static [&'static dyn Language] {
 }
 
 pub fn language_by_id(id: &str) -> Option<&'static dyn Language> {
-    languages().iter().copied().find(|language| language.id().eq_ignore_ascii_case(id))
+    languages()
+        .iter()
+        .copied()
+        .find(|language| language.id().eq_ignore_ascii_case(id))
 }
 
 /// The language that a file name's extension stands for, in any letter case.
 pub fn language_of_path(path: &str) -> Option<&'static dyn Language> {
     let (_, extension) = path.rsplit_once('.')?;
-    languages().iter().copied().find(|language| language.extension().eq_ignore_ascii_case(extension))
+    languages()
+        .iter()
+        .copied()
+        .find(|language| language.extension().eq_ignore_ascii_case(extension))
 }

@@ -27,13 +27,18 @@ impl Budget {
     pub const DEFAULT_MEMORY: usize = 4096 * MIB;
 
     pub fn new(max_memory: usize) -> Self {
-        Self { interrupt: Arc::default(), max_memory }
+        Self {
+            interrupt: Arc::default(),
+            max_memory,
+        }
     }
 
     /// Ends the run at its next poll. The first reason given stands.
     pub fn interrupt(&self, reason: Interrupt) {
         let relaxed = Ordering::Relaxed;
-        _ = self.interrupt.compare_exchange(0, reason as u8, relaxed, relaxed);
+        _ = self
+            .interrupt
+            .compare_exchange(0, reason as u8, relaxed, relaxed);
     }
 
     /// Withdraws an interrupt, so that the budget can serve again.

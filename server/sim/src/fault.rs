@@ -40,7 +40,11 @@ pub struct SourceText {
 
 impl Fault {
     pub fn new(site: impl Into<Option<Site>>, message: impl Into<String>) -> Self {
-        Self { message: message.into(), site: site.into(), notes: Vec::new() }
+        Self {
+            message: message.into(),
+            site: site.into(),
+            notes: Vec::new(),
+        }
     }
 
     pub fn with_note(mut self, note: impl Into<String>) -> Self {

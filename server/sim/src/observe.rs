@@ -15,7 +15,10 @@ pub enum Value {
     #[default]
     Missing,
     /// Anything that can be plotted and averaged. A boolean is 0 or 1.
-    Number { value: f64, text: String },
+    Number {
+        value: f64,
+        text: String,
+    },
     Text(String),
 }
 
@@ -28,17 +31,26 @@ pub struct Annotation {
 
 impl Column {
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), group: 0 }
+        Self {
+            name: name.into(),
+            group: 0,
+        }
     }
 }
 
 impl Value {
     pub fn integer(value: i64) -> Self {
-        Self::Number { value: value as f64, text: value.to_string() }
+        Self::Number {
+            value: value as f64,
+            text: value.to_string(),
+        }
     }
 
     pub fn boolean(value: bool) -> Self {
-        Self::Number { value: f64::from(u8::from(value)), text: value.to_string() }
+        Self::Number {
+            value: f64::from(u8::from(value)),
+            text: value.to_string(),
+        }
     }
 
     pub fn number(&self) -> Option<f64> {

@@ -98,7 +98,10 @@ mod tests {
         for _ in 0..30_000 {
             counts[(random.integer(-1, 1) + 1) as usize] += 1;
         }
-        assert!(counts.iter().all(|count| (9_600..10_400).contains(count)), "{counts:?}");
+        assert!(
+            counts.iter().all(|count| (9_600..10_400).contains(count)),
+            "{counts:?}"
+        );
     }
 
     #[test]
@@ -108,7 +111,10 @@ mod tests {
             assert!(random.integer(i64::MIN, i64::MAX - 1) < i64::MAX);
             assert!(random.between(f64::MIN, f64::MAX).is_finite());
         }
-        assert_ne!(random.integer(i64::MIN, i64::MAX), random.integer(i64::MIN, i64::MAX));
+        assert_ne!(
+            random.integer(i64::MIN, i64::MAX),
+            random.integer(i64::MIN, i64::MAX)
+        );
     }
 
     #[test]

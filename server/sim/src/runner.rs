@@ -28,5 +28,8 @@ pub fn run(simulation: &mut dyn Simulation, observer: &mut dyn Observer) -> Outc
             Err(stop) => break Err(stop),
         }
     };
-    Outcome { steps: simulation.steps(), ending }
+    Outcome {
+        steps: simulation.steps(),
+        ending,
+    }
 }

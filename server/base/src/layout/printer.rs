@@ -69,7 +69,9 @@ impl Printer<'_> {
                 self.broken.push(!inside_flat && !self.fits(index));
             }
             Step::CloseGroup => _ = self.broken.pop(),
-            Step::Indent(columns) => self.indents.push(Some(self.indent() + usize::from(columns))),
+            Step::Indent(columns) => self
+                .indents
+                .push(Some(self.indent() + usize::from(columns))),
             Step::Align => self.indents.push(None),
             Step::Margin => self.indents.push(Some(0)),
             Step::Outdent => _ = self.indents.pop(),
@@ -77,7 +79,12 @@ impl Printer<'_> {
     }
 
     fn indent(&self) -> usize {
-        self.indents.iter().rev().find_map(|indent| *indent).unwrap_or(0).min(MAX_INDENT)
+        self.indents
+            .iter()
+            .rev()
+            .find_map(|indent| *indent)
+            .unwrap_or(0)
+            .min(MAX_INDENT)
     }
 
     fn resolve(&self, gap: Gap, index: usize) -> Space {
@@ -87,14 +94,18 @@ impl Printer<'_> {
             Gap::EmptyLine => Space::EmptyLine,
             Gap::Line | Gap::SoftLine if broken => Space::Break,
             Gap::Fill if broken && !self.fits(index + 1) => Space::Break,
-            Gap::KeptOrSpace | Gap::KeptOrNothing if self.source_breaks_after(self.printed) => Space::Statement,
+            Gap::KeptOrSpace | Gap::KeptOrNothing if self.source_breaks_after(self.printed) => {
+                Space::Statement
+            }
             Gap::SoftLine | Gap::KeptOrNothing => Space::Nothing,
             Gap::Space | Gap::Line | Gap::Fill | Gap::KeptOrSpace => Space::Blank,
         }
     }
 
     fn source_breaks_after(&self, offset: usize) -> bool {
-        let mut blanks = self.text[offset..].chars().take_while(|next| is_blank(*next));
+        let mut blanks = self.text[offset..]
+            .chars()
+            .take_while(|next| is_blank(*next));
         blanks.any(|blank| matches!(blank, '\n' | '\r'))
     }
 
@@ -110,8 +121,14 @@ impl Printer<'_> {
     /// Whether the steps from `start` fit on the line, up to the first place outside their groups
     /// where it can be broken.
     fn fits(&self, start: usize) -> bool {
-        let after_fill = start > 0 && self.steps[start - 1] == Step::Gap(Gap::Fill) && self.wanted < Space::Break;
-        let mut column = if after_fill { self.column + 1 } else { self.next_column() };
+        let after_fill = start > 0
+            && self.steps[start - 1] == Step::Gap(Gap::Fill)
+            && self.wanted < Space::Break;
+        let mut column = if after_fill {
+            self.column + 1
+        } else {
+            self.next_column()
+        };
         let (mut end, mut depth, mut blank, mut started) = (self.printed, 0usize, false, false);
         let mut past_group = false;
         for step in &self.steps[start..] {
@@ -124,7 +141,9 @@ impl Printer<'_> {
                 }
                 Step::Gap(Gap::Space) => blank = true,
                 Step::Gap(Gap::NewLine | Gap::EmptyLine) => return !inside,
-                Step::Gap(Gap::KeptOrSpace | Gap::KeptOrNothing) if self.source_breaks_after(end) => {
+                Step::Gap(Gap::KeptOrSpace | Gap::KeptOrNothing)
+                    if self.source_breaks_after(end) =>
+                {
                     return !inside;
                 }
                 Step::Gap(Gap::KeptOrNothing) => {}
@@ -155,7 +174,12 @@ impl Printer<'_> {
             return;
         }
         self.space_to(start, false);
-        for indent in self.indents.iter_mut().rev().take_while(|indent| indent.is_none()) {
+        for indent in self
+            .indents
+            .iter_mut()
+            .rev()
+            .take_while(|indent| indent.is_none())
+        {
             *indent = Some(self.column);
         }
         self.advance(end);
@@ -221,7 +245,8 @@ impl Printer<'_> {
         let new = self.line_end.repeat(line_ends) + &" ".repeat(spaces);
         self.column = spaces + if line_ends == 0 { self.column } else { 0 };
         if self.text[self.printed..next] != new {
-            self.edits.push(TextEdit::replace(range(self.printed, next), new));
+            self.edits
+                .push(TextEdit::replace(range(self.printed, next), new));
         }
         self.printed = next;
     }

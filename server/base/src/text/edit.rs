@@ -11,7 +11,10 @@ pub struct TextEdit {
 
 impl TextEdit {
     pub fn replace(range: TextRange, text: impl Into<String>) -> Self {
-        Self { range, text: text.into() }
+        Self {
+            range,
+            text: text.into(),
+        }
     }
 
     pub fn insert(offset: TextSize, text: impl Into<String>) -> Self {
@@ -29,7 +32,10 @@ impl TextEdit {
         }
         let prefix = shared_bytes(old.chars(), new.chars());
         let suffix = shared_bytes(old[prefix..].chars().rev(), new[prefix..].chars().rev());
-        Some(Self::replace(range(prefix, old.len() - suffix), &new[prefix..new.len() - suffix]))
+        Some(Self::replace(
+            range(prefix, old.len() - suffix),
+            &new[prefix..new.len() - suffix],
+        ))
     }
 
     /// The same edit for a file whose lines end in `line_end`.
@@ -42,7 +48,10 @@ impl TextEdit {
 }
 
 fn shared_bytes(one: impl Iterator<Item = char>, other: impl Iterator<Item = char>) -> usize {
-    one.zip(other).take_while(|(one, other)| one == other).map(|(one, _)| one.len_utf8()).sum()
+    one.zip(other)
+        .take_while(|(one, other)| one == other)
+        .map(|(one, _)| one.len_utf8())
+        .sum()
 }
 
 /// Applies edits whose ranges all refer to `text`. One that overlaps an earlier one is left out.

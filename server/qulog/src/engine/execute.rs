@@ -73,7 +73,11 @@ impl Machine {
                 right,
                 ..
             } => {
-                return Err(self.misuse(operator.name(), &[*left, *right], operator.takes_floats()));
+                return Err(self.misuse(
+                    operator.name(),
+                    &[*left, *right],
+                    operator.takes_floats(),
+                ));
             }
             Op::Compare {
                 comparison,

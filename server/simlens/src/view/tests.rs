@@ -27,7 +27,7 @@ impl Crowd {
         Self {
             sources: vec![
                 source("/home/ann/crowd.sem", "first\r\n  𝄞 second\n"),
-                source("/home/shared/parts.sem", ""),
+                source("/home/common/parts.sem", ""),
             ],
             columns: vec![Column::new("step")],
             size,
@@ -160,7 +160,7 @@ fn a_short_run_is_kept_whole() {
     assert_eq!(each(&recording["rows"]["added"], "step"), steps);
     assert_eq!(
         recording["model"]["sources"],
-        json!(["crowd.sem", "../shared/parts.sem"])
+        json!(["crowd.sem", "../common/parts.sem"])
     );
     assert_eq!(recording["ending"]["status"], "finished");
 }
