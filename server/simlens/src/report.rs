@@ -13,8 +13,9 @@ use simlens_sim::{Fault, SourceText};
 
 use crate::workspace::Workspace;
 
-/// A longer line is cut to this many characters on each side of a range's start.
-const REACH: u32 = 160;
+/// The renderer trims a long line, at a cost that grows with it. So it is given at most this many
+/// characters on each side of a range's start.
+const REACH: u32 = 1000;
 
 /// The sources of a program, and what to call each.
 #[derive(Clone, Copy)]
