@@ -69,20 +69,12 @@ fn test(only: Option<&str>) -> Result<()> {
     Ok(())
 }
 
-/// The fuzzer is a test, whose short pass runs with all the others.
+/// The fuzzer is a test, whose short pass runs with all the others. Its build is theirs too, with
+/// arithmetic and assertions checked.
 fn fuzz(seconds: u64, seed: u64) -> Result<()> {
     run(cargo()
-        .args([
-            "test",
-            "--profile",
-            "fuzz",
-            "--package",
-            "simlens",
-            "--test",
-            "fuzz",
-            "--",
-            "--nocapture",
-        ])
+        .args(["test", "--locked", "--workspace", "--test", "fuzz"])
+        .args(["--", "--nocapture"])
         .env("SIMLENS_FUZZ_SECONDS", seconds.to_string())
         .env("SIMLENS_FUZZ_SEED", seed.to_string()))
 }
