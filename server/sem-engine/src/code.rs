@@ -5,6 +5,7 @@
 
 mod operation;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -58,6 +59,10 @@ pub(crate) struct Routine {
     pub name: String,
     /// The class or feature that it belongs to, and where that object is.
     pub this: Option<(OwnerId, Register)>,
+    /// The object whose turn it is, in a routine that is known to run as a part of that turn.
+    pub acting: Option<Register>,
+    /// Whether it asks for the objects of a class.
+    pub finds_objects: bool,
     /// Filled only for the debugger.
     pub variables: Vec<NamedVariable>,
 }
@@ -231,6 +236,18 @@ impl Routine {
     #[inline]
     pub fn target(&self, label: Label) -> usize {
         self.labels[label.0 as usize]
+    }
+
+    /// From each target of a backward jump to that jump.
+    pub fn loops(&self) -> Vec<Range<usize>> {
+        let body = |(position, instruction): (usize, &Instruction)| match *instruction {
+            Instruction::Jump(target) | Instruction::Branch { target, .. } => {
+                Some(self.target(target)..position).filter(|body| body.start <= position)
+            }
+            _ => None,
+        };
+        let instructions = self.instructions.iter().enumerate();
+        instructions.filter_map(body).collect()
     }
 
     /// Keeps the instructions that are marked.

@@ -3,6 +3,7 @@
 mod analysis;
 mod builder;
 mod calls;
+mod checks;
 mod closures;
 mod control;
 mod expressions;

@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 mod access;
+mod hoist;
 mod memory;
 mod operations;
 mod plan;
@@ -13,6 +14,8 @@ mod registers;
 mod support;
 mod translate;
 
+use std::marker::PhantomData;
+use std::num::NonZero;
 use std::sync::Arc;
 
 use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, types};
@@ -22,7 +25,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
 
-pub(crate) use support::{Entry, Link, Roots, help, prefetch};
+pub(crate) use support::{Caller, Entry, Link, Roots, help, prefetch};
 
 use self::plan::Plan;
 use self::registers::Registers;
@@ -41,7 +44,7 @@ pub(crate) struct Native {
     /// By routine; 0 for those that are left to the interpreter. Closures are called through it.
     addresses: Box<[usize]>,
     /// The code points into these, to explain its faults.
-    routines: Vec<Arc<Routine>>,
+    _routines: Vec<Arc<Routine>>,
     /// And into this, for the classes that have a feature.
     schema: Arc<Schema>,
     stack_bytes: usize,
@@ -61,7 +64,7 @@ impl Native {
         let mut native = Self {
             module: Some(new_module()?),
             addresses: vec![0; code.routines.len()].into(),
-            routines: code.routines.clone(),
+            _routines: code.routines.clone(),
             schema: code.schema.clone(),
             stack_bytes: 0,
             root_words: 0,
@@ -123,9 +126,9 @@ impl Native {
     /// One of the [`Entries`], unless it is left to the interpreter.
     #[inline]
     pub fn entry(&self, routine: RoutineId) -> Option<Entry<'_>> {
-        (self.addresses[routine] != 0).then_some(Entry {
-            native: self,
-            routine,
+        Some(Entry {
+            address: NonZero::new(self.addresses[routine])?,
+            native: PhantomData,
         })
     }
 }

@@ -66,6 +66,8 @@ pub(crate) enum Implementation {
     Helper(&'static Helper),
     /// A helper that is given, before the arguments, a list to put its result in.
     Filler(&'static Helper),
+    /// A filler whose result is living objects, of the class that is its first argument.
+    Finder(&'static Helper),
     /// Writes the code of each call.
     Expansion(Expansion),
 }
@@ -77,6 +79,7 @@ pub(crate) enum Effect {
     ChangesList,
     /// Drawing a random number counts, and so does a question that may build a spatial index.
     ChangesState,
+    Removes,
     /// Runs initialisers too.
     Creates,
 }

@@ -5,18 +5,15 @@ use simlens_sim::scene::StateChart;
 use simlens_sim::{ExportFormat, Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
 
 use crate::chart;
-use crate::code::{Code, Entries, Instruction, Operation, Routine};
+use crate::code::{Code, Entries, RoutineId};
 use crate::compile::{Style, compile};
 use crate::debug::Watches;
 use crate::ir::{Class, ClassId, ClassKind, Model};
 use crate::native::Native;
-use crate::run::{self, Observed, Run};
-use crate::runtime::Column;
+use crate::run::{self, Habits, Observed, Run};
 use crate::watch::WatchCompiler;
 
 pub(crate) const DEFAULT_ROUNDS: u64 = 1000;
-
-const MOST_BUSY_COLUMNS: usize = 6;
 
 /// How a model is to be run. The output is the same in each mode.
 pub enum Mode {
@@ -41,12 +38,11 @@ pub fn program(mut model: Model, mode: Mode) -> Arc<dyn Program> {
     };
     let model = Arc::new(model);
     let (code, entries) = compile(&model, style, populate);
+    let habits = |turn: &Option<RoutineId>| {
+        turn.map_or_else(Habits::default, |turn| Habits::of(&code.routines[turn], &model))
+    };
     Arc::new(SemProgram(Arc::new(Compiled {
-        busy_columns: entries
-            .turns
-            .iter()
-            .map(|turn| turn.map_or(Vec::new(), |turn| busy_columns(&code.routines[turn])))
-            .collect(),
+        habits: entries.turns.iter().map(habits).collect(),
         observed: Observed::new(&model),
         watches: watch_compiler.map(|compiler| Watches::new(compiler, &code)),
         native: if style == Style::Optimised {
@@ -58,24 +54,6 @@ pub fn program(mut model: Model, mode: Mode) -> Arc<dyn Program> {
         code,
         entries,
     })))
-}
-
-fn busy_columns(turn: &Routine) -> Vec<Column> {
-    let mut columns = Vec::new();
-    for instruction in &turn.instructions {
-        if let Instruction::Apply {
-            operation: Operation::Get(column) | Operation::Set(column),
-            operands,
-            ..
-        } = instruction
-            && turn.this.is_some_and(|(_, this)| this == operands[0])
-            && columns.len() < MOST_BUSY_COLUMNS
-            && !columns.contains(column)
-        {
-            columns.push(*column);
-        }
-    }
-    columns
 }
 
 fn empty_world() -> Class {
@@ -97,8 +75,8 @@ pub(crate) struct Compiled {
     pub model: Arc<Model>,
     pub code: Code,
     pub entries: Entries,
-    /// By class, the first few of its variables that its turn uses.
-    pub busy_columns: Vec<Vec<Column>>,
+    /// By class.
+    pub habits: Vec<Habits>,
     pub observed: Observed,
     pub watches: Option<Watches>,
     native: OnceLock<Option<Native>>,

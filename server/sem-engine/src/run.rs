@@ -1,5 +1,6 @@
 //! One run of a model: its setting up, its rounds and its end.
 
+mod lookahead;
 mod machine;
 mod observe;
 mod presets;
@@ -13,6 +14,7 @@ use simlens_sim::debug::Probe;
 use simlens_sim::scene::Scene;
 use simlens_sim::{Annotation, Column, Host, Progress, RunSettings, Simulation, Stop, Value};
 
+pub(crate) use lookahead::Habits;
 pub(crate) use observe::{Observed, shown_members};
 pub(crate) use presets::Presets;
 pub(crate) use scene::scene;

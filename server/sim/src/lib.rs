@@ -13,6 +13,7 @@ mod random;
 mod runner;
 pub mod scene;
 mod simulation;
+mod stack;
 
 pub use budget::{Budget, Interrupt, MAX_CALL_DEPTH};
 pub use fault::{Fault, Site, SourceText, Stop};
@@ -25,3 +26,4 @@ pub use program::{
 pub use random::Random;
 pub use runner::{Ending, Observer, Outcome, run};
 pub use simulation::{Progress, Simulation};
+pub use stack::deeper;

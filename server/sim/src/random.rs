@@ -5,35 +5,79 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 ///
 /// The distributions are spelt out here because published results depend on them: a seed must
 /// give the same run on every platform and in every release.
+///
+/// The methods that end in `at_once` are the common case of their namesakes, and call nothing.
+/// Where they give `None`, they have drawn nothing.
 #[derive(Clone, Debug)]
-pub struct Random(ChaCha8Rng);
+pub struct Random {
+    source: ChaCha8Rng,
+    /// The next part of the source's stream, in little-endian words.
+    words: [[u8; 4]; BUFFERED_WORDS],
+    used: usize,
+}
+
+const BUFFERED_WORDS: usize = 256;
 
 impl Random {
     pub fn new(seed: u64) -> Self {
-        Self(ChaCha8Rng::seed_from_u64(seed))
+        Self {
+            source: ChaCha8Rng::seed_from_u64(seed),
+            words: [[0; 4]; BUFFERED_WORDS],
+            used: BUFFERED_WORDS,
+        }
+    }
+
+    #[inline]
+    fn peek(&self, ahead: usize) -> Option<u64> {
+        let word = self.words.get(self.used + ahead)?;
+        Some(u32::from_le_bytes(*word).into())
+    }
+
+    fn next_32_bits(&mut self) -> u64 {
+        loop {
+            if let Some(word) = self.peek(0) {
+                self.used += 1;
+                return word;
+            }
+            self.source.fill_bytes(self.words.as_flattened_mut());
+            self.used = 0;
+        }
+    }
+
+    fn next_64_bits(&mut self) -> u64 {
+        self.next_32_bits() | self.next_32_bits() << 32
     }
 
     /// Uniform in `0..bound`, which must not be empty. This is Lemire's method, without bias.
     #[inline]
     pub fn below(&mut self, bound: u64) -> u64 {
-        let Ok(small) = u32::try_from(bound) else {
-            return self.below_large(bound);
-        };
-        loop {
-            let product = u64::from(self.0.next_u32()) * bound;
-            let low = product as u32;
-            if low >= small || low >= small.wrapping_neg() % small {
-                return product >> 32;
-            }
-        }
+        self.below_at_once(bound)
+            .unwrap_or_else(|| self.below_with_retries(bound))
+    }
+
+    #[inline]
+    pub fn below_at_once(&mut self, bound: u64) -> Option<u64> {
+        let small = u32::try_from(bound).ok()?;
+        let product = self.peek(0)? * bound;
+        (product as u32 >= small).then(|| {
+            self.used += 1;
+            product >> 32
+        })
     }
 
     #[cold]
-    fn below_large(&mut self, bound: u64) -> u64 {
+    fn below_with_retries(&mut self, bound: u64) -> u64 {
         loop {
-            let product = u128::from(self.0.next_u64()) * u128::from(bound);
-            if product as u64 >= bound.wrapping_neg() % bound {
-                return (product >> 64) as u64;
+            if let Ok(small) = u32::try_from(bound) {
+                let product = self.next_32_bits() * bound;
+                if product as u32 >= small.wrapping_neg() % small {
+                    return product >> 32;
+                }
+            } else {
+                let product = u128::from(self.next_64_bits()) * u128::from(bound);
+                if product as u64 >= bound.wrapping_neg() % bound {
+                    return (product >> 64) as u64;
+                }
             }
         }
     }
@@ -49,14 +93,22 @@ impl Random {
     pub fn integer(&mut self, low: i64, high: i64) -> i64 {
         match high.abs_diff(low).checked_add(1) {
             Some(count) => low.wrapping_add_unsigned(self.below(count)),
-            None => self.0.next_u64() as i64,
+            None => self.next_64_bits() as i64,
         }
     }
 
     /// Uniform in `0.0..1.0`.
     #[inline]
     pub fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+        self.unit_at_once()
+            .unwrap_or_else(|| fraction(self.next_64_bits()))
+    }
+
+    #[inline]
+    pub fn unit_at_once(&mut self) -> Option<f64> {
+        let bits = self.peek(0)? | self.peek(1)? << 32;
+        self.used += 2;
+        Some(fraction(bits))
     }
 
     /// Uniform in `low..high`; `low` if they are equal.
@@ -87,9 +139,23 @@ impl Random {
     }
 }
 
+#[inline]
+fn fraction(bits: u64) -> f64 {
+    (bits >> 11) as f64 / (1u64 << 53) as f64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn draws_follow_the_source_across_refills() {
+        let (mut random, mut source) = (Random::new(7), ChaCha8Rng::seed_from_u64(7));
+        for _ in 0..3 * BUFFERED_WORDS {
+            assert_eq!(random.below(1 << 16), u64::from(source.next_u32() >> 16));
+            assert_eq!(random.unit(), fraction(source.next_u64()));
+        }
+    }
 
     #[test]
     fn integers_cover_both_ends_evenly() {

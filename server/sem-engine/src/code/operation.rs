@@ -19,6 +19,9 @@ pub(crate) enum Operation {
     /// Of two words as integers.
     Compare(Comparison),
     Not,
+    /// `and` and `or`, of operands that have both been evaluated.
+    Both,
+    Either,
     /// Of a condition, and the values for true and for false.
     Choose,
 
@@ -126,6 +129,8 @@ impl Operation {
             Self::Advance => a.wrapping_add(b),
             Self::Compare(comparison) => comparison.holds(m, n),
             Self::Not => a ^ 1,
+            Self::Both => a & b,
+            Self::Either => a | b,
             Self::Choose => [c, b][usize::from(a != 0)],
 
             Self::AddDoubles => (x + y).to_bits(),

@@ -175,7 +175,7 @@ fn own_effects(function: &Function, expr: ExprId) -> Effects {
             match primitive.effect {
                 Effect::None => 0,
                 Effect::ChangesList => CHANGES_LISTS,
-                Effect::ChangesState | Effect::Creates => CHANGES_STATE,
+                Effect::ChangesState | Effect::Removes | Effect::Creates => CHANGES_STATE,
             }
         }
         _ => 0,

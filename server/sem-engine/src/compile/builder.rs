@@ -1,9 +1,10 @@
 //! The making of one routine: registers, labels and instructions.
 
 use rustc_hash::FxHashMap;
-use simlens_sim::Site;
+use simlens_sim::{Site, deeper};
 
 use super::analysis::Facts;
+use super::checks::Notes;
 use super::{Setting, Style, Unit};
 use crate::code::{
     Home, Instruction, Kind, Label, NamedVariable, Operation, Origin, Register, Routine,
@@ -22,8 +23,7 @@ pub(crate) struct Builder<'u, 'a> {
     /// How many inlined calls stand around the present instruction.
     pub(super) nesting: u32,
     pub(super) origin: Origin,
-    /// The object whose turn it is, in the setting of a turn.
-    pub(super) acting: Option<Register>,
+    pub(super) notes: Notes,
     /// The position of the latest instruction that may take long: a loop, a call or a helper.
     pub(super) latest_unbounded: Option<usize>,
     /// The fields of the records that the routine makes.
@@ -60,7 +60,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             frames: Vec::new(),
             nesting: 0,
             origin: Origin::default(),
-            acting: None,
+            notes: Notes::default(),
             latest_unbounded: None,
             records: FxHashMap::default(),
             constants: FxHashMap::default(),
@@ -69,6 +69,9 @@ impl<'u, 'a> Builder<'u, 'a> {
 
     pub(super) fn finish(mut self, result: Register) -> Routine {
         self.emit(Instruction::Return(result));
+        if self.is_optimising() {
+            self.notes.drop_needless_checks(&mut self.routine, &self.unit.schema);
+        }
         self.drop_unread_records();
         self.routine
     }
@@ -117,7 +120,7 @@ impl<'u, 'a> Builder<'u, 'a> {
         if !self.unit.model.library_sources.contains(&site.source) {
             self.origin.site = Some(site);
         }
-        let result = stacker::maybe_grow(128 << 10, 4 << 20, || build(self));
+        let result = deeper(|| build(self));
         self.origin.site = outer;
         result
     }

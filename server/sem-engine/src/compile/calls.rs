@@ -4,7 +4,8 @@ use super::builder::Frame;
 use super::{Builder, Setting, Use};
 use crate::code::{Callee, Instruction, Kind, Operation, Register};
 use crate::ir::{ExprId, ExprKind, FunctionId, Type};
-use crate::primitives::{Implementation, Pattern, Primitive};
+use crate::primitives::{Effect, Implementation, Pattern, Primitive};
+use crate::runtime::Helper;
 
 /// In expressions. A part of a turn may be larger, since it has few callers.
 const LARGEST_INLINED: usize = 200;
@@ -50,7 +51,7 @@ impl<'a> Builder<'_, 'a> {
         self.routine
             .this
             .inspect(|&(owner, this)| self.note_owner(this, owner));
-        self.acting = this.filter(|_| self.setting == Setting::Turn);
+        self.routine.acting = this.filter(|_| self.setting == Setting::Turn);
         let kinds = function
             .parameters
             .iter()
@@ -169,17 +170,27 @@ impl<'a> Builder<'_, 'a> {
                 let to = self.register_for(result);
                 self.apply_to(to, operation, &call.registers())
             }
-            Implementation::Helper(helper) => self.help(result, helper, &call.registers()),
-            Implementation::Filler(helper) => {
-                let list = self.list_to_fill(usage);
-                self.help(
-                    &Type::Void,
-                    helper,
-                    &[&[list], &call.registers()[..]].concat(),
-                );
+            Implementation::Helper(helper) => {
+                if matches!(primitive.effect, Effect::None | Effect::ChangesState) {
+                    self.note_harmless();
+                }
+                self.help(result, helper, &call.registers())
+            }
+            Implementation::Filler(helper) => self.fill(helper, &call),
+            Implementation::Finder(helper) => {
+                let list = self.fill(helper, &call);
+                self.note_found(list, call.arguments[0].register);
                 list
             }
         }
+    }
+
+    fn fill(&mut self, helper: &'static Helper, call: &PrimitiveCall) -> Register {
+        let list = self.list_to_fill(call.usage);
+        self.note_harmless();
+        let operands = [&[list], &call.registers()[..]].concat();
+        self.help(&Type::Void, helper, &operands);
+        list
     }
 
     /// The size of a primitive's result, if the primitive can tell that without making the list.

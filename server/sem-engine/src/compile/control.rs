@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::{Builder, Use};
+use super::{Builder, Setting, Use};
 use crate::code::{Comparison, Instruction, Kind, Label, Operation, Register};
 use crate::ir::{BinaryOp, Constant, ExprId, ExprKind, LocalId, Type, UnaryOp};
 use crate::runtime::Word;
+
+/// Enough for four comparisons joined by `and`.
+const TRIFLE_DEPTH: usize = 5;
 
 impl Builder<'_, '_> {
     pub(super) fn sequence(&mut self, parts: &[ExprId], usage: Use) -> Register {
@@ -25,7 +28,9 @@ impl Builder<'_, '_> {
         let expr = self.expr(condition);
         self.at(expr.site, |builder| match expr.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => builder.branch(operand, !when, target),
-            ExprKind::Binary(operator @ (BinaryOp::And | BinaryOp::Or), left, right) => {
+            ExprKind::Binary(operator @ (BinaryOp::And | BinaryOp::Or), left, right)
+                if !builder.is_trifle(condition, TRIFLE_DEPTH) =>
+            {
                 // The value of the left operand that makes the right one needless.
                 let decisive = operator == BinaryOp::Or;
                 let end = builder.label();
@@ -42,12 +47,44 @@ impl Builder<'_, '_> {
 
     /// The value of an `and` or an `or`.
     pub(super) fn truth(&mut self, condition: ExprId) -> Register {
+        if let ExprKind::Binary(operator, left, right) = self.expr(condition).kind
+            && self.is_trifle(condition, TRIFLE_DEPTH)
+        {
+            let operation = match operator {
+                BinaryOp::And => Operation::Both,
+                _ => Operation::Either,
+            };
+            let operands = [self.value(left), self.value(right)];
+            return self.apply(Kind::Plain, operation, &operands);
+        }
         let (to, end) = (self.register(Kind::Plain), self.label());
         self.emit(Instruction::Constant { to, word: 0 });
         self.branch(condition, false, end);
         self.emit(Instruction::Constant { to, word: 1 });
         self.place(end);
         to
+    }
+
+    /// Whether a condition cannot fail, and costs less than a branch that is guessed wrongly.
+    fn is_trifle(&self, id: ExprId, depth: usize) -> bool {
+        use BinaryOp::{And, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual, Or};
+        let expr = self.expr(id);
+        if depth == 0 || !self.is_optimising() || expr.ty.has_content() {
+            return false;
+        }
+        let is_settled = self.setting == Setting::Turn;
+        match expr.kind {
+            ExprKind::Constant(_) | ExprKind::Local(_) | ExprKind::This => true,
+            ExprKind::Global(_) => is_settled,
+            ExprKind::Member { object, .. } => is_settled && self.is_trifle(object, depth - 1),
+            ExprKind::Unary(UnaryOp::Not, operand) => self.is_trifle(operand, depth - 1),
+            ExprKind::Binary(
+                And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual,
+                left,
+                right,
+            ) => self.is_trifle(left, depth - 1) && self.is_trifle(right, depth - 1),
+            _ => false,
+        }
     }
 
     pub(super) fn choice(

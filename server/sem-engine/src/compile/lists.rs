@@ -14,18 +14,17 @@ impl Builder<'_, '_> {
     /// A list to fill, which may hold anything. A borrowed one is the same list each time, so
     /// that a query which is only counted or walked allocates nothing.
     pub fn list_to_fill(&mut self, usage: Use) -> Register {
-        if usage == Use::Borrowed && self.is_optimising() && !self.is_reentrant {
+        let list = if usage == Use::Borrowed && self.is_optimising() && !self.is_reentrant {
             self.unit.schema.scratch_lists += 1;
-            return self.constant(
-                Kind::Plain,
-                Tag::List.with(self.unit.schema.scratch_lists - 1),
-            );
-        }
-        self.apply(
-            Kind::Reference,
-            Operation::Helper(helper!(|state, _| state.heap.new_list())),
-            &[],
-        )
+            let slot = self.unit.schema.scratch_lists - 1;
+            self.constant(Kind::Plain, Tag::List.with(slot))
+        } else {
+            self.note_harmless();
+            let helper = helper!(|state, _| state.heap.new_list());
+            self.apply(Kind::Reference, Operation::Helper(helper), &[])
+        };
+        self.notes.own_lists.insert(list);
+        list
     }
 
     pub fn empty_list(&mut self, usage: Use) -> Register {

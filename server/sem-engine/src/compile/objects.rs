@@ -10,7 +10,7 @@ const MOST_INLINED_MEMBERS: usize = 32;
 
 impl<'a> Builder<'_, 'a> {
     pub fn current_object(&mut self) -> Register {
-        self.acting
+        self.routine.acting
             .unwrap_or_else(|| self.apply(Kind::Reference, Operation::Current, &[]))
     }
 
@@ -22,7 +22,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub fn check_usable(&mut self, object: Register) {
-        if self.acting != Some(object) {
+        if self.routine.acting != Some(object) {
             self.perform(Operation::CheckUsable, &[object]);
         }
     }
@@ -147,7 +147,7 @@ impl<'a> Builder<'_, 'a> {
         let class = &self.unit.model.classes[id.index()];
         let object = self.parameter(Kind::Reference);
         self.routine.classes.insert(object, id);
-        self.acting = Some(object).filter(|_| self.setting == Setting::Turn);
+        self.routine.acting = Some(object).filter(|_| self.setting == Setting::Turn);
         self.routine.name = "transition".into();
         self.routine.this = class.owners.first().map(|&owner| (owner, object));
 

@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Type, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 
 use super::memory::Subject;
 use super::translate::Translator;
@@ -39,26 +39,41 @@ impl Translator<'_> {
     }
 
     pub fn fetch_from_object(&mut self, operation: Operation, object: Register, ty: Type) -> Value {
+        // Only this object is known to exist before the loop's own checks.
+        let is_acting = self.routine.acting == Some(object);
         let object = self.subject(object);
-        let (stored, address, offset) = match operation {
-            Operation::Get(column) => (
-                if column.is_narrow { I8 } else { ty },
-                self.variable(object, column),
-                0,
-            ),
+        let (loaded, is_steady) = match operation {
+            Operation::Get(column) => {
+                let address = self.variable(object, column);
+                let loaded = if column.is_narrow {
+                    let flags = MemFlagsData::trusted();
+                    self.builder.ins().uload8(I64, flags, address, 0)
+                } else {
+                    self.load(ty, address, 0)
+                };
+                let quiet = self.quiet_loop.as_ref();
+                (loaded, quiet.is_some_and(|quiet| quiet.leaves_column(column)))
+            }
             Operation::Coordinate(axis) => {
                 let position = self.table_item(
                     object,
                     offset_of!(Table, positions.address),
                     size_of::<[f64; 2]>(),
                 );
-                (ty, position, axis * size_of::<f64>())
+                (self.load(ty, position, axis * size_of::<f64>()), true)
             }
-            Operation::Stage => (I32, self.stage_address(object), 0),
-            Operation::IsAlive => return self.lacks_flag(object, REMOVED),
+            Operation::Stage => {
+                let address = self.stage_address(object);
+                (self.load(I32, address, 0), false)
+            }
+            Operation::IsAlive => (self.lacks_flag(object, REMOVED), false),
             _ => unreachable!("{operation:?} fetches nothing from an object"),
         };
-        self.load(stored, address, offset)
+        if is_acting && is_steady {
+            self.steady(loaded)
+        } else {
+            loaded
+        }
     }
 
     pub fn change(&mut self, operation: &Operation, operands: [Register; 3]) {

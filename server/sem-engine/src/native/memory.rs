@@ -1,13 +1,12 @@
 //! Where the machine code finds things in the state.
 
 use std::mem::offset_of;
-use std::ops::Range;
 
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 
 use super::translate::Translator;
-use crate::code::{Instruction, Operation, Register};
+use crate::code::Register;
 use crate::ir::{ClassId, GlobalId};
 use crate::runtime::heap::{Buffer, List, WORD_BYTES};
 use crate::runtime::objects::{FIRST_CLASS_TAG, Table};
@@ -35,48 +34,12 @@ const ARRAY_OFFSETS: [usize; 5] = [
     offset_of!(State, heap.lists.address),
 ];
 
-/// A loop in which no column or list moves or grows. The arrays' addresses are loaded just before
-/// it, and what is loaded through them is movable: so it leaves the loop, and goes no further.
-pub(super) struct QuietLoop {
-    pub end: usize,
-    arrays: [Value; 5],
-    /// Those that it assigns, or that may not be initialised.
-    unsteady_globals: Vec<GlobalId>,
-}
-
 impl Translator<'_> {
-    pub fn prepare_loop(&mut self, body: Range<usize>) {
-        let instructions = &self.routine.instructions[body.clone()];
-        if self.quiet_loop.is_some() || !instructions.iter().all(Instruction::is_quiet) {
-            return;
-        }
-        let unsteady = |instruction: &Instruction| match instruction {
-            Instruction::Apply {
-                operation: Operation::SetGlobal(global) | Operation::CheckGlobal(global),
-                ..
-            } => Some(*global),
-            _ => None,
-        };
-        let unsteady_globals = instructions.iter().filter_map(unsteady).collect();
-        // An atomic load is one that Cranelift never merges with an earlier one.
-        let arrays = ARRAY_OFFSETS.map(|offset| {
-            let address = self.builder.ins().iadd_imm_u(self.state, offset as i64);
-            self.builder
-                .ins()
-                .atomic_load(I64, MemFlagsData::trusted(), address)
-        });
-        self.quiet_loop = Some(QuietLoop {
-            end: body.end,
-            arrays,
-            unsteady_globals,
-        });
-    }
-
     fn array(&mut self, array: Array) -> Value {
-        match (&self.quiet_loop, array) {
-            (Some(quiet), _) => quiet.arrays[array as usize],
-            (None, Array::Lists) => self.field(I64, ARRAY_OFFSETS[array as usize]),
-            (None, _) => self.fixed_field(ARRAY_OFFSETS[array as usize]),
+        let offset = ARRAY_OFFSETS[array as usize];
+        match array {
+            Array::Lists => self.load_steady(I64, self.state, offset),
+            _ => self.fixed_field(offset),
         }
     }
 
@@ -86,14 +49,10 @@ impl Translator<'_> {
             .load(ty, MemFlagsData::trusted(), address, offset as i32)
     }
 
-    /// For what stays as it is during a quiet loop, at an address that is valid whatever fails.
+    /// See [`Self::steady`].
     pub fn load_steady(&mut self, ty: Type, address: Value, offset: usize) -> Value {
-        let flags = if self.quiet_loop.is_some() {
-            MOVABLE
-        } else {
-            MemFlagsData::trusted()
-        };
-        self.builder.ins().load(ty, flags, address, offset as i32)
+        let loaded = self.load(ty, address, offset);
+        self.steady(loaded)
     }
 
     pub fn store(&mut self, value: Value, address: Value, offset: usize) {
@@ -109,16 +68,14 @@ impl Translator<'_> {
 
     /// One that cannot change during a call from the engine.
     pub fn fixed_field(&mut self, offset: usize) -> Value {
-        self.builder
-            .ins()
-            .load(I64, MOVABLE, self.state, offset as i32)
+        let (state, offset) = (self.state, offset as i32);
+        let loaded = self.builder.ins().load(I64, MOVABLE, state, offset);
+        self.steady(loaded)
     }
 
     pub fn axis_field(&mut self, ty: Type, axis: usize, offset: usize) -> Value {
-        self.field(
-            ty,
-            offset_of!(State, space.map.axes) + axis * size_of::<Axis>() + offset,
-        )
+        let axis = offset_of!(State, space.map.axes) + axis * size_of::<Axis>();
+        self.load_steady(ty, self.state, axis + offset)
     }
 
     pub fn globals(&mut self) -> Value {
@@ -127,11 +84,14 @@ impl Translator<'_> {
 
     pub fn global(&mut self, ty: Type, global: GlobalId, is_fixed: bool) -> Value {
         let (globals, offset) = (self.globals(), global.index() * WORD_BYTES);
-        let is_steady = |quiet: &QuietLoop| !quiet.unsteady_globals.contains(&global);
-        if is_fixed || self.quiet_loop.as_ref().is_some_and(is_steady) {
-            return self.builder.ins().load(ty, MOVABLE, globals, offset as i32);
+        if is_fixed {
+            let loaded = self.builder.ins().load(ty, MOVABLE, globals, offset as i32);
+            return self.steady(loaded);
         }
-        self.load(ty, globals, offset)
+        match &self.quiet_loop {
+            Some(quiet) if quiet.leaves_global(global) => self.load_steady(ty, globals, offset),
+            _ => self.load(ty, globals, offset),
+        }
     }
 
     pub fn item_address(&mut self, first: Value, index: Value, item_bytes: usize) -> Value {

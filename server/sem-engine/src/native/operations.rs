@@ -22,7 +22,7 @@ impl Translator<'_> {
         let [a, b, c, _] = operands;
         Some(match *operation {
             Add | Subtract | Multiply | Divide | Remainder | Negate | Advance | Compare(_)
-            | Not => {
+            | Not | Both | Either => {
                 let (m, n) = (self.read(a, I64), self.read(b, I64));
                 self.on_integers(*operation, m, n)
             }
@@ -76,6 +76,8 @@ impl Translator<'_> {
             Operation::Negate => ins.ssub_overflow(zero, m),
             Operation::Advance => return ins.iadd(m, n),
             Operation::Compare(comparison) => return ins.icmp(conditions(comparison).0, m, n),
+            Operation::Both => return ins.band(m, n),
+            Operation::Either => return ins.bor(m, n),
             Operation::Not => return ins.icmp(IntCC::Equal, m, zero),
             _ => return self.divide(operation, m, n),
         };

@@ -2,7 +2,6 @@
 
 use simlens_sim::MAX_CALL_DEPTH;
 
-use super::registers::loops;
 use crate::code::{Callee, Code, Entries, Instruction, Routine, RoutineId};
 use crate::graph::{reachable, reversed, without_cycles};
 
@@ -38,7 +37,7 @@ impl Plan {
         }
         // Code that runs once and straight through is interpreted sooner than it is compiled.
         let repeats =
-            |&routine: &RoutineId| may_recur[routine] || !loops(&code.routines[routine]).is_empty();
+            |&routine: &RoutineId| may_recur[routine] || !code.routines[routine].loops().is_empty();
         let can_repeat = reachable(&callers, all().filter(repeats));
         let turns = entries.turns.iter().flatten().copied();
         let starts = turns.chain(entries.all().filter(|&entry| can_repeat[entry]));

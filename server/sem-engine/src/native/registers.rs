@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::code::{Instruction, Kind, Register, Routine};
+use crate::code::{Kind, Register, Routine};
 
 pub(super) struct Registers {
     writes: Vec<u32>,
@@ -29,10 +29,14 @@ impl Registers {
                 .push(collections_before[position] + usize::from(instruction.may_collect()));
         }
 
-        let loops = loops(routine);
+        let loops = routine.loops();
+        // The state keeps the object whose turn it is.
+        if let Some(acting) = routine.acting {
+            lives[acting.index()] = 0..0;
+        }
         let mut next_root = 0..;
         let root = |(life, kind): (&Range<usize>, &Kind)| {
-            if *kind != Kind::Reference {
+            if *kind != Kind::Reference || life.end == 0 {
                 return None;
             }
             // A register that lives into a loop is needed again in its next pass.
@@ -59,20 +63,4 @@ impl Registers {
     pub fn root_count(&self) -> usize {
         self.roots.iter().flatten().count()
     }
-}
-
-/// From each target of a backward jump to that jump.
-pub(super) fn loops(routine: &Routine) -> Vec<Range<usize>> {
-    let body = |(position, instruction): (usize, &Instruction)| match *instruction {
-        Instruction::Jump(target) | Instruction::Branch { target, .. } => {
-            Some(routine.target(target)..position).filter(|body| body.start <= position)
-        }
-        _ => None,
-    };
-    routine
-        .instructions
-        .iter()
-        .enumerate()
-        .filter_map(body)
-        .collect()
 }

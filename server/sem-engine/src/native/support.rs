@@ -4,13 +4,16 @@
 //! itself. None of them may unwind: a panic is carried over the machine code's frames.
 
 use std::any::Any;
+use std::marker::PhantomData;
+use std::mem::transmute;
+use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
 
 use simlens_sim::{Host, Interrupt, Stop};
 
 use super::Native;
-use crate::code::{Instruction, Operation, Routine, RoutineId, check_depth};
+use crate::code::{Instruction, Operation, Routine, check_depth};
 use crate::runtime::heap::WORD_BYTES;
 use crate::runtime::{Arguments, Failure, Outcome, State, Word};
 
@@ -30,14 +33,14 @@ pub(crate) struct Link {
 #[derive(Default)]
 pub(crate) struct Roots(Vec<Word>);
 
-/// A routine that the engine can call.
+/// A routine that the engine can call. It takes one argument or none.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<'a> {
-    pub(super) native: &'a Native,
-    pub(super) routine: RoutineId,
+    pub(super) address: NonZero<usize>,
+    pub(super) native: PhantomData<&'a Native>,
 }
 
-/// What one call of an entry has besides the state.
+/// What the calls of a [`Caller`] have besides the state.
 struct Session<'a> {
     host: &'a mut dyn Host,
     first_root: usize,
@@ -45,19 +48,24 @@ struct Session<'a> {
     panic: Option<Box<dyn Any + Send>>,
 }
 
-impl Entry<'_> {
-    /// The state must be that of a run of this very program.
+/// Calls any number of entries, for the price of setting up once.
+pub(crate) struct Caller<'a> {
+    pub state: &'a mut State,
+}
+
+impl Native {
+    /// The state must be that of a run of this very program, and `work` must end at a failure.
     #[inline(always)]
-    pub fn call(
-        self,
+    pub fn with_caller<T>(
+        &self,
         state: &mut State,
         roots: &mut Roots,
         host: &mut dyn Host,
-        argument: Word,
-    ) -> Outcome {
-        if roots.0.len() < self.native.root_words {
+        work: impl FnOnce(Caller<'_>) -> T,
+    ) -> T {
+        if roots.0.len() < self.root_words {
             // The system backs only the pages that come to be used.
-            roots.0 = vec![0; self.native.root_words];
+            roots.0 = vec![0; self.root_words];
         }
         let first_root = roots.0.as_mut_ptr().expose_provenance();
         let mut session = Session {
@@ -72,40 +80,50 @@ impl Entry<'_> {
             interrupt: state.budget.flag().as_ptr().expose_provenance(),
             session: (&raw mut session).expose_provenance(),
         };
-        let address = with_exposed_provenance::<()>(self.native.addresses[self.routine]);
-        // SAFETY: the address is that of finished code with this signature, which `native` keeps.
-        // The stack and the roots have room for the deepest nesting that the code allows.
-        let result = unsafe {
-            use std::mem::transmute;
-            type Plain = extern "C" fn(&mut State, usize) -> Word;
-            type Method = extern "C" fn(&mut State, usize, Word) -> Word;
-            match self.native.routines[self.routine].parameters {
-                0 => transmute::<*const (), Plain>(address)(state, 0),
-                _ => transmute::<*const (), Method>(address)(state, 0, argument),
-            }
-        };
-        if let Some(panic) = session.panic {
-            resume_unwind(panic);
-        }
-        session.failure.map_or(Ok(result), Err)
+        work(Caller { state })
     }
 }
 
-/// Asks the processor to bring an item into its cache, where it has a way to.
+impl Caller<'_> {
+    #[inline(always)]
+    pub fn call(&mut self, entry: Entry<'_>, argument: Word) -> Outcome {
+        type Code = extern "C" fn(&mut State, usize, Word) -> Word;
+        let address = with_exposed_provenance::<()>(entry.address.get());
+        // SAFETY: the address is that of finished code, which the entry's `Native` keeps. It has
+        // this signature, or ignores the last register. The stack and the roots have room for the
+        // deepest nesting that the code allows.
+        let result = unsafe { transmute::<*const (), Code>(address)(self.state, 0, argument) };
+        if self.state.link.has_failed {
+            Err(self.failure())
+        } else {
+            Ok(result)
+        }
+    }
+
+    #[cold]
+    fn failure(&mut self) -> Box<Failure> {
+        let session = session(self.state);
+        if let Some(panic) = session.panic.take() {
+            resume_unwind(panic);
+        }
+        session.failure.take().expect("a failure is recorded")
+    }
+}
+
+/// Asks the processor to bring an address into its cache, where it has a way to.
 #[inline]
-pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let _address = items.as_ptr().wrapping_add(index);
+pub(crate) fn prefetch(_address: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::without_provenance(_address));
     }
 }
 
 fn session<'a>(state: &State) -> &'a mut Session<'a> {
-    // SAFETY: only the machine code leads here, so `Entry::call` is waiting for it with the
-    // session on its stack. Each caller lets go of the reference before it asks again.
+    // SAFETY: only a `Caller` and the machine code lead here, so `with_caller` is waiting with
+    // the session on its stack. Each caller lets go of the reference before it asks again.
     unsafe { &mut *with_exposed_provenance_mut(state.link.session) }
 }
 

@@ -13,12 +13,15 @@ use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 use simlens_sim::MAX_CALL_DEPTH;
 
-use super::memory::QuietLoop;
-use super::registers::{Registers, loops};
+use super::hoist::QuietLoop;
+use super::registers::Registers;
 use super::{c_signature, support};
 use crate::code::{Callee, Instruction, Kind, Label, Register, Routine};
 use crate::runtime::heap::WORD_BYTES;
 use crate::runtime::{Schema, State, Word};
+
+/// Up to here, testing each arm is quicker than a table of jumps.
+const MOST_TESTED_ARMS: usize = 4;
 
 /// What the translations of all routines refer to.
 pub(super) struct Shared<'a> {
@@ -107,7 +110,7 @@ pub(super) fn translate<'a>(
 impl Translator<'_> {
     fn body(&mut self) {
         let mut falls_through = true;
-        let loops = loops(self.routine);
+        let loops = self.routine.loops();
         for (position, instruction) in self.routine.instructions.iter().enumerate() {
             self.position = position;
             self.quiet_loop.take_if(|quiet| quiet.end < position);
@@ -118,10 +121,10 @@ impl Translator<'_> {
                 self.builder.switch_to_block(block);
                 // Of loops that start together, the outermost ends last.
                 if let Some(body) = loops.iter().rfind(|body| body.start == position) {
-                    self.prepare_loop(body.clone());
-                    // Only the jumps back are still to come, and they skip the preparation.
+                    // Only the jumps back are still to come, and they skip what is hoisted.
                     let header = self.builder.create_block();
-                    self.builder.ins().jump(header, &[]);
+                    let entrance = self.builder.ins().jump(header, &[]);
+                    self.prepare_loop(body.clone(), entrance);
                     self.builder.switch_to_block(header);
                     self.blocks.insert(position, header);
                 }
@@ -179,13 +182,7 @@ impl Translator<'_> {
                 subject,
                 arms,
                 otherwise,
-            } => {
-                let mut switch = Switch::new();
-                arms.iter()
-                    .for_each(|&(word, label)| switch.set_entry(word.into(), self.block(label)));
-                let (subject, otherwise) = (self.read(*subject, I64), self.block(*otherwise));
-                switch.emit(&mut self.builder, subject, otherwise);
-            }
+            } => self.switch(*subject, arms, *otherwise),
             Instruction::Call {
                 to,
                 callee,
@@ -204,6 +201,24 @@ impl Translator<'_> {
             Instruction::Emit => _ = self.call_support(support::emit as *const (), &[]),
             Instruction::Point(_) => unreachable!("the debugger uses the interpreter"),
         }
+    }
+
+    fn switch(&mut self, subject: Register, arms: &[(Word, Label)], otherwise: Label) {
+        let (subject, otherwise) = (self.read(subject, I64), self.block(otherwise));
+        if arms.len() > MOST_TESTED_ARMS {
+            let mut switch = Switch::new();
+            arms.iter()
+                .for_each(|&(word, label)| switch.set_entry(word.into(), self.block(label)));
+            return switch.emit(&mut self.builder, subject, otherwise);
+        }
+        for &(word, label) in arms {
+            let (word, target) = (self.word(word), self.block(label));
+            let is_equal = self.builder.ins().icmp(IntCC::Equal, subject, word);
+            let next = self.builder.create_block();
+            self.builder.ins().brif(is_equal, target, &[], next, &[]);
+            self.enter(next);
+        }
+        self.builder.ins().jump(otherwise, &[]);
     }
 
     fn call(&mut self, callee: Callee, arguments: &[Register], nesting: u32) -> Value {

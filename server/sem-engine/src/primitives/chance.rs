@@ -1,3 +1,5 @@
+use std::num::NonZero;
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
@@ -10,7 +12,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("low", Integer), ("high", Integer)],
         Integer,
         "A uniformly chosen integer from `low` to `high`, both included.",
-        Helper(helper!(integer)),
+        Helper(helper!(integer, integer_at_once)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -34,9 +36,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("p", Double)],
         Boolean,
         "True with probability `p`.",
-        Helper(helper!(|state, [p, ..]| Ok((state.random.unit()
-            < double(p))
-        .into()))),
+        Helper(helper!(chance, chance_at_once)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -44,7 +44,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("list", Sequence(&A))],
         A,
         "A uniformly chosen element. With none, it is an error.",
-        Helper(helper!(element)),
+        Helper(helper!(element, element_at_once)),
     )
     .with(Effect::ChangesState),
     Primitive::added(
@@ -64,6 +64,21 @@ fn integer(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
         return no_range("RandomInteger", low, high);
     }
     Ok(state.random.integer(low, high) as Word)
+}
+
+#[inline]
+fn integer_at_once(state: &mut State, [low, high, ..]: Arguments) -> Option<Word> {
+    let width = u32::try_from((high as i64).checked_sub(low as i64)?).ok()?;
+    Some(low.wrapping_add(state.random.below_at_once(u64::from(width) + 1)?))
+}
+
+fn chance(state: &mut State, [p, ..]: Arguments) -> Outcome {
+    Ok((state.random.unit() < double(p)).into())
+}
+
+#[inline]
+fn chance_at_once(state: &mut State, [p, ..]: Arguments) -> Option<Word> {
+    Some((state.random.unit_at_once()? < double(p)).into())
 }
 
 #[inline]
@@ -93,6 +108,13 @@ fn element(state: &mut State, [list, ..]: Arguments) -> Outcome {
         [] => fault("`RandomElement` was given an empty list"),
         elements => Ok(elements[state.random.index(elements.len())]),
     }
+}
+
+#[inline]
+fn element_at_once(state: &mut State, [list, ..]: Arguments) -> Option<Word> {
+    let elements = state.heap.list(list);
+    let count = NonZero::new(elements.len() as u64)?;
+    Some(elements[state.random.below_at_once(count.get())? as usize])
 }
 
 fn shuffle(state: &mut State, [shuffled, list, ..]: Arguments) -> Outcome {

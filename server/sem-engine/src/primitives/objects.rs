@@ -41,7 +41,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("class", Class), ("first_flag", Boolean), ("second_flag", Boolean)],
         List(&Object),
         "The living objects of a class, oldest first, the caller included. The flags have no effect.",
-        Filler(helper!(all_of_class)),
+        Finder(helper!(all_of_class)),
     ).counted_by(count_of_class),
     Primitive::added(
         "Spawn",
@@ -56,14 +56,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Void,
         "Removes an object. Nothing happens if it is removed already.",
         Helper(helper!(kill)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::Removes),
     Primitive::added(
         "Suicide",
         &[],
         Void,
         "Removes the current object, which still finishes its turn.",
         Helper(helper!(suicide)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::Removes),
     Primitive::added(
         "IsAlive",
         &[("obj", Object)],

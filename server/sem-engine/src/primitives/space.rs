@@ -6,7 +6,7 @@ use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::{ClassId, Type};
 use crate::runtime::space::Map;
 use crate::runtime::word::double;
-use crate::runtime::{Arguments, Outcome, State, helper};
+use crate::runtime::{Arguments, Outcome, State, Word, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -77,14 +77,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("x", Double), ("y", Double)],
         Void,
         "Moves the current object.",
-        Helper(helper!(move_to)),
+        Helper(helper!(move_to, move_unwatched)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "Neighbors",
         &[("class", Class), ("radius", Double)],
         List(&Object),
         "The other objects of a class whose position is at most `radius` from the current object's.",
-        Filler(helper!(neighbors)),
+        Finder(helper!(neighbors)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "DeltaX",
@@ -119,21 +119,21 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("i", Integer), ("j", Integer)],
         Void,
         "Moves the current object to the middle of the cell in column `i` and row `j`.",
-        Helper(helper!(move_to_cell)),
+        Helper(helper!(move_to_cell, move_to_cell_unwatched)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "ObjectsAt",
         &[("class", Class), ("i", Integer), ("j", Integer)],
         List(&Object),
         "The objects of a class in a cell.",
-        Filler(helper!(objects_at)),
+        Finder(helper!(objects_at, objects_at_once)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "GridNeighbors",
         &[("class", Class), ("r", Integer)],
         List(&Object),
         "The objects of a class in the other cells at most `r` columns and rows from the current object's.",
-        Filler(helper!(grid_neighbors)),
+        Finder(helper!(grid_neighbors, grid_neighbors_at_once)),
     ).with(Effect::ChangesState),
     Primitive::added(
         "SetCellColor",
@@ -210,6 +210,19 @@ fn move_to_cell(state: &mut State, [column, row, ..]: Arguments) -> Outcome {
     state.move_to(state.current_object()?, middle).map(|()| 0)
 }
 
+#[inline]
+fn move_unwatched(state: &mut State, [x, y, ..]: Arguments) -> Option<Word> {
+    let position = [double(x), double(y)];
+    state.space.map.holds(position).then_some(())?;
+    state.move_unwatched(position).map(|()| 0)
+}
+
+#[inline]
+fn move_to_cell_unwatched(state: &mut State, [column, row, ..]: Arguments) -> Option<Word> {
+    let middle = (state.space.map).middle_of_whole([column as i64, row as i64])?;
+    state.move_unwatched(middle).map(|()| 0)
+}
+
 fn distance(state: &mut State, [first, second, ..]: Arguments) -> Outcome {
     let shape = |object| -> Outcome<_> {
         let object = state.usable(object)?;
@@ -254,5 +267,19 @@ fn objects_at(state: &mut State, [list, class, column, row]: Arguments) -> Outco
 fn grid_neighbors(state: &mut State, [list, class, reach, _]: Arguments) -> Outcome {
     state
         .grid_neighbors(list, ClassId(class as u32), reach as i64)
+        .map(|()| 0)
+}
+
+#[inline]
+fn objects_at_once(state: &mut State, [list, class, column, row]: Arguments) -> Option<Word> {
+    state
+        .objects_at_once(list, ClassId(class as u32), [column as i64, row as i64])
+        .map(|()| 0)
+}
+
+#[inline]
+fn grid_neighbors_at_once(state: &mut State, [list, class, reach, _]: Arguments) -> Option<Word> {
+    state
+        .grid_neighbors_at_once(list, ClassId(class as u32), reach as i64)
         .map(|()| 0)
 }

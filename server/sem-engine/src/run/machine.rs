@@ -6,7 +6,7 @@ use simlens_sim::{Fault, Host, Stop};
 use crate::code::RoutineId;
 use crate::debug::Inspector;
 use crate::interpreter::{Context, Interpreter, Pause};
-use crate::native::{Native, Roots};
+use crate::native::{Caller, Native, Roots};
 use crate::program::Compiled;
 use crate::runtime::{Cause, Failure, Object, Outcome, State, Word};
 
@@ -32,10 +32,15 @@ pub(super) struct Scratch {
 impl Machine<'_> {
     #[inline(always)]
     pub fn call(&mut self, routine: RoutineId, argument: Word) -> Outcome {
-        match self.native.and_then(|native| native.entry(routine)) {
-            Some(entry) => entry.call(self.state, &mut self.scratch.roots, self.host, argument),
+        match (self.native).and_then(|native| Some((native, native.entry(routine)?))) {
+            Some((native, entry)) => self.natively(native, |mut caller| caller.call(entry, argument)),
             None => self.interpret(routine, argument),
         }
+    }
+
+    #[inline(always)]
+    pub fn natively<T>(&mut self, native: &Native, work: impl FnOnce(Caller<'_>) -> T) -> T {
+        native.with_caller(self.state, &mut self.scratch.roots, self.host, work)
     }
 
     #[inline(never)]

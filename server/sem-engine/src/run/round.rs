@@ -1,16 +1,30 @@
 //! The order of a round, and its turns.
 
+use std::ops::Range;
+
+use super::lookahead::Lookahead;
 use super::machine::Machine;
 use crate::ir::ClassId;
-use crate::native::prefetch;
+use crate::native::{Caller, Entry};
 use crate::runtime::{Object, Outcome, State};
 
 /// A debugged run rests after this many turns, so that the debugger can take a checkpoint.
 const TURNS_BETWEEN_RESTS: usize = 1024;
 
-/// With more agents than this, each is fetched into the processor's cache before its turn.
-const CACHED_AGENTS: usize = 1024;
-const LOOKAHEAD: usize = 12;
+/// One way to run the code of a turn.
+trait Actor {
+    fn state(&mut self) -> &mut State;
+
+    /// The object's class must be one that takes turns.
+    fn act(&mut self, object: Object) -> Outcome;
+}
+
+/// For a model whose turns are all machine code.
+struct NativeActor<'a> {
+    caller: Caller<'a>,
+    /// By class.
+    turns: &'a [Option<Entry<'a>>],
+}
 
 impl Machine<'_> {
     pub(super) fn begin_round(&mut self, time: u64) -> Outcome<()> {
@@ -18,7 +32,11 @@ impl Machine<'_> {
         self.state.time = time as f64;
         self.state.post.ring(time);
         self.draw_order();
-        self.take_turn(self.state.world)
+        let world = self.state.world;
+        match self.compiled.entries.turns[world.class().index()] {
+            Some(_) => take_turn(self, world),
+            None => Ok(()),
+        }
     }
 
     /// Each class of `SetUpdateOrder` is shuffled by itself, and then all others together.
@@ -64,50 +82,84 @@ impl Machine<'_> {
         } else {
             agents
         };
-        for position in first..end {
-            if self.state.ending.is_some() {
-                return Ok(true);
-            }
-            if agents > CACHED_AGENTS && position + LOOKAHEAD < agents {
-                self.fetch(self.state.order[position + LOOKAHEAD]);
-                // By now this one's position has arrived.
-                let sooner = self.state.order[position + LOOKAHEAD / 2];
-                self.state
-                    .space
-                    .fetch_cells(|| self.state.objects.position(sooner));
-            }
-            self.state.next_turn = position + 1;
-            self.take_turn(self.state.order[position])?;
-        }
+        let lookahead = Lookahead::new(self.compiled, self.state);
+        match self.native.zip(self.native_turns()) {
+            Some((native, turns)) => self.natively(native, |caller| {
+                let turns = &turns;
+                take_each(&mut NativeActor { caller, turns }, first..end, lookahead)
+            }),
+            None => take_each(self, first..end, lookahead),
+        }?;
         Ok(end == agents || self.state.ending.is_some())
     }
+}
 
-    #[inline]
-    fn fetch(&self, object: Object) {
-        let (objects, class, slot) = (&self.state.objects, object.class(), object.slot());
-        let table = objects.table(class);
-        prefetch(&table.flags, slot);
-        prefetch(&table.stages, slot);
-        prefetch(&table.positions, slot);
-        for column in &self.compiled.busy_columns[class.index()] {
-            if column.is_narrow {
-                prefetch(&objects.bytes[column.index(class)], slot);
-            } else {
-                prefetch(&objects.words[column.index(class)], slot);
-            }
+impl<'a> Machine<'a> {
+    fn native_turns(&self) -> Option<Vec<Option<Entry<'a>>>> {
+        let native = self.native?;
+        let entry = |turn: &Option<_>| match *turn {
+            Some(turn) => native.entry(turn).map(Some),
+            None => Some(None),
+        };
+        self.compiled.entries.turns.iter().map(entry).collect()
+    }
+}
+
+#[inline(never)]
+fn take_each(
+    actor: &mut impl Actor,
+    positions: Range<usize>,
+    lookahead: Option<Lookahead>,
+) -> Outcome<()> {
+    for position in positions {
+        let state = actor.state();
+        if state.ending.is_some() {
+            break;
         }
+        if let Some(lookahead) = &lookahead {
+            lookahead.fetch(state, position);
+        }
+        state.next_turn = position + 1;
+        let object = state.order[position];
+        take_turn(actor, object)?;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn take_turn(actor: &mut impl Actor, object: Object) -> Outcome<()> {
+    let state = actor.state();
+    if !state.objects.is_alive(object) {
+        return Ok(());
+    }
+    (state.acting, state.current) = (object, object);
+    state.poll()?;
+    actor.act(object)?;
+    actor.state().let_go(object);
+    Ok(())
+}
+
+impl Actor for Machine<'_> {
+    fn state(&mut self) -> &mut State {
+        self.state
+    }
+
+    fn act(&mut self, object: Object) -> Outcome {
+        let turn = self.compiled.entries.turns[object.class().index()];
+        self.call(turn.expect("its class takes turns"), object.0)
+    }
+}
+
+impl Actor for NativeActor<'_> {
+    #[inline(always)]
+    fn state(&mut self) -> &mut State {
+        self.caller.state
     }
 
     #[inline(always)]
-    fn take_turn(&mut self, object: Object) -> Outcome<()> {
-        let turn = self.compiled.entries.turns[object.class().index()];
-        let Some(turn) = turn.filter(|_| self.state.objects.is_alive(object)) else {
-            return Ok(());
-        };
-        (self.state.acting, self.state.current) = (object, object);
-        self.state.poll()?;
-        self.call(turn, object.0)?;
-        self.state.let_go(object);
-        Ok(())
+    fn act(&mut self, object: Object) -> Outcome {
+        let turn = self.turns[object.class().index()];
+        self.caller
+            .call(turn.expect("its class takes turns"), object.0)
     }
 }

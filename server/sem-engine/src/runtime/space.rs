@@ -29,7 +29,7 @@ pub(crate) struct Space {
     pub map: Map,
     /// By class.
     indexes: Vec<Indexes>,
-    /// The class and the reach of the latest question to a large table of cells.
+    /// The class and the reach of the latest question to a table of cells.
     latest_question: Option<(ClassId, i64)>,
     occupancy: Option<Occupancy>,
     /// Whether a run view is watching. Only then are cells painted.
@@ -90,14 +90,10 @@ impl Space {
         }
     }
 
-    /// Fetches into the cache the cells that the same question would need at a position.
-    #[inline]
-    pub fn fetch_cells(&self, position: impl FnOnce() -> [f64; 2]) {
-        if let Some((class, reach)) = self.latest_question
-            && let Some(cells) = &self.indexes[class.index()].cells
-        {
-            cells.fetch(&self.map, position(), reach);
-        }
+    /// What the latest question would read of a table of cells, if it were asked somewhere else.
+    pub fn latest_reading(&self) -> Option<(&[u32], i64)> {
+        let (class, reach) = self.latest_question?;
+        Some((self.indexes[class.index()].cells.as_ref()?.heads(), reach))
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -122,6 +118,21 @@ impl State {
         Ok(())
     }
 
+    /// Moves the current object to a position on the map, if no index needs to hear of it.
+    #[inline]
+    pub fn move_unwatched(&mut self, position: [f64; 2]) -> Option<()> {
+        let (class, slot) = (self.current.class().index(), self.current.slot());
+        let indexes = self.space.indexes.get(class)?;
+        let is_watched = indexes.cells.as_ref().is_some_and(Cells::is_current)
+            || !indexes.levels.is_empty()
+            || self.space.occupancy.is_some();
+        if is_watched {
+            return None;
+        }
+        *self.objects.tables.get_mut(class)?.positions.get_mut(slot)? = position;
+        Some(())
+    }
+
     /// Also brings the objects that exist onto the new map.
     pub fn set_map(&mut self, map: Map) -> Outcome<()> {
         if map == self.space.map {
@@ -130,6 +141,7 @@ impl State {
         let space = &mut self.space;
         space.map = map;
         space.occupancy = None;
+        space.latest_question = None;
         space
             .painted
             .retain(|&cell, _| map.find_cell(cell) == Some(cell));

@@ -186,7 +186,8 @@ impl State {
             self.order[self.next_turn..]
                 .iter()
                 .chain([&self.world, &self.current, &self.acting]);
-        marker.keep(self, waiting.map(|object| object.0));
+        let removed = waiting.filter(|&&object| !self.objects.is_alive(object));
+        marker.keep(self, removed.map(|object| object.0));
         marker.keep(
             self,
             (0..self.schema.scratch_lists).map(|slot| Tag::List.with(slot)),

@@ -95,7 +95,7 @@ impl Levels {
         list: Word,
         map: &Map,
         table: &mut Table,
-        search: Search<impl Fn(Object, [f64; 2]) -> bool>,
+        search: Search<impl Fn(Object, [f64; 2]) -> bool + Copy>,
     ) -> Outcome<()> {
         let width = search.reach.clamp(WIDTHS.start, WIDTHS.end);
         let fits = |level: &Level| width <= level.width * FIT && level.width <= width * FIT;
@@ -261,31 +261,42 @@ impl Level {
         heap: &mut Heap,
         list: Word,
         map: &Map,
-        search: &Search<impl Fn(Object, [f64; 2]) -> bool>,
+        search: &Search<impl Fn(Object, [f64; 2]) -> bool + Copy>,
     ) -> Outcome<()> {
         heap.list_mut(list).clear();
-        let mut gather = |entries: &[Entry]| -> Outcome<()> {
-            let found = heap.reserve(list, entries.len())?;
-            let (spare, mut count) = (found.spare(), 0);
-            for entry in entries {
-                spare[count] = entry.object.0;
-                count += usize::from((search.test)(entry.object, entry.position));
-            }
-            found.length += count;
-            Ok(())
-        };
         let columns = self.spans(map, 0, search.middle[0], search.reach);
         let rows = self.spans(map, 1, search.middle[1], search.reach);
         let size = |[a, b]: &[Range<i64>; 2]| a.end.saturating_sub(a.start).saturating_add(b.end);
         if size(&columns).saturating_mul(size(&rows)) > self.buckets.len() as i64 {
-            return self.buckets.iter().try_for_each(|entries| gather(entries));
+            return sift(heap, list, &self.buckets, search.test);
         }
-        for row in rows.into_iter().flatten() {
-            for column in columns[0].clone().chain(columns[1].clone()) {
-                if let Some(bucket) = self.find([column, row]) {
-                    gather(&self.buckets[bucket as usize])?;
+        for span in rows {
+            for row in span {
+                for span in columns.iter().filter(|span| !span.is_empty()) {
+                    self.gather_row(heap, list, row, span.clone(), search.test)?;
                 }
             }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn gather_row(
+        &self,
+        heap: &mut Heap,
+        list: Word,
+        row: i64,
+        columns: Range<i64>,
+        test: impl Fn(Object, [f64; 2]) -> bool + Copy,
+    ) -> Outcome<()> {
+        let Some(directory) = &self.directory else {
+            let first = row * (self.last[0] + 1);
+            let span = (first + columns.start) as usize..(first + columns.end) as usize;
+            return sift(heap, list, &self.buckets[span], test);
+        };
+        for &bucket in columns.filter_map(|column| directory.get(&[column, row])) {
+            let bucket = std::slice::from_ref(&self.buckets[bucket as usize]);
+            sift(heap, list, bucket, test)?;
         }
         Ok(())
     }
@@ -295,4 +306,24 @@ impl Level {
         let buckets = self.buckets.len() * size_of::<Vec<Entry>>();
         self.places.len() * ENTRY_BYTES + buckets + keys * size_of::<([i64; 2], u32)>()
     }
+}
+
+/// Appends to a list the objects in these buckets that pass a test.
+#[inline(always)]
+fn sift(
+    heap: &mut Heap,
+    list: Word,
+    buckets: &[Vec<Entry>],
+    test: impl Fn(Object, [f64; 2]) -> bool,
+) -> Outcome<()> {
+    let found = heap.reserve(list, buckets.iter().map(Vec::len).sum())?;
+    let (spare, mut count) = (found.spare(), 0);
+    for entries in buckets {
+        for entry in entries {
+            spare[count] = entry.object.0;
+            count += usize::from(test(entry.object, entry.position));
+        }
+    }
+    found.length += count;
+    Ok(())
 }

@@ -1,11 +1,8 @@
 use super::Map;
 use crate::ir::ClassId;
-use crate::native::prefetch;
-use crate::runtime::heap::Heap;
+use crate::runtime::heap::{Heap, List};
 use crate::runtime::objects::Table;
 use crate::runtime::{Object, Outcome, Word};
-
-const CACHED_CELLS: usize = 1 << 16;
 
 /// A slot plus 1, so that 0 is none.
 type Link = u32;
@@ -51,6 +48,11 @@ impl Cells {
             self.fill(map, table);
         }
         self.patience = self.full_patience;
+    }
+
+    #[inline]
+    pub fn is_current(&self) -> bool {
+        self.patience > 0
     }
 
     #[inline(never)]
@@ -108,6 +110,19 @@ impl Cells {
         Ok(())
     }
 
+    /// As [`Self::gather_cell`], unless the list has too little room.
+    #[inline]
+    pub fn gather_cell_at_once(&mut self, found: &mut List, cell: usize) -> Option<()> {
+        let (room, mut link, mut count) = (found.all_room(), *self.heads.get(cell)?, 0);
+        while link != 0 {
+            *room.get_mut(count)? = self.origin + Word::from(link);
+            link = self.links.get(link as usize)?[0];
+            count += 1;
+        }
+        (found.length, self.patience) = (count, self.full_patience);
+        Some(())
+    }
+
     /// Fills a list with the objects of the cells around `middle`.
     #[inline]
     pub fn gather_around(
@@ -120,18 +135,12 @@ impl Cells {
     ) -> Outcome<()> {
         let side = 2 * reach as usize + 1;
         let found = heap.refill(list, side * side)?;
-        let own_cell = map.number_of(middle);
-        let own = std::mem::take(&mut self.heads[own_cell]);
-        let is_inside =
-            |axis: usize| middle[axis] >= reach && middle[axis] + reach <= map.axes[axis].last_cell;
-        let (columns, spare) = (map.cells_along(0) as usize, found.spare());
-        found.length = match (is_inside(0) && is_inside(1), side) {
-            (true, 3) => self.heads_of_square::<3>(own_cell, columns, spare),
-            (true, 5) => self.heads_of_square::<5>(own_cell, columns, spare),
-            (true, 7) => self.heads_of_square::<7>(own_cell, columns, spare),
-            _ => self.heads_around(map, middle, reach, spare),
-        };
-        self.heads[own_cell] = own;
+        if self.gather_square(found, map, middle, reach).is_none() {
+            let own_cell = map.number_of(middle);
+            let own = std::mem::take(&mut self.heads[own_cell]);
+            found.length = self.heads_around(map, middle, reach, found.spare());
+            self.heads[own_cell] = own;
+        }
         if self.followers > 0 {
             self.gather_followers(heap, list)
         } else {
@@ -139,20 +148,63 @@ impl Cells {
         }
     }
 
-    /// [`Self::heads_around`] for a small square that no edge cuts, so that its loops unroll.
+    /// As [`Self::gather_around`], for a small square where no cell holds two objects.
     #[inline]
-    fn heads_of_square<const SIDE: usize>(
+    pub fn gather_around_at_once(
+        &mut self,
+        found: &mut List,
+        map: &Map,
+        middle: [i64; 2],
+        reach: i64,
+    ) -> Option<()> {
+        (self.followers == 0).then_some(())?;
+        self.gather_square(found, map, middle, reach)?;
+        self.patience = self.full_patience;
+        Some(())
+    }
+
+    /// [`Self::heads_around`] for a small square that no edge cuts, so that its loops unroll.
+    #[inline(always)]
+    fn gather_square(
         &self,
-        middle: usize,
+        found: &mut List,
+        map: &Map,
+        middle: [i64; 2],
+        reach: i64,
+    ) -> Option<()> {
+        let is_inside =
+            |axis: usize| middle[axis] >= reach && middle[axis] + reach <= map.axes[axis].last_cell;
+        (is_inside(0) && is_inside(1)).then_some(())?;
+        let corner = map.number_of(middle.map(|along| along - reach));
+        let (heads, columns) = (self.heads.get(corner..)?, map.cells_along(0) as usize);
+        let room = found.all_room();
+        found.length = match reach {
+            1 => self.heads_of_square::<3, 9>(heads, columns, room.first_chunk_mut()?),
+            2 => self.heads_of_square::<5, 25>(heads, columns, room.first_chunk_mut()?),
+            3 => self.heads_of_square::<7, 49>(heads, columns, room.first_chunk_mut()?),
+            _ => None,
+        }?;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn heads_of_square<const SIDE: usize, const AREA: usize>(
+        &self,
+        heads: &[Link],
         columns: usize,
-        found: &mut [Word],
-    ) -> usize {
-        let (corner, mut count) = (middle - SIDE / 2 * (columns + 1), 0);
+        found: &mut [Word; AREA],
+    ) -> Option<usize> {
+        let mut count = 0;
         for row in 0..SIDE {
-            let heads = &self.heads[corner + row * columns..][..SIDE];
-            count += self.write_heads(heads, &mut found[count..][..SIDE]);
+            let heads: &[Link; SIDE] = heads.get(row * columns..)?.first_chunk()?;
+            for (column, &head) in heads.iter().enumerate() {
+                if [row, column] != [SIDE / 2; 2] {
+                    *found.get_mut(count)? = self.origin + Word::from(head);
+                    count += usize::from(head != 0);
+                }
+            }
         }
-        count
+        Some(count)
     }
 
     /// Writes the first object of each cell, and gives their number.
@@ -204,21 +256,8 @@ impl Cells {
         Ok(())
     }
 
-    /// Whether its cells are unlikely to stay in the processor's cache.
-    #[inline]
-    pub fn is_large(&self) -> bool {
-        self.heads.len() > CACHED_CELLS
-    }
-
-    #[inline]
-    pub fn fetch(&self, map: &Map, position: [f64; 2], reach: i64) {
-        if self.patience > 0 {
-            let (middle, columns) = (map.cell_number(position) as i64, map.cells_along(0));
-            // An agent often takes a step before it asks.
-            for row in -reach.max(1)..reach.max(1) + 1 {
-                prefetch(&self.heads, (middle + row * columns) as usize);
-            }
-        }
+    pub fn heads(&self) -> &[Link] {
+        &self.heads
     }
 
     pub fn bytes(&self) -> usize {

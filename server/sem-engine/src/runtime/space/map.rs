@@ -24,6 +24,8 @@ pub(crate) struct Axis {
     /// An offset that is longer than this has a shorter way round.
     pub half_period: f64,
     pub last_cell: i64,
+    /// How many cells from 0 on are 1 wide. None counts on an endless map.
+    whole_cells: u64,
 }
 
 impl Axis {
@@ -34,6 +36,7 @@ impl Axis {
             period,
             half_period: period / 2.0,
             last_cell: length.ceil() as i64 - 1,
+            whole_cells: length as u64,
         }
     }
 
@@ -70,6 +73,7 @@ impl Map {
             period: endless,
             half_period: endless,
             last_cell: i64::MAX,
+            whole_cells: 0,
         };
         Self {
             axes: [axis; 2],
@@ -93,14 +97,20 @@ impl Map {
         })
     }
 
+    /// Whether an object can stand at a position just as it is.
+    #[inline]
+    pub fn holds(&self, [x, y]: [f64; 2]) -> bool {
+        let least = if self.is_bounded { 0.0 } else { f64::MIN };
+        x >= least && x < self.axes[0].length && y >= least && y < self.axes[1].length
+    }
+
     /// Where an object comes to stand that is sent to a position.
     #[inline]
-    pub fn place(&self, [x, y]: [f64; 2]) -> Outcome<[f64; 2]> {
-        let least = if self.is_bounded { 0.0 } else { f64::MIN };
-        if x >= least && x < self.axes[0].length && y >= least && y < self.axes[1].length {
-            Ok([x, y])
+    pub fn place(&self, position: [f64; 2]) -> Outcome<[f64; 2]> {
+        if self.holds(position) {
+            Ok(position)
         } else {
-            self.bring_back([x, y])
+            self.bring_back(position)
         }
     }
 
@@ -147,6 +157,18 @@ impl Map {
         self.is_torus.then(|| [wrapped(0), wrapped(1)])
     }
 
+    /// Whether a cell is on a bounded map, and is not cut by its edge.
+    #[inline]
+    pub fn is_whole(&self, [column, row]: [i64; 2]) -> bool {
+        (column as u64) < self.axes[0].whole_cells && (row as u64) < self.axes[1].whole_cells
+    }
+
+    #[inline]
+    pub fn middle_of_whole(&self, cell: [i64; 2]) -> Option<[f64; 2]> {
+        self.is_whole(cell)
+            .then(|| cell.map(|start| start as f64 + 0.5))
+    }
+
     /// The last cell of a row is narrower than the others if the width is no whole number.
     #[inline(always)]
     pub fn middle_of(&self, cell: [i64; 2]) -> [f64; 2] {
@@ -183,12 +205,17 @@ impl Map {
         usize::try_from(cells).ok().filter(|&cells| cells <= most)
     }
 
+    /// As [`Self::cell`], on a map that is small enough for a table.
+    #[inline]
+    pub fn cell_of_table(&self, position: [f64; 2]) -> [i64; 2] {
+        // No coordinate is negative here, so truncating rounds down.
+        [0, 1].map(|axis| i64::from(position[axis] as u32).min(self.axes[axis].last_cell))
+    }
+
     /// The position's cell in such a table.
     #[inline]
     pub fn cell_number(&self, position: [f64; 2]) -> usize {
-        // No coordinate on a bounded map is negative, so truncating rounds down.
-        let along = |axis: usize| (position[axis] as i64).min(self.axes[axis].last_cell);
-        self.number_of([along(0), along(1)])
+        self.number_of(self.cell_of_table(position))
     }
 
     #[inline]

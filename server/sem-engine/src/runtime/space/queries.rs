@@ -4,6 +4,7 @@ use super::buckets::Search;
 use super::cells::Cells;
 use super::occupancy::Occupancy;
 use crate::ir::ClassId;
+use crate::runtime::word::index;
 use crate::runtime::{Object, Outcome, State, Word, fault};
 
 /// Further than this, looking at each cell can cost far more than the answer.
@@ -47,6 +48,14 @@ impl State {
         self.search_cell(list, class, cell)
     }
 
+    #[inline]
+    pub fn objects_at_once(&mut self, list: Word, class: ClassId, cell: [i64; 2]) -> Option<()> {
+        let map = &self.space.map;
+        let cells = self.space.indexes.get_mut(class.index())?.cells.as_mut()?;
+        (cells.is_current() && map.is_whole(cell)).then_some(())?;
+        cells.gather_cell_at_once(self.heap.lists.get_mut(index(list))?, map.number_of(cell))
+    }
+
     #[inline(never)]
     fn search_cell(&mut self, list: Word, class: ClassId, cell: [i64; 2]) -> Outcome<()> {
         let map = self.space.map;
@@ -75,6 +84,16 @@ impl State {
             }
         }
         self.search_around_cell(list, class, own, reach)
+    }
+
+    #[inline]
+    pub fn grid_neighbors_at_once(&mut self, list: Word, class: ClassId, reach: i64) -> Option<()> {
+        let map = &self.space.map;
+        let cells = self.space.indexes.get_mut(class.index())?.cells.as_mut()?;
+        (cells.is_current() && (1..=LONGEST_CELL_REACH).contains(&reach)).then_some(())?;
+        let table = self.objects.tables.get(self.current.class().index())?;
+        let own = map.cell_of_table(*table.positions.get(self.current.slot())?);
+        cells.gather_around_at_once(self.heap.lists.get_mut(index(list))?, map, own, reach)
     }
 
     #[inline(never)]
@@ -161,7 +180,7 @@ impl State {
         }
         if let Some(cells) = cells {
             cells.refresh(map, table);
-            self.space.latest_question = cells.is_large().then_some((class, reach));
+            self.space.latest_question = Some((class, reach));
         }
         Ok(())
     }
@@ -170,7 +189,7 @@ impl State {
     fn search(
         &mut self,
         list: Word,
-        search: Search<impl Fn(Object, [f64; 2]) -> bool>,
+        search: Search<impl Fn(Object, [f64; 2]) -> bool + Copy>,
     ) -> Outcome<()> {
         let levels = &mut self.space.indexes[search.class.index()].levels;
         levels.gather(

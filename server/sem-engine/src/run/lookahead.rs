@@ -1,0 +1,173 @@
+//! Brings what the next turns will read into the processor's cache. Agents act in random order, so
+//! in a large model each turn would otherwise wait for memory. No result depends on any of this.
+
+use crate::code::{Instruction, Operation, Routine};
+use crate::ir::{ClassId, GlobalId, Model};
+use crate::native::prefetch;
+use crate::program::Compiled;
+use crate::runtime::word::Tag;
+use crate::runtime::{Column, Object, State, Word};
+
+/// Fewer agents and cells than these stay in the cache by themselves.
+const CACHED_AGENTS: usize = 1 << 12;
+const CACHED_CELLS: usize = 1 << 16;
+/// Work is done for this many turns at a time.
+const BATCH: usize = 8;
+const MOST_COLUMNS: usize = 6;
+const MOST_LAYERS: usize = 2;
+
+/// The first few things that a class's turn is seen to use.
+#[derive(Default)]
+pub(crate) struct Habits {
+    /// The object's own variables.
+    columns: Vec<Column>,
+    lists: Vec<GlobalId>,
+    asks_cells: bool,
+}
+
+/// The addresses here go out of date when a vector grows, which only wastes some fetches.
+pub(super) struct Lookahead {
+    /// By class.
+    plans: Vec<Plan>,
+}
+
+#[derive(Default)]
+struct Plan {
+    by_slot: Vec<Stream>,
+    /// Each with the number of rows that are read to either side of the object's own.
+    by_cell: Vec<(Stream, i64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Stream {
+    address: usize,
+    item_bytes: usize,
+}
+
+impl Habits {
+    pub fn of(turn: &Routine, model: &Model) -> Self {
+        let mut habits = Self {
+            asks_cells: turn.finds_objects,
+            ..Self::default()
+        };
+        for instruction in &turn.instructions {
+            let Instruction::Apply {
+                operation,
+                operands,
+                ..
+            } = instruction
+            else {
+                continue;
+            };
+            match *operation {
+                Operation::Get(column) | Operation::Set(column)
+                    if turn.acting == Some(operands[0]) && !habits.columns.contains(&column) =>
+                {
+                    habits.columns.push(column);
+                }
+                Operation::Global(global) | Operation::FixedGlobal(global)
+                    if model.globals[global.index()].ty.has_content()
+                        && !habits.lists.contains(&global) =>
+                {
+                    habits.lists.push(global);
+                }
+                _ => {}
+            }
+        }
+        habits.columns.truncate(MOST_COLUMNS);
+        habits
+    }
+}
+
+impl Lookahead {
+    pub fn new(compiled: &Compiled, state: &State) -> Option<Self> {
+        let plan = |(class, habits)| Plan::new(state, class, habits);
+        let classes = (0..).map(ClassId).zip(&compiled.habits);
+        (state.order.len() > CACHED_AGENTS).then(|| Self {
+            plans: classes.map(plan).collect(),
+        })
+    }
+
+    /// To be called before each turn, with its position in the round's order.
+    #[inline(always)]
+    pub fn fetch(&self, state: &State, position: usize) {
+        if position.is_multiple_of(BATCH)
+            && let Some(coming) = state.order.get(position + BATCH..position + 3 * BATCH)
+        {
+            self.fetch_batch(state, coming);
+        }
+    }
+
+    #[inline(never)]
+    fn fetch_batch(&self, state: &State, coming: &[Object]) {
+        let (sooner, later) = coming.split_at(BATCH);
+        for object in later {
+            for stream in &self.plans[object.class().index()].by_slot {
+                stream.fetch(object.slot());
+            }
+        }
+        // By now the positions of these have arrived.
+        let map = &state.space.map;
+        for &object in sooner {
+            let streams = &self.plans[object.class().index()].by_cell;
+            if streams.is_empty() {
+                continue;
+            }
+            let middle = map.cell_number(state.objects.position(object)) as i64;
+            for &(stream, reach) in streams {
+                for row in -reach..reach + 1 {
+                    stream.fetch(middle.wrapping_add(row.wrapping_mul(map.cells_along(0))) as usize);
+                }
+            }
+        }
+    }
+}
+
+impl Plan {
+    fn new(state: &State, class: ClassId, habits: &Habits) -> Self {
+        let (objects, table) = (&state.objects, state.objects.table(class));
+        let mut by_slot = vec![
+            Stream::of(&table.flags),
+            Stream::of(&table.stages),
+            Stream::of(&table.positions),
+        ];
+        by_slot.extend(habits.columns.iter().map(|column| match column.is_narrow {
+            true => Stream::of(&objects.bytes[column.index(class)]),
+            false => Stream::of(&objects.words[column.index(class)]),
+        }));
+        let cells = state.space.map.table_size(state.order.len());
+        let Some(cells) = cells.filter(|&cells| cells > CACHED_CELLS) else {
+            let by_cell = Vec::new();
+            return Self { by_slot, by_cell };
+        };
+        // A list with an element for each cell is taken for a layer of the map. And an agent often
+        // takes a step before it looks.
+        let layers = (habits.lists.iter())
+            .filter_map(|global| elements(state, state.global(global.index())?))
+            .filter(|elements| elements.len() == cells)
+            .map(|elements| (Stream::of(elements), 1));
+        let asked = (state.space.latest_reading())
+            .filter(|_| habits.asks_cells)
+            .map(|(heads, reach)| (Stream::of(heads), reach.max(1)));
+        let by_cell = layers.take(MOST_LAYERS).chain(asked).collect();
+        Self { by_slot, by_cell }
+    }
+}
+
+fn elements(state: &State, value: Word) -> Option<&[Word]> {
+    Tag::List.is_on(value).then(|| state.heap.list(value))
+}
+
+impl Stream {
+    fn of<T>(items: &[T]) -> Self {
+        Self {
+            address: items.as_ptr().addr(),
+            item_bytes: size_of::<T>(),
+        }
+    }
+
+    #[inline]
+    fn fetch(self, index: usize) {
+        prefetch(self.address.wrapping_add(index.wrapping_mul(self.item_bytes)));
+    }
+}
