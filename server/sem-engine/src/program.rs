@@ -39,7 +39,9 @@ pub fn program(mut model: Model, mode: Mode) -> Arc<dyn Program> {
     let model = Arc::new(model);
     let (code, entries) = compile(&model, style, populate);
     let habits = |turn: &Option<RoutineId>| {
-        turn.map_or_else(Habits::default, |turn| Habits::of(&code.routines[turn], &model))
+        turn.map_or_else(Habits::default, |turn| {
+            Habits::of(&code.routines[turn], &model)
+        })
     };
     Arc::new(SemProgram(Arc::new(Compiled {
         habits: entries.turns.iter().map(habits).collect(),

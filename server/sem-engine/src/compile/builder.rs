@@ -70,7 +70,8 @@ impl<'u, 'a> Builder<'u, 'a> {
     pub(super) fn finish(mut self, result: Register) -> Routine {
         self.emit(Instruction::Return(result));
         if self.is_optimising() {
-            self.notes.drop_needless_checks(&mut self.routine, &self.unit.schema);
+            self.notes
+                .drop_needless_checks(&mut self.routine, &self.unit.schema);
         }
         self.drop_unread_records();
         self.routine

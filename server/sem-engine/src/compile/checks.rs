@@ -156,7 +156,8 @@ impl Survey {
 
     /// Whether it is calm on every way from `start` to `position`, which `start` always precedes.
     fn is_calm_since(&self, start: usize, position: usize) -> bool {
-        let entered = (self.loops.iter()).filter(|body| (start + 1..=position).contains(&body.start));
+        let entered =
+            (self.loops.iter()).filter(|body| (start + 1..=position).contains(&body.start));
         self.is_calm(start..entered.map(|body| body.end).fold(position, usize::max))
     }
 }

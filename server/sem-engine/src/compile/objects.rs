@@ -10,7 +10,8 @@ const MOST_INLINED_MEMBERS: usize = 32;
 
 impl<'a> Builder<'_, 'a> {
     pub fn current_object(&mut self) -> Register {
-        self.routine.acting
+        self.routine
+            .acting
             .unwrap_or_else(|| self.apply(Kind::Reference, Operation::Current, &[]))
     }
 

@@ -52,7 +52,10 @@ impl Translator<'_> {
                     self.load(ty, address, 0)
                 };
                 let quiet = self.quiet_loop.as_ref();
-                (loaded, quiet.is_some_and(|quiet| quiet.leaves_column(column)))
+                (
+                    loaded,
+                    quiet.is_some_and(|quiet| quiet.leaves_column(column)),
+                )
             }
             Operation::Coordinate(axis) => {
                 let position = self.table_item(

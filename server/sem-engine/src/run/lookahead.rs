@@ -11,8 +11,9 @@ use crate::runtime::{Column, Object, State, Word};
 /// Fewer agents and cells than these stay in the cache by themselves.
 const CACHED_AGENTS: usize = 1 << 12;
 const CACHED_CELLS: usize = 1 << 16;
-/// Work is done for this many turns at a time.
-const BATCH: usize = 8;
+/// In turns. A cell is fetched later than its agent, whose position must have arrived.
+const AGENT_DISTANCE: usize = 12;
+const CELL_DISTANCE: usize = 6;
 const MOST_COLUMNS: usize = 6;
 const MOST_LAYERS: usize = 2;
 
@@ -29,13 +30,14 @@ pub(crate) struct Habits {
 pub(super) struct Lookahead {
     /// By class.
     plans: Vec<Plan>,
+    has_cells: bool,
 }
 
 #[derive(Default)]
 struct Plan {
     by_slot: Vec<Stream>,
-    /// Each with the number of rows that are read to either side of the object's own.
-    by_cell: Vec<(Stream, i64)>,
+    /// One for each row around the object's own.
+    by_cell: Vec<Stream>,
 }
 
 #[derive(Clone, Copy)]
@@ -83,42 +85,33 @@ impl Lookahead {
     pub fn new(compiled: &Compiled, state: &State) -> Option<Self> {
         let plan = |(class, habits)| Plan::new(state, class, habits);
         let classes = (0..).map(ClassId).zip(&compiled.habits);
-        (state.order.len() > CACHED_AGENTS).then(|| Self {
-            plans: classes.map(plan).collect(),
-        })
+        if state.order.len() <= CACHED_AGENTS {
+            return None;
+        }
+        let plans: Vec<_> = classes.map(plan).collect();
+        let has_cells = plans.iter().any(|plan| !plan.by_cell.is_empty());
+        Some(Self { plans, has_cells })
     }
 
     /// To be called before each turn, with its position in the round's order.
     #[inline(always)]
     pub fn fetch(&self, state: &State, position: usize) {
-        if position.is_multiple_of(BATCH)
-            && let Some(coming) = state.order.get(position + BATCH..position + 3 * BATCH)
-        {
-            self.fetch_batch(state, coming);
+        let Some(later) = state.order.get(position + AGENT_DISTANCE) else {
+            return;
+        };
+        for stream in &self.plans[later.class().index()].by_slot {
+            stream.fetch(later.slot());
+        }
+        if self.has_cells {
+            self.fetch_cells(state, state.order[position + CELL_DISTANCE]);
         }
     }
 
-    #[inline(never)]
-    fn fetch_batch(&self, state: &State, coming: &[Object]) {
-        let (sooner, later) = coming.split_at(BATCH);
-        for object in later {
-            for stream in &self.plans[object.class().index()].by_slot {
-                stream.fetch(object.slot());
-            }
-        }
-        // By now the positions of these have arrived.
-        let map = &state.space.map;
-        for &object in sooner {
-            let streams = &self.plans[object.class().index()].by_cell;
-            if streams.is_empty() {
-                continue;
-            }
-            let middle = map.cell_number(state.objects.position(object)) as i64;
-            for &(stream, reach) in streams {
-                for row in -reach..reach + 1 {
-                    stream.fetch(middle.wrapping_add(row.wrapping_mul(map.cells_along(0))) as usize);
-                }
-            }
+    #[inline(always)]
+    fn fetch_cells(&self, state: &State, object: Object) {
+        let cell = state.space.map.cell_number(state.objects.position(object));
+        for stream in &self.plans[object.class().index()].by_cell {
+            stream.fetch(cell);
         }
     }
 }
@@ -149,7 +142,11 @@ impl Plan {
         let asked = (state.space.latest_reading())
             .filter(|_| habits.asks_cells)
             .map(|(heads, reach)| (Stream::of(heads), reach.max(1)));
-        let by_cell = layers.take(MOST_LAYERS).chain(asked).collect();
+        let columns = state.space.map.cells_along(0);
+        let rows = |(stream, reach): (Stream, i64)| {
+            (-reach..=reach).map(move |row| stream.shifted(row * columns))
+        };
+        let by_cell = (layers.take(MOST_LAYERS).chain(asked).flat_map(rows)).collect();
         Self { by_slot, by_cell }
     }
 }
@@ -166,8 +163,17 @@ impl Stream {
         }
     }
 
+    fn shifted(self, items: i64) -> Self {
+        let bytes = items as isize * self.item_bytes as isize;
+        let address = self.address.wrapping_add_signed(bytes);
+        Self { address, ..self }
+    }
+
     #[inline]
     fn fetch(self, index: usize) {
-        prefetch(self.address.wrapping_add(index.wrapping_mul(self.item_bytes)));
+        prefetch(
+            self.address
+                .wrapping_add(index.wrapping_mul(self.item_bytes)),
+        );
     }
 }

@@ -33,7 +33,9 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn call(&mut self, routine: RoutineId, argument: Word) -> Outcome {
         match (self.native).and_then(|native| Some((native, native.entry(routine)?))) {
-            Some((native, entry)) => self.natively(native, |mut caller| caller.call(entry, argument)),
+            Some((native, entry)) => {
+                self.natively(native, |mut caller| caller.call(entry, argument))
+            }
             None => self.interpret(routine, argument),
         }
     }

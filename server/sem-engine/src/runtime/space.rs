@@ -129,7 +129,12 @@ impl State {
         if is_watched {
             return None;
         }
-        *self.objects.tables.get_mut(class)?.positions.get_mut(slot)? = position;
+        *self
+            .objects
+            .tables
+            .get_mut(class)?
+            .positions
+            .get_mut(slot)? = position;
         Some(())
     }
 
