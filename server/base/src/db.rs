@@ -30,6 +30,8 @@ pub struct FileRange {
 struct Workspace {
     /// A file that is reached through links stands here under each of its names.
     files: BTreeMap<FilePath, SourceFile>,
+    #[returns(copy)]
+    memory: usize,
 }
 
 impl SourceFile {
@@ -41,6 +43,11 @@ impl SourceFile {
 /// The file with this path, if the host has loaded one.
 pub fn lookup(db: &dyn Db, path: &FilePath) -> Option<SourceFile> {
     Workspace::get(db).files(db).get(path).copied()
+}
+
+/// The bytes that the analysis of one file may take.
+pub(crate) fn memory(db: &dyn Db) -> usize {
+    Workspace::get(db).memory(db)
 }
 
 /// Every file, once, in the order of their paths. Library files are among them.
@@ -105,10 +112,16 @@ impl Database {
                 files.insert(path, file.durability(Durability::HIGH).new(&db));
             }
         }
-        _ = Workspace::builder(files)
-            .durability(Durability::MEDIUM)
+        _ = Workspace::builder(files, usize::MAX)
+            .files_durability(Durability::MEDIUM)
+            .memory_durability(Durability::HIGH)
             .new(&db);
         db
+    }
+
+    /// Makes it refuse a file whose analysis would take more bytes than these.
+    pub fn limit_memory(&mut self, bytes: usize) {
+        Workspace::get(self).set_memory(self).to(bytes);
     }
 
     /// Adds a file, or replaces its text.

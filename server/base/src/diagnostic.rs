@@ -30,7 +30,7 @@ pub struct Code {
     pub severity: Severity,
     /// A short paragraph of Markdown.
     pub explanation: &'static str,
-    /// Whole files. Both are empty if an example would be too large to show.
+    /// Whole files. Both are empty if an example would be too large to show, or invisible.
     pub wrong: &'static str,
     pub right: &'static str,
 }
@@ -62,8 +62,8 @@ impl Code {
         name: "limit",
         severity: Severity::Error,
         explanation: "The file is past a limit that keeps checking quick, and the message names it. \
-            A file may have 64 MiB, and brackets and blocks may nest 1,000 deep. Give the inner \
-            parts names of their own.",
+            A file may have 64 MiB, and brackets and blocks may nest 1,000 deep. Under \
+            `ulimit -v`, a file is refused that could not be checked in that memory.",
         wrong: "",
         right: "",
     };
@@ -73,6 +73,15 @@ impl Code {
         severity: Severity::Error,
         explanation: "The file has the extension of a model but holds no text. Save it as plain \
             text, in UTF-8, UTF-16 or Windows-1252.",
+        wrong: "",
+        right: "",
+    };
+
+    pub const LINE_SEPARATOR: Self = Self {
+        name: "line-separator",
+        severity: Severity::Warning,
+        explanation: "A comment holds U+2028, U+2029 or U+0085, which some word processors write \
+            for a line break. Only LF, CR and CRLF end a line, so the comment goes on past it.",
         wrong: "",
         right: "",
     };
@@ -88,7 +97,12 @@ impl Code {
     };
 
     /// The codes of all languages.
-    pub const COMMON: &[&Self] = &[&Self::LIMIT, &Self::UNREADABLE, &Self::RUN_TIME];
+    pub const COMMON: &[&Self] = &[
+        &Self::LIMIT,
+        &Self::UNREADABLE,
+        &Self::LINE_SEPARATOR,
+        &Self::RUN_TIME,
+    ];
 }
 
 impl Severity {

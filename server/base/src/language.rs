@@ -5,6 +5,7 @@ use simlens_sim::{Program, Site, Stop};
 use text_size::{TextRange, TextSize};
 
 use crate::layout::Layout;
+use crate::syntax::{Lexicon, refusal, separators_in_comments};
 use crate::{
     Code, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Link, Runnable, Signature,
     SourceFile, Swatch, Symbol, TextEdit,
@@ -24,6 +25,8 @@ pub trait Language: Send + Sync + 'static {
     fn extension(&self) -> &'static str;
 
     fn grammar(&self) -> tree_sitter::Language;
+
+    fn lexicon(&self) -> &'static Lexicon;
 
     /// Whether the language parses broken parts again by themselves, so that its results do not
     /// depend on how tree-sitter recovered. Otherwise an edited tree with errors is parsed afresh.
@@ -200,6 +203,19 @@ impl CompileOptions {
             language.name()
         )))
     }
+}
+
+/// The diagnostics of one file, in the order of its text.
+pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    if let Some(refusal) = refusal(db, file) {
+        return vec![refusal.clone()];
+    }
+    let language = file.language(db);
+    let mut diagnostics = language.diagnostics(db, file);
+    diagnostics.extend(separators_in_comments(language.lexicon(), file.text(db)));
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.range.start(), diagnostic.code.severity));
+    diagnostics.dedup();
+    diagnostics
 }
 
 /// A range in the program's source number `source`.

@@ -21,7 +21,7 @@ pub use assist::{
 pub use db::{Database, Db, FileRange, SourceFile, files, lookup, source_text};
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity};
 pub use index::{Access, FileIndex, Reference, Symbol, SymbolKind, Token};
-pub use language::{CompileOptions, Engine, Language, Refusal, site};
+pub use language::{CompileOptions, Engine, Language, Refusal, diagnostics, site};
 pub use path::FilePath;
 pub use suggest::{did_you_mean, nearest};
 pub use syntax::{Parsed, parse};

@@ -68,9 +68,7 @@ impl Fixture {
 
     /// In the order of the text.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let mut diagnostics = self.language.diagnostics(&self.db, self.file);
-        diagnostics.sort_by_key(|diagnostic| diagnostic.range.start());
-        diagnostics
+        crate::diagnostics(&self.db, self.file)
     }
 
     /// Each diagnostic as `LINE: CODE: MESSAGE`, then ` (HELP)` if it has one.

@@ -3,6 +3,7 @@
 
 mod edit;
 mod encoding;
+mod name;
 
 use std::fmt;
 
@@ -11,6 +12,7 @@ use text_size::{TextRange, TextSize};
 
 pub use edit::{TextEdit, apply_edits};
 pub use encoding::{Decoded, Encoding, NotText, decode};
+pub use name::plain_name;
 
 /// A file's text. LF, CR and CRLF end a line, and nothing else does. Cloning is cheap.
 ///
@@ -50,6 +52,17 @@ impl Text {
 
     pub fn line_count(&self) -> usize {
         self.0.len_lines()
+    }
+
+    /// How often an ASCII character occurs.
+    pub(crate) fn count(&self, wanted: u8) -> usize {
+        let in_chunk = |chunk: &str| chunk.bytes().filter(|&byte| byte == wanted).count();
+        self.0.chunks().map(in_chunk).sum()
+    }
+
+    pub(crate) fn contains_any(&self, wanted: [char; 3]) -> bool {
+        let has_one = |chunk: &str| !chunk.is_ascii() && chunk.contains(wanted);
+        self.len() != self.0.len_chars() && self.0.chunks().any(has_one)
     }
 
     pub fn slice(&self, range: TextRange) -> String {
@@ -161,6 +174,11 @@ pub fn is_blank(character: char) -> bool {
             character,
             '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{1a}'
         )
+}
+
+/// Whether `character` has no width, and so can hide within a word.
+pub fn is_invisible(character: char) -> bool {
+    character == '\u{ad}' || (is_blank(character) && !character.is_whitespace())
 }
 
 #[cfg(test)]

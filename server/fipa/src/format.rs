@@ -2,8 +2,9 @@
 
 use simlens_base::layout::{Gap, Layout};
 use simlens_base::{TextRange, TextSize};
+use simlens_sim::deeper;
 
-use crate::syntax::{Dialect, Expr, Kind, deeper};
+use crate::syntax::{Dialect, Expr, Kind};
 
 const INDENT: u8 = 2;
 

@@ -16,6 +16,7 @@ mod words;
 use std::sync::Arc;
 
 use simlens_base::layout::Layout;
+use simlens_base::syntax::Lexicon;
 use simlens_base::{
     Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
     Runnable, Signature, SourceFile, Symbol, TextRange, TextSize, source_text,
@@ -63,6 +64,17 @@ impl Language for Dialect {
 
     fn grammar(&self) -> tree_sitter::Language {
         tree_sitter_sem::FIPA.language.into()
+    }
+
+    fn lexicon(&self) -> &'static Lexicon {
+        &Lexicon {
+            line_comments: &[";"],
+            has_block_comments: true,
+            quotes: b"\"",
+            strings_span_lines: true,
+            strings_hold_code: true,
+            brackets: [b"(", b")"],
+        }
     }
 
     fn folds_query(&self) -> &'static str {

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use indexmap::IndexMap;
+use simlens_sim::deeper;
 
 use crate::syntax::token::{constant, fold, shortened};
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::Performative;
 
 #[derive(Clone, Copy)]

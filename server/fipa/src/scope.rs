@@ -2,8 +2,9 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use simlens_sim::deeper;
 
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::Operator;
 
 /// The variables in scope, the innermost last, each with a `T`.

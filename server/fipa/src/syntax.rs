@@ -68,11 +68,14 @@ pub(crate) fn document(db: &dyn Db, file: SourceFile) -> Arc<Document> {
     let dialect = crate::dialect_of(file.language(db));
     let parsed = parse(db, file);
     let check_cancelled = || db.unwind_if_revision_cancelled();
+    let mut reader = Reader::new();
+    let tree =
+        (parsed.whole_tree().cloned()).unwrap_or_else(|| reader.parse(parsed.text.as_bytes()));
     Arc::new(Document {
         dialect,
         text: parsed.text.clone(),
-        forms: Reader::new().read_file(dialect, &parsed.text, &parsed.tree, &check_cancelled),
-        stated_language: reader::stated_language(&parsed.text, &parsed.tree),
+        forms: reader.read_file(dialect, &parsed.text, &tree, &check_cancelled),
+        stated_language: reader::stated_language(&parsed.text, &tree),
     })
 }
 
@@ -217,9 +220,4 @@ impl Expr {
         let quote = TextSize::new(quote).min(TextSize::new(u32::from(self.range.len()) / 2));
         TextRange::new(self.range.start() + quote, self.range.end() - quote)
     }
-}
-
-/// Runs one level of a recursion that is as deep as the input.
-pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(96 << 10, 2 << 20, level)
 }

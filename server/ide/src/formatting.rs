@@ -4,7 +4,7 @@ use simlens_base::text::{Unit, count_line_ends};
 use simlens_base::{Db, SourceFile, TextEdit, TextRange, TextSize, parse, syntax};
 
 pub fn format(db: &dyn Db, file: SourceFile) -> Option<Vec<TextEdit>> {
-    if syntax::size_error(file.text(db).len()).is_some() {
+    if syntax::refusal(db, file).is_some() {
         return None;
     }
     Some(

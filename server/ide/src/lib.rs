@@ -3,7 +3,6 @@
 //! This crate knows no protocol and does no I/O.
 
 mod completion;
-mod diagnostics;
 mod excerpt;
 mod fixes;
 mod folding;
@@ -22,7 +21,6 @@ mod symbols;
 mod tokens;
 
 pub use completion::{CompletionList, completions};
-pub use diagnostics::diagnostics;
 pub use excerpt::{Excerpt, ExcerptFile};
 pub use fixes::{fixes, safe_fixes};
 pub use folding::{Fold, folds};
@@ -38,6 +36,7 @@ pub use outline::{OutlineItem, outline, search_symbols};
 pub use references::{Occurrence, highlights, references};
 pub use rename::{prepare_rename, rename};
 pub use selection::selection_ranges;
+pub use simlens_base::diagnostics;
 pub use symbols::Definition;
 pub use tokens::{SemanticToken, semantic_tokens};
 

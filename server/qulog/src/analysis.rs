@@ -15,7 +15,7 @@ use crate::{LIBRARY, codes};
 #[salsa::tracked(no_eq)]
 pub fn module(db: &dyn Db, file: SourceFile) -> Arc<Module> {
     let parsed = parse(db, file);
-    Arc::new(Module::new(&parsed.text, &parsed.tree))
+    Arc::new(Module::new(&parsed.text, parsed.whole_tree()))
 }
 
 fn included_names(module: &Module, of_prolog: bool) -> impl Iterator<Item = &Name> {

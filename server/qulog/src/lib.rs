@@ -16,6 +16,7 @@ mod syntax;
 use std::sync::Arc;
 
 use simlens_base::layout::Layout;
+use simlens_base::syntax::Lexicon;
 use simlens_base::{
     Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
     Refusal, Runnable, Signature, SourceFile, Symbol, TextEdit, TextRange, TextSize,
@@ -48,6 +49,17 @@ impl Language for Qulog {
 
     fn recovers_alone(&self) -> bool {
         true
+    }
+
+    fn lexicon(&self) -> &'static Lexicon {
+        &Lexicon {
+            line_comments: &["%"],
+            has_block_comments: true,
+            quotes: b"\"'",
+            strings_span_lines: true,
+            strings_hold_code: false,
+            brackets: [b"([{", b")]}"],
+        }
     }
 
     fn folds_query(&self) -> &'static str {

@@ -8,9 +8,8 @@ mod lower;
 mod recovery;
 pub mod tree;
 
-use simlens_base::syntax::range;
+use simlens_base::syntax::{Parser, range};
 use simlens_base::{Diagnostic, TextRange};
-use tree_sitter::Parser;
 
 use ast::{Item, Query};
 use lexer::{Kind, tokens};
@@ -72,34 +71,26 @@ pub fn grammar() -> tree_sitter::Language {
 }
 
 fn parser() -> Parser {
-    let mut parser = Parser::new();
-    parser
-        .set_language(&grammar())
-        .expect("the grammar is generated for this tree-sitter");
-    parser
-}
-
-fn parse(parser: &mut Parser, text: &str) -> tree_sitter::Tree {
-    parser
-        .parse(text, None)
-        .expect("a parse that is not cancelled gives a tree")
+    Parser::new(&grammar())
 }
 
 impl Module {
+    /// For a text that is no file.
     pub fn parse(text: &str) -> Self {
-        Self::new(text, &parse(&mut parser(), text))
+        Self::new(text, parser().accept(text).as_ref())
     }
 
-    pub fn new(text: &str, tree: &tree_sitter::Tree) -> Self {
+    /// The tree may have errors, or be missing because of them.
+    pub fn new(text: &str, tree: Option<&tree_sitter::Tree>) -> Self {
         let mut module = Self::default();
-        let root = tree.root_node();
-        if root.has_error() {
-            recovery::read_items(&mut module, text, root);
-        } else {
-            let mut cursor = root.walk();
-            for node in root.children(&mut cursor).filter(|node| !node.is_extra()) {
-                module.add(&Tree::new(text, node, 0));
+        match tree.map(tree_sitter::Tree::root_node) {
+            Some(root) if !root.has_error() => {
+                let mut cursor = root.walk();
+                for node in root.children(&mut cursor).filter(|node| !node.is_extra()) {
+                    module.add(&Tree::new(text, node, 0));
+                }
             }
+            root => recovery::read_items(&mut module, text, root),
         }
         if text.contains("??") {
             module.queries = commented_queries(text);
@@ -149,12 +140,8 @@ pub fn parse_query(
         marked.push_str(&written[token.range]);
     }
     let shift = i64::from(u32::from(within.start())) - QUERY_MARK.len() as i64;
-    let tree = parse(&mut parser(), &marked);
-    match tree
-        .root_node()
-        .child(0)
-        .filter(|_| !tree.root_node().has_error())
-    {
+    let tree = parser().accept(&marked);
+    match tree.as_ref().and_then(|tree| tree.root_node().child(0)) {
         Some(query) => lower::query(&Tree::new(text, query, shift), classify),
         None => Err(Box::new(errors::explain(
             &marked,

@@ -75,7 +75,7 @@ struct Checker<'a> {
 #[salsa::tracked(no_eq)]
 pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
     let parsed = parse(db, file);
-    let (syntax, syntax_errors) = read(&parsed.text, &parsed.tree);
+    let (syntax, syntax_errors) = read(parsed);
     let mut checker = Checker {
         file,
         text: &parsed.text,

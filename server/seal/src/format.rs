@@ -1,9 +1,9 @@
 //! The layout of a formatted file.
 
 use simlens_base::layout::{Gap, Layout};
+use simlens_sim::deeper;
 use tree_sitter::Tree;
 
-use crate::syntax::descend;
 use crate::syntax::tree::{FlatTree, Kind, Node};
 
 const INDENT: u8 = 4;
@@ -27,7 +27,7 @@ pub fn layout(tree: &Tree, text: &str) -> Layout {
 
 impl Formatter {
     fn node(&mut self, node: Node) {
-        descend(|| match node.kind() {
+        deeper(|| match node.kind() {
             Kind::Module | Kind::Actions | Kind::Ranges => self.block(node),
             Kind::Rule => self.rule(node),
             Kind::Group => self.group(node),

@@ -20,6 +20,7 @@ mod words;
 use std::sync::Arc;
 
 use simlens_base::layout::Layout;
+use simlens_base::syntax::Lexicon;
 use simlens_base::{
     Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
     Runnable, Signature, SourceFile, Symbol, TextRange, TextSize, parse, source_text,
@@ -52,6 +53,17 @@ impl Language for Seal {
 
     fn recovers_alone(&self) -> bool {
         true
+    }
+
+    fn lexicon(&self) -> &'static Lexicon {
+        &Lexicon {
+            line_comments: &["//"],
+            has_block_comments: true,
+            quotes: b"",
+            strings_span_lines: false,
+            strings_hold_code: false,
+            brackets: [b"([{", b")]}"],
+        }
     }
 
     fn folds_query(&self) -> &'static str {
@@ -100,7 +112,7 @@ impl Language for Seal {
 
     fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
         let parsed = parse(db, file);
-        let is_whole = !parsed.root().has_error() && !analyse(db, file).has_syntax_error;
+        let is_whole = parsed.sound_tree().is_some() && !analyse(db, file).has_syntax_error;
         is_whole.then(|| format::layout(&parsed.tree, &parsed.text))
     }
 

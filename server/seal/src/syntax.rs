@@ -9,8 +9,8 @@ mod recover;
 pub mod tokens;
 pub mod tree;
 
-use simlens_base::{Diagnostic, syntax};
-use tree_sitter::{Parser, Tree};
+use simlens_base::syntax::{self, Parser};
+use simlens_base::{Diagnostic, Parsed};
 
 use lower::Lowering;
 use recover::Frame;
@@ -18,12 +18,11 @@ use tree::{FlatTree, Kind};
 
 /// Reads a file. If its tree has errors, each definition is parsed again by itself, so that a
 /// mistake costs only its own.
-pub fn read<'a>(text: &'a str, tree: &Tree) -> (ast::File<'a>, Vec<Diagnostic>) {
+pub fn read(parsed: &Parsed) -> (ast::File<'_>, Vec<Diagnostic>) {
     let mut lowering = Lowering::default();
-    if tree.root_node().has_error() {
-        recover::read(text, &mut lowering);
-    } else {
-        lowering.sections(FlatTree::new(tree, text).root());
+    match parsed.sound_tree() {
+        Some(tree) => lowering.sections(FlatTree::new(tree, &parsed.text).root()),
+        None => recover::read(&parsed.text, &mut lowering),
     }
     (lowering.file, lowering.errors)
 }
@@ -52,14 +51,5 @@ pub fn grammar() -> tree_sitter::Language {
 }
 
 fn parser() -> Parser {
-    let mut parser = Parser::new();
-    parser
-        .set_language(&grammar())
-        .expect("the grammar is generated for this tree-sitter");
-    parser
-}
-
-/// Runs one level of a recursive walk, on more stack if little is left.
-pub fn descend<T>(walk: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, walk)
+    Parser::new(&grammar())
 }

@@ -10,6 +10,7 @@ mod watch;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use simlens_base::text::plain_name;
 use simlens_base::{
     CompileOptions, Db, Diagnostic, Engine, Refusal, SourceFile, TextRange, TextSize, did_you_mean,
     site, source_text,
@@ -112,7 +113,7 @@ fn chosen_world(analysis: &Analysis, options: &CompileOptions) -> Result<Option<
     let Some(wanted) = options.world.as_ref().or(options.target.as_ref()) else {
         return Ok(worlds.first().copied());
     };
-    let wanted = crate::syntax::normalised(wanted);
+    let wanted = plain_name(wanted);
     if let Some(world) = worlds.iter().find(|world| scope.name(**world) == wanted) {
         return Ok(Some(*world));
     }

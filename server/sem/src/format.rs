@@ -5,10 +5,11 @@ mod expression;
 use simlens_base::layout::{Gap, Layout};
 use simlens_base::syntax::range_of;
 use simlens_base::{Db, SourceFile, parse};
+use simlens_sim::deeper;
 use tree_sitter::Node;
 
+use crate::codes;
 use crate::syntax::{file_syntax, kind_of};
-use crate::{codes, deep};
 
 const INDENT: u8 = 2;
 
@@ -18,7 +19,7 @@ pub fn layout(db: &dyn Db, file: SourceFile) -> Option<Layout> {
         .items
         .iter()
         .map(|placed| &placed.item);
-    if parsed.root().has_error()
+    if parsed.sound_tree().is_none()
         || items
             .any(|item| item.broken || item.errors.iter().any(|error| *error.code == codes::SYNTAX))
     {
@@ -66,7 +67,7 @@ impl Formatter<'_> {
             return self.layout.token(range_of(node));
         }
         let parts = children(node);
-        deep(|| match kind_of(node) {
+        deeper(|| match kind_of(node) {
             "class" | "feature" => self.owner(&parts),
             "activity" => self.activity(&parts),
             "definition" => {

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use simlens_base::layout::Layout;
+use simlens_base::syntax::Lexicon;
 use simlens_base::{
     Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
     Refusal, Runnable, Signature, SourceFile, Swatch, Symbol, SymbolKind, TextRange, TextSize,
@@ -31,6 +32,17 @@ impl Language for Sem {
 
     fn recovers_alone(&self) -> bool {
         true
+    }
+
+    fn lexicon(&self) -> &'static Lexicon {
+        &Lexicon {
+            line_comments: &["--"],
+            has_block_comments: false,
+            quotes: b"\"",
+            strings_span_lines: false,
+            strings_hold_code: false,
+            brackets: [b"([{", b")]}"],
+        }
     }
 
     fn folds_query(&self) -> &'static str {

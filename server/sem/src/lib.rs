@@ -33,12 +33,6 @@ const LIBRARY: &[(&str, &str)] = &[
     ("tuples.sem", include_str!("../library/tuples.sem")),
 ];
 
-/// Goes around each step of a recursion whose depth follows the text. A flat chain such as
-/// `a + b + …` is as deep as it is long.
-fn deep<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
-}
-
 /// The start of a text, short enough for a message.
 fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;

@@ -10,13 +10,12 @@ pub mod tokens;
 
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use simlens_base::syntax::{range, range_of};
+use simlens_base::syntax::{range, range_of, refusal};
 use simlens_base::{Db, Diagnostic, Parsed, SourceFile, TextRange, TextSize, parse};
 use tree_sitter::Node;
 
 use crate::finding::Finding;
 use ast::{Header, Item};
-pub use lower::normalised;
 pub use recovery::lower_expression;
 
 pub static GRAMMAR: LazyLock<tree_sitter::Language> =
@@ -71,12 +70,14 @@ struct Piece<'tree> {
 pub fn file_syntax(db: &dyn Db, file: SourceFile) -> Arc<FileSyntax> {
     // Read before the tree, so that salsa sees the change without parsing the file to find out.
     let text = file.text(db);
+    let is_refused = refusal(db, file).is_some();
     let memory = last_syntax(db, file);
     let last = memory
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
         .clone();
     let syntax = Arc::new(match last {
+        _ if is_refused => FileSyntax::new(db, parse(db, file), &[]),
         Some(last) => patch::patched(db, &last, text)
             .unwrap_or_else(|| FileSyntax::new(db, parse(db, file), &last.items)),
         None if text.len() < SMALL_FILE => {
@@ -160,10 +161,9 @@ impl FileSyntax {
     /// `known` are the items of an earlier version of the text.
     fn new(db: &dyn Db, parsed: &Parsed, known: &[PlacedItem]) -> Self {
         let text = &parsed.text;
-        let (pieces, errors) = if parsed.root().has_error() {
-            recovery::pieces_of_text(text)
-        } else {
-            (pieces_of_tree(parsed.root()), Vec::new())
+        let (pieces, errors) = match parsed.sound_tree() {
+            Some(tree) => (pieces_of_tree(tree.root_node()), Vec::new()),
+            None => recovery::pieces_of_text(text),
         };
         let place = |(index, piece): (usize, &Piece<'_>)| {
             // Items before an edit keep their distance from the start, those after it from the end.

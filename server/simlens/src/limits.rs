@@ -9,10 +9,13 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
+use simlens_base::Database;
 use simlens_sim::{Budget, Interrupt};
 
 /// The stack of every thread that analyses or runs a model. Only what is used becomes resident.
 pub const STACK_BYTES: usize = 64 << 20;
+
+const LEAST_MEMORY: usize = 16 << 20;
 
 /// Starts a thread that may analyse or run a model.
 pub fn spawn<T: Send + 'static>(
@@ -30,13 +33,24 @@ pub fn spawn<T: Send + 'static>(
 /// Under `ulimit -v` it is lowered, so that the run meets our limit, with a message, before the
 /// system's, which aborts the process.
 pub fn budget(bytes: Option<usize>) -> Budget {
-    // Stacks and the allocator's arenas take address space, and a growing vector doubles.
-    const RESERVED: usize = 384 << 20;
-    const LEAST: usize = 16 << 20;
-    let available = address_space().map_or(usize::MAX, |space| {
-        (space.saturating_sub(RESERVED) / 4).max(LEAST)
-    });
+    // A growing vector doubles, and a collector copies.
+    let available = free_address_space().map_or(usize::MAX, |space| (space / 4).max(LEAST_MEMORY));
     Budget::new(bytes.unwrap_or(Budget::DEFAULT_MEMORY).min(available))
+}
+
+/// A database for all languages. Under `ulimit -v`, it refuses a file that it has no room for.
+pub fn database() -> Database {
+    let mut db = Database::new(simlens_ide::languages());
+    if let Some(space) = free_address_space() {
+        db.limit_memory(space.max(LEAST_MEMORY));
+    }
+    db
+}
+
+/// What `ulimit -v` leaves beside the program and its stacks.
+fn free_address_space() -> Option<usize> {
+    const RESERVED: usize = 384 << 20;
+    Some(address_space()?.saturating_sub(RESERVED))
 }
 
 /// Under `ulimit -v`, starts the process again with one arena in glibc's allocator, which would
@@ -58,7 +72,7 @@ pub fn spare_address_space() {
 }
 
 #[cfg(target_os = "linux")]
-fn address_space() -> Option<usize> {
+pub fn address_space() -> Option<usize> {
     rustix::process::getrlimit(rustix::process::Resource::As)
         .current?
         .try_into()
@@ -66,7 +80,7 @@ fn address_space() -> Option<usize> {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn address_space() -> Option<usize> {
+pub fn address_space() -> Option<usize> {
     None
 }
 

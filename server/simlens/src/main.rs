@@ -1,5 +1,6 @@
 //! The `simlens` command. All of the product's I/O is in this crate.
 
+mod allocator;
 mod browser;
 mod cli;
 mod dap;
@@ -19,6 +20,7 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     limits::spare_address_space();
+    allocator::serve_tree_sitter();
     // A larger stack, and not a new thread, since glibc's allocator is quickest on the first one.
     stacker::grow(limits::STACK_BYTES, cli::run)
 }

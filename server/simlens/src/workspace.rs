@@ -29,7 +29,7 @@ struct Origin {
 impl Workspace {
     pub fn new() -> Self {
         Self {
-            db: Database::new(simlens_ide::languages()),
+            db: limits::database(),
             origins: FxHashMap::default(),
         }
     }

@@ -93,8 +93,3 @@ impl<T> Hash for Id<T> {
         self.0.hash(state);
     }
 }
-
-/// Runs one level of a recursion over a tree, on a new stack if this one is nearly full.
-pub fn descend<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
-}

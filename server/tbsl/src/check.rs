@@ -30,7 +30,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
         ast,
         diagnostics,
         damage,
-    } = syntax::read(&parsed.text, &parsed.tree);
+    } = syntax::read(&parsed.text, parsed.sound_tree());
     db.unwind_if_revision_cancelled();
     let flow = Flow::of(&ast);
     let mut checker = Checker {

@@ -2,9 +2,9 @@
 
 use simlens_base::layout::{Gap, Layout};
 use simlens_base::syntax::range_of;
+use simlens_sim::deeper;
 use tree_sitter::{Node, Tree, TreeCursor};
 
-use crate::arena::descend;
 use crate::syntax::tree::{Children, Kind, children, kind};
 
 const INDENT: u8 = 2;
@@ -47,7 +47,7 @@ impl<'tree> Formatter<'tree> {
             return self.layout.token(range_of(node));
         }
         let parts = self.children(node);
-        descend(|| match kind(node) {
+        deeper(|| match kind(node) {
             Kind::Block => self.block(&parts),
             Kind::If | Kind::While | Kind::For => self.control(&parts),
             Kind::Sequence => self.sequence(&parts),

@@ -12,6 +12,7 @@ mod words;
 use std::sync::Arc;
 
 use simlens_base::layout::Layout;
+use simlens_base::syntax::Lexicon;
 use simlens_base::{
     Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
     Runnable, RunnableKind, Signature, SourceFile, Symbol, TextRange, TextSize, parse, source_text,
@@ -43,6 +44,17 @@ impl Language for Tbsl {
 
     fn recovers_alone(&self) -> bool {
         true
+    }
+
+    fn lexicon(&self) -> &'static Lexicon {
+        &Lexicon {
+            line_comments: &[],
+            has_block_comments: true,
+            quotes: b"\"",
+            strings_span_lines: false,
+            strings_hold_code: false,
+            brackets: [b"([{", b")]}"],
+        }
     }
 
     fn folds_query(&self) -> &'static str {
@@ -103,9 +115,9 @@ impl Language for Tbsl {
 
     fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
         let unreadable = |error: &Diagnostic| [&codes::SYNTAX, &Code::LIMIT].contains(&error.code);
-        let tree = &parse(db, file).tree;
-        let sound =
-            syntax::tree::is_sound(tree) && !analyse(db, file).diagnostics.iter().any(unreadable);
+        let tree = parse(db, file).sound_tree()?;
+        let sound = !syntax::tree::ends_in_open_comment(tree)
+            && !analyse(db, file).diagnostics.iter().any(unreadable);
         sound.then(|| format::layout(tree))
     }
 

@@ -12,8 +12,9 @@ mod scopes;
 pub mod tree;
 
 use rustc_hash::FxHashSet;
+use simlens_base::syntax::Parser;
 use simlens_base::{Diagnostic, TextRange};
-use tree_sitter::{Parser, Tree};
+use tree_sitter::Tree;
 
 use self::ast::Ast;
 pub use self::names::Name;
@@ -34,11 +35,11 @@ pub struct Damage {
     words: FxHashSet<String>,
 }
 
-pub fn read(text: &str, tree: &Tree) -> Syntax {
-    let syntax = if tree::is_sound(tree) {
-        lower::lower(text, tree, None)
-    } else {
-        read_broken(text)
+/// `tree` is that of the text, if the grammar has no objection.
+pub fn read(text: &str, tree: Option<&Tree>) -> Syntax {
+    let syntax = match tree.filter(|tree| !tree::ends_in_open_comment(tree)) {
+        Some(tree) => lower::lower(text, tree, None),
+        None => read_broken(text),
     };
     syntax.unwrap_or_else(|too_deep| Syntax {
         diagnostics: vec![*too_deep],
@@ -48,12 +49,16 @@ pub fn read(text: &str, tree: &Tree) -> Syntax {
 
 /// Reads a text that is no file.
 pub fn read_text(text: &str) -> Syntax {
-    read(text, &parse(text))
+    read(text, parser().accept(text).as_ref())
 }
 
 fn read_broken(text: &str) -> Result<Syntax, Box<Diagnostic>> {
     let mut mended = mend::mend(text)?;
-    let mut syntax = lower::lower(text, &parse(&mended.tokens.text), Some(&mended.tokens))?;
+    let mut syntax = lower::lower(
+        text,
+        &parser().parse(&mended.tokens.text),
+        Some(&mended.tokens),
+    )?;
     syntax
         .diagnostics
         .retain(|diagnostic| !mended.damage.covers(diagnostic.range));
@@ -64,14 +69,8 @@ fn read_broken(text: &str) -> Result<Syntax, Box<Diagnostic>> {
     })
 }
 
-fn parse(text: &str) -> Tree {
-    let mut parser = Parser::new();
-    parser
-        .set_language(&tree::grammar())
-        .expect("the grammar is generated for this tree-sitter");
-    parser
-        .parse(text, None)
-        .expect("a parse that is not cancelled gives a tree")
+fn parser() -> Parser {
+    Parser::new(&tree::grammar())
 }
 
 impl Damage {

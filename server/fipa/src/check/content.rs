@@ -1,9 +1,10 @@
 //! The SL in a `:content`: its outer brackets, and its shape.
 
 use simlens_base::{Diagnostic, Fix, TextEdit};
+use simlens_sim::deeper;
 
 use super::{Checker, codes, surround};
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Performative, Profile, Sort};
 use crate::words;
 

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 use simlens_base::{Db, Diagnostic, Fix, SymbolKind, TextEdit, TextSize, nearest};
+use simlens_sim::deeper;
 
 use super::conversation::Conversations;
 use super::{Checker, Meaning, codes, surround};
 use crate::syntax::token::{fold, is_word};
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Form, Parameter, Performative};
 
 impl<'a> Checker<'a> {

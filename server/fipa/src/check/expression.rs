@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextRange};
+use simlens_sim::deeper;
 
 use super::profile::Prefix;
 use super::variables::Variables;
 use super::{Checker, Meaning, codes, surround};
 use crate::syntax::token::fold;
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Operator, Parameter, Performative, Place, Profile};
 use crate::words;
 

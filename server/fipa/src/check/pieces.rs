@@ -2,10 +2,11 @@
 //! The engine makes the same split of its own terms.
 
 use rustc_hash::FxHashMap;
+use simlens_sim::deeper;
 
 use super::{Checker, Giving, Meaning, codes};
 use crate::scope::Scope;
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::Operator;
 
 /// A formula, or its negation.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use simlens_sim::Site;
+use simlens_sim::{Site, deeper};
 
 use super::failure::{Claim, Failure};
 use super::reasoner::{
@@ -11,7 +11,6 @@ use super::reasoner::{
     within,
 };
 use super::term::{Head, Name, Term, Terms, entry_bytes};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 #[derive(Clone, Debug, Default)]

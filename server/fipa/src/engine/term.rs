@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use simlens_sim::deeper;
 use smallvec::SmallVec;
 
 use crate::syntax::token::fold;
@@ -142,7 +143,7 @@ impl Terms {
     /// The term with the same head, and `change` applied to each argument.
     pub fn map(&mut self, term: Term, mut change: impl FnMut(&mut Self, Term) -> Term) -> Term {
         let mut arguments = Arguments::from_slice(self.arguments(term));
-        crate::syntax::deeper(|| {
+        deeper(|| {
             arguments
                 .iter_mut()
                 .for_each(|argument| *argument = change(self, *argument))

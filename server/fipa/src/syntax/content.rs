@@ -2,8 +2,9 @@
 
 use simlens_base::text::is_blank;
 use simlens_base::{TextRange, TextSize};
+use simlens_sim::deeper;
 
-use super::{Expr, Kind, Reader, deeper};
+use super::{Expr, Kind, Reader};
 use crate::vocabulary::{Performative, Profile};
 
 impl Reader {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use simlens_base::TextRange;
-use simlens_base::syntax::{MAX_NESTING, range};
+use simlens_base::syntax::{MAX_NESTING, Parser, range};
 use simlens_base::text::is_blank;
-use tree_sitter::{Parser, Tree, TreeCursor};
+use simlens_sim::deeper;
+use tree_sitter::{Tree, TreeCursor};
 
 use super::{Dialect, Expr, Kind, token};
 
@@ -62,12 +63,8 @@ impl Reader {
         let shapes = names
             .map(|name| Shape::of(name.unwrap_or_default()))
             .collect();
-        let mut parser = Parser::new();
-        parser
-            .set_language(&grammar)
-            .expect("the grammar is generated for this tree-sitter");
         Self {
-            parser,
+            parser: Parser::new(&grammar),
             shapes,
             texts: FxHashSet::default(),
             no_text: Arc::default(),
@@ -154,10 +151,8 @@ impl Reader {
         forms
     }
 
-    fn parse(&mut self, text: &[u8]) -> Tree {
-        self.parser
-            .parse(text, None)
-            .expect("a parse that is not cancelled gives a tree")
+    pub(super) fn parse(&mut self, text: &[u8]) -> Tree {
+        self.parser.parse(text)
     }
 
     fn read_all(&mut self, tree: &Tree, part: Part<'_>) -> Vec<Expr> {
@@ -230,7 +225,7 @@ impl Reader {
             }
             Shape::List => {
                 let first = form.items.len();
-                let closed = super::deeper(|| self.read_children(cursor, part, depth + 1, form));
+                let closed = deeper(|| self.read_children(cursor, part, depth + 1, form));
                 let items = form.items.drain(first..).collect();
                 form.unclosed |= !closed;
                 form.items.push(Expr {

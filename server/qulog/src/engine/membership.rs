@@ -1,6 +1,7 @@
 //! Types while a program runs: `type` tests a value, and `isa` lists a finite type.
 
 use rustc_hash::FxHashSet;
+use simlens_sim::deeper;
 
 use super::machine::{Machine, Outcome};
 use super::value::{Atom, Atoms, CELL_BYTES, Value};
@@ -20,7 +21,7 @@ impl Machine {
             return mode == Mode::Any;
         }
         // Alternatives need backtracking, so this follows the depth of the value.
-        stacker::maybe_grow(64 << 10, 1 << 20, || {
+        deeper(|| {
             self.budget.poll().is_ok()
                 && self
                     .image

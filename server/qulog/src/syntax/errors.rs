@@ -1,16 +1,10 @@
 //! Says where an item stops making sense, and what could have stood there.
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
-
 use simlens_base::syntax::{MAX_NESTING, nesting_error, range, stray_character};
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
-use tree_sitter::{LogType, ParseOptions};
 
 use super::lexer::{Kind, Token, is_invisible, tokens};
-use super::{parse, parser};
+use super::parser;
 use crate::codes::SYNTAX;
 
 /// Of these, the first that fits is named: a description, and a sample that only it can start.
@@ -211,7 +205,7 @@ fn expected(before: &str) -> String {
     } else if phrase.is_none() && fits(before.trim_end(), "(") {
         wanted.push("`(`".into());
     }
-    if !parse(&mut parser(), before).root_node().has_error() && before.trim() != "??" {
+    if parser().accept(before).is_some() && before.trim() != "??" {
         wanted.push("the end of the item".into());
     }
     match wanted.split_last() {
@@ -227,52 +221,6 @@ fn fits(before: &str, sample: &str) -> bool {
 }
 
 /// How much of `text` the parser takes before it meets an error.
-///
-/// A tree with errors shows what recovery made of them, which is often far from the mistake. The
-/// parser's log tells where it really stood; the grammar has no conflicts, so it stands at one place.
 fn accepted_length(text: &str) -> usize {
-    let line_starts: Vec<usize> = [0]
-        .into_iter()
-        .chain(text.match_indices('\n').map(|(at, _)| at + 1))
-        .collect();
-    let (position, failed) = (
-        Arc::new(AtomicUsize::new(0)),
-        Arc::new(AtomicBool::new(false)),
-    );
-    let (logged_position, logged_failure) = (position.clone(), failed.clone());
-    let mut parser = parser();
-    parser.set_logger(Some(Box::new(move |kind, message| {
-        if kind == LogType::Lex || logged_failure.load(Relaxed) {
-            return;
-        }
-        if message.starts_with("detect_error") {
-            logged_failure.store(true, Relaxed);
-        } else if let Some((row, column)) = logged_point(message) {
-            logged_position.store(
-                line_starts.get(row).map_or(0, |start| start + column),
-                Relaxed,
-            );
-        }
-    })));
-    let mut on_progress = |_: &_| {
-        if failed.load(Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    };
-    let options = ParseOptions::new().progress_callback(&mut on_progress);
-    let mut read = |offset: usize, _| text.as_bytes().get(offset..).unwrap_or_default();
-    parser.parse_with_options(&mut read, None, Some(options));
-    if failed.load(Relaxed) {
-        position.load(Relaxed)
-    } else {
-        text.len()
-    }
-}
-
-fn logged_point(message: &str) -> Option<(usize, usize)> {
-    let (_, point) = message.strip_prefix("process ")?.split_once("row:")?;
-    let (row, column) = point.split_once(", col:")?;
-    Some((row.parse().ok()?, column.parse().ok()?))
+    (parser().probe(text)).map_or_else(|objection| objection.offset, |_| text.len())
 }

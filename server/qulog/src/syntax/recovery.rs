@@ -1,14 +1,13 @@
 //! Reads a file that has syntax errors item by item, so that an error costs only its own item.
 
 use rustc_hash::FxHashMap;
-use simlens_base::syntax::range_of;
+use simlens_base::syntax::{Parser, range_of};
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
-use tree_sitter::Parser;
 
 use super::ast::{Item, ItemKind, Name, Scope};
 use super::lexer::{Kind, tokens};
 use super::tree::Tree;
-use super::{Module, RESERVED, errors, parse, parser};
+use super::{Module, RESERVED, errors, parser};
 use crate::codes::SYNTAX;
 
 /// How many lines in column 1 are tried as the rest of one item.
@@ -29,37 +28,38 @@ const CONTINUING: &[&str] = &[
     "query_at",
 ];
 
-pub fn read_items(module: &mut Module, text: &str, root: tree_sitter::Node<'_>) {
-    let mut cursor = root.walk();
-    let sound = root
-        .children(&mut cursor)
-        .filter(|node| !root.is_error() && !node.has_error() && node.child_count() > 0);
-    let sound: FxHashMap<_, _> = sound.map(|node| (range_of(node), node)).collect();
+pub fn read_items(module: &mut Module, text: &str, root: Option<tree_sitter::Node<'_>>) {
+    let mut sound = FxHashMap::default();
+    if let Some(root) = root.filter(|root| !root.is_error()) {
+        let mut cursor = root.walk();
+        let items = root.children(&mut cursor);
+        let items = items.filter(|node| !node.has_error() && node.child_count() > 0);
+        sound.extend(items.map(|node| (range_of(node), node)));
+    }
     let pieces = pieces(text);
     let mut parser = parser();
     let mut next = 0;
     while let Some(&piece) = pieces.get(next) {
-        let alone = (!sound.contains_key(&piece)).then(|| parse(&mut parser, &text[piece]));
+        let alone = (!sound.contains_key(&piece)).then(|| parser.accept(&text[piece]));
         let tree = match &alone {
             None => Some(Tree::new(text, sound[&piece], 0)),
-            Some(tree) => only_item(tree).map(|item| Tree::new(text, item, shift(piece))),
+            Some(tree) => tree
+                .as_ref()
+                .and_then(only_item)
+                .map(|item| Tree::new(text, item, shift(piece))),
         };
         let continued = pieces
             .get(next + 1)
             .is_some_and(|following| cannot_start(&text[*following]));
-        let joined =
-            (tree.is_none() || continued).then(|| joined_count(&mut parser, text, &pieces[next..]));
+        let probes = module.errors.len() < MOST_PROBED;
+        let joined = (probes && (tree.is_none() || continued))
+            .then(|| joined_count(&mut parser, text, &pieces[next..]));
         let count = joined.flatten().unwrap_or(1);
         match tree {
             Some(tree) if count == 1 => module.add(&tree),
             _ => {
                 let parts = &pieces[next..next + count];
-                module.errors.push(error(
-                    text,
-                    parts,
-                    continued,
-                    module.errors.len() < MOST_PROBED,
-                ));
+                module.errors.push(error(text, parts, continued, probes));
                 module
                     .items
                     .push(salvage(text, piece.cover(parts[count - 1])));
@@ -86,9 +86,7 @@ fn pieces(text: &str) -> Vec<TextRange> {
 }
 
 fn only_item(tree: &tree_sitter::Tree) -> Option<tree_sitter::Node<'_>> {
-    tree.root_node()
-        .child(0)
-        .filter(|item| !tree.root_node().has_error() && !item.is_extra())
+    tree.root_node().child(0).filter(|item| !item.is_extra())
 }
 
 fn cannot_start(piece: &str) -> bool {
@@ -113,7 +111,7 @@ fn joined_count(parser: &mut Parser, text: &str, pieces: &[TextRange]) -> Option
         }
         joined.push(' ');
         joined.push_str(&text[*piece]);
-        if !parse(parser, &joined).root_node().has_error() {
+        if parser.accept(&joined).is_some() {
             longest = Some(count);
         }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
+use simlens_sim::deeper;
 
 use super::Findings;
 use super::names::Context;
@@ -11,7 +12,6 @@ use crate::model::{
     Chain, Condition, Model, ModuleId, Number, Operator, Relation, Term, Type, exact,
 };
 use crate::syntax::ast::{self, Expression, ExpressionKind, Lost, Selection};
-use crate::syntax::descend;
 use crate::syntax::tokens::quoted;
 
 pub struct Typing<'a> {
@@ -126,7 +126,7 @@ impl<'a> Typing<'a> {
 
     pub fn term(&mut self, expression: &'a Expression<'a>) -> Option<Term> {
         let range = expression.range;
-        descend(|| match &expression.kind {
+        deeper(|| match &expression.kind {
             ExpressionKind::Number(literal) => self.literal(literal, range).map(Term::Number),
             ExpressionKind::Boolean(value) => Some(Term::Condition(Condition::Constant(*value))),
             ExpressionKind::Path(path) => self.path(path, range),

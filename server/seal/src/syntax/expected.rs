@@ -1,14 +1,9 @@
 //! Says what was expected at a syntax error.
 //!
-//! A recovered tree does not tell where parsing first failed, but the parser's log does. What was
-//! expected there is found by inserting each candidate, and seeing how far the parser then gets.
+//! What was expected is found by inserting each candidate, and seeing how far the parser then gets.
 
-use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use simlens_base::syntax::stray_character;
+use simlens_base::syntax::{Parser, stray_character};
 use simlens_base::{Diagnostic, Fix, TextEdit, nearest};
-use tree_sitter::{LogType, ParseOptions, Parser};
 
 use super::recover::Frame;
 use super::tokens::{RESERVED, Token, TokenKind, quoted};
@@ -81,32 +76,13 @@ pub struct Piece<'p, 'a> {
 
 pub struct Explainer {
     parser: Parser,
-    log: Arc<Mutex<Log>>,
     effort_left: usize,
-}
-
-/// Offsets into the one line that is being parsed.
-#[derive(Default)]
-struct Log {
-    offset: usize,
-    /// Where a word was taken for a name.
-    names: Vec<usize>,
-    failed: bool,
 }
 
 impl Explainer {
     pub fn new() -> Self {
-        let log = Arc::<Mutex<Log>>::default();
-        let written = log.clone();
-        let mut parser = super::parser();
-        parser.set_logger(Some(Box::new(move |kind, message| {
-            if kind == LogType::Parse {
-                lock(&written).take(message);
-            }
-        })));
         Self {
-            parser,
-            log,
+            parser: super::parser(),
             effort_left: EFFORT,
         }
     }
@@ -211,60 +187,20 @@ impl Explainer {
             line.push(' ');
         }
         line.push_str(frame.after);
-        let log = self.parse(line.as_bytes());
+        let Err(objection) = self.parser.probe_watching(&line, Some("identifier")) else {
+            return usize::MAX;
+        };
         let token_after = |offset: usize| ends.partition_point(|end| *end <= offset);
         let is_reserved = |token: &Token| token.kind == TokenKind::Word && !token.is_name();
-        let names = log
-            .names
+        let names = objection
+            .watched
             .iter()
             .filter(|offset| **offset + 1 >= frame.before.len());
         let misused = names
             .map(|offset| token_after(*offset))
             .find(|at| tokens.get(*at).is_some_and(is_reserved));
-        if log.failed {
-            misused.unwrap_or(token_after(log.offset))
-        } else {
-            usize::MAX
-        }
+        misused.unwrap_or(token_after(objection.offset))
     }
-
-    fn parse(&mut self, line: &[u8]) -> Log {
-        let mut stop_at_error = |_: &_| {
-            if lock(&self.log).failed {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
-        let options = ParseOptions::new().progress_callback(&mut stop_at_error);
-        let mut read = |offset: usize, _| line.get(offset..).unwrap_or_default();
-        self.parser
-            .parse_with_options(&mut read, None, Some(options));
-        self.parser.reset();
-        std::mem::take(&mut *lock(&self.log))
-    }
-}
-
-impl Log {
-    fn take(&mut self, message: &str) {
-        if self.failed {
-            return;
-        }
-        if message.starts_with("process ") {
-            self.offset = message
-                .rsplit(':')
-                .next()
-                .and_then(|column| column.parse().ok())
-                .unwrap_or(self.offset);
-        } else if message.starts_with("lexed_lookahead sym:identifier,") {
-            self.names.push(self.offset);
-        }
-        self.failed = message.starts_with("detect_error");
-    }
-}
-
-fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
-    log.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Leaves out the candidates that fit only as a name, an expression or an operator.

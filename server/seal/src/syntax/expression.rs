@@ -2,9 +2,9 @@
 
 use simlens_base::syntax::{MAX_NESTING, nesting_error};
 use simlens_base::{TextRange, TextSize};
+use simlens_sim::deeper;
 
 use super::ast::{Expression, ExpressionKind, Operator, Owner, Path, Relation, Selection};
-use super::descend;
 use super::lower::Lowering;
 use super::tree::{Kind, Node};
 
@@ -65,7 +65,7 @@ impl<'a> Lowering<'a> {
             return None;
         }
         self.nesting.depths[nest as usize] += 1;
-        let lowered = descend(|| lower(self));
+        let lowered = deeper(|| lower(self));
         self.nesting.depths[nest as usize] -= 1;
         Some(lowered)
     }

@@ -1,8 +1,7 @@
 //! Reads a file that has syntax errors, one definition at a time.
 
-use simlens_base::syntax::MAX_NESTING;
+use simlens_base::syntax::{MAX_NESTING, Parser};
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize, nearest};
-use tree_sitter::Parser;
 
 use super::ast::{
     Actions, Environment, Expression, ExpressionKind, Module, Name, Ranges, Type, Variable,
@@ -60,12 +59,8 @@ impl Frame {
         piece: TextRange,
         added: &str,
     ) -> Option<FlatTree<'a>> {
-        let tree = parser.parse(
-            [self.before, &text[piece], added, self.after].concat(),
-            None,
-        )?;
-        (!tree.root_node().has_error())
-            .then(|| FlatTree::of_piece(&tree, text, self.before.len(), piece))
+        let tree = parser.accept(&[self.before, &text[piece], added, self.after].concat())?;
+        Some(FlatTree::of_piece(&tree, text, self.before.len(), piece))
     }
 }
 

@@ -2,11 +2,12 @@
 
 use simlens_base::{Diagnostic, Fix, TextEdit};
 use simlens_sem_engine::ir::{BinaryOp, UnaryOp};
+use simlens_sim::deeper;
 
 use super::{Checker, Want};
+use crate::codes;
 use crate::syntax::ast::{ExprId, ExprKind, Literal, LocalId, LocalKind, Position};
 use crate::types::{Basic, Bound, Node, TyId};
-use crate::{codes, deep};
 
 impl Checker<'_> {
     /// Checks that an expression has a type, and gives that type.
@@ -17,7 +18,7 @@ impl Checker<'_> {
 
     /// A wanted type is passed inward as far as it goes, so that an error lies on the smallest part.
     pub(super) fn expr(&mut self, id: ExprId, want: Want) -> TyId {
-        let ty = deep(|| match &self.code()[id].kind {
+        let ty = deeper(|| match &self.code()[id].kind {
             ExprKind::Parenthesized(inner) => self.expr(*inner, want),
             ExprKind::Block(parts) if !parts.is_empty() => self.block(parts, want),
             _ => {

@@ -2,17 +2,17 @@
 
 use simlens_sem_engine::ir::{self, Constant, ExprKind as Ir};
 use simlens_sem_engine::primitives;
+use simlens_sim::deeper;
 
 use super::function::Lowering;
 use super::numbering::lower_basic;
-use crate::deep;
 use crate::scope::Target;
 use crate::syntax::ast::{Arm, ExprId, ExprKind, Literal, LocalId, LocalKind, Position};
 use crate::types::Basic;
 
 impl Lowering<'_, '_, '_> {
     pub fn expr(&mut self, id: ExprId) -> ir::ExprId {
-        deep(|| match self.code()[id].kind {
+        deeper(|| match self.code()[id].kind {
             ExprKind::Parenthesized(inner) => self.expr(inner),
             ExprKind::Cast { value, to, .. } if !self.converts(value, to) => self.expr(value),
             _ => {

@@ -4,12 +4,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use simlens_base::{TextRange, TextSize, site};
 use simlens_sem_engine::ir::{self, EnumId};
-use simlens_sim::{Fault, Site};
+use simlens_sim::{Fault, Site, deeper};
 
 use super::Compiler;
 use super::numbering::lower_basic;
 use crate::check::Typed;
-use crate::deep;
 use crate::scope::ItemId;
 use crate::syntax::ast::{Code, ExprId, Item, LocalId};
 use crate::types::{Basic, MAX_TYPE_SIZE, Node, Table, TyId};
@@ -131,7 +130,7 @@ impl<'a, 'compiler, 'source> Lowering<'a, 'compiler, 'source> {
     /// Makes the variables of a polymorphic type stand for the parts of a type at which it is used.
     pub fn substitute(&mut self, general: TyId, specific: &ir::Type) {
         let table = self.source.table;
-        deep(|| match (table.node(general), specific) {
+        deeper(|| match (table.node(general), specific) {
             (Node::Variable { .. }, _) => {
                 _ = self
                     .substitution
@@ -174,7 +173,7 @@ impl<'a, 'compiler, 'source> Lowering<'a, 'compiler, 'source> {
     fn lower_part(&self, ty: TyId, room: &mut usize) -> Option<ir::Type> {
         *room = room.checked_sub(1)?;
         let table = self.source.table;
-        let mut lower = |part: &TyId| deep(|| self.lower_part(*part, room));
+        let mut lower = |part: &TyId| deeper(|| self.lower_part(*part, room));
         Some(match table.node(ty) {
             Node::Basic(basic) => lower_basic(*basic),
             Node::Named(id) => self.compiler.numbering.named_type(*id),
@@ -206,7 +205,7 @@ fn fits(ty: &ir::Type, room: &mut usize) -> bool {
         return false;
     };
     *room = left;
-    deep(|| match ty {
+    deeper(|| match ty {
         ir::Type::List(element) | ir::Type::Array(element) => fits(element, room),
         ir::Type::Function(signature) => signature
             .parameters

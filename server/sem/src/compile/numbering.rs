@@ -5,9 +5,9 @@ use rustc_hash::FxBuildHasher;
 use simlens_sem_engine::ir::{
     self, ActivityId, ClassId, EnumId, GlobalId, MemberId, OwnerId, RecordId,
 };
+use simlens_sim::deeper;
 
 use crate::analysis::Analysis;
-use crate::deep;
 use crate::scope::{ItemId, Scope};
 use crate::syntax::ast::{Header, OwnerKind};
 use crate::types::{Basic, Ty};
@@ -114,7 +114,7 @@ impl Numbering {
 
     /// For a type without variables.
     pub fn lower_type(&self, ty: &Ty) -> ir::Type {
-        let lower = |part| deep(|| self.lower_type(part));
+        let lower = |part| deeper(|| self.lower_type(part));
         match (ty, ty.signature()) {
             (_, Some((parameters, result))) => {
                 ir::Type::function(parameters.iter().map(lower).collect(), lower(result))
@@ -131,7 +131,7 @@ impl Numbering {
 
     /// The reverse of [`Self::lower_type`].
     pub fn raise_type(&self, ty: &ir::Type) -> Ty {
-        let raise = |part| deep(|| self.raise_type(part));
+        let raise = |part| deeper(|| self.raise_type(part));
         match ty {
             ir::Type::Enumeration(id) => Ty::Named(self.enumerations[id.index()]),
             ir::Type::Record(id) => Ty::Named(self.records[id.index()]),

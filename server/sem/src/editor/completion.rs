@@ -5,6 +5,7 @@ mod slot;
 mod values;
 
 use simlens_base::syntax::range;
+use simlens_base::text::plain_name;
 use simlens_base::{
     Completion, Completions, Db, SourceFile, SymbolKind, TextRange, TextSize, files,
 };
@@ -16,7 +17,6 @@ use crate::analysis::analysis_of;
 use crate::check::{ATTRIBUTES, OUTLINES};
 use crate::scope::{ItemId, NameMap, Names, Target};
 use crate::syntax::ast::ExprKind;
-use crate::syntax::normalised;
 use crate::syntax::tokens::TokenKind;
 use crate::types::{Basic, Scheme, Ty};
 use slot::Slot;
@@ -92,7 +92,7 @@ impl<'a> Offer<'a> {
             Slot::PathOwner => self.owners(|_| true),
             Slot::PathMember(owner) => {
                 scope
-                    .find_owner(self.cursor.place, &normalised(owner))
+                    .find_owner(self.cursor.place, &plain_name(owner))
                     .into_iter()
                     .for_each(|owner| self.members(owner));
             }

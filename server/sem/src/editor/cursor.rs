@@ -1,6 +1,7 @@
 //! What stands before a cursor. It is read from the tokens, for the text is half typed.
 
 use simlens_base::syntax::range;
+use simlens_base::text::plain_name;
 use simlens_base::{SourceFile, TextRange, TextSize};
 
 use super::occurrence::Entity;
@@ -8,7 +9,6 @@ use crate::analysis::Analysis;
 use crate::scope::{ItemId, Place};
 use crate::syntax::ast::{ExprId, ExprKind, LocalId};
 use crate::syntax::nesting::{Construct, Nesting};
-use crate::syntax::normalised;
 use crate::syntax::tokens::{Lexer, Token, TokenKind, continues_name};
 use crate::types::Scheme;
 
@@ -158,7 +158,7 @@ impl<'a> Cursor<'a> {
             return self
                 .analysis
                 .scope
-                .find_value(self.place, &normalised(token.text))
+                .find_value(self.place, &plain_name(token.text))
                 .map(Entity::from);
         };
         match self.analysis.item(id).code[expr].kind {

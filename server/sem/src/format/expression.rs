@@ -1,10 +1,10 @@
 //! The layout of expressions and statements.
 
 use simlens_base::layout::Gap;
+use simlens_sim::deeper;
 use tree_sitter::Node;
 
 use super::{Formatter, children};
-use crate::deep;
 use crate::syntax::kind_of;
 use crate::types::Basic;
 
@@ -67,7 +67,7 @@ impl Formatter<'_> {
             return;
         };
         match same_chain(left, operator) {
-            Some(parts) => deep(|| self.chain(&parts)),
+            Some(parts) => deeper(|| self.chain(&parts)),
             None => self.node(left),
         }
         let rest = same_chain(right, operator);
@@ -80,7 +80,7 @@ impl Formatter<'_> {
             }
         });
         if let Some(parts) = rest {
-            deep(|| self.chain(&parts));
+            deeper(|| self.chain(&parts));
         }
     }
 
@@ -101,7 +101,7 @@ impl Formatter<'_> {
         }
         self.node(word);
         self.layout.gap(Gap::Space);
-        deep(|| self.conditional(&children(otherwise)));
+        deeper(|| self.conditional(&children(otherwise)));
     }
 
     /// A statement after `then`, `else` or `=>`.

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use simlens_base::{Diagnostic, nearest};
+use simlens_sim::deeper;
 
 use super::{Place, Scope};
 use crate::finding::unknown;
 use crate::syntax::ast::{BaseType, Name, TypeRef};
+use crate::type_too_large;
 use crate::types::{Basic, MAX_TYPE_SIZE, Ty};
-use crate::{deep, type_too_large};
 
 /// What reading a type has turned up.
 #[derive(Default)]
@@ -54,7 +55,7 @@ impl Scope {
                 }) as u32)
             }
             BaseType::Function { parameters, result } => {
-                let mut read = |part| deep(|| self.read_part(part, place, reading));
+                let mut read = |part| deeper(|| self.read_part(part, place, reading));
                 let mut parameters: Vec<_> = parameters.iter().map(&mut read).collect();
                 if parameters == [Ty::Basic(Basic::Void)] {
                     parameters.clear();

@@ -4,21 +4,20 @@
 mod expression;
 mod literal;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use simlens_base::syntax::{MAX_NESTING, nesting_error, range};
+use simlens_base::text::plain_name;
 use simlens_base::{Diagnostic, TextRange};
+use simlens_sim::deeper;
 use smallvec::SmallVec;
 use tree_sitter::{Node, TreeCursor};
-use unicode_normalization::UnicodeNormalization;
 
 use super::ast::{
     BaseType, Code, Definition, Header, Item, LocalId, Name, OwnerKind, Time, Transition, TypeRef,
 };
 use super::{HOLE, kind_of};
-use crate::deep;
 use crate::types::Basic;
 
 /// How the text that was parsed came about from the item's own.
@@ -121,21 +120,6 @@ impl Item {
             broken: true,
         }
     }
-}
-
-/// A name as it is compared: however its accents were typed, and without the ligatures of a PDF.
-pub fn normalised(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() {
-        return name.into();
-    }
-    let mut plain = String::new();
-    for letter in name.nfc() {
-        match letter {
-            'ﬀ'..='ﬆ' => plain.extend([letter].into_iter().nfkc()),
-            _ => plain.push(letter),
-        }
-    }
-    plain.into()
 }
 
 type Children<'tree> = SmallVec<[Node<'tree>; 8]>;
@@ -331,7 +315,7 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
             return None;
         }
         self.depth += 1;
-        let lowered = deep(|| lower(self));
+        let lowered = deeper(|| lower(self));
         self.depth -= 1;
         Some(lowered)
     }
@@ -342,7 +326,7 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
             .filter(|text| !range.is_empty() || *text != HOLE)
             .unwrap_or_default();
         Name {
-            text: normalised(written).into(),
+            text: plain_name(written).into(),
             range,
         }
     }

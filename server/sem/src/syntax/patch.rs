@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use simlens_base::syntax::{MAX_FILE_BYTES, range};
+use simlens_base::syntax::range;
 use simlens_base::text::Text;
 use simlens_base::{Db, Parsed, TextRange, TextSize};
 
@@ -21,9 +21,7 @@ const LARGEST_SHARE: usize = 8;
 const SHORT: usize = 1024;
 
 pub fn patched(db: &dyn Db, last: &FileSyntax, text: &Text) -> Option<FileSyntax> {
-    let text: Arc<str> = (text.len() <= MAX_FILE_BYTES)
-        .then(|| text.to_string())?
-        .into();
+    let text: Arc<str> = text.to_string().into();
     let edited = changed_range(&last.text, &text);
     let (items, old) = window(
         last,

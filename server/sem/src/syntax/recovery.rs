@@ -9,7 +9,6 @@
 mod changes;
 mod keyword;
 mod pieces;
-mod probe;
 mod repair;
 mod spans;
 mod stray;
@@ -17,13 +16,15 @@ mod wording;
 
 use std::sync::Arc;
 
-use simlens_base::syntax::{MAX_NESTING, nesting_error, range};
+use simlens_base::syntax::{MAX_NESTING, Parser, nesting_error, range};
+use simlens_base::text::plain_name;
 use simlens_base::{Diagnostic, TextRange};
 use simlens_sem_engine::ir::ClassKind;
 use tree_sitter::{Node, Tree};
 
+use super::GRAMMAR;
 use super::ast::{Code, Definition, Header, Item, Name, OwnerKind};
-use super::lower::{self, Origin, normalised};
+use super::lower::{self, Origin};
 use super::nesting::Nesting;
 use super::tokens::{Token, tokens};
 use crate::codes;
@@ -92,7 +93,8 @@ fn lower_between(prefix: &str, text: &str, suffix: &str) -> Item {
     };
     draft.replace(range(text.len(), text.len()), suffix);
     draft.replace(range(0, 0), prefix);
-    if let Some(tree) = probe::parse(&draft.text) {
+    let mut parser = Parser::new(&GRAMMAR);
+    if let Some(tree) = parser.accept(&draft.text) {
         return lower_tree(&tree, &draft, text);
     }
 
@@ -101,7 +103,7 @@ fn lower_between(prefix: &str, text: &str, suffix: &str) -> Item {
     if let Some(place) = too_deep(&written) {
         return unreadable(nesting_error(place));
     }
-    match repair::repair(draft, text) {
+    match repair::repair(&mut parser, draft, text) {
         (error, Some((tree, draft))) if first_item(&tree).is_some() => Item {
             errors: vec![error],
             broken: true,
@@ -163,7 +165,7 @@ fn too_deep(tokens: &[Token<'_>]) -> Option<TextRange> {
 /// What the first words of an item say, so that other items can still name it.
 fn header_of_tokens(tokens: &[Token<'_>]) -> Header {
     let name_of = |token: &Token<'_>| Name {
-        text: normalised(token.text).into(),
+        text: plain_name(token.text).into(),
         range: token.range,
     };
     let head = &tokens[..tokens.len().min(4)];

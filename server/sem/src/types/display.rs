@@ -1,5 +1,7 @@
 //! Types in SEM's notation.
 
+use simlens_sim::deeper;
+
 use super::{Scheme, Ty};
 use crate::scope::Scope;
 
@@ -92,7 +94,7 @@ impl Writer<'_> {
                 .text
                 .push_str(&self.scheme.variable_name(*index as usize)),
             Ty::Sequence(parts) => {
-                crate::deep(|| self.part(&parts[1]));
+                deeper(|| self.part(&parts[1]));
                 self.text.push(' ');
                 self.part(&parts[0]);
             }

@@ -7,10 +7,10 @@ use std::sync::LazyLock;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use simlens_sim::deeper;
 use smallvec::SmallVec;
 
 use super::{Basic, Bound, MAX_TYPE_SIZE, Scheme, Ty};
-use crate::deep;
 use crate::scope::{ItemId, Scope};
 
 /// The level of a variable that each use of its function replaces.
@@ -214,7 +214,7 @@ impl Table {
                     .copied()
                     .zip(other.parts().iter().copied())
                     .collect();
-                deep(|| {
+                deeper(|| {
                     pairs
                         .into_iter()
                         .try_for_each(|(one, other)| self.unify_within(one, other, scope, fuel))
@@ -375,7 +375,7 @@ impl Table {
     fn copy(&mut self, ty: TyId, copies: &FxHashMap<TyId, TyId>) -> TyId {
         let ty = self.find(ty);
         let node = self.node(ty).clone();
-        let mut copy = |part| deep(|| self.copy(part, copies));
+        let mut copy = |part| deeper(|| self.copy(part, copies));
         let node = match node {
             Node::Sequence(parts) => Node::Sequence(parts.map(&mut copy)),
             Node::Function(parts) => Node::Function(parts.into_iter().map(copy).collect()),
@@ -394,7 +394,7 @@ impl Table {
     }
 
     pub fn import(&mut self, ty: &Ty, variables: &[TyId]) -> TyId {
-        let mut import = |part| deep(|| self.import(part, variables));
+        let mut import = |part| deeper(|| self.import(part, variables));
         let node = match ty {
             Ty::Unknown => return TyId::UNKNOWN,
             Ty::Basic(basic) => return TyId::of(*basic),
@@ -426,7 +426,7 @@ impl Table {
         fuel: &mut Fuel,
     ) -> Result<Ty, Clash> {
         fuel.burn()?;
-        let mut export = |part: &TyId| deep(|| self.export_part(*part, variables, fuel));
+        let mut export = |part: &TyId| deeper(|| self.export_part(*part, variables, fuel));
         Ok(match self.node(ty) {
             Node::Unknown | Node::Link(_) => Ty::Unknown,
             Node::Basic(basic) => Ty::Basic(*basic),

@@ -55,7 +55,7 @@ pub struct Changes {
 impl Workspace {
     pub fn new() -> Self {
         Self {
-            db: Database::new(simlens_ide::languages()),
+            db: crate::limits::database(),
             files: Arc::default(),
             followed: FxHashMap::default(),
             listed: FxHashSet::default(),

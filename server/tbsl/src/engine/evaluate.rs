@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use simlens_base::{Diagnostic, did_you_mean};
-use simlens_sim::{Budget, Random};
+use simlens_sim::{Budget, Random, deeper};
 
 use super::code::Code;
 use super::machine::{Frame, Machine};
 use super::operators::{self, Checked, Datum};
-use crate::arena::{Id, descend};
+use crate::arena::Id;
 use crate::syntax::ast::{Ast, Expression, ExpressionKind, Operator, StatementKind, Use};
 use crate::syntax::read_text;
 
@@ -149,7 +149,7 @@ impl Evaluator<'_> {
     }
 
     fn operand(&mut self, id: Id<Expression>) -> Checked<Datum> {
-        descend(|| self.value(id))
+        deeper(|| self.value(id))
     }
 
     fn variable(&self, used: Id<Use>) -> &Datum {

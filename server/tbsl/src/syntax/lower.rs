@@ -5,6 +5,7 @@ mod statements;
 
 use simlens_base::syntax::{MAX_NESTING, nesting_error, range_of};
 use simlens_base::{Diagnostic, TextRange, TextSize};
+use simlens_sim::deeper;
 use tree_sitter::{Node, Tree, TreeCursor};
 
 use super::Syntax;
@@ -12,7 +13,7 @@ use super::ast::{Ast, Function, Use, Variable, VariableKind, Word};
 use super::mend::MendedTokens;
 use super::scopes::Scopes;
 use super::tree::{self, Children, Kind};
-use crate::arena::{Id, descend};
+use crate::arena::Id;
 use crate::{codes, words};
 
 /// The one error that ends lowering: nesting past the limit, or a tree that the grammar cannot give.
@@ -102,7 +103,7 @@ impl<'a> Lowering<'a> {
             return Err(Box::new(nesting_error(TextRange::at(start, length))));
         }
         self.depth += 1;
-        let result = descend(|| inner(self));
+        let result = deeper(|| inner(self));
         self.depth -= 1;
         result
     }

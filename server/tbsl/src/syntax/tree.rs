@@ -62,11 +62,11 @@ pub fn kind(node: Node<'_>) -> Kind {
         .unwrap_or(Kind::Other)
 }
 
-/// Whether the tree's text is right, as far as the grammar can tell.
-pub fn is_sound(tree: &Tree) -> bool {
+/// The one mistake that the grammar accepts.
+pub fn ends_in_open_comment(tree: &Tree) -> bool {
     let root = tree.root_node();
     let last = root.descendant_for_byte_range(root.end_byte().saturating_sub(1), root.end_byte());
-    !root.has_error() && last.is_none_or(|last| last.kind() != "unclosed_comment")
+    last.is_some_and(|last| last.kind() == "unclosed_comment")
 }
 
 /// The children of `node` whose kind is `wanted`.

@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use simlens_sim::deeper;
 
 use super::{Conflict, Halt, Limits, PieceId};
 use crate::engine::term::{Arguments, Head, Term, Terms};
@@ -112,7 +113,7 @@ impl Classes {
         }
         let mut choices = vec![Arguments::new()];
         for argument in Arguments::from_slice(terms.arguments(representative)) {
-            let variants = crate::syntax::deeper(|| self.variants(terms, argument));
+            let variants = deeper(|| self.variants(terms, argument));
             let longer = choices.iter().flat_map(|start| {
                 variants
                     .iter()

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use simlens_sim::deeper;
+
 use super::model::Progress;
 use super::relation::{Content, Key, Relation, RelationId, Row};
 use super::rule::{Rule, rules};
 use super::search::Search;
 use super::{Conflict, Flow, Halt, Piece, PieceId, Reasoner, Truth, is_found, within};
 use crate::engine::term::{Head, Term};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 /// A conclusion may hold terms this much deeper than any that is written.

@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use simlens_sim::deeper;
 
 use super::congruence::{Classes, Equation};
 use super::{Halt, Limits};
 use crate::engine::term::{Term, Terms};
-use crate::syntax::deeper;
 
 /// The equalities that hold at one path; `None` where there are none, nor further in.
 pub(super) type World = Option<u32>;

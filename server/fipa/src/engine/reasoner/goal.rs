@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
+use simlens_sim::deeper;
+
 use super::relation::{Key, RelationId, Row};
 use super::{Model, Path, within};
 use crate::engine::term::{Head, Literal, Term, Terms};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 #[derive(Clone, Debug)]

@@ -1,5 +1,6 @@
 //! Matches patterns against ground terms. Equalities and sets can each give several matches.
 
+use simlens_sim::deeper;
 use smallvec::{SmallVec, smallvec};
 
 use super::equalities::World;
@@ -7,7 +8,6 @@ use super::goal::{Atom, Plan};
 use super::search::{Search, Then};
 use super::{Flow, Halt, Path, Reasoner, is_found};
 use crate::engine::term::{Arguments, Head, Term};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 /// A pattern that is to stand for a representative.

@@ -1,10 +1,11 @@
 //! Turns an assertion into rules with one conclusion each.
 
+use simlens_sim::deeper;
+
 use super::goal::{Atom, Goal, Plan, Planner, Purpose};
 use super::relation::{Content, Key};
 use super::{Model, Path, Piece, PieceId, within};
 use crate::engine::term::{Head, Literal, Term, Terms};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 #[derive(Clone, Debug)]

@@ -1,11 +1,11 @@
 //! Finds the solutions of a goal by backtracking, always trying the cheapest part next.
 
+use simlens_sim::deeper;
 use smallvec::{SmallVec, smallvec};
 
 use super::goal::{Atom, Choice, Comparison, Goal, Plan};
 use super::{Flow, Halt, Reasoner, is_found};
 use crate::engine::term::{Head, Term};
-use crate::syntax::deeper;
 
 /// The cheapest goal is chosen among this many.
 const LOOKAHEAD: usize = 32;

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use simlens_sim::deeper;
 
 use super::goal::{Planner, Purpose};
 use super::relation::{Key, Row};
 use super::search::Search;
 use super::{Flow, Halt, Piece, Reasoner, is_found, within};
 use crate::engine::term::{Head, Literal, Term};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

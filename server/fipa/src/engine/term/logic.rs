@@ -1,7 +1,8 @@
 //! Substitution, and moving `not` inwards.
 
+use simlens_sim::deeper;
+
 use super::{Arguments, Head, Term, Terms};
-use crate::syntax::deeper;
 use crate::vocabulary::Operator;
 
 /// An atom or a negated atom.

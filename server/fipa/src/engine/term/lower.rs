@@ -1,9 +1,11 @@
 //! From a checked expression to a term.
 
+use simlens_sim::deeper;
+
 use super::{Arguments, Head, Name, Record, Space, Term, Terms};
 use crate::scope::{Scope, quantified_variable};
 use crate::syntax::token::canonical_number;
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Operator, Place};
 
 struct Lowering<'a, 't> {

@@ -1,8 +1,10 @@
 //! Terms and expressions as text, on one line.
 
+use simlens_sim::deeper;
+
 use super::{Head, Space, Term, Terms};
 use crate::syntax::token::{self, constant, shortened};
-use crate::syntax::{Expr, Kind, deeper};
+use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Operator, Place};
 
 /// The length of a term in a message or in the debugger.

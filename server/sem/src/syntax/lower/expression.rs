@@ -2,16 +2,17 @@
 
 use simlens_base::{Diagnostic, TextRange, TextSize};
 use simlens_sem_engine::ir::{BinaryOp, End, UnaryOp};
+use simlens_sim::deeper;
 use tree_sitter::Node;
 
 use super::Lowerer;
+use crate::codes;
 use crate::syntax::ast::{
     Argument, Arm, Expr, ExprId, ExprKind, Literal, Local, LocalId, LocalKind, Name, Position,
     TypeRef,
 };
 use crate::syntax::kind_of;
 use crate::types::Basic;
-use crate::{codes, deep};
 
 impl<'tree> Lowerer<'_, 'tree> {
     pub(super) fn expression(&mut self, node: Node<'tree>) -> ExprId {
@@ -25,7 +26,7 @@ impl<'tree> Lowerer<'_, 'tree> {
             | "for_in" | "while" => self
                 .nested(node, |lowerer| lowerer.bracketed(node))
                 .unwrap_or(ExprKind::Missing),
-            _ => deep(|| self.compound(node)),
+            _ => deeper(|| self.compound(node)),
         };
         self.add(kind, node)
     }

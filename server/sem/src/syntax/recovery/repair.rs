@@ -1,15 +1,14 @@
 //! Searches for the small changes after which the grammar accepts an item.
 
-use simlens_base::syntax::range;
+use simlens_base::syntax::{Objection, Parser, range};
 use simlens_base::{Diagnostic, TextRange};
 use tree_sitter::Tree;
 
 use super::changes::{Change, ChangeKind};
-use super::probe::{Objection, probe};
 use super::{Draft, stray, wording};
-use crate::syntax::HOLE;
 use crate::syntax::nesting::{Construct, Nesting};
 use crate::syntax::tokens::{Token, tokens};
+use crate::syntax::{GRAMMAR, HOLE};
 
 const MAX_CHANGES: usize = 3;
 const MAX_STRAYS: usize = 50;
@@ -30,7 +29,11 @@ pub struct Stuck<'a> {
 }
 
 /// The error of a text that does not parse, and the tree of its repair.
-pub fn repair(mut draft: Draft, written: &str) -> (Diagnostic, Option<(Tree, Draft)>) {
+pub fn repair(
+    parser: &mut Parser,
+    mut draft: Draft,
+    written: &str,
+) -> (Diagnostic, Option<(Tree, Draft)>) {
     let mut error = tokens(written)
         .iter()
         .find(|token| token.is_bad())
@@ -48,7 +51,7 @@ pub fn repair(mut draft: Draft, written: &str) -> (Diagnostic, Option<(Tree, Dra
     let mut search = Search {
         trials: (BYTES_TO_TRY / draft.text.len().max(1)).clamp(8, 64),
     };
-    let mut verdict = probe(&draft.text);
+    let mut verdict = parser.probe(&draft.text);
     let mut changes = 0;
     let repaired = loop {
         let objection = match verdict {
@@ -58,7 +61,7 @@ pub fn repair(mut draft: Draft, written: &str) -> (Diagnostic, Option<(Tree, Dra
         let tokens = tokens(&draft.text);
         let stuck = Stuck::new(&draft, &tokens, objection);
         let best = if changes < MAX_CHANGES {
-            search.best_change(&stuck)
+            search.best_change(parser, &stuck)
         } else {
             None
         };
@@ -66,7 +69,7 @@ pub fn repair(mut draft: Draft, written: &str) -> (Diagnostic, Option<(Tree, Dra
             wording::error(&stuck, best.as_ref().map(|best| &best.change), written)
         });
         let Some(best) = best else {
-            break stuck.cut_short();
+            break stuck.cut_short(parser);
         };
         (draft, verdict) = (best.draft, best.verdict);
         changes += 1;
@@ -89,7 +92,7 @@ struct Trial {
 
 impl Search {
     /// The first change that makes the text parse, or else the one that gets it furthest.
-    fn best_change(&mut self, stuck: &Stuck<'_>) -> Option<Trial> {
+    fn best_change(&mut self, parser: &mut Parser, stuck: &Stuck<'_>) -> Option<Trial> {
         let mut furthest = stuck
             .found
             .map_or(stuck.draft.text.len(), |found| found.range.end().into());
@@ -102,7 +105,7 @@ impl Search {
                 format!(" {} ", change.new)
             };
             let draft = stuck.draft.with(change.place, &new);
-            let verdict = probe(&draft.text);
+            let verdict = parser.probe(&draft.text);
             let reached = match &verdict {
                 Ok(tree) if super::items(tree).len() > 1 => continue,
                 Ok(_) => {
@@ -138,7 +141,7 @@ impl<'a> Stuck<'a> {
             before: &tokens[..accepted],
             found: tokens.get(accepted),
             rest: &tokens[accepted..],
-            expected: objection.expected(),
+            expected: expected(objection.state),
         }
     }
 
@@ -171,7 +174,7 @@ impl<'a> Stuck<'a> {
 
     /// Drops the rest of the text and closes all that is open, so that the editor still knows the
     /// locals and the types up to here.
-    fn cut_short(&self) -> Option<(Tree, Draft)> {
+    fn cut_short(&self, parser: &mut Parser) -> Option<(Tree, Draft)> {
         let keyword = self.before.first()?.text;
         let nesting = Nesting::after(self.before);
         let closers = nesting.open.iter().rev().map(|open| match open.construct {
@@ -194,7 +197,17 @@ impl<'a> Stuck<'a> {
             .find_map(|filler| {
                 let mut draft = self.draft.with(rest, "");
                 draft.replace(self.gap(), &format!(" {filler} {closers} {ending}"));
-                Some((super::probe::parse(&draft.text)?, draft))
+                Some((parser.accept(&draft.text)?, draft))
             })
     }
+}
+
+/// The kinds of token that the parser would look at in a state. It may still refuse some of them.
+fn expected(state: u16) -> Vec<&'static str> {
+    let symbols = GRAMMAR.lookahead_iterator(state).into_iter().flatten();
+    // Symbol 0 is the end of the text, which has the name of the keyword `end`.
+    symbols
+        .filter(|symbol| *symbol != 0)
+        .filter_map(|symbol| GRAMMAR.node_kind_for_id(symbol))
+        .collect()
 }

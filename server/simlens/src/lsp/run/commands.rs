@@ -140,7 +140,7 @@ fn prepare(session: &mut Session, lens: Lens, task: Task) -> Result<(Launch, Job
         if let Some(fault) = table
             .unreadable(part)
             .cloned()
-            .or_else(|| syntax::size_error(part.text(db).len()))
+            .or_else(|| syntax::refusal(db, part).clone())
         {
             return Err(refusal(format!(
                 "{}: {}",

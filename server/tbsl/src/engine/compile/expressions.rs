@@ -1,7 +1,8 @@
 use simlens_base::TextRange;
+use simlens_sim::deeper;
 
 use super::{Compiler, Forward};
-use crate::arena::{Id, descend};
+use crate::arena::Id;
 use crate::engine::code::{Op, Operands, Register, Shared};
 use crate::syntax::ast::{Expression, ExpressionKind, Operator, Pair, Use};
 
@@ -14,7 +15,7 @@ impl Compiler<'_> {
             ExpressionKind::Number(number) => return self.number(number),
             ExpressionKind::String(ref text) => return self.share(Shared::String(text.clone())),
             ExpressionKind::Variable(used) => return self.register(used),
-            _ => descend(|| self.scoped(|this| this.operation(to, kind, *range))),
+            _ => deeper(|| self.scoped(|this| this.operation(to, kind, *range))),
         }
         self.temporary()
     }

@@ -1,7 +1,8 @@
 use simlens_base::TextRange;
+use simlens_sim::deeper;
 
 use super::Compiler;
-use crate::arena::{Id, descend};
+use crate::arena::Id;
 use crate::engine::code::{self, Callee, Op, Register};
 use crate::syntax::ast::{Call, Expression, Pair, Statement, StatementKind, Use, Variable, While};
 
@@ -17,7 +18,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn block(&mut self, statements: &[Id<Statement>]) {
-        descend(|| self.scoped(|this| statements.iter().for_each(|id| this.statement(*id))));
+        deeper(|| self.scoped(|this| statements.iter().for_each(|id| this.statement(*id))));
     }
 
     fn statement(&mut self, id: Id<Statement>) {

@@ -1,8 +1,9 @@
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize, nearest};
+use simlens_sim::deeper;
 use tree_sitter::Node;
 
 use super::{Lowered, Lowering};
-use crate::arena::{Id, descend};
+use crate::arena::Id;
 use crate::codes;
 use crate::syntax::ast::{Expression, ExpressionKind};
 use crate::syntax::tree::{Kind, kind};
@@ -42,7 +43,7 @@ impl<'a> Lowering<'a> {
                 self.ast.expressions[inner].range = range;
                 return Ok(inner);
             }
-            Kind::Unary => descend(|| self.unary(node))?,
+            Kind::Unary => deeper(|| self.unary(node))?,
             Kind::Binary => self.chain(node)?,
             _ => return Err(self.unreadable(node)),
         };

@@ -1,8 +1,9 @@
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
+use simlens_sim::deeper;
 use tree_sitter::Node;
 
 use super::{Lowered, Lowering};
-use crate::arena::{Id, descend};
+use crate::arena::Id;
 use crate::codes;
 use crate::syntax::ast::{
     Call, Change, Expression, ExpressionKind, Function, Pair, Statement, StatementKind,
@@ -157,7 +158,7 @@ impl<'a> Lowering<'a> {
         let then = self.body(then)?;
         let otherwise = rest.first().map(|&otherwise| match kind(otherwise) {
             // A chain of `Else If` is flat, however long.
-            Kind::If => descend(|| self.statement(otherwise)),
+            Kind::If => deeper(|| self.statement(otherwise)),
             _ => self.body(otherwise),
         });
         Ok(StatementKind::If {

@@ -2,9 +2,9 @@
 
 use simlens_base::syntax::{MAX_NESTING, nesting_error};
 use simlens_base::{Diagnostic, Fix, TextEdit};
+use simlens_sim::deeper;
 
 use super::Mender;
-use crate::arena::descend;
 use crate::codes::SYNTAX;
 use crate::syntax::lexer::{Token, TokenKind};
 use crate::words;
@@ -33,7 +33,7 @@ impl Mender<'_> {
             return;
         }
         self.depth += 1;
-        descend(|| inner(self));
+        deeper(|| inner(self));
         self.depth -= 1;
     }
 

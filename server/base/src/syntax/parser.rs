@@ -1,0 +1,179 @@
+//! tree-sitter's parser, kept from spending long on text that is no model.
+
+use std::cell::Cell;
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tree_sitter::{LogType, ParseOptions, ParseState, Tree};
+
+use crate::Db;
+
+/// The parser is given its text in parts of this size, so that reading it again and again shows.
+const CHUNK: usize = 4096;
+/// A token that never ends is searched for to the end of the text, from each place that opens one.
+const MOST_READINGS: usize = 16;
+/// The parser reports after each 100 steps. A step of recovery costs many of parsing.
+const MOST_RECOVERING_REPORTS: usize = 500;
+
+pub struct Parser(tree_sitter::Parser);
+
+/// The first place at which a text cannot go on.
+#[derive(Clone, Debug, Default)]
+pub struct Objection {
+    /// The end of the last token that was accepted.
+    pub offset: usize,
+    /// Of the parser there.
+    pub state: u16,
+    /// Where it stood each time that it read a token of the watched kind.
+    pub watched: Vec<usize>,
+}
+
+impl Parser {
+    pub fn new(grammar: &tree_sitter::Language) -> Self {
+        let mut parser = tree_sitter::Parser::new();
+        parser
+            .set_language(grammar)
+            .expect("the grammars are generated for this tree-sitter");
+        Self(parser)
+    }
+
+    /// For a text that cannot have many errors, as any has in FIPA's grammar.
+    pub fn parse(&mut self, text: impl AsRef<[u8]>) -> Tree {
+        let tree = self.0.parse(text, None);
+        tree.expect("a parse that is not cancelled gives a tree")
+    }
+
+    /// The tree of a text that has no error.
+    pub fn accept(&mut self, text: &str) -> Option<Tree> {
+        self.run(text, None, ParseState::has_error)
+            .filter(|tree| !tree.root_node().has_error())
+    }
+
+    /// A tree that may have errors; `None` if recovering from them is too much work.
+    pub(crate) fn recover(&mut self, db: &dyn Db, text: &str, old: Option<&Tree>) -> Option<Tree> {
+        // Unwinding must not cross the C parser, so it is caught here and resumed outside.
+        let (mut cancelled, mut recovering) = (None, 0);
+        let tree = self.run(text, old, |state| {
+            cancelled = catch_unwind(AssertUnwindSafe(|| db.unwind_if_revision_cancelled())).err();
+            recovering += usize::from(state.has_error());
+            cancelled.is_some() || recovering > MOST_RECOVERING_REPORTS
+        });
+        match cancelled {
+            Some(payload) => resume_unwind(payload),
+            None => tree,
+        }
+    }
+
+    /// As [`Self::accept`] but slower, and tells where the first error is.
+    pub fn probe(&mut self, text: &str) -> Result<Tree, Objection> {
+        self.probe_watching(text, None)
+    }
+
+    /// A tree with errors shows what recovery made of them, which is often far from the mistake.
+    /// The log tells where the parser stood; no grammar has conflicts, so that is one place.
+    pub fn probe_watching(&mut self, text: &str, kind: Option<&str>) -> Result<Tree, Objection> {
+        let log = Arc::new(Mutex::new(Log {
+            watched_line: kind.map(|kind| format!("lexed_lookahead sym:{kind},")),
+            ..Log::default()
+        }));
+        let writer = log.clone();
+        self.0.set_logger(Some(Box::new(move |kind, line| {
+            if kind == LogType::Parse {
+                lock(&writer).read(line);
+            }
+        })));
+        let tree = self.run(text, None, |_| lock(&log).has_failed);
+        self.0.set_logger(None);
+        let tree = tree.filter(|tree| !tree.root_node().has_error());
+        tree.ok_or_else(|| lock(&log).objection(text))
+    }
+
+    fn run(
+        &mut self,
+        text: &str,
+        old: Option<&Tree>,
+        mut gives_up: impl FnMut(&ParseState) -> bool,
+    ) -> Option<Tree> {
+        let chunks_left = Cell::new(MOST_READINGS * (text.len() / CHUNK + 64));
+        let mut read = |offset: usize, _| {
+            let rest = text.as_bytes().get(offset..).unwrap_or_default();
+            if text.len() <= CHUNK || rest.is_empty() {
+                return rest;
+            }
+            chunks_left.set(chunks_left.get().saturating_sub(1));
+            let length = if chunks_left.get() > 0 { CHUNK } else { 0 };
+            &rest[..text.ceil_char_boundary(offset + length) - offset]
+        };
+        let mut on_progress = |state: &ParseState| {
+            if chunks_left.get() == 0 || gives_up(state) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        let options = ParseOptions::new().progress_callback(&mut on_progress);
+        let tree = self.0.parse_with_options(&mut read, old, Some(options));
+        self.0.reset();
+        tree.filter(|_| chunks_left.get() > 0)
+    }
+}
+
+/// What the parser's log has said up to the first error. Its wording may change with tree-sitter.
+#[derive(Default)]
+struct Log {
+    watched_line: Option<String>,
+    step: Step,
+    watched: Vec<Step>,
+    has_failed: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Step {
+    state: u16,
+    row: usize,
+    column: usize,
+}
+
+fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
+    log.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Log {
+    fn read(&mut self, line: &str) {
+        self.has_failed |= line.starts_with("detect_error");
+        if self.has_failed {
+            return;
+        }
+        if let Some(step) = Step::of(line) {
+            self.step = step;
+        } else if (self.watched_line.as_ref()).is_some_and(|start| line.starts_with(start)) {
+            self.watched.push(self.step);
+        }
+    }
+
+    fn objection(&self, text: &str) -> Objection {
+        let later_rows = text.match_indices('\n').map(|(at, _)| at + 1);
+        let row_starts: Vec<_> = [0].into_iter().chain(later_rows).collect();
+        let offset = |step: &Step| row_starts.get(step.row).unwrap_or(&0) + step.column;
+        Objection {
+            offset: offset(&self.step),
+            state: self.step.state,
+            watched: self.watched.iter().map(offset).collect(),
+        }
+    }
+}
+
+impl Step {
+    /// From a line such as `process version:0, version_count:1, state:12, row:3, col:7`.
+    fn of(line: &str) -> Option<Self> {
+        let (_, rest) = line.strip_prefix("process ")?.split_once("state:")?;
+        let (state, rest) = rest.split_once(", row:")?;
+        let (row, column) = rest.split_once(", col:")?;
+        Some(Self {
+            state: state.parse().ok()?,
+            row: row.parse().ok()?,
+            column: column.parse().ok()?,
+        })
+    }
+}
