@@ -4,15 +4,18 @@ mod assignment;
 mod branch;
 mod call;
 mod definition;
+mod dropped;
 mod expression;
 mod field;
+mod label;
 mod mismatch;
 mod name;
+mod number;
 mod shape;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use simlens_base::{Code as DiagnosticCode, TextRange};
 
 use smallvec::SmallVec;
@@ -22,7 +25,12 @@ use crate::finding::Finding;
 use crate::scope::{ItemId, Place, Scope, Target};
 use crate::syntax::ast::{Code, ExprId, Header, Item};
 use crate::types::{Scheme, Table, TyId};
+pub use dropped::unused_comparison;
+pub use number::DoubleStart;
 pub use shape::{ATTRIBUTES, OUTLINES};
+
+/// How often a group is checked again, each time knowing of more `void` functions.
+const MAX_ATTEMPTS: usize = 16;
 
 #[derive(Debug)]
 pub struct Inference {
@@ -41,6 +49,8 @@ pub struct Typed {
     /// For each name, path and field access.
     targets: Vec<Option<Target>>,
     pub findings: Vec<Finding>,
+    /// The mentions of functions whose result, which may be a comparison's, is dropped there.
+    pub dropped: Vec<ExprId>,
 }
 
 impl Typed {
@@ -52,6 +62,7 @@ impl Typed {
             locals: vec![TyId::UNKNOWN; code.locals.len()],
             targets: vec![None; code.exprs.len()],
             findings: Vec::new(),
+            dropped: Vec::new(),
         }
     }
 
@@ -75,34 +86,31 @@ pub fn check(
     known: &[(ItemId, Arc<Scheme>)],
     required: Option<&Scheme>,
 ) -> Inference {
-    let mut checker = Checker {
-        scope,
-        members,
-        known,
-        table: Table::new(),
-        results: members
-            .iter()
-            .map(|(_, _, item)| Typed::new(&item.code))
-            .collect(),
-        doubts: vec![Doubts::default(); members.len()],
-        in_group: FxHashMap::default(),
-        current: 0,
-        type_variables: Vec::new(),
-        open_fields: Vec::new(),
-        undecided: Vec::new(),
-    };
-    checker.table.level += 1;
-    checker.for_each_member(|checker| checker.announce(required));
-    checker.for_each_member(Checker::check_item);
-    checker.table.level -= 1;
-    checker.close_fields(0);
-    checker.for_each_member(Checker::settle_item);
-    checker.report_undecided();
-    checker.table.finish();
-    checker.for_each_member(Checker::finish_item);
-    Inference {
-        table: checker.table,
-        items: checker.results,
+    let attempt =
+        |void_functions| Checker::new(scope, members, known, void_functions).run(required);
+    let (first, mut void_functions) = attempt(FxHashSet::default());
+    if void_functions.is_empty() {
+        return first;
+    }
+    // A branch that calls a `void` function makes its `if` void. If that function is checked only
+    // later, it has been held to the other branch's type by then, so check again knowing better.
+    for _ in 0..MAX_ATTEMPTS {
+        let (inference, found) = attempt(void_functions.clone());
+        if found.len() > void_functions.len() {
+            void_functions = found;
+        } else if inference.error_count() < first.error_count() {
+            return inference;
+        } else {
+            break;
+        }
+    }
+    first
+}
+
+impl Inference {
+    fn error_count(&self) -> usize {
+        let findings = self.items.iter().flat_map(|typed| &typed.findings);
+        findings.filter(|found| found.diagnostic.is_error()).count()
     }
 }
 
@@ -138,9 +146,57 @@ struct Checker<'a> {
     type_variables: Vec<(Arc<str>, TyId)>,
     open_fields: Vec<field::OpenField>,
     undecided: Vec<definition::Undecided<'a>>,
+    /// The members whose body has turned out `void`, against what their callers had assumed.
+    void_functions: FxHashSet<usize>,
+    /// By member and expression.
+    number_clashes: FxHashMap<(usize, ExprId), number::NumberClash>,
 }
 
 impl<'a> Checker<'a> {
+    fn new(
+        scope: &'a Scope,
+        members: &'a [Member<'a>],
+        known: &'a [(ItemId, Arc<Scheme>)],
+        void_functions: FxHashSet<usize>,
+    ) -> Self {
+        Self {
+            scope,
+            members,
+            known,
+            table: Table::new(),
+            results: members
+                .iter()
+                .map(|(_, _, item)| Typed::new(&item.code))
+                .collect(),
+            doubts: vec![Doubts::default(); members.len()],
+            in_group: FxHashMap::default(),
+            current: 0,
+            type_variables: Vec::new(),
+            open_fields: Vec::new(),
+            undecided: Vec::new(),
+            void_functions,
+            number_clashes: FxHashMap::default(),
+        }
+    }
+
+    /// Also gives the `void_functions`.
+    fn run(mut self, required: Option<&Scheme>) -> (Inference, FxHashSet<usize>) {
+        self.table.level += 1;
+        self.for_each_member(|checker| checker.announce(required));
+        self.for_each_member(Self::check_item);
+        self.table.level -= 1;
+        self.close_fields(0);
+        self.for_each_member(Self::settle_item);
+        self.report_undecided();
+        self.table.finish();
+        self.for_each_member(Self::finish_item);
+        let inference = Inference {
+            table: self.table,
+            items: self.results,
+        };
+        (inference, self.void_functions)
+    }
+
     fn for_each_member(&mut self, mut visit: impl FnMut(&mut Self)) {
         for current in 0..self.members.len() {
             self.current = current;

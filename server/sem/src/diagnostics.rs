@@ -1,15 +1,22 @@
 //! Gathers the diagnostics of a file, and gives them their places in it.
 
+mod dropped;
+mod lost;
+
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashSet;
 use simlens_base::syntax::range;
 use simlens_base::{Db, Diagnostic, Fix, Label, SourceFile, TextEdit, TextRange, TextSize};
 
 use crate::analysis::{Analysis, model_analysis};
+use crate::check::DoubleStart;
 use crate::finding::{Elsewhere, Finding, moved};
 use crate::model::{included_files, main_files};
 use crate::scope::{ItemId, nearest_of_few};
 use crate::syntax::ast::{Header, Name};
 use crate::{codes, comment};
+use lost::Lost;
 
 /// A file that several models include has the errors of each, and the warnings of the first.
 pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
@@ -32,6 +39,7 @@ pub fn in_model(db: &dyn Db, main: SourceFile, file: SourceFile) -> Vec<Diagnost
         analysis,
         file,
         diagnostics: syntax.errors.clone(),
+        lost: OnceCell::new(),
     };
     for (&id, placed) in ids.iter().zip(&syntax.items) {
         let of_syntax = placed.findings.as_deref().into_iter().flatten();
@@ -41,6 +49,7 @@ pub fn in_model(db: &dyn Db, main: SourceFile, file: SourceFile) -> Vec<Diagnost
     }
     report.missing_files(db, ids);
     report.unused_members();
+    report.lost_assignments();
     for (id, finding) in &analysis.scope.findings {
         if analysis.scope.file(*id) == file && !analysis.item(*id).broken {
             report.add(*id, finding.clone());
@@ -69,9 +78,32 @@ struct Report<'a> {
     analysis: &'a Analysis,
     file: SourceFile,
     diagnostics: Vec<Diagnostic>,
+    lost: OnceCell<Lost>,
 }
 
 impl Report<'_> {
+    fn is_lost(&self, name: &str) -> bool {
+        let lost = self.lost.get_or_init(|| Lost::new(self.analysis));
+        lost.contains(name)
+    }
+
+    /// Whether a finding may be no more than the consequence of a syntax error in another item.
+    fn is_consequence(&self, id: ItemId, finding: &Finding) -> bool {
+        let Diagnostic { code, range, .. } = finding.diagnostic;
+        *code == codes::UNKNOWN_NAME && self.is_lost(&self.analysis.item(id).text[range])
+            || lost::rests_on_guess(self.analysis, id, finding)
+    }
+
+    fn lost_assignments(&mut self) {
+        for id in dropped::procedures(self.analysis, self.file) {
+            if !self.is_lost(self.analysis.scope.name(id)) {
+                for warning in dropped::lost_assignments(self.analysis, id) {
+                    self.add(id, warning.into());
+                }
+            }
+        }
+    }
+
     fn missing_files(&mut self, db: &dyn Db, ids: &[ItemId]) {
         let analysis = self.analysis;
         let includes = ids
@@ -140,26 +172,37 @@ impl Report<'_> {
         );
     }
 
-    fn add(
-        &mut self,
-        id: ItemId,
-        Finding {
-            diagnostic,
-            elsewhere,
-        }: Finding,
-    ) {
-        let mut diagnostic = moved(diagnostic, self.analysis.start(id));
-        for elsewhere in elsewhere {
+    fn add(&mut self, id: ItemId, finding: Finding) {
+        if self.is_consequence(id, &finding) {
+            return;
+        }
+        let mut diagnostic = moved(finding.diagnostic, self.analysis.start(id));
+        for elsewhere in finding.elsewhere {
+            if let Elsewhere::MakeDouble(variable) = elsewhere {
+                self.advise_double(&mut diagnostic, variable);
+            }
             diagnostic.related.extend(self.note(&elsewhere));
             diagnostic.fixes.extend(self.fix(id, elsewhere));
         }
         self.diagnostics.push(diagnostic);
     }
 
+    fn advise_double(&self, error: &mut Diagnostic, variable: ItemId) {
+        let (scope, item) = (&self.analysis.scope, self.analysis.item(variable));
+        let is_inferred = scope[variable].declared.is_none() && !scope[variable].place.in_library;
+        let value = item.code.value.filter(|_| is_inferred);
+        if let Some(start) =
+            value.and_then(|value| DoubleStart::new(item, scope.name(variable), value))
+        {
+            let place = self.analysis.locate(variable, start.range);
+            start.advise(error, (place.file == self.file).then(|| place.range.end()));
+        }
+    }
+
     fn note(&self, elsewhere: &Elsewhere) -> Option<Label> {
         let (id, range, message) = match *elsewhere {
             Elsewhere::FirstDefinition(id, range) => (id, range, "first defined here"),
-            Elsewhere::MakeMutable(id) | Elsewhere::MakePublic(id) => (
+            Elsewhere::MakeMutable(id) | Elsewhere::MakePublic(id) | Elsewhere::MakeDouble(id) => (
                 id,
                 self.analysis.scope[id].header.name()?.range,
                 "defined here",
@@ -214,7 +257,7 @@ impl Report<'_> {
                 );
                 Fix::new(format!("Add `{text}`"), [edit])
             }
-            Elsewhere::FirstDefinition(..) => return None,
+            Elsewhere::FirstDefinition(..) | Elsewhere::MakeDouble(_) => return None,
         })
     }
 

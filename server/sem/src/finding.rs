@@ -21,6 +21,8 @@ pub struct Finding {
 pub enum Elsewhere {
     MakeMutable(ItemId),
     MakePublic(ItemId),
+    /// Let this variable start as a double, if an integer literal is what makes it an integer.
+    MakeDouble(ItemId),
     /// Import this feature into the item's class or feature.
     Import(Arc<str>),
     /// Put this text before the item.

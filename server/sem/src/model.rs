@@ -68,6 +68,14 @@ pub fn library_files(db: &dyn Db) -> Vec<SourceFile> {
         .collect()
 }
 
+/// Whether it is a file of the library, or an exact copy of one, such as its source.
+#[salsa::tracked(returns(copy))]
+pub fn has_library_text(db: &dyn Db, file: SourceFile) -> bool {
+    let text = file.text(db);
+    let is_same = |library: &str| library.len() == text.len() && library == text.to_string();
+    LIBRARY.iter().any(|(_, library)| is_same(library))
+}
+
 /// Pairs of a file and one that it includes.
 #[salsa::tracked(returns(deref))]
 fn include_batch(db: &dyn Db, _: (), batch: usize) -> Vec<(SourceFile, SourceFile)> {

@@ -65,6 +65,8 @@ pub struct Entry {
 pub struct Place {
     pub owner: Option<ItemId>,
     pub in_library: bool,
+    /// Whether it can name the hidden primitives, as the library and exact copies of its files can.
+    pub sees_hidden: bool,
 }
 
 /// The three name spaces of the top level.
@@ -219,7 +221,7 @@ impl Scope {
                 .filter(|owner| !self.is_feature(*owner))
         };
         let activity = || self.activities.get(name).filter(|_| !place.in_library);
-        let hidden = || primitives::find_hidden(name).filter(|_| place.in_library);
+        let hidden = || primitives::find_hidden(name).filter(|_| place.sees_hidden);
         (self
             .names(top_level)
             .find_map(|names| names.values.get(name))

@@ -12,11 +12,26 @@ use crate::types::TyId;
 impl Checker<'_> {
     pub(super) fn assign(&mut self, place: ExprId, value: ExprId) {
         let errors = self.typed().findings.len();
-        let ty = self.expr(place, Want::Any);
-        let is_writable = self.check_writable(place, false);
-        self.expect(value, if is_writable { ty } else { TyId::UNKNOWN });
+        let ty = self.assigned(place);
+        self.expect(value, ty);
+        if self.table.find(ty) == TyId::INTEGER {
+            self.advise_double_variable(place, value);
+        }
         if matches!(self.code()[place].kind, ExprKind::Name(_)) && self.target(place).is_none() {
             self.define_by_value(errors, value);
+        }
+    }
+
+    /// Checks a place that gets a new value, and gives its type, unless it cannot get one.
+    fn assigned(&mut self, place: ExprId) -> TyId {
+        let errors = self.typed().findings.len();
+        let ty = self.expr(place, Want::Any);
+        // What a place that does not exist starts at is beside the point.
+        let is_no_place = ty == TyId::UNKNOWN && self.typed().findings.len() > errors;
+        if !is_no_place && self.check_writable(place, false) {
+            ty
+        } else {
+            TyId::UNKNOWN
         }
     }
 
@@ -40,11 +55,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn take(&mut self, place: ExprId, list: ExprId) {
-        let ty = self.expr(place, Want::Any);
+        let ty = self.assigned(place);
         let element = self.changing_list(list);
-        if self.check_writable(place, false) {
-            self.require(place, ty, element);
-        }
+        self.require(place, ty, element);
     }
 
     /// Checks a list that grows or shrinks, and gives its element.
@@ -67,31 +80,9 @@ impl Checker<'_> {
         element
     }
 
-    /// What a chain of fields and elements starts at, and whether an element is in it.
-    fn root(&self, mut id: ExprId) -> (ExprId, bool) {
-        let mut has_element = false;
-        loop {
-            id = match self.code()[id].kind {
-                ExprKind::Field { record: inner, .. } | ExprKind::Parenthesized(inner) => inner,
-                ExprKind::Element { list, .. } => {
-                    has_element = true;
-                    list
-                }
-                _ => return (id, has_element),
-            };
-        }
-    }
-
-    pub(super) fn is_place(&self, id: ExprId) -> bool {
-        matches!(
-            self.code()[self.root(id).0].kind,
-            ExprKind::Local(_) | ExprKind::Name(_) | ExprKind::Path { .. }
-        )
-    }
-
     /// `in_place` says that the place is a list, which is changed but not replaced.
     fn check_writable(&mut self, place: ExprId, in_place: bool) -> bool {
-        let (root, has_element) = self.root(place);
+        let (root, has_element) = self.code().root(place);
         let in_place = in_place || has_element;
         let (range, verb) = (
             self.range(root),

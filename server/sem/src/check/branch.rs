@@ -58,7 +58,7 @@ impl<'a> Checker<'a> {
             {
                 branches
                     .iter()
-                    .for_each(|branch| self.warn_of_unused_comparison(self.value_part(*branch)));
+                    .for_each(|branch| self.drop_value(self.value_part(*branch)));
                 TyId::VOID
             }
             Want::Any => {

@@ -20,6 +20,11 @@ impl Checker<'_> {
         want: Want,
     ) -> TyId {
         let callee_type = self.callee(callee, arguments, want);
+        if let Some(Target::Constructor(record)) = self.target(callee)
+            && let Some(ty) = self.record_with_equations(record, arguments)
+        {
+            return ty;
+        }
         let label = arguments
             .iter()
             .find_map(|argument| argument.label.as_ref());
@@ -70,26 +75,15 @@ impl Checker<'_> {
         for functions in [false, true] {
             for (argument, parameter) in arguments.iter().zip(&parameters) {
                 if self.code().function(argument.value).is_some() == functions {
-                    self.expect(argument.value, *parameter);
+                    self.argument(argument, *parameter);
                 }
             }
         }
         if matches!(self.target(callee), Some(Target::Primitive(primitive)) if drops_results(primitive))
         {
-            self.warn_of_dropped_results(arguments);
+            self.drop_results(arguments);
         }
         result
-    }
-
-    /// `ForElements` and the like drop what their function gives.
-    fn warn_of_dropped_results(&mut self, arguments: &[Argument]) {
-        let code = self.code();
-        for (_, body) in arguments
-            .iter()
-            .filter_map(|argument| code.function(argument.value))
-        {
-            self.warn_of_unused_comparison(self.value_part(body));
-        }
     }
 
     fn callee(&mut self, callee: ExprId, arguments: &[Argument], want: Want) -> TyId {

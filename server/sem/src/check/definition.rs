@@ -45,13 +45,29 @@ impl<'a> Checker<'a> {
                         None => self.table.variable(Bound::ANY),
                     }
                 };
-                let parts = annotations.chain([None]).map(part).collect();
+                let mut parts: SmallVec<_> = annotations.map(part).collect();
+                parts.push(if self.void_functions.contains(&self.current) {
+                    TyId::VOID
+                } else {
+                    self.table.variable(Bound::ANY)
+                });
                 self.table.add(Node::Function(parts))
             }
             (None, None) => self.table.variable(Bound::ANY),
         };
         self.typed().ty = ty;
         self.in_group.extend(id.map(|id| (id, ty)));
+    }
+
+    /// Notes a `void` that does not fit, if `wanted` is the inferred result of the present function.
+    pub(super) fn note_void_result(&mut self, wanted: TyId) {
+        let signature = self.table.signature(self.results[self.current].ty);
+        let is_result = signature.is_some_and(|(_, result)| result == wanted);
+        let definition = self.item().header.definition();
+        let is_inferred = definition.is_some_and(|definition| definition.annotation.is_none());
+        if is_result && is_inferred && self.item().function().is_some() {
+            self.void_functions.insert(self.current);
+        }
     }
 
     pub(super) fn check_definition(&mut self, definition: &Definition) {
@@ -220,38 +236,45 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn report_undecided(&mut self) {
-        for Undecided {
-            member,
-            name,
-            is_annotated,
-            ty,
-        } in std::mem::take(&mut self.undecided)
-        {
-            self.current = member;
-            let mut guess = self.table.export(ty);
-            guess
-                .variables
-                .iter_mut()
-                .for_each(|bound| *bound = bound.arithmetic());
-            let example = guess.show_part(&guess.ty, self.scope);
-            let message = format!(
-                "`{}` needs a declared type, for its definition leaves that open",
-                name.text
-            );
-            let mut error =
-                Diagnostic::new(&codes::TYPE_NEEDED, name.range, message).with_help(format!(
-                    "write the type after the name, as in `{}:{example}`",
-                    name.text
-                ));
-            if !is_annotated {
-                let edit = TextEdit::insert(name.range.end(), format!(":{example}"));
-                error = error.with_fix(Fix::new(format!("Declare it `{example}`"), [edit]));
-            }
-            self.report(error);
-            for variable in self.table.free_variables(ty).unwrap_or_default() {
+        for undecided in std::mem::take(&mut self.undecided) {
+            self.current = undecided.member;
+            self.report(self.type_needed(&undecided));
+            for variable in self.table.free_variables(undecided.ty).unwrap_or_default() {
                 self.table.link(variable, TyId::UNKNOWN);
             }
         }
+    }
+
+    fn type_needed(&self, undecided: &Undecided<'_>) -> Diagnostic {
+        let Name { text: name, range } = undecided.name;
+        let mut guess = self.table.export(undecided.ty);
+        guess
+            .variables
+            .iter_mut()
+            .for_each(|bound| *bound = bound.arithmetic());
+        // A part that is shown as `?` comes from a parameter, and so may be of any type.
+        let shown = guess.show_part(&guess.ty, self.scope);
+        let (example, general) = (shown.replace('?', "integer"), shown.replace('?', "'a"));
+        let message =
+            format!("`{name}` needs a declared type, for its definition leaves that open");
+        let error = Diagnostic::new(&codes::TYPE_NEEDED, *range, message);
+        let help = if undecided.is_annotated {
+            format!("write a type without a type variable, as in `{name}:{example}`")
+        } else {
+            format!("write the type after the name, as in `{name}:{example}`")
+        };
+        if example != general {
+            return error.with_help(format!(
+                "{help}; `{name}:{general}` will do if a parameter before it has `'a` in its type, as in `fun x:'a`"
+            ));
+        }
+        if undecided.is_annotated {
+            return error.with_help(help);
+        }
+        let edit = TextEdit::insert(range.end(), format!(":{example}"));
+        error
+            .with_help(help)
+            .with_fix(Fix::new(format!("Declare it `{example}`"), [edit]))
     }
 
     pub(super) fn check_declaration(&mut self, name: &Name, written: &TypeRef) {

@@ -1,11 +1,9 @@
 //! The types of expressions and statements.
 
-use simlens_base::{Diagnostic, Fix, TextEdit};
 use simlens_sem_engine::ir::{BinaryOp, UnaryOp};
 use simlens_sim::deeper;
 
 use super::{Checker, Want};
-use crate::codes;
 use crate::syntax::ast::{ExprId, ExprKind, Literal, LocalId, LocalKind, Position};
 use crate::types::{Basic, Bound, Node, TyId};
 
@@ -35,7 +33,12 @@ impl Checker<'_> {
     fn fulfil(&mut self, id: ExprId, found: TyId, want: Want) -> TyId {
         match want {
             Want::Type(wanted) if !self.require(id, found, wanted) => return wanted,
-            Want::Nothing => self.warn_of_unused_comparison(id),
+            Want::Type(wanted)
+                if found == TyId::UNKNOWN && self.table.find(wanted) == TyId::INTEGER =>
+            {
+                self.advise_integer_result(id)
+            }
+            Want::Nothing => self.drop_value(id),
             _ => {}
         }
         found
@@ -269,36 +272,5 @@ impl Checker<'_> {
             }
             _ => left_type,
         }
-    }
-
-    pub(super) fn warn_of_unused_comparison(&mut self, id: ExprId) {
-        use BinaryOp::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-        let ExprKind::Binary {
-            operator,
-            operator_range,
-            left,
-            ..
-        } = self.code()[id].kind
-        else {
-            return;
-        };
-        if !matches!(
-            operator,
-            Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
-        ) {
-            return;
-        }
-        let message = format!(
-            "the value of the comparison `{}` is not used",
-            self.quote(id)
-        );
-        let mut warning = Diagnostic::new(&codes::UNUSED_COMPARISON, self.range(id), message);
-        if operator == Equal && self.is_place(left) {
-            let fix = Fix::new("Change to `:=`", [TextEdit::replace(operator_range, ":=")]);
-            warning = warning
-                .with_help("`=` compares; to assign, write `:=`")
-                .with_fix(fix);
-        }
-        self.report(warning);
     }
 }

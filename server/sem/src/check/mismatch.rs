@@ -1,6 +1,7 @@
 //! Says why a type does not fit, and how to convert it.
 
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
+use simlens_sim::deeper;
 
 use super::Checker;
 use crate::scope::{Scope, Target};
@@ -29,16 +30,48 @@ impl Checker<'_> {
                 self.report(error(message));
             }
             Clash::Different => {
-                let (found_text, wanted_text) = (self.in_words(found), self.in_words(wanted));
-                let error = error(format!(
-                    "expected {wanted_text}, but `{text}` is {found_text}"
-                ));
-                self.report(self.with_conversions(error, id, found, wanted));
+                if self.table.find(found) == TyId::VOID {
+                    self.note_void_result(wanted);
+                }
+                self.note_number_clash(id, found, wanted);
+                self.report(self.difference(id, found, wanted));
             }
         }
         self.table.taint(found);
         self.table.taint(wanted);
         false
+    }
+
+    fn difference(&self, id: ExprId, found: TyId, wanted: TyId) -> Diagnostic {
+        let (found_text, wanted_text) = (self.in_words(found), self.in_words(wanted));
+        let error = |wanted: &str, found: &str| {
+            let message = format!("expected {wanted}, but `{}` is {found}", self.quote(id));
+            Diagnostic::new(&codes::TYPE_MISMATCH, self.range(id), message)
+        };
+        let hiding =
+            |one, other| (found_text == wanted_text).then(|| self.hiding_type(one, other))?;
+        let (own, built_in) = (
+            format!("the model's own {found_text}"),
+            format!("the built-in {found_text}"),
+        );
+        let (error, name) = match (hiding(found, wanted), hiding(wanted, found)) {
+            (Some(name), _) => (error(&built_in, &own), name),
+            (_, Some(name)) => (error(&own, &built_in), name),
+            _ => return self.with_conversions(error(&wanted_text, &found_text), id, found, wanted),
+        };
+        error.with_help(format!(
+            "the model's type `{name}` hides a built-in one, and is not the same; give it another name"
+        ))
+    }
+
+    /// The name of a type of the model that stands in `ty` where `other` has something else.
+    fn hiding_type(&self, ty: TyId, other: TyId) -> Option<&str> {
+        match (self.table.node(ty), self.table.node(other)) {
+            (Node::Named(id), Node::Named(other)) if id == other => None,
+            (Node::Named(id), _) if !self.scope[*id].place.in_library => Some(self.scope.name(*id)),
+            (ty, other) => (ty.parts().iter().zip(other.parts()))
+                .find_map(|(part, other)| deeper(|| self.hiding_type(*part, *other))),
+        }
     }
 
     fn in_words(&self, ty: TyId) -> String {
@@ -125,6 +158,8 @@ impl Checker<'_> {
                 ..around("float")
             }],
             (Basic::Double, Basic::Integer) => vec![around("int"), around("round")],
+            // A comparison in the place of a number is a slip, which a conversion would hide.
+            (Basic::Boolean, Basic::Integer | Basic::Double) if !is_operand => Vec::new(),
             (Basic::String | Basic::Boolean, Basic::Integer) => vec![around("int")],
             (Basic::String | Basic::Boolean, Basic::Double) => vec![around("float")],
             (Basic::Void, _) => Vec::new(),

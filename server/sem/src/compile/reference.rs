@@ -54,6 +54,7 @@ impl Lowering<'_, '_, '_> {
                     Place {
                         owner: self.owner,
                         in_library,
+                        ..Place::default()
                     },
                     &owner.text,
                 );

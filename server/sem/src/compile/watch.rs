@@ -45,7 +45,7 @@ impl WatchCompiler for Watches {
             &names,
             Place {
                 owner,
-                in_library: false,
+                ..Place::default()
             },
             Some(&ty),
         );

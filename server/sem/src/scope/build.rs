@@ -7,7 +7,7 @@ use simlens_base::{Db, Diagnostic, SourceFile, TextRange};
 use super::{Entry, ItemId, NameMap, Names, Owner, Place, Scope, Speller, Target};
 use crate::codes;
 use crate::finding::{Finding, unknown};
-use crate::model::{included_files, library_files};
+use crate::model::{has_library_text, included_files, library_files};
 use crate::syntax::ast::{Definition, Header, Name, OwnerKind};
 use crate::syntax::outline;
 use crate::types::Scheme;
@@ -40,15 +40,19 @@ impl Scope {
                 .filter(|file| !self.files.contains_key(file))
             {
                 let position = self.files.insert_full(file, Vec::new()).0;
-                let in_library = file.path(db).library_name().is_some();
+                let top_level = Place {
+                    owner: None,
+                    in_library: file.path(db).library_name().is_some(),
+                    sees_hidden: has_library_text(db, file),
+                };
                 reading.push((
                     position,
-                    in_library,
+                    top_level,
                     outline(db, file).iter(),
                     included_files(db, file).iter(),
                 ));
             }
-            let Some((file, in_library, items, includes)) = reading.last_mut() else {
+            let Some((file, top_level, items, includes)) = reading.last_mut() else {
                 return;
             };
             let Some((header, parent)) = items.next() else {
@@ -58,7 +62,7 @@ impl Scope {
             let ids = &mut self.files[*file];
             let place = Place {
                 owner: parent.map(|parent| ids[parent as usize]),
-                in_library: *in_library,
+                ..*top_level
             };
             let entry = Entry {
                 header: header.clone(),

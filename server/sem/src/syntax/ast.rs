@@ -390,6 +390,36 @@ impl Code {
         }
     }
 
+    /// What a chain of fields and elements starts at, and whether an element is in it.
+    pub fn root(&self, mut id: ExprId) -> (ExprId, bool) {
+        let mut has_element = false;
+        loop {
+            id = match self[id].kind {
+                ExprKind::Field { record: inner, .. } | ExprKind::Parenthesized(inner) => inner,
+                ExprKind::Element { list, .. } => {
+                    has_element = true;
+                    list
+                }
+                _ => return (id, has_element),
+            };
+        }
+    }
+
+    /// The parts of brackets, a block, an `if` or a `case` of which one gives it its value.
+    pub fn outcomes(&self, id: ExprId) -> Vec<ExprId> {
+        match &self[id].kind {
+            ExprKind::Parenthesized(inner) => vec![*inner],
+            ExprKind::Block(parts) => parts.last().copied().into_iter().collect(),
+            ExprKind::If {
+                then,
+                otherwise: Some(otherwise),
+                ..
+            } => vec![*then, *otherwise],
+            ExprKind::Case { arms, .. } => arms.iter().map(|arm| arm.body).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The parameters and the body, if the expression is a `fun`.
     pub fn function(&self, id: ExprId) -> Option<(&[LocalId], ExprId)> {
         match &self[self.unwrapped(id)].kind {

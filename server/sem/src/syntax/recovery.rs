@@ -7,6 +7,7 @@
 //! tree serves the editor.
 
 mod changes;
+mod habits;
 mod keyword;
 mod pieces;
 mod repair;

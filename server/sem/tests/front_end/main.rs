@@ -1,5 +1,6 @@
 //! SEM's front end, through the `Language` trait.
 
+mod advice;
 mod checks;
 mod completion;
 mod editor;

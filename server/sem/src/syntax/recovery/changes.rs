@@ -2,7 +2,7 @@
 
 use simlens_base::{TextRange, nearest};
 
-use super::keyword::missing_keyword;
+use super::keyword::{foreign_keyword, missing_keyword};
 use super::repair::Stuck;
 use super::stray;
 use crate::syntax::HOLE;
@@ -117,6 +117,11 @@ impl Stuck<'_> {
     fn well_known(&self) -> Option<Change> {
         let on_one_line = || !self.before[1..].iter().any(|token| token.starts_line);
         match (self.before, self.found.map(|found| found.text)) {
+            ([], _) if foreign_keyword(self.rest).is_some() => Some(Change::new(
+                ChangeKind::Replace,
+                self.found?.range,
+                foreign_keyword(self.rest)?,
+            )),
             ([], _) => missing_keyword(self.rest)
                 .map(|keyword| Change::new(ChangeKind::Insert, self.gap(), keyword)),
             (_, Some(":=")) => Some(Change::new(ChangeKind::Replace, self.found?.range, "=")),

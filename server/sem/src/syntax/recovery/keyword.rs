@@ -22,9 +22,25 @@ pub const ITEM_KEYWORDS: [&str; 11] = [
 pub fn meant_keyword<'a>(tokens: &[Token<'a>]) -> &'a str {
     let first = tokens[0];
     let misspelt = || nearest(first.text, ITEM_KEYWORDS).filter(|_| first.is_name());
+    // The other foreign items end with their first `;`, unlike what they stand for.
+    let class = || foreign_keyword(tokens).filter(|keyword| *keyword == "agent");
     missing_keyword(tokens)
+        .or_else(class)
         .or_else(misspelt)
         .unwrap_or(first.text)
+}
+
+/// SEM's words for the first of `tokens`, if other languages start such an item with it.
+pub fn foreign_keyword(tokens: &[Token<'_>]) -> Option<&'static str> {
+    tokens.get(1).filter(|name| name.is_name())?;
+    Some(match tokens[0].text {
+        "import" | "using" | "uses" | "require" => "use",
+        "enum" | "struct" | "record" => "type",
+        "var" => "def mutable",
+        "let" | "const" | "val" | "function" | "func" => "def",
+        "class" => "agent",
+        _ => return None,
+    })
 }
 
 /// The keyword that would make an item of `tokens`, if it stood before them.

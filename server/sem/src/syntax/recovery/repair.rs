@@ -5,7 +5,7 @@ use simlens_base::{Diagnostic, TextRange};
 use tree_sitter::Tree;
 
 use super::changes::{Change, ChangeKind};
-use super::{Draft, stray, wording};
+use super::{Draft, habits, stray, wording};
 use crate::syntax::nesting::{Construct, Nesting};
 use crate::syntax::tokens::{Token, tokens};
 use crate::syntax::{GRAMMAR, HOLE};
@@ -42,7 +42,7 @@ pub fn repair(
         .iter()
         .filter(|token| token.is_bad())
         .take(MAX_STRAYS)
-        .map(|token| (token.range, format!(" {}", stray::replacement(token))))
+        .map(|token| (token.range, stray::stand_in(token)))
         .collect();
     for (place, plain) in strays.iter().rev() {
         draft.replace(*place, plain);
@@ -66,7 +66,9 @@ pub fn repair(
             None
         };
         error.get_or_insert_with(|| {
-            wording::error(&stuck, best.as_ref().map(|best| &best.change), written)
+            let change = best.as_ref().map(|best| &best.change);
+            habits::error(&stuck)
+                .unwrap_or_else(|| wording::error(&stuck.narrowed(parser), change, written))
         });
         let Some(best) = best else {
             break stuck.cut_short(parser);
@@ -145,6 +147,29 @@ impl<'a> Stuck<'a> {
         }
     }
 
+    /// Whether an operand has just ended.
+    pub fn expects_operator(&self) -> bool {
+        self.expected.contains(&"+")
+    }
+
+    /// Where a message would list the expected tokens: without those that the parser, whose states
+    /// serve several places each, would look at and then refuse.
+    fn narrowed(&self, parser: &mut Parser) -> Self {
+        let accepted = &self.draft.text[..self.gap().start().into()];
+        let mut expected = self.expected.clone();
+        if !self.expects_operator() && !expected.contains(&"name") {
+            expected.retain(|kind| {
+                !is_spelt_out(kind) || {
+                    let verdict = parser.probe(&format!("{accepted} {kind}"));
+                    verdict
+                        .err()
+                        .is_none_or(|next| next.offset > accepted.len())
+                }
+            });
+        }
+        Self { expected, ..*self }
+    }
+
     /// Just after the last token that was accepted.
     pub fn gap(&self) -> TextRange {
         TextRange::empty(
@@ -210,4 +235,9 @@ fn expected(state: u16) -> Vec<&'static str> {
         .filter(|symbol| *symbol != 0)
         .filter_map(|symbol| GRAMMAR.node_kind_for_id(symbol))
         .collect()
+}
+
+/// Whether a kind of token is a sign or a reserved word, and so is its own text.
+pub fn is_spelt_out(kind: &str) -> bool {
+    kind != "→" && tokens(kind).iter().all(|token| !token.is_name())
 }

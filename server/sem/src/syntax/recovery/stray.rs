@@ -1,13 +1,23 @@
 //! Tokens that SEM does not have: what word processors paste, and habits of other languages.
 
 use simlens_base::syntax::{plain_form, stray_character};
+use simlens_base::text::is_invisible;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 
 use crate::codes::SYNTAX;
 use crate::syntax::tokens::{Token, TokenKind, is_quote};
 
+/// What takes the place of a bad token, so that the rest can be parsed.
+pub fn stand_in(token: &Token<'_>) -> String {
+    // What cannot be seen does not part a word.
+    if token.text.starts_with(is_invisible) {
+        return String::new();
+    }
+    format!(" {}", replacement(token))
+}
+
 /// What a bad token was most likely meant to be.
-pub fn replacement(token: &Token<'_>) -> String {
+fn replacement(token: &Token<'_>) -> String {
     match token.kind {
         TokenKind::BadString => {
             let inner = token.text.strip_prefix(is_quote).unwrap_or(token.text);
@@ -46,7 +56,7 @@ pub fn error(token: &Token<'_>) -> Diagnostic {
     let plain = replacement(token);
     let change = |title: String| Fix::new(title, [TextEdit::replace(token.range, &plain)]);
     let pasted = token.text.char_indices().find(|&(at, character)| {
-        plain_form(character).is_some()
+        (plain_form(character).is_some() || is_invisible(character))
             && (at == 0 || token.kind == TokenKind::BadString && is_quote(character))
     });
     let stray = |(at, character): (usize, char)| {
@@ -111,7 +121,8 @@ pub fn invisible(text: &str, between: TextRange) -> Option<Diagnostic> {
         .chars()
         .next()
         .filter(|_| !gap.contains(char::is_whitespace))?;
-    let error = stray_character(&SYNTAX, between.start(), first);
-    let error = error.with_help("it has no width, but parts two words as a space does");
-    Some(error.with_fix(Fix::new("Remove it", [TextEdit::delete(between)])))
+    Some(Diagnostic {
+        fixes: vec![Fix::new("Remove it", [TextEdit::delete(between)])],
+        ..stray_character(&SYNTAX, between.start(), first)
+    })
 }

@@ -1,11 +1,12 @@
 //! Says what is wrong where the grammar objects.
 
+use indexmap::IndexSet;
 use simlens_base::syntax::range;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
 use super::changes::{Change, ChangeKind};
 use super::keyword::ITEM_KEYWORDS;
-use super::repair::Stuck;
+use super::repair::{Stuck, is_spelt_out};
 use super::stray;
 use crate::codes::SYNTAX;
 use crate::excerpt;
@@ -13,11 +14,12 @@ use crate::syntax::HOLE;
 use crate::syntax::nesting::Nesting;
 use crate::syntax::tokens::{Token, TokenKind, tokens};
 
+const MAX_LISTED: usize = 5;
 const DOUBLE_FORM: &str = "a double has digits on both sides of its point: `1.0`, `0.5`";
 
 /// `change` is the one that mends the text, if any was found.
 pub fn error(stuck: &Stuck<'_>, change: Option<&Change>, written: &str) -> Diagnostic {
-    let Some(change) = change else {
+    let Some(change) = change.filter(|change| !only_compares(stuck, change)) else {
         return expected(stuck, &alternatives(stuck), false);
     };
     let place = stuck.draft.written(change.place);
@@ -75,6 +77,12 @@ pub fn error(stuck: &Stuck<'_>, change: Option<&Change>, written: &str) -> Diagn
             stray::invisible(written, place).unwrap_or_else(|| unexplained(written))
         }
     }
+}
+
+/// Any two operands parse with a `=` between them, which does not show that one was meant.
+fn only_compares(stuck: &Stuck<'_>, change: &Change) -> bool {
+    let is_assignment = stuck.found.is_some_and(|found| found.text == ":=");
+    change.new == "=" && stuck.expects_operator() && !is_assignment
 }
 
 /// For a text that the grammar refuses although its tokens seem in order.
@@ -143,6 +151,15 @@ fn advice(stuck: &Stuck<'_>, found: &Token<'_>) -> Option<&'static str> {
             (Some(";"), "else") => {
                 "a `;` ends the `if`; for several statements, use a block: `[ …; … ]`"
             }
+            (Some(_), "else") if stuck.before.iter().any(|word| word.text == "then") => {
+                "a branch of an `if` is one statement; for several, use a block: `[ …; … ]`"
+            }
+            (Some(_), "before" | "after") if stuck.expected.contains(&"transition") => {
+                "the word follows its block: `[ … ] before;`, `[ … ] after;`"
+            }
+            (Some(_), "end" | ";") if stuck.before[0].text == "def" && lacks_value(stuck) => {
+                "a definition needs a value, as in `def n:integer = 0 end;`"
+            }
             (Some(_), "[") if stuck.expected.contains(&".[") => {
                 "an element of a list is written `list.[i]`"
             }
@@ -182,6 +199,10 @@ fn advice(stuck: &Stuck<'_>, found: &Token<'_>) -> Option<&'static str> {
             _ => return None,
         },
     )
+}
+
+fn lacks_value(stuck: &Stuck<'_>) -> bool {
+    stuck.expected.contains(&"=") && !stuck.expects_operator()
 }
 
 fn removal(stuck: &Stuck<'_>, token: TextRange, old: &str) -> Diagnostic {
@@ -244,18 +265,29 @@ fn alternatives(stuck: &Stuck<'_>) -> String {
         _ if may_be("type") => "a definition".into(),
         _ if may_be("name") => missing_thing(stuck).into(),
         _ if may_be("string") => "a path in quotes".into(),
-        _ if may_be("+") => format!("an operator or `{}`", stuck.awaited().join("` or `")),
+        _ if may_be("+") => listed(
+            ["an operator".into()]
+                .into_iter()
+                .chain(quoted(stuck.awaited())),
+        ),
         _ => {
-            let is_token =
-                |kind: &&&str| tokens(kind).iter().all(|token| !token.is_name()) && **kind != "→";
-            let listed: Vec<_> = stuck
-                .expected
-                .iter()
-                .filter(is_token)
-                .take(4)
-                .map(|kind| format!("`{kind}`"))
-                .collect();
-            listed.join(" or ")
+            let kinds = stuck.expected.iter().copied();
+            listed(quoted(kinds.filter(|kind| is_spelt_out(kind))).take(MAX_LISTED))
         }
+    }
+}
+
+/// Each once: a rule of the grammar may have the name of its keyword.
+fn quoted(kinds: impl IntoIterator<Item = &'static str>) -> impl Iterator<Item = String> {
+    let kinds: IndexSet<_> = kinds.into_iter().collect();
+    kinds.into_iter().map(|kind| format!("`{kind}`"))
+}
+
+/// As in `a, b or c`.
+fn listed(items: impl Iterator<Item = String>) -> String {
+    match &items.collect::<Vec<_>>()[..] {
+        [] => "something else".into(),
+        [only] => only.clone(),
+        [others @ .., last] => format!("{} or {last}", others.join(", ")),
     }
 }
