@@ -6,13 +6,17 @@ mod call;
 mod condition;
 mod declare;
 mod environment;
+mod equation;
 mod expression;
 mod flow;
+mod gather;
 mod instantiate;
+mod pattern;
 mod relate;
 mod resolve;
 mod rule;
 mod types;
+mod unchecked;
 
 use std::cell::Cell;
 

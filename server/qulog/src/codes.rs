@@ -20,6 +20,7 @@ pub const ALL: &[&Code] = &[
     &UNTESTED_MESSAGE,
     &LONE_VARIABLE,
     &NO_RULES,
+    &UNCHECKED_TYPE,
     &PROLOG_FILE,
     &BAD_QUERY,
 ];
@@ -174,6 +175,15 @@ pub const NO_RULES: Code = Code {
         whose facts come while the program runs is declared with `dyn`.",
     wrong: "rel seen(atom)\n",
     right: "dyn seen(atom)\n",
+};
+
+pub const UNCHECKED_TYPE: Code = Code {
+    name: "unchecked-type",
+    severity: Severity::Warning,
+    explanation: "An alias leads back to itself, or a constructor uses a type variable that is no \
+        parameter of its type. Any value fits there, so wrong ones are not found before the run.",
+    wrong: "def box(T) ::= full(U)",
+    right: "def box(T) ::= full(T)",
 };
 
 pub const PROLOG_FILE: Code = Code {

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use simlens_base::{TextRange, site};
 use simlens_sim::debug::Point;
 
-pub use query::{Task, load_query, read_query};
+pub use query::{Task, Typing, load_query, read_query};
 
 use crate::check::{Code, Definition, DefinitionId, Environment, Sort};
 use crate::engine::instruction::{

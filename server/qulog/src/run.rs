@@ -7,7 +7,7 @@ use simlens_sim::{Program, SourceText};
 
 use crate::analysis::environment;
 use crate::check::{Environment, Sort};
-use crate::compile::{Task, compile, read_query};
+use crate::compile::{Task, Typing, compile, read_query};
 use crate::engine::QulogProgram;
 
 pub fn program(
@@ -22,7 +22,7 @@ pub fn program(
         &options.queries
     };
     let read = |text: &String| {
-        read_query(environment, text, &[]).map_err(|diagnostics| Refusal::Query {
+        read_query(environment, text, &[], Typing::Checked).map_err(|diagnostics| Refusal::Query {
             text: text.clone(),
             diagnostics,
         })

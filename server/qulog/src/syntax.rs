@@ -6,6 +6,7 @@ pub mod lexer;
 pub mod literal;
 mod lower;
 mod recovery;
+mod repair;
 pub mod tree;
 
 use simlens_base::syntax::{Parser, range};

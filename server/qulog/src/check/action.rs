@@ -1,8 +1,9 @@
 //! Actions. Each check tells whether the action can end other than by an exception.
 
 use super::call::Position;
-use super::expression::{Fit, Moding};
+use super::expression::Fit;
 use super::flow::{Binding, Changes, Enclosure, MessagePattern};
+use super::pattern::Moding;
 use super::{Checker, Type};
 use crate::syntax::ast::{Action, ActionKind, Alternative, ExprKind, Handler, Reception, Timeout};
 
@@ -11,6 +12,12 @@ type Path = (bool, Changes);
 
 impl Checker<'_> {
     pub fn action(&mut self, action: &Action) -> bool {
+        let goes_on = self.action_form(action);
+        self.spread_types();
+        goes_on
+    }
+
+    fn action_form(&mut self, action: &Action) -> bool {
         match &action.kind {
             ActionKind::Call(call) => {
                 self.run(call, Position::Action);

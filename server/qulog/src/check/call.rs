@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
 
-use super::expression::{Fit, Moding};
+use super::expression::Fit;
+use super::pattern::Moding;
 use super::{Checker, Code, Environment, Parameter, Signature, Sort, Type};
 use crate::codes;
 use crate::syntax::ast::{Call, Callee, Expr, Mode, Name};

@@ -3,8 +3,9 @@
 use simlens_base::Diagnostic;
 
 use super::call::Position;
-use super::expression::{Fit, Moding};
+use super::expression::Fit;
 use super::flow::{Binding, Enclosure};
+use super::pattern::Moding;
 use super::resolve::Resolver;
 use super::{Checker, Sort, Type};
 use crate::codes;
@@ -66,6 +67,7 @@ impl Checker<'_> {
                 self.selection(selection);
             }
         }
+        self.spread_types();
     }
 
     pub fn optional_condition(&mut self, condition: Option<&Condition>) {
@@ -148,9 +150,7 @@ impl Checker<'_> {
             self.bind(right, &left_type, moding(left_ground), Some(left.range));
         }
         if !left_ground && !right_ground {
-            self.flow
-                .equations
-                .push([self.variables_of(left), self.variables_of(right)]);
+            self.add_equation([left, right]);
             for side in [left, right] {
                 if let ExprKind::Variable(id) = side.kind
                     && self.flow.get(id).binding == Binding::Free

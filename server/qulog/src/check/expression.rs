@@ -1,14 +1,14 @@
-//! Values and patterns: their types, what they need of their variables, and what they give them.
+//! The types of values, and the errors of those that do not fit.
 
 use std::sync::Arc;
 
-use simlens_base::{Diagnostic, TextRange, nearest};
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
 
 use super::call::Position;
-use super::flow::{Binding, Knowledge};
+use super::pattern::Moding;
 use super::{Checker, Shape, Sort, Type};
 use crate::codes;
-use crate::syntax::ast::{Call, Constant, Expr, ExprKind, Mode, Name, VariableId};
+use crate::syntax::ast::{Constant, Expr, ExprKind, Name, VariableId};
 
 /// What is asked of the arguments of the constructors in a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,42 +17,6 @@ pub enum Fit {
     Below,
     /// The value is being matched: they must only be able to have them.
     Overlap,
-}
-
-/// The parts of an argument whose modes are at most `promised` are ground.
-#[derive(Clone, Copy)]
-pub struct Moding {
-    pub mode: Mode,
-    pub promised: Mode,
-}
-
-impl Moding {
-    pub const GROUND: Self = Self {
-        mode: Mode::In,
-        promised: Mode::In,
-    };
-    pub const OPEN: Self = Self {
-        mode: Mode::Any,
-        promised: Mode::In,
-    };
-
-    fn within(self, ty: &Type) -> Self {
-        match ty {
-            Type::Moded(inner, _) => Self {
-                mode: self.mode.max(*inner),
-                ..self
-            },
-            _ => self,
-        }
-    }
-
-    fn binding(self, ty: &Type) -> Binding {
-        match self.mode.max(ty.loosest()) {
-            loosest if loosest <= self.promised => Binding::Ground,
-            _ if self.mode <= self.promised => Binding::Partial,
-            _ => Binding::Free,
-        }
-    }
 }
 
 impl Checker<'_> {
@@ -137,7 +101,7 @@ impl Checker<'_> {
             .for_each(|(_, id)| self.excused[*id] = true);
     }
 
-    fn record(&mut self, range: TextRange, id: VariableId) {
+    pub fn record(&mut self, range: TextRange, id: VariableId) {
         if self.session.record_types {
             self.findings
                 .types
@@ -244,6 +208,9 @@ impl Checker<'_> {
         wanted: &Type,
         place: &str,
     ) -> Diagnostic {
+        if let Some(error) = self.unread_global(range, ty, wanted, place) {
+            return error;
+        }
         let environment = self.environment;
         let (text, found, shown) = (
             self.quote(range),
@@ -271,6 +238,32 @@ impl Checker<'_> {
         error
     }
 
+    /// The error for the name of a global where its value was meant.
+    fn unread_global(
+        &self,
+        range: TextRange,
+        ty: &Type,
+        wanted: &Type,
+        place: &str,
+    ) -> Option<Diagnostic> {
+        let (environment, text) = (self.environment, self.quote(range));
+        let Type::Constant(Constant::Atom(name)) = ty else {
+            return None;
+        };
+        let is_global = environment.code(name)?.sort == Sort::Global;
+        let is_named_here = self.scope.within(range).is_empty();
+        (is_global && is_named_here && environment.overlap(&Type::Num, wanted)).then(|| {
+            let message = format!("`{text}` is the name of a global, but {place} must be a number");
+            let fix = Fix::new(
+                format!("Change to `${text}`"),
+                [TextEdit::insert(range.start(), "$")],
+            );
+            Diagnostic::new(&codes::TYPE_MISMATCH, range, message)
+                .with_help(format!("its value is `${text}`"))
+                .with_fix(fix)
+        })
+    }
+
     fn near_atom(&self, atom: &str, wanted: &Type) -> Option<String> {
         let environment = self.environment;
         self.may_suggest().then_some(())?;
@@ -296,183 +289,5 @@ impl Checker<'_> {
             }
         }
         nearest(atom, known).map(|near| Constant::Atom(near.into()).to_string())
-    }
-
-    /// The patterns directly within a pattern of type `ty`, each with its type.
-    fn parts<'value>(&self, value: &'value Expr, ty: &Type) -> Vec<(&'value Expr, Type)> {
-        let environment = self.environment;
-        match &value.kind {
-            ExprKind::List(elements, tail) => {
-                let element = environment.element(ty);
-                let tail = tail
-                    .as_deref()
-                    .map(|tail| (tail, Type::list(element.clone())));
-                elements
-                    .iter()
-                    .map(|part| (part, element.clone()))
-                    .chain(tail)
-                    .collect()
-            }
-            ExprKind::Tuple(parts) => {
-                let part_type = |position: usize| {
-                    environment.project(ty, |member| match member {
-                        Type::Tuple(types) if types.len() == parts.len() => {
-                            Some(types[position].clone())
-                        }
-                        _ => None,
-                    })
-                };
-                parts
-                    .iter()
-                    .enumerate()
-                    .map(|(position, part)| (part, part_type(position)))
-                    .collect()
-            }
-            ExprKind::Call(call) => call
-                .arguments
-                .iter()
-                .zip(self.field_types(call, ty))
-                .collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// None for a function, whose arguments are no patterns.
-    fn field_types(&self, call: &Call, ty: &Type) -> Vec<Type> {
-        let environment = self.environment;
-        let unknown = || vec![Type::Unknown; call.arguments.len()];
-        let Some(id) = call.name().and_then(|name| environment.find(&name.text)) else {
-            return unknown();
-        };
-        let Some(code) = environment.definitions[id].code() else {
-            return unknown();
-        };
-        let arguments = environment.members(ty).into_iter().filter_map(|member| {
-            match (member, &code.signatures[0].result) {
-                (Type::Defined(id, arguments), Some(Type::Defined(owner, _))) if id == *owner => {
-                    Some(arguments)
-                }
-                _ => None,
-            }
-        });
-        let arguments = arguments.reduce(|all, more| {
-            all.iter()
-                .zip(&*more)
-                .map(|(one, other)| Type::union([one.clone(), other.clone()]))
-                .collect()
-        });
-        match code.sort {
-            Sort::Function => Vec::new(),
-            _ if code.signatures.len() > 1 => unknown(),
-            _ if environment.is_short_request(call) => vec![Type::String],
-            _ if !code.signatures[0].takes(call.arguments.len()) => unknown(),
-            _ => environment
-                .fields(id, &arguments.unwrap_or_default())
-                .iter()
-                .map(Type::without_modes)
-                .collect(),
-        }
-    }
-
-    /// Calls `visit` for each variable of a pattern, with its type and how ground it is there.
-    pub fn each_variable(
-        &self,
-        value: &Expr,
-        ty: &Type,
-        moding: Moding,
-        visit: &mut impl FnMut(VariableId, TextRange, &Type, Binding),
-    ) {
-        let moding = moding.within(ty);
-        match value.kind {
-            ExprKind::Variable(id) => visit(id, value.range, ty, moding.binding(ty)),
-            ExprKind::List(..) | ExprKind::Tuple(_) | ExprKind::Call(_)
-                if !self.scope.within(value.range).is_empty() =>
-            {
-                // A constructor's fields have no modes, so they take the loosest of the type's.
-                let is_call = matches!(value.kind, ExprKind::Call(_));
-                let moding = if is_call {
-                    Moding {
-                        mode: moding.mode.max(ty.loosest()),
-                        ..moding
-                    }
-                } else {
-                    moding
-                };
-                for (part, ty) in self.parts(value, ty) {
-                    self.each_variable(part, &ty, moding, visit);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// The variables that a value holds as a pattern: not those that it computes with.
-    pub fn variables_of(&self, value: &Expr) -> Vec<VariableId> {
-        let mut variables = Vec::new();
-        self.each_variable(value, &Type::Unknown, Moding::GROUND, &mut |id, _, _, _| {
-            variables.push(id)
-        });
-        variables
-    }
-
-    /// The variables of an argument that are less ground than its modes promise.
-    pub fn lacking(&self, value: &Expr, ty: &Type, moding: Moding) -> Vec<(VariableId, TextRange)> {
-        let mut lacking = Vec::new();
-        self.each_variable(value, ty, moding, &mut |id, range, _, wanted| {
-            let known = &self.flow.get(id).binding;
-            if (wanted == Binding::Ground && *known != Binding::Ground)
-                || (wanted == Binding::Partial && *known == Binding::Free)
-            {
-                lacking.push((id, range));
-            }
-        });
-        lacking
-    }
-
-    pub fn require_ground(
-        &mut self,
-        value: &Expr,
-        ty: &Type,
-        moding: Moding,
-        message: &dyn Fn(&str) -> String,
-    ) {
-        for (id, range) in self.lacking(value, ty, moding) {
-            self.require_value(id, range, message);
-        }
-    }
-
-    /// Unifies a pattern with a value of type `ty`, which is written at `origin`.
-    pub fn bind(&mut self, pattern: &Expr, ty: &Type, moding: Moding, origin: Option<TextRange>) {
-        let mut found = Vec::new();
-        self.each_variable(pattern, ty, moding, &mut |id, range, ty, binding| {
-            found.push((id, range, ty.without_modes(), binding))
-        });
-        for (id, range, ty, binding) in found {
-            let known = self.flow.get(id);
-            let ty = self.environment.meet(&known.ty, &ty.bounded());
-            let keeps = binding == Binding::Free
-                || (binding == Binding::Partial && known.binding != Binding::Free);
-            let binding = if keeps {
-                known.binding.clone()
-            } else {
-                binding
-            };
-            if ty != known.ty || binding != known.binding {
-                let origin = if ty == known.ty {
-                    known.origin
-                } else {
-                    origin.filter(|_| range == pattern.range).or(Some(range))
-                };
-                self.flow.set(
-                    id,
-                    Knowledge {
-                        ty,
-                        binding,
-                        origin,
-                    },
-                );
-            }
-            self.record(range, id);
-        }
     }
 }

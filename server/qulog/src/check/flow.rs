@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 
+use super::equation::Equation;
 use super::{Checker, Type};
 use crate::codes;
 use crate::syntax::ast::VariableId;
@@ -29,12 +30,11 @@ pub struct Knowledge {
     pub origin: Option<TextRange>,
 }
 
-/// The variables on the two sides of a unification of which neither side was ground.
-pub type Equation = [Vec<VariableId>; 2];
-
 pub struct Flow {
     variables: Vec<Knowledge>,
     undo: Vec<(VariableId, Knowledge)>,
+    /// How much of `undo` has been followed up through the equations.
+    followed: usize,
     pub equations: Vec<Equation>,
 }
 
@@ -66,6 +66,7 @@ impl Flow {
         Self {
             variables: vec![free; count],
             undo: Vec::new(),
+            followed: 0,
             equations: Vec::new(),
         }
     }
@@ -87,6 +88,21 @@ impl Flow {
                 ..self.get(id).clone()
             },
         );
+    }
+
+    pub fn recent_equations(&self) -> &[Equation] {
+        &self.equations[self.equations.len().saturating_sub(MOST_EQUATIONS)..]
+    }
+
+    /// The next variable whose type has changed, and has not been followed up.
+    pub fn next_retyped(&mut self) -> Option<VariableId> {
+        let mut rest = self.undo[self.followed..].iter();
+        self.followed += 1 + rest.position(|(id, earlier)| earlier.ty != self.variables[*id].ty)?;
+        Some(self.undo[self.followed - 1].0)
+    }
+
+    pub fn skip_retyped(&mut self) {
+        self.followed = self.undo.len();
     }
 
     /// Keeps what holds after every one of `paths`.
@@ -141,7 +157,9 @@ impl Checker<'_> {
     /// Checks a path, and then takes back what it has learnt.
     pub fn branch<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Changes) {
         let (undo, equations) = (self.flow.undo.len(), self.flow.equations.len());
+        let followed = self.flow.followed;
         let outcome = check(self);
+        self.flow.followed = followed;
         let mut changes = Changes::new();
         for (id, earlier) in self.flow.undo.split_off(undo).into_iter().rev() {
             changes
@@ -176,10 +194,8 @@ impl Checker<'_> {
 
     /// The variables that make this one ground, through earlier unifications.
     fn grounded_by(&self, id: VariableId) -> Option<Vec<VariableId>> {
-        let equations = &self.flow.equations;
-        let mut open: Vec<_> = equations[equations.len().saturating_sub(MOST_EQUATIONS)..]
-            .iter()
-            .collect();
+        let equations = self.flow.recent_equations().iter();
+        let mut open: Vec<_> = equations.map(|equation| &equation.variables).collect();
         let mut grounded = rustc_hash::FxHashSet::default();
         let mut causes = Vec::new();
         while !grounded.contains(&id) {
@@ -305,6 +321,11 @@ impl Checker<'_> {
                 "not"
             },
         );
+        if self.flow.get(id).binding == Binding::Partial {
+            let message = format!("`{name}` must be ground before this `{form}`, and need not be");
+            let error = Diagnostic::new(&codes::UNQUANTIFIED, range, message);
+            return self.report(self.explain_not_ground(error, id, &Binding::Partial));
+        }
         let message =
             format!("`{name}` has no value before this `{form}`, and is not quantified in it");
         let error = Diagnostic::new(&codes::UNQUANTIFIED, range, message)

@@ -240,6 +240,12 @@ impl Declaring<'_> {
                 self.list_members(id, definition, &mut numeric);
             }
         }
+        for (id, source) in sources.iter().enumerate() {
+            if let Source::Type(definition, _) = source {
+                self.unit = self.environment.definitions[id].unit;
+                self.warn_of_unchecked_type(id, definition);
+            }
+        }
     }
 
     fn resolve_definition(&mut self, id: DefinitionId, source: &Source<'_>) {

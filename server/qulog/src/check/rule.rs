@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
-use super::declare::rule_sort;
-use super::expression::{Fit, Moding};
+use super::expression::Fit;
 use super::flow::Binding;
+use super::gather::rule_sort;
+use super::pattern::Moding;
 use super::resolve::Resolver;
 use super::{CallTerm, Checker, Parameter, Signature, Sort, Type};
 use crate::codes;
@@ -281,20 +282,9 @@ impl Checker<'_> {
     fn reaction(&mut self, reaction: &Reaction) {
         self.condition(&reaction.guard);
         self.branch(|this| this.optional_condition(reaction.hold.as_ref()));
-        let responses = Type::union([CallTerm::Procedure, CallTerm::RobotAction].map(Type::Call));
-        for call in &reaction.calls {
-            if let ExprKind::Call(inner) = &call.kind
-                && let Some(name) = inner.name()
-                && self
-                    .resolve(name, "procedure or robot action", |sort| {
-                        sort.keyword() == "tel"
-                    })
-                    .is_none()
-            {
-                self.excuse(call.range);
-                continue;
-            }
-            self.expect(call, &responses, "what a TeleoR rule does");
+        for step in &reaction.steps {
+            step.iter()
+                .for_each(|call| self.response(call, step.len() == 1));
         }
         reaction
             .times
@@ -304,6 +294,38 @@ impl Checker<'_> {
             .action
             .iter()
             .for_each(|action| _ = self.action(action));
+    }
+
+    fn response(&mut self, call: &Expr, is_alone: bool) {
+        if let ExprKind::Call(inner) = &call.kind
+            && let Some(name) = inner.name()
+        {
+            let Some(code) = self.resolve(name, "procedure or robot action", |sort| {
+                sort.keyword() == "tel"
+            }) else {
+                return self.excuse(call.range);
+            };
+            if code.sort == Sort::Procedure && !is_alone {
+                let message = format!(
+                    "`{}` is a procedure, and a call of one stands alone",
+                    name.text
+                );
+                let error = Diagnostic::new(&codes::WRONG_KIND, call.range, message);
+                self.report(error.with_help("only robot actions can be joined by commas"));
+                return self.excuse(call.range);
+            }
+        }
+        let robot_action = Type::Call(CallTerm::RobotAction);
+        if is_alone {
+            let either = Type::union([Type::Call(CallTerm::Procedure), robot_action]);
+            self.expect(call, &either, "what a TeleoR rule does");
+        } else {
+            self.expect(
+                call,
+                &robot_action,
+                "what a TeleoR rule does beside other things",
+            );
+        }
     }
 
     fn warn_of_lone_variables(&mut self) {

@@ -9,6 +9,7 @@ use super::expression::NIL;
 use super::variables::{Exit, Known, Variables};
 use super::{Compiler, Origin};
 use crate::check::{Environment, Session};
+use crate::codes::TYPE_MISMATCH;
 use crate::engine::instruction::{
     FIRST_ARGUMENT, Image, Loaded, MachineOp, Op, Operand, Routine, Slot,
 };
@@ -43,11 +44,19 @@ pub struct LoadedQuery {
     pub has_solutions: bool,
 }
 
+/// Whether a type mismatch is a reason to refuse a query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Typing {
+    Checked,
+    Trusted,
+}
+
 /// Parses and checks a query in which the variables named in `given` have values.
 pub fn read_query(
     environment: &Environment,
     text: &str,
     given: &[Arc<str>],
+    typing: Typing,
 ) -> Result<Query, Vec<Diagnostic>> {
     let classify = |name: &str, lists| environment.classify(name, lists);
     let query = parse_query(text, TextRange::up_to(TextSize::of(text)), Some(&classify))
@@ -60,6 +69,9 @@ pub fn read_query(
         .query(&query, &given)
         .diagnostics;
     errors.retain(Diagnostic::is_error);
+    if typing == Typing::Trusted {
+        errors.retain(|error| error.code.name != TYPE_MISMATCH.name);
+    }
     if errors.is_empty() {
         Ok(query)
     } else {
@@ -81,8 +93,9 @@ pub fn load_query(
     atoms: &mut Atoms,
     text: &str,
     given: &[Arc<str>],
+    typing: Typing,
 ) -> Result<LoadedQuery, String> {
-    let query = read_query(&image.environment, text, given)
+    let query = read_query(&image.environment, text, given, typing)
         .map_err(|mut errors| errors.swap_remove(0).message)?;
     if matches!(query.body, QueryBody::Action(_)) {
         return Err("an action would change the run; ask a condition or an expression".into());

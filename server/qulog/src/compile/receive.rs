@@ -67,6 +67,7 @@ impl Compiler<'_> {
     ) {
         let timer = self.timer(timeout);
         let again = self.out.here();
+        self.native(control::begin_test, "wait", &[]);
         let mut paths = self.alternatives(alternatives, timer, is_last);
         self.at(range);
         paths.extend(self.block(control::wait_for_change, again, timer, timeout, is_last));

@@ -1,18 +1,17 @@
-//! One thread's stacks, and the loop for the instructions that need nothing else.
+//! One thread's stacks.
+
+mod run;
 
 use std::sync::Arc;
 
 use simlens_sim::{Budget, Site};
 
 use super::beliefs::Cursor;
-use super::heap::{Care, Heap};
+use super::heap::Heap;
 use super::instruction::{
-    Address, Code, FAIL, FIRST_ARGUMENT, Instruction, Loaded, Op, Operand, Routine, Slot, Tail,
+    Address, Code, FAIL, FIRST_ARGUMENT, Instruction, Loaded, Operand, Routine, Slot, Tail,
 };
 use super::value::{CELL_BYTES, Store, Value};
-
-/// A thread's turn ends after so many `repeat` passes and calls of the program's actions.
-const TURN: u32 = 10_000;
 
 /// The stack is deep from this many slots on.
 const DEEP: usize = 2000;
@@ -127,7 +126,12 @@ impl Core {
 
     #[inline(always)]
     pub fn slot(&self, slot: Slot) -> Value {
-        self.heap.resolve(self.stack[self.frame + slot as usize])
+        let value = self.stack[self.frame + slot as usize];
+        if !value.is_unbound() {
+            return value;
+        }
+        std::hint::cold_path();
+        self.heap.resolve(value)
     }
 
     #[inline(always)]
@@ -207,19 +211,22 @@ impl Core {
     }
 
     /// Enters the frame at `top`, whose `arity` arguments are in place, from the call at `from`.
-    #[inline(always)]
     pub fn enter(&mut self, top: usize, arity: usize, tail: Tail, from: Address) {
-        let first = FIRST_ARGUMENT as usize;
+        self.link_frame(top, tail, from);
+        let arguments = top + FIRST_ARGUMENT as usize;
+        let place = self.frame + FIRST_ARGUMENT as usize;
+        self.stack.copy_within(arguments..arguments + arity, place);
+    }
+
+    /// Goes on to the callee's frame, which is at `top` unless it takes over its caller's.
+    #[inline(always)]
+    fn link_frame(&mut self, top: usize, tail: Tail, from: Address) {
         if tail == Tail::No || (tail == Tail::WhenDeep && top < DEEP) {
             self.stack[top] = Value::Link((self.frame as u64) << 32 | u64::from(from + 1));
             self.frame = top;
         } else if self.frame < self.protected {
             self.stack[top] = self.stack[self.frame];
             self.frame = top;
-        } else {
-            for slot in first..first + arity {
-                self.stack[self.frame + slot] = self.stack[top + slot];
-            }
         }
         self.stack[self.frame + 1] = Value::Link(from.into());
     }
@@ -247,215 +254,5 @@ impl Core {
                 Value::Link(call) => code.at(address).site.or(code.at(call as Address).site),
                 _ => code.at(address).site,
             })
-    }
-
-    /// Each call and each backtrack takes one of `fuel`.
-    pub fn run(&mut self, code: Code<'_>, fuel: &mut u32) -> Exit {
-        let mut address = self.address;
-        let exit = loop {
-            let instruction = code.at(address);
-            let succeeds = match &instruction.op {
-                Op::Fail => {
-                    address = self.backtrack();
-                    *fuel = fuel.saturating_sub(1);
-                    if *fuel == 0 {
-                        break Exit::Upkeep;
-                    }
-                    continue;
-                }
-                Op::Call {
-                    routine,
-                    arguments,
-                    tail,
-                } => {
-                    let (routine, top) = (code.image.routines[*routine], self.top(instruction));
-                    let has_grown = self.make_room(top, routine);
-                    for (position, argument) in arguments.iter().enumerate() {
-                        self.stack[top + FIRST_ARGUMENT as usize + position] = self.get(argument);
-                    }
-                    self.enter(top, arguments.len(), *tail, address);
-                    address = routine.address;
-                    *fuel = fuel.saturating_sub(1);
-                    if *fuel == 0 || has_grown || self.heap.bytes() > self.threshold {
-                        break Exit::Upkeep;
-                    }
-                    continue;
-                }
-                Op::Return(value) => {
-                    self.result = self.get(value);
-                    (self.frame, address) = self
-                        .caller(self.frame)
-                        .expect("the bottom frame ends with a halt");
-                    continue;
-                }
-                Op::Switch {
-                    from,
-                    cases,
-                    unbound,
-                } => {
-                    let value = self.slot(*from);
-                    let skipped = if value.is_unbound() {
-                        Some(unbound)
-                    } else {
-                        cases.get(&self.heap.key(value))
-                    };
-                    address += skipped.unwrap_or(&0);
-                    skipped.is_some()
-                }
-                Op::Arithmetic {
-                    operator,
-                    to,
-                    left,
-                    right,
-                } => match operator.apply(self.get(left), self.get(right)) {
-                    Some(value) => self.keep(*to, value),
-                    None => break Exit::Instruction,
-                },
-                Op::Compare {
-                    comparison,
-                    left,
-                    right,
-                } => match comparison.holds(self.get(left), self.get(right)) {
-                    Some(holds) => holds,
-                    None => break Exit::Instruction,
-                },
-                Op::Tick if self.ticks >= TURN && self.atomic == 0 => break Exit::TurnOver,
-                Op::Machine(_) => break Exit::Instruction,
-                _ => self.step(instruction, address),
-            };
-            address = if succeeds {
-                address + 1
-            } else {
-                instruction.target
-            };
-        };
-        self.address = address;
-        exit
-    }
-
-    #[inline(always)]
-    fn keep(&mut self, slot: Slot, value: Value) -> bool {
-        self.set(slot, value);
-        true
-    }
-
-    /// Runs an instruction that either goes on to the next, or fails and goes to its target.
-    #[inline(always)]
-    fn step(&mut self, instruction: &Instruction, address: Address) -> bool {
-        match &instruction.op {
-            Op::Move { to, from } => self.set(*to, self.get(from)),
-            Op::Result(to) => self.set(*to, self.result),
-            Op::NewVariable(to) => {
-                let variable = self.heap.variable();
-                self.set(*to, variable);
-            }
-            Op::String { to, text } => {
-                let string = self.heap.string(text.clone());
-                self.set(*to, string);
-            }
-            Op::Cons { to, head, tail } => {
-                let (head, tail) = (self.get(head), self.get(tail));
-                let list = self.heap.cons(head, tail);
-                self.set(*to, list);
-            }
-            Op::Compound {
-                to,
-                name,
-                arguments,
-            } => self.build(*to, *name, arguments),
-            Op::TakeCons { from, to } => {
-                let Value::Cons(cell) = self.slot(*from) else {
-                    return false;
-                };
-                self.set(*to, self.heap.cells[cell]);
-                self.set(*to + 1, self.heap.cells[cell + 1]);
-            }
-            Op::TakeCompound { from, header, to } => return self.take_apart(*from, *header, *to),
-            Op::Select { from, key } => {
-                let value = self.slot(*from);
-                return value.is_unbound() || self.heap.key(value) == *key;
-            }
-            Op::IsBound(slot) => return !self.slot(*slot).is_unbound(),
-            Op::Unify {
-                left,
-                right,
-                may_cycle,
-            } => {
-                let care = if *may_cycle { Care::Occurs } else { Care::None };
-                return self
-                    .heap
-                    .unify_resolved(self.get(left), self.get(right), care);
-            }
-            Op::Differ { left, right } => return self.differ(self.get(left), self.get(right)),
-            Op::Try => self.push_choice(instruction.target, instruction),
-            Op::Guard(mark) => {
-                self.set(*mark, Value::count(self.choices.len()));
-                self.push_choice(instruction.target, instruction);
-            }
-            Op::Cut(mark) => {
-                if let Value::Integer(count) = self.slot(*mark) {
-                    self.cut(count as usize);
-                }
-            }
-            Op::Count {
-                to,
-                next,
-                last,
-                step,
-            } => {
-                let value = self.slot(*next);
-                self.set(*to, value);
-                if let (Value::Integer(now), Value::Integer(step), false) =
-                    (value, self.get(step), value == self.slot(*last))
-                {
-                    self.set(*next, Value::Integer(now + step));
-                    self.push_choice(address, instruction);
-                }
-            }
-            Op::NextElement { to, list } => {
-                let Value::Cons(cell) = self.slot(*list) else {
-                    return false;
-                };
-                self.set(*to, self.heap.cells[cell]);
-                self.set(*list, self.heap.cells[cell + 1]);
-                if self.slot(*list) != Value::Nil {
-                    self.push_choice(address, instruction);
-                }
-            }
-            Op::Tick => self.ticks = self.ticks.saturating_add(1),
-            _ => return false,
-        }
-        true
-    }
-
-    #[inline(always)]
-    fn differ(&mut self, left: Value, right: Value) -> bool {
-        if left.is_immediate() && right.is_immediate() {
-            left != right
-        } else {
-            !self.heap.trial(|heap| heap.unify(left, right))
-        }
-    }
-
-    fn build(&mut self, to: Slot, name: usize, arguments: &[Operand]) {
-        let compound = Value::Compound(self.heap.cells.len());
-        self.heap.cells.push(Value::header(name, arguments.len()));
-        for argument in arguments {
-            let value = self.get(argument);
-            self.heap.cells.push(value);
-        }
-        self.set(to, compound);
-    }
-
-    fn take_apart(&mut self, from: Slot, header: Value, to: Slot) -> bool {
-        let Value::Compound(cell) = self.slot(from) else {
-            return false;
-        };
-        if self.heap.cells[cell] != header {
-            return false;
-        }
-        let (_, arguments) = self.heap.store.parts(cell);
-        self.stack[self.frame + to as usize..][..arguments.len()].copy_from_slice(arguments);
-        true
     }
 }

@@ -79,12 +79,18 @@ impl Heap {
     }
 
     /// Unifies two resolved values. After a failure, some bindings may be left to undo.
-    #[inline]
+    #[inline(always)]
     pub fn unify_resolved(&mut self, left: Value, right: Value, care: Care<'_>) -> bool {
         match (left, right, care) {
-            (Value::Variable(address), value, Care::None)
-            | (value, Value::Variable(address), Care::None)
-                if !value.is_unbound() =>
+            (Value::Variable(one), Value::Variable(other), Care::None | Care::Occurs) => {
+                if one != other {
+                    self.bind(one.max(other), Value::Variable(one.min(other)));
+                }
+                true
+            }
+            (Value::Variable(address), value, _) | (value, Value::Variable(address), _)
+                if matches!(care, Care::None)
+                    || (matches!(care, Care::Occurs) && value.is_immediate()) =>
             {
                 self.bind(address, value);
                 true

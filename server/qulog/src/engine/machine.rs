@@ -206,7 +206,8 @@ impl Machine {
             .rev()
             .take_while(|next| !matches!(next, '\n' | '\r'))
             .count();
-        format!("{}:{line}:{column}", source.path)
+        let name = source.path.rsplit(['/', '\\']).next().unwrap_or_default();
+        format!("{name}:{line}:{column}")
     }
 
     pub fn describe_thread(&self, thread: &Thread) -> String {

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use simlens_sim::Budget;
 
 use super::value::{Atom, Atoms, Overrun, Store, Value};
-use crate::syntax::literal::{is_operator, write_atom, write_float, write_quoted};
+use crate::syntax::literal::{
+    acts_as_operator, is_operator, write_atom, write_float, write_quoted,
+};
 
 /// The length of a value in a message, or on a line of the debugger.
 const BRIEF: usize = 200;
@@ -18,7 +20,8 @@ pub struct Printer<'a> {
     budget: &'a Budget,
     /// The names of unbound variables. Others are numbered within each value.
     pub names: FxHashMap<Value, Arc<str>>,
-    /// Whether floats keep all their digits, so that the text reads back as the same value.
+    /// Whether the text must read back as the same value wherever it is put: floats keep all their
+    /// digits, and operators are quoted.
     pub exact: bool,
     pub text: String,
 }
@@ -115,6 +118,9 @@ impl<'a> Printer<'a> {
             Value::Integer(integer) => _ = write!(text, "{integer}"),
             Value::Float(bits) if self.exact => _ = write!(text, "{:?}", f64::from_bits(bits)),
             Value::Float(bits) => write_float(text, f64::from_bits(bits)),
+            Value::Atom(atom) if self.exact && acts_as_operator(self.atoms.name(atom)) => {
+                write_quoted(text, self.atoms.name(atom), '\'')
+            }
             Value::Atom(atom) => write_atom(text, self.atoms.name(atom)),
             Value::String(index) => write_quoted(text, &self.store.strings[index], '"'),
             Value::Variable(_) => {
@@ -169,7 +175,9 @@ impl<'a> Printer<'a> {
                 ]);
             }
             (_, [left, right])
-                if is_operator(self.atoms.name(name)) || &**self.atoms.name(name) == "mod" =>
+                if !self.exact
+                    && (is_operator(self.atoms.name(name))
+                        || &**self.atoms.name(name) == "mod") =>
             {
                 pending.extend(infix(left, " ", right))
             }

@@ -10,7 +10,7 @@ use super::machine::{Machine, Outcome, Trap};
 use super::natives::{Answer, Call, DONE};
 use super::scheduler::{State, ThreadId, Wait};
 use super::value::{Atoms, Stored, Value};
-use crate::compile::load_query;
+use crate::compile::{Typing, load_query};
 
 impl Machine {
     /// Sends a query and blocks. Gives the list of the variables that the answers will be for.
@@ -42,7 +42,8 @@ impl Machine {
             printer.text.push_str(text);
             printer.write(self.core.slot(*slot))?;
         }
-        let text = printer.text + &request.ending;
+        let text: Arc<str> = (printer.text + &request.ending).into();
+        self.thread_mut().question = Some(text.clone());
 
         self.remote_queries += 1;
         let (name, text) = (self.atom("remote_query"), self.core.heap.string(text));
@@ -83,22 +84,32 @@ impl Machine {
 
 /// The list of the answers that have woken the thread.
 pub fn answers(call: &mut Call<'_>) -> Answer {
-    match call.machine.thread_mut().reply.take() {
+    let thread = call.machine.thread_mut();
+    thread.question = None;
+    match thread.reply.take() {
         Some(Ok(rows)) => Ok(Some(call.heap().load(&rows))),
         Some(Err(exception)) => Err(Trap::Raise(call.heap().load(&exception))),
         None => Ok(None),
     }
 }
 
-/// Compiles a query for the running thread; fails if it does not check.
+/// Takes a text and its client. Compiles it for the running thread; fails if it does not check.
 pub fn load(call: &mut Call<'_>) -> Answer {
     let text = call.string(0)?;
     let machine = &mut *call.machine;
+    // A `query_at` was checked with the program. The values filled in since may well lie outside
+    // the types that they are tested against, which means no solution, as it does locally.
+    let client = machine.addressee(call.arguments[1], true)?;
+    let typing = match client.and_then(|id| machine.threads[&id].question.as_deref()) {
+        Some(question) if *question == *text => Typing::Trusted,
+        _ => Typing::Checked,
+    };
     let Ok(query) = load_query(
         &machine.image,
         Arc::make_mut(&mut machine.atoms),
         &text,
         &[],
+        typing,
     ) else {
         return Ok(None);
     };

@@ -30,6 +30,8 @@ pub struct Agent {
     /// The results of `mfun`s, by their calls, and their size in bytes.
     pub cache: (Arc<FxHashMap<Stored, Stored>>, usize),
     pub changed_at: Time,
+    /// How often its knowledge has changed.
+    pub changes: u64,
     pub threads: FxHashMap<Atom, ThreadId>,
     /// The thread that gets what is sent to the agent.
     pub inbox: Atom,
@@ -46,6 +48,10 @@ pub struct Thread {
     pub core: Box<Core>,
     pub state: State,
     pub mailbox: BTreeMap<i64, Arc<Letter>>,
+    /// Its agent's `changes` when it last began to test the conditions of a `wait`.
+    pub tested_at: u64,
+    /// The text of its remote query, until the answers come.
+    pub question: Option<Arc<str>>,
     /// The answers to its remote query, or the exception in their place.
     pub reply: Option<Result<Stored, Stored>>,
     pub forked_at: Option<Site>,
@@ -142,6 +148,7 @@ impl Agent {
             hash_tables: Arc::default(),
             cache: Default::default(),
             changed_at: 0,
+            changes: 0,
             threads: FxHashMap::default(),
             inbox: Atoms::THREAD0,
             unnamed_forks: 0,
@@ -186,6 +193,8 @@ impl Machine {
             core,
             state: State::Idle,
             mailbox: BTreeMap::new(),
+            tested_at: 0,
+            question: None,
             reply: None,
             forked_at,
             parked_bytes: 0,
@@ -304,6 +313,7 @@ impl Machine {
         // An agent starts with shared facts, which it does not hold and yet can forget.
         self.known = (self.known + changed.knowledge.bytes).saturating_sub(before);
         changed.changed_at = self.schedule.now;
+        changed.changes += 1;
         for id in std::mem::take(&mut changed.watchers).into_values() {
             self.wake(id, |_, _| true);
         }

@@ -166,7 +166,8 @@ pub enum Body {
 pub struct Reaction {
     pub guard: Condition,
     pub hold: Option<Condition>,
-    pub calls: Vec<Expr>,
+    /// For each step of a timed sequence, or else for the one response, the calls made together.
+    pub steps: Vec<Vec<Expr>>,
     pub times: Vec<Expr>,
     pub action: Option<Action>,
 }

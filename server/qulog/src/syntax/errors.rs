@@ -1,10 +1,11 @@
 //! Says where an item stops making sense, and what could have stood there.
 
 use simlens_base::syntax::{MAX_NESTING, nesting_error, range, stray_character};
+use simlens_base::text::is_invisible;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 
-use super::lexer::{Kind, Token, is_invisible, tokens};
-use super::parser;
+use super::lexer::{Kind, Token, tokens};
+use super::{parser, repair};
 use crate::codes::SYNTAX;
 
 /// Of these, the first that fits is named: a description, and a sample that only it can start.
@@ -92,7 +93,7 @@ fn diagnose(item: &str, probes: bool) -> Diagnostic {
     let (before, found) = (&item[..token.range.start().into()], &item[token.range]);
     let first = found.chars().next().unwrap_or_default();
     match token.kind {
-        Kind::Stray => return stray_character(&SYNTAX, token.range.start(), first),
+        Kind::Stray => return stray(item, token.range, first),
         Kind::Unclosed => return unclosed(token.range, first),
         _ => {}
     }
@@ -101,15 +102,14 @@ fn diagnose(item: &str, probes: bool) -> Diagnostic {
         .next_back()
         .filter(|(_, last)| is_invisible(*last))
     {
-        let error = stray_character(&SYNTAX, TextSize::new(at as u32), hidden);
-        let fix = Fix::new("Remove it", [TextEdit::replace(error.range, "")]);
-        return error
-            .with_help("it cannot be seen, and breaks a word in two")
-            .with_fix(fix);
+        return stray_character(&SYNTAX, TextSize::new(at as u32), hidden);
     }
     let shown = crate::excerpt(found);
     if !probes {
         return Diagnostic::new(&SYNTAX, token.range, format!("unexpected `{shown}`"));
+    }
+    if let Some(error) = repair::joined_alternative(item, token) {
+        return error;
     }
     let error = Diagnostic::new(
         &SYNTAX,
@@ -138,6 +138,14 @@ fn diagnose(item: &str, probes: bool) -> Diagnostic {
     }
 }
 
+fn stray(item: &str, range: TextRange, character: char) -> Diagnostic {
+    let mut error = stray_character(&SYNTAX, range.start(), character);
+    if let Some(fix) = repair::straight_quotes(item) {
+        error.fixes = vec![fix];
+    }
+    error
+}
+
 fn too_deep(item: &str) -> Option<TextRange> {
     let mut depth = 0usize;
     let deepest = tokens(item).find(|token| {
@@ -156,6 +164,9 @@ fn unfinished(item: &str, probes: bool) -> Diagnostic {
         .filter(|token| token.kind != Kind::Comment)
         .last();
     let last = last.map(|token| token.range).unwrap_or_default();
+    if probes && let Some(error) = repair::open_bracket(item, last) {
+        return error;
+    }
     let wanted = if probes {
         expected(&item[..last.end().into()])
     } else {
@@ -221,6 +232,6 @@ fn fits(before: &str, sample: &str) -> bool {
 }
 
 /// How much of `text` the parser takes before it meets an error.
-fn accepted_length(text: &str) -> usize {
+pub fn accepted_length(text: &str) -> usize {
     (parser().probe(text)).map_or_else(|objection| objection.offset, |_| text.len())
 }

@@ -2,7 +2,7 @@
 
 use simlens_base::TextRange;
 use simlens_base::syntax::range;
-use simlens_base::text::is_blank;
+use simlens_base::text::{is_blank, is_invisible};
 
 const SYMBOLS: &str = "+-*/\\<>=~:.?@#$&|!";
 
@@ -45,8 +45,9 @@ pub fn is_symbol_character(character: char) -> bool {
     SYMBOLS.contains(character)
 }
 
-pub fn is_invisible(character: char) -> bool {
-    character == '\u{c}' || (is_blank(character) && !character.is_whitespace())
+/// What follows such a blank is still in column 1.
+fn takes_no_room(blank: char) -> bool {
+    blank == '\u{c}' || is_invisible(blank)
 }
 
 pub fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
@@ -67,7 +68,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
             kind,
             range: range(start, offset),
             starts_line: indentation.is_some(),
-            in_first_column: indentation.is_some_and(|blanks| blanks.chars().all(is_invisible)),
+            in_first_column: indentation.is_some_and(|blanks| blanks.chars().all(takes_no_room)),
         })
     })
 }

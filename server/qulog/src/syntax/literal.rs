@@ -1,6 +1,9 @@
 //! Reading and writing numbers, strings and atoms.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
+
+use simlens_base::text::plain_name;
 
 use super::RESERVED;
 use super::ast::Constant;
@@ -29,6 +32,14 @@ const OPERATORS: &[&str] = &[
 /// The text between the quotes of a string or an atom. Every kind of line end is read as `\n`.
 pub fn unquote(written: &str) -> Result<String, String> {
     unescape(&written[1..written.len() - 1], written.starts_with('\''))
+}
+
+/// The name that a word or a quoted atom stands for, without regard to escapes.
+pub fn name_of(written: &str) -> Cow<'_, str> {
+    match written.starts_with('\'') {
+        true => written.trim_matches('\'').into(),
+        false => plain_name(written),
+    }
 }
 
 fn unescape(inner: &str, doubled_quotes: bool) -> Result<String, String> {
@@ -104,10 +115,20 @@ pub fn is_plain_atom(text: &str) -> bool {
     text.starts_with(|first: char| first.is_alphabetic() && !first.is_uppercase())
         && text.chars().all(is_word_character)
         && !RESERVED.contains(&text)
+        && plain_name(text) == text
 }
 
 pub fn is_operator(text: &str) -> bool {
     text.starts_with(is_symbol_character) && OPERATORS.contains(&text)
+}
+
+/// Whether an atom that is printed bare is read as an operator in some places.
+pub fn acts_as_operator(text: &str) -> bool {
+    is_operator(text)
+        || matches!(
+            text,
+            "not" | "once" | "in" | "of" | "mod" | "inter" | "union" | "diff"
+        )
 }
 
 pub fn write_atom(out: &mut String, text: &str) {

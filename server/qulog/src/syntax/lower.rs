@@ -6,8 +6,11 @@ mod condition;
 mod declaration;
 mod expression;
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 use simlens_base::syntax::{MAX_NESTING, nesting_error};
+use simlens_base::text::plain_name;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
 use super::ast::*;
@@ -22,13 +25,13 @@ pub type Classify<'a> = &'a dyn Fn(&str, usize) -> Option<Sort>;
 #[derive(Default)]
 struct Lowering<'text> {
     scope: Scope,
-    visible: FxHashMap<&'text str, VariableId>,
+    visible: FxHashMap<Cow<'text, str>, VariableId>,
     /// How many forms without brackets, such as `not` and `repeat`, are open.
     depth: usize,
 }
 
 /// The variables that a quantifier hides, by name.
-type Hidden<'text> = Vec<(&'text str, Option<VariableId>)>;
+type Hidden<'text> = Vec<(Cow<'text, str>, Option<VariableId>)>;
 
 pub fn item(tree: &Tree<'_>) -> Lowered<Item> {
     check_nesting(tree)?;
@@ -84,8 +87,8 @@ fn sort_of(node: Node<'_>, classify: Classify<'_>) -> Sort {
         "call" => {
             let callees: Vec<_> =
                 std::iter::successors(Some(node), |call| call.optional("callee")).collect();
-            let name = callees[callees.len() - 1].text().trim_matches('\'');
-            classify(name, callees.len() - 1).unwrap_or(Sort::Function)
+            let name = literal::name_of(callees[callees.len() - 1].text());
+            classify(&name, callees.len() - 1).unwrap_or(Sort::Function)
         }
         "parenthesized" => sort_of(node.field("body"), classify),
         "braces"
@@ -156,7 +159,7 @@ fn name(node: Node<'_>) -> Lowered<Name> {
                 error.with_help(format!("as an atom it needs quotes: `'{word}'`")),
             ));
         }
-        (_, word) => word.into(),
+        (_, word) => plain_name(word).into(),
     };
     Ok(Name {
         text,
@@ -199,9 +202,9 @@ impl<'text> Lowering<'text> {
     }
 
     fn variable(&mut self, node: Node<'text>) -> VariableId {
-        let (text, range) = (node.text(), node.range());
-        let Some(&id) = self.visible.get(text).filter(|_| text != "_") else {
-            let id = self.new_variable(text, range, false);
+        let (text, range) = (plain_name(node.text()), node.range());
+        let Some(&id) = self.visible.get(&text).filter(|_| text != "_") else {
+            let id = self.new_variable(&text, range, false);
             self.visible.insert(text, id);
             return id;
         };
@@ -228,8 +231,9 @@ impl<'text> Lowering<'text> {
     /// Makes new variables of the given names, until [`Self::release`].
     fn quantify(&mut self, names: impl Iterator<Item = Node<'text>>) -> Hidden<'text> {
         let quantify = |node: Node<'text>| {
-            let id = self.new_variable(node.text(), node.range(), true);
-            (node.text(), self.visible.insert(node.text(), id))
+            let name = plain_name(node.text());
+            let id = self.new_variable(&name, node.range(), true);
+            (name.clone(), self.visible.insert(name, id))
         };
         names.map(quantify).collect()
     }
@@ -238,7 +242,7 @@ impl<'text> Lowering<'text> {
         for (name, outer) in hidden.into_iter().rev() {
             match outer {
                 Some(id) => self.visible.insert(name, id),
-                None => self.visible.remove(name),
+                None => self.visible.remove(&name),
             };
         }
     }

@@ -7,7 +7,7 @@ use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 use super::ast::{Item, ItemKind, Name, Scope};
 use super::lexer::{Kind, tokens};
 use super::tree::Tree;
-use super::{Module, RESERVED, errors, parser};
+use super::{Module, RESERVED, errors, literal, parser, repair};
 use crate::codes::SYNTAX;
 
 /// How many lines in column 1 are tried as the rest of one item.
@@ -15,6 +15,8 @@ const MOST_JOINED: usize = 20;
 
 /// Finding what was expected costs many parses, so only a file's first errors say it.
 const MOST_PROBED: usize = 200;
+
+const RUNAWAY_STRING: &str = "this string runs on to the start of a later one; expected `\"`";
 
 /// Words that can only go on with an item.
 const CONTINUING: &[&str] = &[
@@ -36,7 +38,7 @@ pub fn read_items(module: &mut Module, text: &str, root: Option<tree_sitter::Nod
         let items = items.filter(|node| !node.has_error() && node.child_count() > 0);
         sound.extend(items.map(|node| (range_of(node), node)));
     }
-    let pieces = pieces(text);
+    let mut pieces = pieces_after(text, None);
     let mut parser = parser();
     let mut next = 0;
     while let Some(&piece) = pieces.get(next) {
@@ -52,6 +54,24 @@ pub fn read_items(module: &mut Module, text: &str, root: Option<tree_sitter::Nod
             .get(next + 1)
             .is_some_and(|following| cannot_start(&text[*following]));
         let probes = module.errors.len() < MOST_PROBED;
+        if probes
+            && tree.is_none()
+            && let Some(line) = repair::runaway_string(&text[piece])
+        {
+            // What follows has been read with its strings and its code swapped.
+            let line = line + piece.start();
+            pieces.truncate(next);
+            pieces.extend(pieces_after(
+                text,
+                Some(TextRange::new(piece.start(), line.end())),
+            ));
+            module
+                .errors
+                .push(Diagnostic::new(&SYNTAX, line, RUNAWAY_STRING));
+            module.items.push(salvage(text, pieces[next]));
+            next += 1;
+            continue;
+        }
         let joined = (probes && (tree.is_none() || continued))
             .then(|| joined_count(&mut parser, text, &pieces[next..]));
         let count = joined.flatten().unwrap_or(1);
@@ -73,13 +93,14 @@ fn shift(piece: TextRange) -> i64 {
     u32::from(piece.start()).into()
 }
 
-/// From the first token of each item to its last.
-fn pieces(text: &str) -> Vec<TextRange> {
-    let mut pieces: Vec<TextRange> = Vec::new();
-    for token in tokens(text).filter(|token| token.kind != Kind::Comment) {
+/// From the first token of each item to its last, starting with one that is `begun`.
+fn pieces_after(text: &str, begun: Option<TextRange>) -> Vec<TextRange> {
+    let mut pieces = Vec::from_iter(begun);
+    let from = begun.unwrap_or_default().end();
+    for token in tokens(&text[from.into()..]).filter(|token| token.kind != Kind::Comment) {
         match pieces.last_mut() {
-            Some(piece) if !token.starts_item() => *piece = piece.cover(token.range),
-            _ => pieces.push(token.range),
+            Some(piece) if !token.starts_item() => *piece = piece.cover(token.range + from),
+            _ => pieces.push(token.range + from),
         }
     }
     pieces
@@ -159,7 +180,7 @@ pub fn salvage(text: &str, range: TextRange) -> Item {
             // After a bracket that is not closed, depth says nothing; a `(` shows a declared name.
             Kind::Name if depth == 0 || text[range.end().into()..].starts_with('(') => {
                 names.push(Name {
-                    text: text[range].trim_matches('\'').into(),
+                    text: literal::name_of(&text[range]).into(),
                     range,
                 });
             }

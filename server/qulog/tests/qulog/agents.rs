@@ -175,7 +175,7 @@ fn a_deadlock_names_each_thread_and_its_place() {
         fault.notes,
         [
             "thread `thread0` of agent `main` waits for a change of beliefs at <query>:1:24",
-            "thread `thread0` of agent `b` waits for a message at /main.qlg:8:18",
+            "thread `thread0` of agent `b` waits for a message at main.qlg:8:18",
         ]
     );
 }
@@ -203,4 +203,48 @@ fn the_host_is_told_of_messages_faults_and_dropped_messages() {
         capture.aside
     );
     assert!(outcome.ending.is_ok());
+}
+
+#[test]
+fn a_wait_sees_a_change_made_while_its_test_was_blocked() {
+    let start = "fork_agent(relay(), s); fork(note(price(new, 1)), _)";
+    let cases = "price(new, X) ~> {} price(none, X) query_at s ~> {}";
+    assert_answers(
+        PROGRAM,
+        &[
+            (
+                &format!("{start}; wait_case {{{cases}}}"),
+                "X = 1 | success",
+            ),
+            (
+                &format!("{start}; wait_case {{{cases} timeout 0 ~> ?(X = 0)}}"),
+                "X = 0 | success",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_remote_query_has_the_solutions_of_the_local_one() {
+    let program = format!("{PROGRAM}dyn d(nat), op(term)\nd(1)\nop(<)\nop('not')\nop(1 < 2)");
+    let cases = [
+        ("[1, -1]", "d(Y)", "[1]"),
+        ("[\"a\", 1]", "type(Y, int) & Y > 0", "[1]"),
+        ("[a, 2]", "type(Y, int) & between(Y, 3, 3)", "[2]"),
+        ("[a, [1]]", "type(Y, list(int)) & 1 in Y", "[[1]]"),
+        (
+            "[1, \"ab\"]",
+            "type(Y, string) & Y =? \"a\" ++? _",
+            "[\"ab\"]",
+        ),
+        ("[<, >, 'not', 1 < 2]", "Y = Y & op(Y)", "[<, not, 1 < 2]"),
+    ];
+    for (values, test, wanted) in cases {
+        let wanted = format!("L = {wanted} | success");
+        for place in ["", "query_at s"] {
+            let query =
+                format!("fork_agent(relay(), s); ?(L = [Y :: Y in {values} & ({test}) {place}])");
+            assert_answers(&program, &[(&query, &wanted)]);
+        }
+    }
 }

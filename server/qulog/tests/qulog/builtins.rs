@@ -213,3 +213,21 @@ fn streams() {
         "<a>stdin\nL = \"first\"\nT = [1, b]\nS = \"stdin\"\nsuccess\n"
     );
 }
+
+#[test]
+fn a_term_is_read_until_its_brackets_close() {
+    let query = "read_term(A); read_term(B); try read_term(_) except {read_term_syntax_error() ~> put_line(\"cut\")}";
+    let program = fixture("").compile(&asking(query)).unwrap();
+    let mut terminal = Terminal {
+        input: vec!["[1,", "c", "b\"]).", "(1, [\"a", "% (", ""],
+        ..Terminal::default()
+    };
+    simlens_sim::run(
+        program.start(&RunSettings::default()).unwrap().as_mut(),
+        &mut terminal,
+    );
+    assert_eq!(
+        terminal.shown,
+        "cut\nA = (1, [\"a\\nb\"])\nB = c\nsuccess\n"
+    );
+}

@@ -249,3 +249,85 @@ fn a_clash_between_included_files_is_shown_at_the_include() {
         ["2: duplicate-definition: `d` is already declared, as a belief"]
     );
 }
+
+#[test]
+fn a_type_reaches_what_its_variable_was_unified_with() {
+    let wrong = [
+        "rel p(?list(int))\np(L) <= L = [X] & likes(X, _)",
+        "rel p(?int)\np(X) <= X = Y & Y = Z & Z = \"a\"",
+        "fun f(int) -> int\nf(X) :: L = [Y] & Y = \"a\" & [Z] = L & X > 0 -> Z",
+        "rel p(?int)\np(X) <= P = (X, _) & P = (a, 1)",
+        "rel p(?tree(int))\np(T) <= T = node(leaf(), X, leaf()) & likes(X, _)",
+        "act a(?int)\na(X) ~> ?(X = Y); get_line(Y)",
+    ];
+    for program in wrong {
+        let messages = fixture(&format!("{program}\n{KNOWN}")).messages();
+        assert!(
+            matches!(&messages[..], [only] if only.starts_with("2: type-mismatch")),
+            "{program}: {messages:?}"
+        );
+    }
+    let sound = [
+        "rel p(?list(nat))\np(L) <= L = [X] & count(X) & type(X, nat)",
+        "rel p(?int, ?atom)\np(X, Y) <= _L = [X, Y] & X = 1 & Y = a",
+        "rel p(?atom)\np(Y) <= L = [1, Y] & M = L & string2term(\"a\", Y) & ground(M)",
+        "rel p(?atom)\np(Y) <= [X, Y] = [A, B] & X = 1 & Y = b & A > 0 & B = b",
+        "rel p(?list(int))\np(L) <= L = [X,..T] & X = 1 & T = []",
+        "act a(?list(int))\na(L) ~> ?(L = [X]); case {count(X) ~> {} true ~> ?(X = 0)}",
+    ];
+    assert_diagnostics(KNOWN, &sound.map(|program| (program, "")));
+}
+
+#[test]
+fn a_type_that_takes_any_value_gets_a_warning() {
+    let circular = "is defined as itself, so it takes any value (a type can hold itself only within a list, set, tuple or constructor)";
+    assert_diagnostics(
+        "def same(T) == T",
+        &[
+            ("def a == a", &format!("1: unchecked-type: `a` {circular}")),
+            (
+                "def a == int || same(a)",
+                &format!("1: unchecked-type: `a` {circular}"),
+            ),
+            (
+                "def a == b\ndef b == a",
+                &format!("1: unchecked-type: `a` {circular} | 2: unchecked-type: `b` {circular}"),
+            ),
+            (
+                "def t(T) ::= k(U)",
+                "1: unchecked-type: `U` is no parameter of `t`, so `k` takes any value for it (list `U` in brackets after `def t`, or write a type here)",
+            ),
+            ("def a == int || list(a)\ndef b == same(same(int))", ""),
+        ],
+    );
+}
+
+#[test]
+fn a_procedure_call_stands_alone() {
+    let error = "1: wrong-kind: `t` is a procedure, and a call of one stands alone (only robot actions can be joined by commas)";
+    assert_diagnostics(
+        "tel t()\ntel_action go()",
+        &[
+            ("t() {true ~> t(), go()}", error),
+            ("t() {true ~> [(go(), t()):1, go()]}", error),
+            ("t() {true ~> [t():1, (go(), go()):2, t()]}", ""),
+        ],
+    );
+}
+
+#[test]
+fn messages_name_the_real_cause() {
+    assert_diagnostics(
+        KNOWN,
+        &[
+            (
+                "act a()\na() ~> count := count + 1",
+                "2: type-mismatch: `count` is the name of a global, but argument 1 of `+` must be a number (its value is `$count`)",
+            ),
+            (
+                "rel p(!list(??int))\np(L) <= not L = []",
+                "2: unquantified-variable: `L` must be ground before this `not`, and need not be (it may be unbound in part, or on some path; test `ground(L)` first)",
+            ),
+        ],
+    );
+}

@@ -179,5 +179,9 @@ fn types_that_double_stay_quick() {
     let program = format!(
         "def a0 == int\ndef b0 == int\ndef knot == knot || list(knot)\n{aliases}fun f(a59, knot) -> b59\nf(X, [_]) -> X\nrel p(int, ?term)\np(X0, X59) <= true{pairs}"
     );
-    assert_eq!(fixture(&program).messages(), [""; 0]);
+    let messages = fixture(&program).messages();
+    assert!(
+        matches!(&messages[..], [only] if only.starts_with("3: unchecked-type")),
+        "{messages:?}"
+    );
 }

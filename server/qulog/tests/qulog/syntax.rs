@@ -1,6 +1,6 @@
 //! Syntax errors, the layout rule and the formatter.
 
-use crate::{assert_diagnostics, fixture};
+use crate::{assert_answers, assert_diagnostics, fixture};
 
 const DECLARED: &str = "dyn q(int)";
 
@@ -138,4 +138,86 @@ fn formatting_sets_spaces_and_indentation() {
     assert_eq!(fixture(messy).formatted().as_deref(), Some(tidy));
     assert_eq!(fixture(tidy).formatted().as_deref(), Some(tidy));
     assert_eq!(fixture("p(").formatted(), None);
+}
+
+#[test]
+fn a_missing_quote_is_one_error_at_its_string() {
+    let error = "3: syntax: this string runs on to the start of a later one; expected `\"`";
+    let later = ["\"two\"", "\", \"", "\"\"", "\"two\nlines\""];
+    for string in later {
+        let text = format!(
+            "act a()\na() ~>\n  put_line(\"one);\n  b()\nact b()\nb() ~> put_line({string})\nact c()\nc() ~> b()"
+        );
+        assert_eq!(fixture(&text).messages(), [error], "{string}");
+    }
+    let meant = "act a()\na() ~> put_line(\"one\ntwo\") a()";
+    assert!(fixture(meant).messages()[0].ends_with("found `a`"));
+}
+
+#[test]
+fn an_error_away_from_its_cause_has_a_fix() {
+    let separator = "expected no `;` before the next alternative";
+    let cases = [
+        (
+            "case {1 > 2 ~> a(); true ~> a()}",
+            separator,
+            "case {1 > 2 ~> a() true ~> a()}",
+        ),
+        (
+            "receive {1 from _ ~> a(); a(); timeout 1 ~> {}}",
+            separator,
+            "receive {1 from _ ~> a(); a() timeout 1 ~> {}}",
+        ),
+        (
+            "case {false ~> a()\n -1 < 0 ~> a()}",
+            "`-1` is read as a subtraction",
+            "case {false ~> a()\n (-1) < 0 ~> a()}",
+        ),
+        (
+            "case {false ~> a()\n -abs(1) - 1 < 0 ~> a()}",
+            "`-abs(1)` is read as",
+            "case {false ~> a()\n (-abs(1)) - 1 < 0 ~> a()}",
+        ),
+        (
+            "receive {0 from A ~> 1 to A\n -1 from _ ~> {}}",
+            "`-1` is read as",
+            "receive {0 from A ~> 1 to A\n (-1) from _ ~> {}}",
+        ),
+        (
+            "receive {\n go from _ ~> {}",
+            "`receive {` is not closed; expected `}`",
+            "receive {\n go from _ ~> {}}",
+        ),
+        (
+            "write_list([“it's 5%”, ‘a b’])",
+            "U+201C",
+            "write_list([\"it's 5%\", 'a b'])",
+        ),
+        ("write\u{200b}_list([])", "U+200B", "write_list([])"),
+    ];
+    let program = |body| format!("act a()\na() ~> {body}\n");
+    for (body, message, fixed) in cases {
+        let broken = fixture(&program(body));
+        let messages = broken.messages();
+        assert!(
+            matches!(&messages[..], [only] if only.contains(message)),
+            "{body}: {messages:?}"
+        );
+        assert_eq!(broken.fixed(), Some(program(fixed)));
+        assert_eq!(fixture(&program(fixed)).messages(), [""; 0]);
+    }
+    assert!(fixture(&program("put_line(“a”)")).diagnostics()[0].fixes[0].safe);
+}
+
+#[test]
+fn names_that_look_alike_are_one_name() {
+    assert_answers(
+        "dyn ﬁnds(atom)\nfinds(cafe\u{301})\nfinds(fish)\nfun f(int) -> int\nf(É) -> E\u{301}",
+        &[
+            ("finds(café)", "yes"),
+            ("ﬁnds(ﬁsh)", "yes"),
+            ("f(1)", "1"),
+            ("[ﬁsh, 'ﬁsh']", "[fish, 'ﬁsh']"),
+        ],
+    );
 }

@@ -7,7 +7,7 @@ use simlens_sim::debug::{Evaluation, FrameId, Variable};
 use simlens_sim::{Budget, RunSettings, Silent, Stop};
 
 use super::{Inspector, Owner};
-use crate::compile::load_query;
+use crate::compile::{Typing, load_query};
 use crate::engine::core::Core;
 use crate::engine::machine::{Machine, QUERY_THREAD};
 use crate::engine::scheduler::{Agent, State, Thread};
@@ -53,6 +53,7 @@ impl Inspector<'_> {
             Arc::make_mut(&mut scratch.atoms),
             text,
             &names,
+            Typing::Checked,
         )?;
 
         let mut core = Core::new(budget.clone());

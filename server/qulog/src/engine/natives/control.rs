@@ -55,10 +55,14 @@ pub fn cancel_timer(call: &mut Call<'_>) -> Answer {
     DONE
 }
 
+fn has_expired(call: &Call<'_>) -> bool {
+    matches!(call.arguments[0], Value::Integer(timer) if !call.machine.schedule.is_set(timer))
+}
+
 /// Blocks, or fails if the timer has fired.
 fn wait_for(call: &mut Call<'_>, wait: Wait) -> Answer {
     match call.arguments[0] {
-        Value::Integer(timer) if !call.machine.schedule.is_set(timer) => return Ok(None),
+        _ if has_expired(call) => return Ok(None),
         Value::Integer(timer) => call.machine.block(wait, Some(timer)),
         _ => call.machine.block(wait, None),
     }
@@ -69,7 +73,16 @@ pub fn wait_for_message(call: &mut Call<'_>) -> Answer {
     wait_for(call, Wait::Message)
 }
 
+pub fn begin_test(call: &mut Call<'_>) -> Answer {
+    call.machine.thread_mut().tested_at = call.machine.agent().changes;
+    DONE
+}
+
+/// A test can block, as in `query_at`. If the beliefs changed meanwhile, it is repeated at once.
 pub fn wait_for_change(call: &mut Call<'_>) -> Answer {
+    if call.machine.thread().tested_at != call.machine.agent().changes {
+        return holds(!has_expired(call));
+    }
     wait_for(call, Wait::Change)
 }
 

@@ -7,6 +7,7 @@ use crate::check::{Session, Sort};
 use crate::engine::machine::{Machine, Outcome, Trap};
 use crate::engine::value::{Atoms, Value};
 use crate::syntax::ast::{Callee, Expr, ExprKind, QueryBody};
+use crate::syntax::lexer::{Kind, tokens};
 use crate::syntax::parse_query;
 
 pub fn find(name: &str) -> Option<Native> {
@@ -38,12 +39,54 @@ fn next_line(call: &mut Call<'_>) -> Outcome<String> {
     line.ok_or_else(|| call.raise("stream_not_readable", stream))
 }
 
-fn read_term(call: &mut Call<'_>) -> Answer {
-    let mut line = next_line(call)?;
-    while line.trim().is_empty() {
-        line = next_line(call)?;
+/// How far the text of a term has been read.
+#[derive(Default)]
+struct Progress {
+    scanned: usize,
+    open_brackets: usize,
+    has_begun: bool,
+}
+
+impl Progress {
+    /// Goes on to the end of `text`, and tells whether a term may end there.
+    fn is_complete(&mut self, text: &str) -> bool {
+        let rest = &text[self.scanned..];
+        for token in tokens(rest).filter(|token| token.kind != Kind::Comment) {
+            match token.kind {
+                Kind::Open => self.open_brackets += 1,
+                Kind::Close => self.open_brackets = self.open_brackets.saturating_sub(1),
+                Kind::Unclosed if rest[token.range].starts_with('\'') => return true,
+                Kind::Unclosed => {
+                    self.scanned += usize::from(token.range.start());
+                    return false;
+                }
+                _ => {}
+            }
+            self.has_begun = true;
+        }
+        self.scanned = text.len();
+        self.has_begun && self.open_brackets == 0
     }
-    match parse_term(call, &line)? {
+}
+
+/// The next line that holds a token, and more while a bracket, string or comment is open.
+fn next_term(call: &mut Call<'_>) -> Outcome<String> {
+    let (mut text, mut progress) = (String::new(), Progress::default());
+    while !progress.is_complete(&text) {
+        call.machine.reserve(text.len())?;
+        match next_line(call) {
+            Ok(line) => text.extend([&line, "\n"]),
+            // The input has ended within the term, which makes it a syntax error.
+            Err(Trap::Raise(_)) if progress.has_begun || progress.scanned < text.len() => break,
+            Err(trap) => return Err(trap),
+        }
+    }
+    Ok(text.trim().into())
+}
+
+fn read_term(call: &mut Call<'_>) -> Answer {
+    let text = next_term(call)?;
+    match parse_term(call, &text)? {
         Some(term) => call.unify(0, term),
         None => Err(call.machine.exception("read_term_syntax_error", &[])),
     }

@@ -170,7 +170,7 @@ impl<'text> Lowering<'text> {
         let mut reaction = Reaction {
             guard,
             hold: None,
-            calls: Vec::new(),
+            steps: vec![Vec::new()],
             times: Vec::new(),
             action: None,
         };
@@ -191,7 +191,10 @@ impl<'text> Lowering<'text> {
 
     fn response(&mut self, node: Node<'text>, reaction: &mut Reaction) -> Lowered<()> {
         match node.kind() {
-            "call" | "variable" => reaction.calls.push(self.expression(node)?),
+            "call" | "variable" => {
+                let step = reaction.steps.len() - 1;
+                reaction.steps[step].push(self.expression(node)?);
+            }
             "tuple" | "list" | "parenthesized" => node
                 .parts()
                 .try_for_each(|part| self.response(part, reaction))?,
@@ -212,6 +215,7 @@ impl<'text> Lowering<'text> {
             return misplaced(node, "a procedure call or a robot action");
         }
         self.response(response, reaction)?;
+        reaction.steps.push(Vec::new());
         let first = self.expression(timed.field("right"))?;
         let range = TextRange::new(first.range.start(), node.range().end());
         let link = |link: &Node<'text>| {

@@ -1,5 +1,7 @@
 //! Conditions.
 
+use simlens_base::text::plain_name;
+
 use super::expression::operator_of;
 use super::{Lowered, Lowering, Node, misplaced, refuse};
 use crate::syntax::ast::*;
@@ -93,7 +95,7 @@ impl<'text> Lowering<'text> {
         if let Some((&exists, rest)) = nodes[plain..].split_first() {
             let is_listed = |name: &Node<'text>| {
                 self.visible
-                    .get(name.text())
+                    .get(&plain_name(name.text()))
                     .is_some_and(|id| listed.contains(id))
             };
             let (shown, local): (Vec<_>, Vec<_>) =

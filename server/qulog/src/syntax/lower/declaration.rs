@@ -19,7 +19,12 @@ pub(super) fn directive(node: Node<'_>) -> Lowered<ItemKind> {
         }
     };
     let file = |node: Node<'_>| match node.kind() {
-        "identifier" | "quoted_atom" | "string" => name(node),
+        // A file system may tell apart the two ways to write an accent.
+        "identifier" => name(node).map(|name| Name {
+            text: node.text().into(),
+            ..name
+        }),
+        "quoted_atom" | "string" => name(node),
         _ => misplaced(node, "the name of a file"),
     };
     Ok(ItemKind::Include {
@@ -165,7 +170,7 @@ impl<'text> Lowering<'text> {
 
     pub(super) fn type_expression(&mut self, node: Node<'text>) -> Lowered<TypeExpr> {
         let kind = match node.kind() {
-            "variable" => TypeKind::Parameter(node.text().into()),
+            "variable" => TypeKind::Parameter(name(node)?.text),
             "named_type" => {
                 let name = self.mention(node.field("name"), Role::Type)?;
                 TypeKind::Named(
