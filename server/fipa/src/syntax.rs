@@ -2,9 +2,11 @@
 //! `:content` in SL is read too, so that all later passes see one tree with places in the file.
 
 mod content;
+mod cut;
 pub(crate) mod date;
 mod reader;
 pub(crate) mod token;
+mod word;
 
 use std::sync::Arc;
 
@@ -41,6 +43,9 @@ pub(crate) enum Kind {
     /// A token of no class, such as `3rd`.
     Malformed,
     StrayBracket,
+    /// A `)` before more parameters of its message, which it follows. It counts as closed if
+    /// another `)` ends that message.
+    EarlyBracket,
     /// A comment that never ends, or that stands where none may. One inside a form follows it.
     Comment,
     /// Stands for a whole form, at the bracket that goes past the limit of nesting.

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use simlens_base::{Fix, TextEdit, TextRange, nearest};
 
 use super::{Checker, codes};
 use crate::message::{Message, identifier, written};
 use crate::syntax::token::fold;
 use crate::syntax::{Expr, Kind};
-use crate::vocabulary::{Party, Protocol, State};
+use crate::vocabulary::{Parameter, Party, Protocol, State};
 use crate::words;
 
 /// A stray `:in-reply-to` is compared with this many of the latest `:reply-with` values.
@@ -31,6 +31,8 @@ pub(super) struct Conversations<'a> {
     /// `None` for one that is not checked.
     by_id: FxHashMap<Cow<'a, str>, Option<Conversation<'a>>>,
     awaited_replies: IndexSet<Cow<'a, str>, FxBuildHasher>,
+    /// The values that may have been meant for a `:reply-with`.
+    doubtful_replies: FxHashSet<Cow<'a, str>>,
 }
 
 struct Conversation<'a> {
@@ -61,7 +63,11 @@ impl<'a> Checker<'a> {
         conversations
             .awaited_replies
             .extend(find_value(message, "reply-with").map(identifier));
+        let strays = || stray_values(message).filter(|_| !is_sound).map(identifier);
+        conversations.doubtful_replies.extend(strays());
         let Some(id) = find_value(message, "conversation-id") else {
+            // The name of that parameter may be misspelt.
+            conversations.by_id.extend(strays().map(|id| (id, None)));
             return self.muted_unless(is_sound, |checker| {
                 checker.protocol_without_conversation(message)
             });
@@ -87,7 +93,11 @@ impl<'a> Checker<'a> {
         let Some(value) = message.parameter("in-reply-to") else {
             return;
         };
-        if awaited.is_empty() || awaited.contains(&identifier(value)) {
+        let id = identifier(value);
+        if awaited.is_empty()
+            || awaited.contains(&id)
+            || conversations.doubtful_replies.contains(&id)
+        {
             return;
         }
         let mut warning = self.about(
@@ -289,6 +299,18 @@ impl<'a> Move<'a> {
         };
         (message.closed && !next.receivers.is_empty()).then_some(next)
     }
+}
+
+/// The items of a message that are not the value of any parameter that it may have.
+fn stray_values(message: &Expr) -> impl Iterator<Item = &Expr> {
+    let is_known = |name: &Expr| {
+        name.kind == Kind::ParameterName
+            && Parameter::named(Parameter::OF_MESSAGE, &name.text).is_some()
+    };
+    let pairs = message.list().windows(2);
+    pairs
+        .filter(move |pair| !is_known(&pair[0]) && pair[1].kind != Kind::ParameterName)
+        .map(|pair| &pair[1])
 }
 
 /// The value of a parameter, even where a bracket that was left open has taken it in.

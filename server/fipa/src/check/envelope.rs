@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
     fn text_between_messages(&mut self, token: &Expr, is_reported: &mut bool) {
         if matches!(
             token.kind,
-            Kind::Comment | Kind::TooDeep | Kind::StrayBracket
+            Kind::Comment | Kind::TooDeep | Kind::StrayBracket | Kind::EarlyBracket
         ) {
             self.muted_unless(
                 !(*is_reported && token.kind == Kind::StrayBracket),
@@ -89,9 +89,9 @@ impl<'a> Checker<'a> {
     fn parameters(&mut self, list: &'a Expr, known: &'static [Parameter]) {
         let mut given =
             FxHashMap::with_capacity_and_hasher(list.items.len() / 2, Default::default());
-        let mut items = list.operands().iter().peekable();
+        let mut items = list.operands();
         let mut follows_mistake = false;
-        while let Some(name) = items.next() {
+        while let Some(name) = items.split_off_first() {
             if name.kind != Kind::ParameterName {
                 if !std::mem::replace(&mut follows_mistake, true) {
                     self.error(
@@ -106,9 +106,21 @@ impl<'a> Checker<'a> {
                 let error = self.about(&codes::DUPLICATE_PARAMETER, name, "is given twice");
                 self.report(self.with_related(error, first, "first given here"));
             }
-            let value = items.next_if(|value| value.kind != Kind::ParameterName);
-            follows_mistake =
-                !self.without_errors(|checker| checker.parameter(list, known, name, value));
+            let count = items
+                .iter()
+                .take_while(|item| item.kind != Kind::ParameterName)
+                .count();
+            let values = &items[..count];
+            items = &items[count.min(1)..];
+            follows_mistake = !self.without_errors(|checker| {
+                let cut = values
+                    .split_first()
+                    .and_then(|(first, rest)| checker.inner_quotes(first, rest));
+                checker.muted_unless(cut.is_none(), |checker| {
+                    checker.parameter(list, known, name, values.first())
+                });
+                cut.into_iter().for_each(|error| checker.report(error));
+            });
         }
     }
 

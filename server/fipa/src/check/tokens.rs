@@ -1,7 +1,8 @@
 //! Mistakes within one token.
 
 use simlens_base::syntax::{nesting_error, plain_form, stray_character};
-use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextRange, TextSize};
+use simlens_base::text::is_invisible;
+use simlens_base::{Code, Diagnostic, Fix, SymbolKind, TextEdit, TextRange, TextSize};
 
 use super::{Checker, Meaning, codes, surround};
 use crate::syntax::date::Date;
@@ -21,6 +22,16 @@ impl Checker<'_> {
                         [TextEdit::delete(expr.range)],
                     ))
             }
+            Kind::EarlyBracket => {
+                let mut error = self.about(
+                    &codes::SYNTAX,
+                    expr,
+                    "ends the message before its last parameters",
+                );
+                let removal = Fix::new("Remove the bracket", [TextEdit::delete(expr.range)]);
+                error.fixes.extend(expr.closed.then_some(removal));
+                error
+            }
             Kind::Comment => {
                 let mark = TextRange::at(expr.range.start(), TextSize::new(1));
                 let message = format!("`{}` starts no comment inside a form", &self.text[mark]);
@@ -37,6 +48,7 @@ impl Checker<'_> {
     fn malformed(&self, token: &Expr, may_be_quoted: bool) -> Diagnostic {
         let error = |rest| self.about(&codes::SYNTAX, token, rest);
         match token.text.chars().next() {
+            None if let Some(hidden) = self.hidden_character(&codes::SYNTAX, token) => hidden,
             Some('?') => error("is no variable: a word or a string must follow the `?`"),
             Some(':') => error("is no parameter name: a word or a string must follow the `:`"),
             Some('\\') => {
@@ -87,11 +99,11 @@ impl Checker<'_> {
     /// Warns of a word that holds what a word processor makes of a plain character, and tells
     /// whether it did.
     pub(super) fn pasted_character(&mut self, word: &Expr) -> bool {
-        if word.kind != Kind::Word || word.text.is_ascii() {
+        let written = &self.text[word.range];
+        if word.kind != Kind::Word || written.is_ascii() {
             return false;
         }
-        let Some((character, plain)) = word
-            .text
+        let Some((character, plain)) = written
             .chars()
             .find_map(|next| Some((next, plain_form(next)?)))
         else {
@@ -143,11 +155,53 @@ impl Checker<'_> {
         false
     }
 
+    /// The diagnostic for the first character of a token that cannot be seen.
+    fn hidden_character(&self, code: &'static Code, token: &Expr) -> Option<Diagnostic> {
+        let mut characters = self.text[token.range].char_indices();
+        let (offset, hidden) = characters.find(|(_, next)| is_invisible(*next))?;
+        Some(stray_character(
+            code,
+            token.range.start() + TextSize::new(offset as u32),
+            hidden,
+        ))
+    }
+
+    /// The error for a string that quotes within it have cut into `first` and the items of `rest`.
+    pub(super) fn inner_quotes(&self, first: &Expr, rest: &[Expr]) -> Option<Diagnostic> {
+        let last = rest
+            .last()
+            .filter(|last| last.kind == Kind::String && first.kind == Kind::String)?;
+        let before_last = rest.iter().nth_back(1).unwrap_or(first);
+        let touch = |left: &Expr, right: &Expr| left.range.end() == right.range.start();
+        if !touch(first, &rest[0]) && !touch(before_last, last) {
+            return None;
+        }
+        let one = TextSize::new(1);
+        let inner = TextRange::new(first.range.end() - one, last.range.start() + one);
+        let quotes = self.text[inner].match_indices('"');
+        let escapes = quotes.map(|(offset, _)| {
+            TextEdit::insert(inner.start() + TextSize::new(offset as u32), "\\")
+        });
+        let error = Diagnostic::new(
+            &codes::SYNTAX,
+            TextRange::at(inner.start(), one),
+            "this `\"` ends the string too soon",
+        );
+        Some(
+            error
+                .with_help("a quote inside a string is written `\\\"`")
+                .with_fix(Fix::new("Escape the inner quotes", escapes)),
+        )
+    }
+
     /// A word of a message, outside its content.
     pub(super) fn message_word(&mut self, word: &Expr, may_be_quoted: bool) {
         let written = &self.text[word.range];
         if word.is_string() || written.is_ascii() || self.pasted_character(word) {
             return;
+        }
+        if let Some(hidden) = self.hidden_character(&codes::NON_STANDARD, word) {
+            return self.report(hidden);
         }
         let warning = self.about(
             &codes::NON_STANDARD,

@@ -13,7 +13,7 @@ impl Checker<'_> {
         if !self.has_straight_quotes(form) {
             return false;
         }
-        if form.closed {
+        if form.closed || form.kind == Kind::EarlyBracket {
             return true;
         }
         // The rest of a line that was skipped may have held the bracket.

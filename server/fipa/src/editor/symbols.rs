@@ -12,7 +12,7 @@ use simlens_base::{
 use crate::check::{Meaning, Mention, meanings};
 use crate::message::Message;
 use crate::syntax::token::{fold, shortened};
-use crate::syntax::{Dialect, Document, Kind, document};
+use crate::syntax::{Dialect, Document, Expr, Kind, document};
 use crate::vocabulary::Operator;
 
 pub(super) const MESSAGE: SymbolKind = SymbolKind::Event;
@@ -99,6 +99,11 @@ fn key<'a>(mention: &'a Mention, agents: &FxHashSet<&str>) -> Result<Key<'a>, Sy
     }
 }
 
+/// The place of a symbol that a keyword stands for. It is empty, as nothing can be renamed there.
+fn unnamed(keyword: &Expr) -> TextRange {
+    TextRange::empty(keyword.range.start())
+}
+
 impl Builder<'_> {
     /// The messages, or the queries.
     fn outline(&mut self) {
@@ -106,7 +111,7 @@ impl Builder<'_> {
         if document.dialect == Dialect::Acl {
             for form in &document.forms {
                 if let Some(head) = form.head().filter(|head| head.kind == Kind::Word) {
-                    let symbol = Symbol::new(head.text.clone(), MESSAGE, head.range, form.range);
+                    let symbol = Symbol::new(head.text.clone(), MESSAGE, unnamed(head), form.range);
                     self.index.add(Symbol {
                         signature: Message(form).summary().into(),
                         ..symbol
@@ -122,8 +127,12 @@ impl Builder<'_> {
                 .take(40)
                 .collect();
             let name = shortened(&words.join(" "), 80).into_owned();
-            self.index
-                .add(Symbol::new(name, QUERY, query.items[0].range, query.range));
+            self.index.add(Symbol::new(
+                name,
+                QUERY,
+                unnamed(&query.items[0]),
+                query.range,
+            ));
         }
     }
 

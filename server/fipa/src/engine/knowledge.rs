@@ -1,5 +1,8 @@
 //! A knowledge base: what has been asserted, and the model that is kept in step with it.
 
+mod revision;
+mod split;
+
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
@@ -8,10 +11,10 @@ use simlens_sim::{Site, deeper};
 use super::failure::{Claim, Failure};
 use super::reasoner::{
     Answer, Conflict, Domain, Flow, Halt, Limits, Model, Path, Piece, PieceId, Reasoner, Written,
-    within,
 };
 use super::term::{Head, Name, Term, Terms, entry_bytes};
 use crate::vocabulary::Operator;
+use split::split;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Knowledge {
@@ -21,6 +24,8 @@ pub(crate) struct Knowledge {
     ids: FxHashMap<Piece, PieceId>,
     /// The latest equality with each left side.
     definitions: FxHashMap<Piece, PieceId>,
+    /// The pieces that hold an `implies`, by their form without it. Some may have been removed.
+    implications: FxHashMap<Piece, Vec<PieceId>>,
     written: Written,
     model: Option<Model>,
     /// The model has been given the pieces before this one.
@@ -151,6 +156,9 @@ impl Knowledge {
             assertion.terms.operator(piece.formula),
             assertion.terms.arguments(piece.formula),
         ) {
+            if self.is_revised && piece.is_closed(assertion.terms) {
+                self.remove_opposites(assertion.terms, &piece);
+            }
             return [left, right].into_iter().try_for_each(|formula| {
                 deeper(|| self.add(assertion, piece.beside(formula), whole.as_deref_mut()))
             });
@@ -193,23 +201,6 @@ impl Knowledge {
         };
         self.entries.insert(id, entry);
         id
-    }
-
-    fn remove_what_is_replaced(&mut self, terms: &mut Terms, id: PieceId, piece: &Piece) {
-        let opposites = piece.opposites(terms).into_iter();
-        let mut replaced: Vec<_> = opposites
-            .map(|opposite| self.ids.get(&opposite).copied())
-            .collect();
-        if terms.operator(piece.formula) == Some(Operator::Equals) {
-            let earlier = self
-                .definitions
-                .insert(piece.beside(terms.arguments(piece.formula)[0]), id);
-            replaced.push(earlier.filter(|earlier| *earlier != id));
-        }
-        replaced
-            .into_iter()
-            .flatten()
-            .for_each(|old| self.remove(terms, old));
     }
 
     fn remove(&mut self, terms: &Terms, id: PieceId) {
@@ -356,77 +347,4 @@ impl Knowledge {
             })),
         }
     }
-}
-
-/// What else a piece asserts: the formula of a `forall` or a `B`, or instances of a description.
-fn split(assertion: &mut Assertion<'_>, piece: &Piece) -> Result<Vec<Piece>, Halt> {
-    let (terms, Piece { path, formula }) = (&mut *assertion.terms, piece);
-    let beside = |formula| piece.beside(formula);
-    Ok(match terms.operator(*formula) {
-        Some(Operator::Forall) => {
-            let used = path
-                .iter()
-                .chain([formula])
-                .map(|part| terms.traits(*part).variables)
-                .max();
-            vec![beside(terms.open(*formula, used.unwrap_or(0))[0])]
-        }
-        Some(Operator::Believes) if piece.is_belief(terms) => {
-            let (agent, believed) = terms.belief(*formula, true);
-            vec![Piece {
-                path: within(path, agent),
-                formula: believed,
-            }]
-        }
-        Some(Operator::Equals) if piece.is_closed(terms) => described(assertion, *formula)?
-            .into_iter()
-            .map(beside)
-            .collect(),
-        _ => Vec::new(),
-    })
-}
-
-/// What `(= R V)` says: the formula of R, with its term matched to V.
-fn described(assertion: &mut Assertion<'_>, equality: Term) -> Result<Vec<Term>, Halt> {
-    let terms = &mut *assertion.terms;
-    let sides = terms.arguments(equality);
-    let found = [(sides[0], sides[1]), (sides[1], sides[0])]
-        .into_iter()
-        .find_map(|(reference, value)| match terms.head(reference) {
-            Head::Reference(operator, _) if terms.is_ground_term(value) => {
-                Some((operator, reference, value))
-            }
-            _ => None,
-        });
-    let values = match found {
-        Some((Operator::All, _, set)) if terms.head(set).is_collection() => {
-            terms.arguments(set).to_vec()
-        }
-        Some((Operator::Iota | Operator::Any, _, value)) => vec![value],
-        _ => Vec::new(),
-    };
-    let Some((_, reference, _)) = found else {
-        return Ok(Vec::new());
-    };
-    let operands = terms.open(reference, 0);
-    let (pattern, formula) = (operands[0], terms.normal(operands[1], true));
-    let (mut model, nothing) = (Model::default(), Written::default());
-    let mut reasoner = Reasoner::new(
-        terms,
-        &mut model,
-        Domain {
-            written: &nothing,
-            asked: &nothing,
-        },
-        assertion.limits,
-    );
-    let instances = values
-        .into_iter()
-        .map(|value| reasoner.instance(pattern, value, formula));
-    let instances = instances.collect::<Result<Vec<_>, _>>()?;
-    Ok(instances
-        .into_iter()
-        .flatten()
-        .filter(|instance| terms.is_closed(*instance))
-        .collect())
 }

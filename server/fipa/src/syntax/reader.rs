@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use simlens_base::TextRange;
 use simlens_base::syntax::{MAX_NESTING, Parser, range};
-use simlens_base::text::is_blank;
+use simlens_base::text::{is_blank, plain_name};
+use simlens_base::{TextRange, TextSize};
 use simlens_sim::deeper;
 use tree_sitter::{Tree, TreeCursor};
 
-use super::{Dialect, Expr, Kind, token};
+use super::{Dialect, Expr, Kind, cut, token, word};
 
 /// Longer texts seldom come twice.
 const LONGEST_SHARED: usize = 64;
@@ -54,6 +54,8 @@ struct Form {
     comments: Vec<Expr>,
     too_deep: Option<TextRange>,
     unclosed: bool,
+    /// The end of the last token, which may have taken in the nodes after it.
+    read_up_to: TextSize,
 }
 
 impl Reader {
@@ -111,6 +113,9 @@ impl Reader {
             };
             let tree = self.parse(&text.as_bytes()[start..end]);
             unclosed = self.read_closed(&tree, part(start), &mut forms, check_cancelled);
+        }
+        if dialect == Dialect::Acl {
+            forms = cut::rejoin_messages(forms);
         }
         for form in &mut forms {
             check_cancelled();
@@ -195,7 +200,12 @@ impl Reader {
         part: Part<'_>,
         forms: &mut Vec<Expr>,
     ) -> bool {
-        let mut form = Form::default();
+        let mut form = Form {
+            read_up_to: forms
+                .last()
+                .map_or_else(TextSize::default, |last| last.range.end()),
+            ..Form::default()
+        };
         self.read_node(cursor, part, part.depth, &mut form);
         if form.unclosed {
             // The others may well stand where the form was meant to have ended.
@@ -239,6 +249,14 @@ impl Reader {
             Shape::Comment | Shape::Token(Kind::Comment) => {
                 form.comments
                     .push(self.token(Kind::Comment, place(), part.text));
+            }
+            Shape::Token(_) if place().end() <= form.read_up_to => {}
+            Shape::Token(kind)
+                if kind != Kind::StrayBracket && !part.text[place()].contains('"') =>
+            {
+                let token = self.bare_token(kind, place(), part);
+                form.read_up_to = token.range.end();
+                form.items.push(token);
             }
             Shape::Token(Kind::Variable | Kind::Malformed)
                 if !part.has_variables && part.text[place()].starts_with('?') =>
@@ -289,8 +307,25 @@ impl Reader {
             .unwrap_or(Shape::Token(Kind::Malformed))
     }
 
+    /// A token without quotes is read in its plain form.
+    fn bare_token(&mut self, kind: Kind, start: TextRange, part: Part<'_>) -> Expr {
+        let range = word::extent(part.text, start);
+        let written = &part.text[range];
+        let plain = plain_name(written);
+        let is_as_parsed = plain == written && !written.starts_with('?');
+        let kind = if is_as_parsed {
+            kind
+        } else {
+            word::kind(&plain, part.has_variables)
+        };
+        self.token_spelt(kind, range, &plain)
+    }
+
     fn token(&mut self, kind: Kind, range: TextRange, text: &str) -> Expr {
-        let written = &text[range];
+        self.token_spelt(kind, range, &text[range])
+    }
+
+    fn token_spelt(&mut self, kind: Kind, range: TextRange, written: &str) -> Expr {
         let body = match kind {
             Kind::Variable | Kind::ParameterName => &written[1..],
             _ => written,
@@ -310,7 +345,7 @@ impl Reader {
         Expr {
             kind,
             range,
-            text: self.share(&value),
+            text: self.share(&word::plain_if_word(&value)),
             items: Box::default(),
             closed,
             profile: None,

@@ -171,3 +171,42 @@ fn the_diagram_has_an_arrow_for_each_delivery() {
     assert_eq!(arrows, expected);
     assert_eq!(capture.messages[3].detail, capture.output.trim_end());
 }
+
+#[test]
+fn a_formula_replaces_its_opposite() {
+    let formulas = [
+        "(and p q)",
+        "(or p q)",
+        "(implies p q)",
+        "(implies (implies (implies p q) r) s)",
+        "(equiv p q)",
+        "(exists ?x (and (m ?x) (w ?x)))",
+        "(forall ?x (implies (m ?x) (w ?x)))",
+        "(and p (forall ?x (implies (m ?x) (w ?x))))",
+        "(B ann (and p q))",
+        "(B ann (forall ?x (implies (m ?x) (w ?x))))",
+    ];
+    for formula in formulas {
+        let (yes, no) = (format!("({formula})"), format!("((not {formula}))"));
+        let step = |(act, asker)| format!("{act} x a {yes}\nquery-if {asker} a {yes}\n");
+        let steps = [
+            ("inform", "b"),
+            ("disconfirm", "c"),
+            ("inform", "d"),
+            ("disconfirm", "e"),
+        ];
+        assert_eq!(replies(&steps.map(step).concat()), [&*yes, &no, &yes, &no]);
+    }
+}
+
+#[test]
+fn a_denial_takes_back_only_what_it_contradicts() {
+    let rule = "(forall ?x (implies (m ?x) (w ?x)))";
+    let lines = format!(
+        "inform x a ({rule} (m 1) p)
+        disconfirm x a ({rule} (and p q))
+        query-if b a ((w 1))
+        query-if b a ((and (m 1) p))"
+    );
+    assert_eq!(replies(&lines), ["no-answer)", "((and (m 1) p))"]);
+}

@@ -320,3 +320,11 @@ fn each_query_has_a_lens_that_answers_it_alone() {
         });
     assert_eq!(answers.collect::<Vec<_>>(), ["1\n", "(set 1)\n"]);
 }
+
+#[test]
+fn a_keyword_is_no_name_to_rename() {
+    for fixture in [acl("(inform)"), sl("(all ?x (p ?x))")] {
+        let symbols = &fixture.language.index(&fixture.db, fixture.file).symbols;
+        assert!(symbols[0].listed && symbols[0].name_range.is_empty());
+    }
+}

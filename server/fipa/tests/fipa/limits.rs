@@ -45,7 +45,8 @@ fn a_thousand_levels_work_and_one_more_is_one_error() {
         nested("(not ", 2000, "p")
     );
     assert_eq!(marks(&acl(&content)), ["limit at ("]);
-    assert_eq!(marks(&sl(&"(".repeat(100_000))), ["limit at ("]);
+    let hopeless = sl(&"(".repeat(100_000)).diagnostics();
+    assert!(matches!(&hopeless[..], [only] if only.code.name == "limit"));
 }
 
 #[test]

@@ -251,3 +251,43 @@ fn replies_and_protocols_need_their_identifiers() {
         ],
     );
 }
+
+#[test]
+fn a_slip_is_one_error_at_its_cause() {
+    let early = "(inform :sender @a)\n  :receiver @{b}\n  :content \"((p a))\" :language sl)";
+    let quotes = r#"(inform :content "((p "green tea" "x"))" :language sl)"#;
+    let escaped = r#"(inform :content "((p \"green tea\" \"x\"))" :language sl)"#;
+    let typo = "(cfp :sender @i :receiver @{p} :protocol fipa-contract-net :conversation-id c :reply-with q)
+        (propose :sender @p :receiver @{i} :conversaton-id c :reply-wiht r)
+        (accept-proposal :sender @i :receiver @{p} :conversation-id c :in-reply-to r)";
+    expect_marks(
+        ACL,
+        &[
+            (early, "syntax at )"),
+            ("(inform :sender @a) :ontology o\n(inform)", "syntax at )"),
+            (
+                "(inform :sender @a)) :ontology o)",
+                "syntax at ), syntax at )",
+            ),
+            ("(inform :sender @a))", "syntax at )"),
+            (quotes, "syntax at \""),
+            (
+                typo,
+                "unknown-name at :conversaton-id, unknown-name at :reply-wiht",
+            ),
+            ("(inform :ontology te\u{200b}a)", "non-standard at \u{200b}"),
+            (
+                "(inform :content \"((p \u{ad} a))\" :language sl)",
+                "syntax at \u{ad}",
+            ),
+        ],
+    );
+    expect_fixes(
+        ACL,
+        &[
+            (early, &early.replace("@a)", "@a")),
+            (quotes, escaped),
+            ("(inform :ontology te\u{200b}a)", "(inform :ontology tea)"),
+        ],
+    );
+}

@@ -191,9 +191,10 @@ impl Naive {
         let solutions = assignments(variables)
             .into_iter()
             .filter(|values| self.truth(formula, None, values) == Some(true));
-        let values: BTreeSet<_> = solutions
-            .map(|values| self.value(CONSTANTS.len(), None, &values))
-            .collect();
+        // Of equal values, the first for which the formula is true stands for them all.
+        let mut values: BTreeSet<_> = solutions.map(|values| values[CONSTANTS.len()]).collect();
+        let (constants, mut classes) = (&assignments(0)[0], BTreeSet::new());
+        values.retain(|value| classes.insert(self.value(*value, None, constants)));
         format!(
             "(set{})",
             values

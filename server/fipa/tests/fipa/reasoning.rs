@@ -273,3 +273,34 @@ fn facts_are_joined_by_the_parts_of_their_terms() {
         (all ?i (owns ?p (car :id ?i :hue red))) => (set 1 2)",
     );
 }
+
+#[test]
+fn an_answer_is_true_of_its_own_modal_formula() {
+    expect(
+        "(= clark superman) (B lois (flies superman)) (I lois (meets superman)) (tall superman)
+         (B jim (flies superman)) (B jim (flies clark))",
+        "(iota ?x (B lois (flies ?x))) => superman
+        (any ?x (and (tall ?x) (I lois (meets ?x)))) => superman
+        (all (pair ?x ?y) (and (tall ?y) (B lois (flies ?x)))) => (set (pair superman clark))
+        (iota ?x (B jim (flies ?x))) => clark
+        (= clark (iota ?x (B lois (flies ?x)))) => true
+        (iota ?x (tall ?x)) => clark",
+    );
+}
+
+#[test]
+fn words_that_look_alike_are_the_same() {
+    for hidden in ["\u{ad}", "\u{200b}", "\u{200d}\u{2060}"] {
+        let text = "(pri|ce te|a 1|000)\nrai|n|ing\n(al|l ?|x (and raining (price tea ?x)))\n"
+            .replace('|', hidden);
+        let fixture = sl(&text);
+        assert_eq!(fixture.messages(), [""; 0]);
+        assert_eq!(fixture.output(), "(set 1000)\n");
+        assert_eq!(fixture.formatted(), Some(text));
+    }
+    expect(
+        "(likes cafe\u{301} \"the\u{301}\") (likes ann ﬁsh)",
+        "(iota ?é (likes café ?e\u{301})) => \"thé\"
+        (likes ann fish) => true",
+    );
+}

@@ -102,6 +102,35 @@ impl<'s, 'r> Search<'s, 'r> {
             .canonical(self.reasoner.terms, world, term)
     }
 
+    /// As [`Self::canonical`], but a variable that is used in the formula of a modal operator
+    /// keeps its own value, since the formula need not be true of an equal one.
+    pub(super) fn witness(&mut self, world: World, pattern: Term) -> Term {
+        let head = self.reasoner.terms.head(pattern);
+        if !self.is_quoted(pattern) {
+            return self.canonical(world, pattern);
+        }
+        if matches!(head, Head::Variable(_)) || self.reasoner.terms.is_opaque(pattern) {
+            return self.instantiate(pattern);
+        }
+        let arguments = Arguments::from_slice(self.reasoner.terms.arguments(pattern));
+        let arguments: Arguments = deeper(|| {
+            arguments
+                .iter()
+                .map(|argument| self.witness(world, *argument))
+                .collect()
+        });
+        self.reasoner.terms.make(head, arguments)
+    }
+
+    /// Whether a variable of `pattern` is used in the formula of a modal operator.
+    pub(super) fn is_quoted(&self, pattern: Term) -> bool {
+        let mut is_quoted = false;
+        self.reasoner.terms.each_variable(pattern, &mut |variable| {
+            is_quoted |= self.plan.is_quoted[variable as usize]
+        });
+        is_quoted
+    }
+
     pub(super) fn world(&mut self, path: &[Term]) -> World {
         let path: Path = path.iter().map(|agent| self.instantiate(*agent)).collect();
         self.reasoner

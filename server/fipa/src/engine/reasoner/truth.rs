@@ -301,6 +301,7 @@ impl Reasoner<'_> {
     }
 
     /// The distinct values of an identifying expression's term for which its formula is true.
+    /// Of equal ones, that is the first in term order.
     fn true_values(
         &mut self,
         path: &[Term],
@@ -310,23 +311,30 @@ impl Reasoner<'_> {
         let operands = self.terms.open(reference, 0);
         let (term, formula) = (operands[0], self.terms.normal(operands[1], true));
         let world = self.model.equalities.at(self.terms, path);
-        let (mut values, mut undefined) = (FxHashSet::default(), None);
+        let (mut values, mut undefined) = (FxHashMap::default(), None);
         let flow = self.each_instance(path, formula, variables, &mut |search| {
-            let value = search.canonical(world, term);
-            if values.contains(&value) {
+            let value = search.witness(world, term);
+            if values.get(&search.canonical(world, value)) == Some(&value) {
                 return Ok(());
             }
             let instance = search.instantiate(formula);
             if search.reasoner.truth(path, instance)? == Truth::True {
                 match search.reasoner.resolved(path, value)? {
-                    Ok(value) => _ = values.insert(search.canonical(world, value)),
+                    Ok(value) => {
+                        let class = search.canonical(world, value);
+                        let value = if search.is_quoted(term) { value } else { class };
+                        let first = values.entry(class).or_insert(value);
+                        if search.reasoner.terms.compare(value, *first).is_lt() {
+                            *first = value;
+                        }
+                    }
                     Err(cause) => undefined = Some(cause),
                 }
             }
             Ok(())
         });
         flow?;
-        Ok(undefined.map_or_else(|| Ok(values.into_iter().collect()), Err))
+        Ok(undefined.map_or_else(|| Ok(values.into_values().collect()), Err))
     }
 
     /// The term with a value in place of each identifying expression.
