@@ -18,7 +18,7 @@ use simlens_base::{
 use crate::codes;
 use crate::model::{ActionId, Model, ModuleId, Term};
 use crate::syntax::ast::{self, Lost};
-use crate::syntax::{read, read_expression};
+use crate::syntax::{Spellings, read, read_expression};
 use names::Context;
 use typing::Typing;
 
@@ -75,7 +75,8 @@ struct Checker<'a> {
 #[salsa::tracked(no_eq)]
 pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
     let parsed = parse(db, file);
-    let (syntax, syntax_errors) = read(parsed);
+    let spellings = Spellings::of(&parsed.text);
+    let (syntax, syntax_errors) = read(parsed, &spellings);
     let mut checker = Checker {
         file,
         text: &parsed.text,
@@ -121,7 +122,8 @@ pub fn check_expression(
     bound: &[(&str, ModuleId)],
     text: &str,
 ) -> Result<Term, String> {
-    let expression = read_expression(text)?;
+    let spellings = Spellings::of(text);
+    let expression = read_expression(text, &spellings)?;
     let (mut findings, lost) = (Findings::default(), Lost::default());
     let mut typing = Typing::new(model, text, &lost, &mut findings, Context::Watch(module));
     for (name, module) in bound {
@@ -173,52 +175,12 @@ impl Findings {
         known: impl IntoIterator<Item = &'n str>,
     ) -> Diagnostic {
         let near = self.nearest(name.text, known);
-        let error =
-            Diagnostic::new(&codes::UNKNOWN_NAME, name.range, message).with_suggestion(near);
-        let twin = near.filter(|near| unaccented(near) == unaccented(name.text));
-        match twin.and_then(|twin| twin.chars().chain(name.text.chars()).find(is_accent)) {
-            Some(accent) => error.with_help(format!(
-                "a declared name looks the same, but one of the two has its accent as a separate character (U+{:04X})",
-                u32::from(accent)
-            )),
-            None => error,
-        }
+        Diagnostic::new(&codes::UNKNOWN_NAME, name.range, message).with_suggestion(near)
     }
 
     fn nearest<'n>(&self, name: &str, known: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
-        let known: Vec<_> = (self.diagnostics.len() < SUGGESTIONS)
-            .then_some(known)?
-            .into_iter()
-            .collect();
-        let is_twin = |known: &&str| {
-            known
-                .chars()
-                .chain(name.chars())
-                .any(|letter| is_accent(&letter))
-                && unaccented(known) == unaccented(name)
-        };
-        known
-            .iter()
-            .copied()
-            .find(is_twin)
-            .or_else(|| nearest(name, known))
+        (self.diagnostics.len() < SUGGESTIONS).then(|| nearest(name, known))?
     }
-}
-
-fn is_accent(character: &char) -> bool {
-    ('\u{300}'..='\u{36f}').contains(character)
-}
-
-/// A name with `?` for each letter that has an accent, be that one character or two.
-fn unaccented(name: &str) -> String {
-    let mut letters = String::new();
-    for character in name.chars() {
-        if is_accent(&character) {
-            letters.pop();
-        }
-        letters.push(if character.is_ascii() { character } else { '?' });
-    }
-    letters
 }
 
 impl<'a> Checker<'a> {

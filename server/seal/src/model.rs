@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use simlens_base::text::plain_name;
 use simlens_base::{TextRange, site};
 use simlens_sim::Fault;
 
@@ -117,6 +118,11 @@ pub struct Target {
 }
 
 impl Model {
+    /// The module of a name as it is written.
+    pub fn module_named(&self, written: &str) -> Option<ModuleId> {
+        self.module_ids.get(&*plain_name(written)).copied()
+    }
+
     pub fn action_name(&self, action: ActionId) -> &str {
         self.actions.get_index(action).map_or("", |(name, _)| name)
     }

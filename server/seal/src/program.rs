@@ -75,7 +75,7 @@ impl Program for SealProgram {
 
     fn step_unit(&self) -> StepUnit {
         StepUnit {
-            name: "transition",
+            name: self.lens.map_or("transition", |_| "verification"),
             default_limit: self.lens.is_none().then_some(DEFAULT_STEPS),
         }
     }

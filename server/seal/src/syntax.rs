@@ -3,9 +3,11 @@
 pub mod ast;
 mod expected;
 mod expression;
+mod habits;
 mod lower;
 mod pieces;
 mod recover;
+mod spellings;
 pub mod tokens;
 pub mod tree;
 
@@ -14,12 +16,16 @@ use simlens_base::{Diagnostic, Parsed};
 
 use lower::Lowering;
 use recover::Frame;
+pub use spellings::Spellings;
 use tree::{FlatTree, Kind};
 
 /// Reads a file. If its tree has errors, each definition is parsed again by itself, so that a
 /// mistake costs only its own.
-pub fn read(parsed: &Parsed) -> (ast::File<'_>, Vec<Diagnostic>) {
-    let mut lowering = Lowering::default();
+pub fn read<'a>(
+    parsed: &'a Parsed,
+    spellings: &'a Spellings<'a>,
+) -> (ast::File<'a>, Vec<Diagnostic>) {
+    let mut lowering = Lowering::new(spellings);
     match parsed.sound_tree() {
         Some(tree) => lowering.sections(FlatTree::new(tree, &parsed.text).root()),
         None => recover::read(&parsed.text, &mut lowering),
@@ -28,8 +34,11 @@ pub fn read(parsed: &Parsed) -> (ast::File<'_>, Vec<Diagnostic>) {
 }
 
 /// Reads a text that should be one expression.
-pub fn read_expression(text: &str) -> Result<ast::Expression<'_>, String> {
-    let mut lowering = Lowering::default();
+pub fn read_expression<'a>(
+    text: &'a str,
+    spellings: &'a Spellings<'a>,
+) -> Result<ast::Expression<'a>, String> {
+    let mut lowering = Lowering::new(spellings);
     let all = syntax::range(0, text.len());
     let tree = Frame::EXPRESSION.parse(&mut parser(), text, all, "");
     let expression = tree.and_then(|tree| {

@@ -1,5 +1,6 @@
 //! Completion.
 
+use simlens_base::text::plain_name;
 use simlens_base::{Completion, Completions, SymbolKind, TextSize};
 
 use super::place::{OPERATORS, Place, QUANTIFIERS, Section};
@@ -141,7 +142,7 @@ impl Completer<'_> {
     fn in_ranges(&mut self) {
         match [1, 0].map(|distance| self.place.back(distance)) {
             _ if !self.place.brackets.is_empty() => {}
-            [module, "."] => self.variables(self.model.module_ids.get(module).copied(), |kind| {
+            [module, "."] => self.variables(self.model.module_named(module), |kind| {
                 (kind != Type::Bool).then_some(0)
             }),
             [".", _] => self.words(&[("in", "", "in [${1:0}, ${2:10}]")], 0),
@@ -300,7 +301,9 @@ impl Completer<'_> {
             (_, "(" | ",", Some((module, index))) => {
                 Some(variables(module).get_index(index)?.1.kind)
             }
-            (name, "=" | "==" | "!=" | "≠", _) => Some(variables(own?).get(name)?.kind),
+            (name, "=" | "==" | "!=" | "≠", _) => {
+                Some(variables(own?).get(&*plain_name(name))?.kind)
+            }
             (_, sign, _) if OPERATORS.contains(&sign) => Some(Type::Float),
             _ => None,
         }

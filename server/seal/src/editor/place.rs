@@ -95,7 +95,7 @@ impl<'a> Place<'a> {
             }
             "target" | "int" | "float" | "bool" => self.restart(self.section),
             "{" if self.back(1) == "module" => {
-                return self.restart(Section::Module(model.module_ids.get(self.back(0)).copied()));
+                return self.restart(Section::Module(model.module_named(self.back(0))));
             }
             "{" if self.back(0) == "actions" => return self.restart(Section::Actions),
             "{" if self.back(0) == "ranges" => return self.restart(Section::Ranges),
@@ -159,7 +159,7 @@ impl<'a> Place<'a> {
             _ => return,
         };
         if QUANTIFIERS.contains(&keyword) {
-            let module = model.module_ids.get(module).copied();
+            let module = model.module_named(module);
             self.bound.push(Bound {
                 name,
                 module,
@@ -179,7 +179,7 @@ impl<'a> Place<'a> {
                 .iter()
                 .filter(|token| token.text == ",")
                 .count();
-            Some((*model.module_ids.get(name.text)?, commas))
+            Some((model.module_named(name.text)?, commas))
         })
     }
 }

@@ -1,6 +1,7 @@
 //! What the debugger sees of a run: the state just before a transition.
 
 use simlens_base::site;
+use simlens_base::text::plain_name;
 use simlens_sim::debug::{Evaluation, Frame, FrameId, Handle, Inspect, Variable};
 use simlens_sim::scene::Scene;
 use simlens_sim::{Budget, Site, Stop};
@@ -96,6 +97,7 @@ impl Halt<'_> {
     /// Finds the instances that `text` names as a trace does, as in `Car[2].near`. Gives the text
     /// with plain names in their place, and each of those with its instance's position.
     fn name_instances(&self, text: &str) -> Result<(String, Vec<(String, usize)>), String> {
+        let text = &*plain_name(text);
         let all: Vec<_> = tokens(text).collect();
         let (mut plain, mut named, mut rest) = (String::new(), Vec::new(), &all[..]);
         while let [first, after @ ..] = rest {

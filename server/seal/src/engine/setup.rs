@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use simlens_base::did_you_mean;
+use simlens_base::text::plain_name;
 use simlens_sim::{Budget, Override, Stop};
 
 use super::state::{State, System, working_bytes};
@@ -137,11 +138,13 @@ fn read_override(
     name: &str,
     value: &str,
 ) -> Result<((ModuleId, usize), i64), String> {
-    let found = name.split_once('.').and_then(|(module, variable)| {
-        let module = *model.module_ids.get(module)?;
-        let (index, _, variable) = model.modules[module].variables.get_full(variable)?;
-        Some(((module, index), variable))
-    });
+    let found = plain_name(name)
+        .split_once('.')
+        .and_then(|(module, variable)| {
+            let module = *model.module_ids.get(module)?;
+            let (index, _, variable) = model.modules[module].variables.get_full(variable)?;
+            Some(((module, index), variable))
+        });
     let (key, variable) = found.ok_or_else(|| unknown_override(model, name))?;
     let kind = variable.kind.with_article();
     let stored = read_value(variable, value)

@@ -7,18 +7,28 @@ use super::ast::{
     Target, TargetKind, Type, Update, Variable,
 };
 use super::expression::{Nest, Nesting};
+use super::spellings::Spellings;
 use super::tokens::RESERVED;
 use super::tree::{Kind, Node};
 use crate::codes;
 
-#[derive(Default)]
 pub struct Lowering<'a> {
+    pub spellings: &'a Spellings<'a>,
     pub file: File<'a>,
     pub errors: Vec<Diagnostic>,
     pub nesting: Nesting,
 }
 
 impl<'a> Lowering<'a> {
+    pub fn new(spellings: &'a Spellings<'a>) -> Self {
+        Self {
+            spellings,
+            file: File::default(),
+            errors: Vec::new(),
+            nesting: Nesting::default(),
+        }
+    }
+
     pub fn sections(&mut self, root: Node<'_, 'a>) {
         for node in root.named() {
             let [keyword] = node.parts();
@@ -55,7 +65,7 @@ impl<'a> Lowering<'a> {
     /// The grammar takes a keyword for a name where the keyword cannot stand, so this objects.
     pub fn name(&mut self, node: Node<'_, 'a>) -> Name<'a> {
         let name = Name {
-            text: node.text(),
+            text: self.spellings.plain(node.text()),
             range: node.range(),
         };
         if RESERVED.contains(&name.text) && self.file.lost.declarations.insert(name.text) {

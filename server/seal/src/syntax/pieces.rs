@@ -59,7 +59,10 @@ impl<'a> Pieces<'_, 'a> {
             return None;
         }
         let is_declared = matches!(keyword, "subject" | "module");
-        if self.text(start + words) == "{" && (is_declared || words >= 2) {
+        // As after `enviroment C`; but `module` may follow a misspelt `subject`.
+        let is_next = |at| self.starts_section(at) && (at, self.text(at)) != (start + 1, "module");
+        let is_misspelt = words >= 2 && !(start + 1..start + words).any(is_next);
+        if self.text(start + words) == "{" && (is_declared || is_misspelt) {
             return Some(start + words + 1);
         }
         let ends_line = |at: &usize| self.0.get(*at).is_none_or(|token| token.starts_line);

@@ -7,9 +7,10 @@ use super::ast::{
     Actions, Environment, Expression, ExpressionKind, Module, Name, Ranges, Type, Variable,
 };
 use super::expected::{Explainer, Piece};
+use super::habits::split_word;
 use super::lower::Lowering;
 use super::pieces::{ARROWS, Pieces};
-use super::tokens::{Token, TokenKind, tokens};
+use super::tokens::{Token, TokenKind, runs, visible_tokens};
 use super::tree::FlatTree;
 use crate::codes;
 
@@ -65,7 +66,13 @@ impl Frame {
 }
 
 pub fn read<'a>(text: &'a str, lowering: &mut Lowering<'a>) {
-    let mut tokens: Vec<_> = tokens(text).collect();
+    let mut tokens = visible_tokens(text);
+    for word in tokens
+        .iter_mut()
+        .filter(|token| token.kind == TokenKind::Word)
+    {
+        word.text = lowering.spellings.plain(word.text);
+    }
     let open_comment = tokens.pop_if(|token| token.kind == TokenKind::OpenComment);
     lowering.file.lost.rest = open_comment.is_some();
     let mut reader = Reader {
@@ -73,6 +80,7 @@ pub fn read<'a>(text: &'a str, lowering: &mut Lowering<'a>) {
         pieces: Pieces(&tokens),
         parser: super::parser(),
         explainer: Explainer::new(),
+        too_deep_until: None,
         lowering,
     };
     let mut next = 0;
@@ -91,6 +99,8 @@ struct Reader<'r, 'a> {
     pieces: Pieces<'r, 'a>,
     parser: Parser,
     explainer: Explainer,
+    /// The end of the latest piece that nests too deeply, and so has not been read to its end.
+    too_deep_until: Option<usize>,
     lowering: &'r mut Lowering<'a>,
 }
 
@@ -191,7 +201,8 @@ impl<'a> Reader<'_, 'a> {
         // A definition that breaks off at the same place has been reported already.
         let is_known = errors
             .last()
-            .is_some_and(|error| error.range.end() >= last.end());
+            .is_some_and(|error| error.range.end() >= last.end())
+            || self.too_deep_until == Some(at);
         if !is_known && !self.lowering.file.lost.rest {
             let fix = Fix::new("Insert `}`", [TextEdit::insert(last.end(), "\n}")]);
             errors.push(
@@ -280,6 +291,9 @@ impl<'a> Reader<'_, 'a> {
 
     fn ranges(&mut self, start: usize) -> usize {
         let mut items = Vec::new();
+        // The keyword is in no piece that is parsed.
+        let keyword = &self.pieces.0[start..=start];
+        self.lowering.errors.extend(split_word(self.text, keyword));
         let mut next = start + 2;
         while !self.ends_block(next) {
             let end = self.pieces.range_end(next);
@@ -323,13 +337,20 @@ impl<'a> Reader<'_, 'a> {
 
     /// Reports the error of a piece. If a `;` is all that is missing, gives the place for it.
     fn explain(&mut self, frame: Frame, start: usize, end: usize) -> Option<usize> {
+        // In a module, what follows the end of a target would pass for the start of a rule.
+        let is_target = self.pieces.text(start) == "target";
         let piece = Piece {
-            frame,
+            frame: if is_target { Frame::FILE } else { frame },
             tokens: &self.pieces.0[start..end],
             next: self.pieces.0.get(end),
         };
         if let Some(bracket) = too_deep(piece.tokens) {
             self.lowering.report_nesting(bracket);
+            self.too_deep_until = Some(end);
+            return None;
+        }
+        if let Some(error) = split_word(self.text, piece.tokens) {
+            self.lowering.errors.push(error);
             return None;
         }
         if piece.next.is_none() && self.lowering.file.lost.rest {
@@ -341,15 +362,10 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn lose(&mut self, start: usize, end: usize, may_declare: bool) {
+        let (piece, spellings) = (&self.pieces.0[start..end], self.lowering.spellings);
         let lost = &mut self.lowering.file.lost;
-        // A stray character may have cut a name in two.
-        let words = self.pieces.0[start..end].chunk_by(|one, next| {
-            one.range.end() == next.range.start()
-                && one.kind != TokenKind::Sign
-                && next.kind != TokenKind::Sign
-        });
-        let whole = words.map(|word| &self.text[word[0].range.cover(word[word.len() - 1].range)]);
-        for word in whole.chain(self.pieces.0[start..end].iter().map(|token| token.text)) {
+        let whole = runs(self.text, piece).map(|word| spellings.plain(word));
+        for word in whole.chain(piece.iter().map(|token| token.text)) {
             lost.uses.insert(word);
             if may_declare {
                 lost.declarations.insert(word);

@@ -1,6 +1,6 @@
 //! The words and signs of a text, for what must work where it does not parse.
 
-use simlens_base::text::is_blank;
+use simlens_base::text::{is_blank, is_invisible};
 use simlens_base::{TextRange, syntax};
 
 pub const RESERVED: &[&str] = &[
@@ -56,6 +56,15 @@ impl Token<'_> {
         self.kind == TokenKind::Word && !RESERVED.contains(&self.text)
     }
 
+    /// A token to try in the place of this one.
+    pub fn spelt(&self, text: &'static str) -> Self {
+        Self {
+            kind: TokenKind::Sign,
+            text,
+            ..*self
+        }
+    }
+
     pub fn is_any(&self, texts: &[&str]) -> bool {
         texts.contains(&self.text)
     }
@@ -88,6 +97,47 @@ pub fn tokens_and_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
             starts_line,
         })
     })
+}
+
+/// The tokens as a reader sees them: a word that invisible characters cut up is one token.
+pub fn visible_tokens(text: &str) -> Vec<Token<'_>> {
+    let is_word = |token: &Token| matches!(token.kind, TokenKind::Word | TokenKind::Number);
+    let is_hidden = |text: &str| !text.is_empty() && text.chars().all(is_invisible);
+    let mut visible: Vec<Token> = Vec::new();
+    for token in tokens(text) {
+        // A soft hyphen is a token of its own, unlike a space of no width.
+        let seen = visible
+            .iter()
+            .rev()
+            .take(2)
+            .position(|last| !is_hidden(last.text));
+        let start = seen
+            .map(|hidden| visible.len() - 1 - hidden)
+            .filter(|start| {
+                let first = &visible[*start];
+                let gap = TextRange::new(first.range.end(), token.range.start());
+                is_word(first) && is_word(&token) && is_hidden(&text[gap])
+            });
+        let Some(start) = start else {
+            visible.push(token);
+            continue;
+        };
+        visible.truncate(start + 1);
+        let word = &mut visible[start];
+        word.range = word.range.cover(token.range);
+        word.text = &text[word.range];
+    }
+    visible
+}
+
+/// The texts of the runs of words and stray characters, for such a one may have cut a name in two.
+pub fn runs<'a>(text: &'a str, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
+    let runs = tokens.chunk_by(|one, next| {
+        one.range.end() == next.range.start()
+            && one.kind != TokenKind::Sign
+            && next.kind != TokenKind::Sign
+    });
+    runs.map(move |run| &text[run[0].range.cover(run[run.len() - 1].range)])
 }
 
 /// A text on one line without its comments, with one space wherever it has any.

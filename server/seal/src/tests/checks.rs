@@ -85,12 +85,14 @@ fn binders_take_three_forms_and_end_with_their_body() {
 }
 
 #[test]
-fn a_separate_accent_is_named() {
-    check(
-        "bool müde = true; target reach mu\u{308}de",
-        "",
-        &["separate character (U+0308)"],
-    );
+fn spellings_of_a_name_are_the_same_name() {
+    let text = "subject module Caf\u{e9} { bool mu\u{308}de = true; int o\u{fb00} = 0;
+        true [\u{e9}] => <1> off = 1;
+        target reach m\u{fc}de and o\u{fb00} == 1 }
+        actions { e\u{301} } ranges { Cafe\u{301}.off in [0, 1] }";
+    assert_eq!(fixture(text).messages(), [""; 0]);
+    let twice = "subject module M { bool \u{e9} = true; bool e\u{301} = true; }";
+    assert!(fixture(twice).messages()[0].starts_with("1: duplicate-definition"));
 }
 
 #[test]

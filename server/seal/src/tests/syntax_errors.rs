@@ -161,3 +161,125 @@ fn a_missing_sign_in_any_example_is_one_error_near_its_place() {
         }
     }
 }
+
+#[test]
+fn advice_leads_to_the_right_repair() {
+    let cases = [
+        (
+            "x < 3 [go] => <1> x = x + 1 <1> x = 0;",
+            "expected `#` before this branch",
+        ),
+        (
+            "x < 3 [go] => <1> x = 1 <1, x < 2> x = 0 <2> x = 2;",
+            "expected `#` before this branch",
+        ),
+        (
+            "x < 3 [go] => <1> x = 1 & x = 2;",
+            "unexpected character `&` (write `,` between updates)",
+        ),
+        (
+            "x < 3 [go] => <1> x = 1 && noaction;",
+            "unexpected character `&` (write `,` between updates)",
+        ),
+        (
+            "x < 3 [go] => <1, x > 0 & x = 2> x = 1;",
+            "unexpected character `&` (write `and`)",
+        ),
+        (
+            "true == not false [go] => <1> x = 1;",
+            "expected a value, found `not` (after an operator, it needs brackets: `(not …)`)",
+        ),
+    ];
+    for (member, message) in cases {
+        assert_eq!(
+            around(member),
+            [format!("3: syntax: {message}")],
+            "{member}"
+        );
+    }
+}
+
+#[test]
+fn a_broken_target_names_what_is_underlined() {
+    let cases = [
+        (
+            "b within 5 steps",
+            "expected the end of the target, found `steps`",
+        ),
+        (
+            "b forever",
+            "expected an operator, `within`, `unbounded` or the end of the target, found `forever`",
+        ),
+        (
+            "b within N",
+            "expected a number, found `N` (a name cannot stand here; write the number itself)",
+        ),
+        (
+            "true == not b",
+            "expected a value, found `not` (after an operator, it needs brackets: `(not …)`)",
+        ),
+    ];
+    for (target, message) in cases {
+        let text = format!("subject module M {{ bool b = true;\ntarget never {target}\n}}");
+        assert_eq!(fixture(&text).messages(), [format!("2: syntax: {message}")]);
+    }
+}
+
+#[test]
+fn an_invisible_character_in_any_word_is_the_one_error() {
+    let text = "subject module Robot { int steps = 0; bool fallen = false;
+        true [walk] => <1> fallen = true, steps = 10;
+        target never fallen }
+        module Car { } environment Car ranges { Robot.steps in [0, 10] }";
+    for word in tokens(text).filter(|token| token.text.len() > 2) {
+        for character in ['\u{ad}', '\u{200b}'] {
+            let (start, end) = text.split_at(usize::from(word.range.start()) + 2);
+            let fixture = fixture(&format!("{start}{character}{end}"));
+            let (messages, number) = (fixture.messages(), u32::from(character));
+            let expected = format!("unexpected character U+{number:04X} (it cannot be seen");
+            assert!(
+                messages.len() == 1 && messages[0].contains(&expected),
+                "{start}|: {messages:#?}"
+            );
+            assert_eq!(fixture.fixed().as_deref(), Some(text));
+        }
+    }
+}
+
+#[test]
+fn a_misspelt_section_costs_only_itself() {
+    for next in [
+        "ranges { M.x in [0, 3] } module N { }",
+        "module N { } ranges { M.x in [0, 3] }",
+    ] {
+        let messages = fixture(&format!(
+            "subject module M {{ int x = 0; }}\nenviroment N\n{next}"
+        ))
+        .messages();
+        assert!(
+            messages.len() == 1 && messages[0].ends_with("(did you mean `environment`?)"),
+            "{messages:#?}"
+        );
+    }
+}
+
+#[test]
+fn brackets_left_open_are_one_error() {
+    for count in [4, 2000] {
+        let text = format!(
+            "subject module M {{ target reach 1 == {}",
+            "(".repeat(count)
+        );
+        assert_eq!(fixture(&text).messages().len(), 1);
+    }
+}
+
+#[test]
+fn late_errors_are_reported_on_their_definition() {
+    let members: String = (0..2001).map(|n| format!("bool a{n} = ;\n")).collect();
+    let messages = fixture(&format!("subject module M {{ {members} }}")).messages();
+    assert_eq!(messages.len(), 2001);
+    assert_eq!(messages[0], "1: syntax: expected a value, found `;`");
+    assert_eq!(messages[1999], "2000: syntax: unexpected `;`");
+    assert!(messages[2000].starts_with("2001: syntax: this definition has a syntax error"));
+}

@@ -278,6 +278,8 @@ fn a_lens_verifies_its_own_target_and_leaves_the_result_beside_it() {
             && !capture.output.contains("reach")
     );
     assert_eq!(lens.annotations()[0].text, "max 1, min 0.512");
+    let unit = fixture(EXAMPLES[0]).compile(&options).unwrap().step_unit();
+    assert_eq!((lens.steps(), unit.name), (1, "verification"));
 }
 
 #[test]

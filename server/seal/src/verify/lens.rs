@@ -38,7 +38,7 @@ impl Simulation for Lens {
     }
 
     fn steps(&self) -> u64 {
-        0
+        self.result.is_some().into()
     }
 
     fn annotations(&self) -> Vec<Annotation> {
