@@ -137,6 +137,7 @@ impl Checker<'_> {
                 );
                 self.report(error.with_related(self.place(function.word.range), "defined here"));
             }
+            None if matches!(name, "Turn" | "Random") => self.report(value_as_call(name, call)),
             None if name != "Print" && !self.damage.mentions(name) => {
                 self.report_unknown_function(call)
             }
@@ -222,4 +223,21 @@ impl Checker<'_> {
             self.report(warning);
         }
     }
+}
+
+/// The error for `Turn` or `Random` in the place of a function.
+fn value_as_call(name: &str, call: &Call) -> Diagnostic {
+    let (place, help) = match name {
+        _ if call.relation => (
+            "a relation",
+            "a relation calls a function that `Func` defines",
+        ),
+        "Turn" => (
+            "a statement",
+            "`Turns;` plays a turn, and `Print(Turn());` shows the number of turns begun",
+        ),
+        _ => ("a statement", "use the value, as in `Print(Random(0, 1));`"),
+    };
+    let message = format!("`{name}` only gives a value, and cannot be {place}");
+    Diagnostic::new(&codes::UNKNOWN_NAME, call.callee.range, message).with_help(help)
 }

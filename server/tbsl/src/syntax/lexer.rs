@@ -68,14 +68,6 @@ pub fn is_word_character(character: char) -> bool {
     character.is_alphabetic() || matches!(character, '0'..='9' | '_' | '\u{300}'..='\u{36f}')
 }
 
-/// A soft hyphen, or a space of no width.
-pub fn is_invisible(character: char) -> bool {
-    matches!(
-        character,
-        '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}'
-    )
-}
-
 /// Comments are among them, and the last is [`TokenKind::End`].
 pub fn tokens(text: &str) -> Vec<Token> {
     let mut tokens = Vec::new();

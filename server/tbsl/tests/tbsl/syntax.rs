@@ -197,3 +197,57 @@ fn names_are_words_of_any_script() {
         "40",
     );
 }
+
+#[test]
+fn else_if_is_two_words() {
+    for word in ["ElseIf", "elif", "Elsif"] {
+        let with =
+            |word| format!("If (0) then\nPrint(1);\n{word} (1) then\nPrint(2);\nElse\nPrint(3);");
+        let expected = format!("3: unknown-name: unknown name `{word}` (did you mean `Else If`?)");
+        check(&with(word), &[&expected]);
+        assert_eq!(fixture(&with(word)).fixed(), Some(with("Else If")));
+    }
+    check(
+        "Print(1);\nElseIf (1) Print(2);\nElse Print(3);",
+        &["2: syntax: this `Else` has no `If`"],
+    );
+    prints("Func Elif(n) { Print(n); } If (0) Print(1); Elif(2);", "2");
+}
+
+#[test]
+fn a_loop_has_no_word_before_its_body() {
+    for (word, help) in [("then", "`then` follows only"), ("do", "there is no `do`")] {
+        let text = format!("List a;\nFor (b in a) {word} {{\n  Print(b);\n}}");
+        let expected = format!("2: syntax: expected a statement, found `{word}` ({help}");
+        check(&text, &[&expected]);
+        let fixed = "List a;\nFor (b in a) {\n  Print(b);\n}";
+        assert_eq!(fixture(&text).fixed().as_deref(), Some(fixed));
+    }
+}
+
+#[test]
+fn what_only_gives_a_value_is_no_function() {
+    check(
+        "Turn();",
+        &["1: unknown-name: `Turn` only gives a value, and cannot be a statement (`Turns;` plays"],
+    );
+    check(
+        "Relation Random(1, 2);",
+        &["1: unknown-name: `Random` only gives a value, and cannot be a relation"],
+    );
+}
+
+#[test]
+fn any_invisible_character_in_a_name_is_named() {
+    for character in ['\u{ad}', '\u{200b}', '\u{200c}', '\u{200d}'] {
+        let text = format!("List shops;\nPrint(sh{character}ops);");
+        let number = u32::from(character);
+        check(
+            &text,
+            &[&format!(
+                "2: syntax: unexpected character U+{number:04X} (it cannot be seen"
+            )],
+        );
+        assert_eq!(fixture(&text).diagnostics()[0].fixes.len(), 1);
+    }
+}

@@ -1,10 +1,11 @@
 //! The errors of tokens that the language does not have.
 
 use simlens_base::syntax::stray_character;
+use simlens_base::text::is_invisible;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 
 use crate::codes::SYNTAX;
-use crate::syntax::lexer::{Flaw, Token, TokenKind, is_invisible};
+use crate::syntax::lexer::{Flaw, Token, TokenKind};
 
 /// Drops the comments, and reports and repairs each flaw whose meaning is plain.
 pub fn without_harmless_ones(text: &str, tokens: Vec<Token>) -> (Vec<Token>, Vec<Diagnostic>) {
@@ -94,11 +95,10 @@ pub fn split_word(text: &str, first: Token, second: Token) -> Option<Diagnostic>
 }
 
 fn invisible_character(offset: TextSize, character: char) -> Diagnostic {
-    let error = stray_character(&SYNTAX, offset, character);
-    let fix = Fix::safe("Remove it", [TextEdit::delete(error.range)]);
+    let mut error = stray_character(&SYNTAX, offset, character);
+    // Within a word, it can mean nothing.
+    error.fixes.iter_mut().for_each(|fix| fix.safe = true);
     error
-        .with_help("it is invisible, and comes with pasted text; remove it")
-        .with_fix(fix)
 }
 
 fn unclosed_string(range: TextRange, written: &str) -> Diagnostic {

@@ -34,7 +34,19 @@ impl Mender<'_> {
         if is_name || self.functions.contains(word) {
             return None;
         }
+        if self.at_else_if() {
+            return Some("Else");
+        }
         nearest(word, KEYWORDS).filter(|keyword| *keyword == "Attribute" || !self.at_whole_call())
+    }
+
+    /// Whether the next word is one that other languages have for `Else If`.
+    pub(super) fn at_else_if(&self) -> bool {
+        let word = self.text_of(self.peek());
+        let spellings = ["elseif", "else_if", "elsif", "elif"];
+        spellings.iter().any(|one| one.eq_ignore_ascii_case(word))
+            && self.ahead(1).kind == TokenKind::Sign("(")
+            && !self.at_whole_call()
     }
 
     pub(super) fn resembles(&self, keyword: &str) -> bool {
@@ -272,6 +284,35 @@ impl Mender<'_> {
         }
     }
 
+    /// In `While (…) then { … }` or `While (…) do { … }` the block is the body.
+    pub(super) fn drop_stray_word(&mut self) {
+        let (token, next) = (self.peek(), self.ahead(1));
+        let word = self.text_of(token);
+        let is_stray = ["then", "do"]
+            .iter()
+            .any(|one| one.eq_ignore_ascii_case(word));
+        if !is_stray || !matches!(next.kind, TokenKind::Word | TokenKind::Sign("{")) {
+            return;
+        }
+        let message = format!("expected a statement, found `{word}`");
+        let help = if word.eq_ignore_ascii_case("do") {
+            "there is no `do`; leave it out"
+        } else {
+            "`then` follows only the condition of an `If`; leave it out"
+        };
+        let gap = TextRange::new(self.position, token.range.start());
+        let is_blank = self.text[gap].trim().is_empty();
+        let removed = if is_blank {
+            gap.cover(token.range)
+        } else {
+            token.range
+        };
+        let fix = Fix::new(format!("Remove `{word}`"), [TextEdit::delete(removed)]);
+        let error = Diagnostic::new(&SYNTAX, token.range, message);
+        self.mended.errors.push(error.with_help(help).with_fix(fix));
+        self.skip();
+    }
+
     /// In `While (…); { … }` the block is the body.
     pub(super) fn drop_stray_semicolon(&mut self) {
         if self.at(";") && self.ahead(1).kind == TokenKind::Sign("{") {
@@ -291,15 +332,13 @@ impl Mender<'_> {
         self.skip();
     }
 
-    pub(super) fn stray_else(&mut self) {
-        let first = self.peek();
+    pub(super) fn report_stray_else(&mut self) {
         if !self.after_error {
-            let error = Diagnostic::new(&SYNTAX, first.range, "this `Else` has no `If`");
+            let error = Diagnostic::new(&SYNTAX, self.peek().range, "this `Else` has no `If`");
             self.mended
                 .errors
                 .push(error.with_help("a branch of several statements needs `{ }`"));
         }
-        self.skip();
     }
 
     pub(super) fn stray_brace(&mut self) {

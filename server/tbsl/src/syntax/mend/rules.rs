@@ -41,7 +41,10 @@ impl Mender<'_> {
         let first = self.peek();
         match self.keyword() {
             Some("Func") => self.function(first),
-            Some("If") => self.branches(first),
+            Some("If") => {
+                self.take_keyword("If");
+                self.branches(first);
+            }
             Some("While") => {
                 self.take_keyword("While");
                 self.condition();
@@ -51,7 +54,15 @@ impl Mender<'_> {
                 self.for_head();
                 self.body(first);
             }
-            Some("Else") => self.stray_else(),
+            Some("Else") if self.at_else_if() => {
+                self.report_stray_else();
+                self.take("If");
+                self.branches(first);
+            }
+            Some("Else") => {
+                self.report_stray_else();
+                self.skip();
+            }
             Some(keyword) => {
                 self.take_keyword(keyword);
                 self.after_keyword(keyword);
@@ -116,19 +127,24 @@ impl Mender<'_> {
         }
     }
 
+    /// What follows an `If`.
     fn branches(&mut self, mut first: Token) {
         loop {
-            self.take_keyword("If");
             self.condition();
             self.body_after(first, Some("then"));
             if self.keyword() != Some("Else") {
                 return;
             }
             first = self.peek();
+            if self.at_else_if() {
+                self.take_keyword("Else If");
+                continue;
+            }
             self.take_keyword("Else");
             if self.keyword() != Some("If") {
                 return self.body(first);
             }
+            self.take_keyword("If");
         }
     }
 
@@ -158,6 +174,8 @@ impl Mender<'_> {
         }
         if let Some(word) = optional.filter(|word| self.resembles(word)) {
             self.take_keyword(word);
+        } else {
+            self.drop_stray_word();
         }
         self.drop_stray_semicolon();
         if self.at("{") {
