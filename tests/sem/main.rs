@@ -7,6 +7,7 @@ mod faults;
 mod limits;
 mod messages;
 mod observing;
+mod optimising;
 mod rounds;
 mod space;
 mod values;

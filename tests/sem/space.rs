@@ -168,3 +168,13 @@ fn the_indexes_answer_as_brute_force_does() {
         }
     }
 }
+
+#[test]
+fn a_top_level_variable_sees_the_size_of_a_class() {
+    let definitions = "
+        def first = Spawn(^wall, 0.0, 0.0) end;
+        def width = 6.0 end;
+        def gap = Distance(GetSpatialInfo(first), GetSpatialInfo(Spawn(^wall, 10.0, 0.0))) end;
+        resource wall(shape:square, size:{width, width}) = end;";
+    prints(&once(definitions, "Print(gap)"), &["4.0"]);
+}

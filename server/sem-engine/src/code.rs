@@ -30,6 +30,9 @@ pub(crate) struct Entries {
     pub globals: Vec<RoutineId>,
     /// By class: the colour, fill, size and center.
     pub shapes: Vec<[Option<RoutineId>; 4]>,
+    /// The classes whose size and center a top-level initialiser may need, and can be evaluated an
+    /// extra time for it.
+    pub measured_early: Vec<ClassId>,
     /// One initialiser for each of the world's variables.
     pub world: Vec<RoutineId>,
     /// Creates one object of each agent class, in a model that has no world.

@@ -138,8 +138,11 @@ impl<'a> Unit<'a> {
 
     fn entries(&mut self, populate: bool) -> Entries {
         let model = self.model;
+        let mut entries = Entries {
+            measured_early: self.measured_early(),
+            ..Entries::default()
+        };
         let mut set_up = |function| self.function(function, Setting::SetUp);
-        let mut entries = Entries::default();
         entries.globals.extend(
             model
                 .globals
@@ -172,6 +175,17 @@ impl<'a> Unit<'a> {
                 .push(acts.then(|| self.routine(Job::Turn(id))));
         }
         entries
+    }
+
+    fn measured_early(&self) -> Vec<ClassId> {
+        let has_effects = |function: FunctionId| self.analysis[function].has_effects();
+        let may_create = (self.model.globals.iter()).any(|global| has_effects(global.initialiser));
+        let is_early = |&class: &ClassId| {
+            let shape = &self.model.classes[class.index()].shape;
+            may_create && !shape.size.into_iter().chain(shape.center).any(has_effects)
+        };
+        let classes = (0..self.model.classes.len()).map(ClassId::new);
+        classes.filter(is_early).collect()
     }
 
     fn function(&mut self, function: FunctionId, setting: Setting) -> RoutineId {

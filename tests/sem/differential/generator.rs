@@ -202,6 +202,8 @@ const STATEMENTS: &[&str] = &[
     "[ def last = $I % 3 end; for $-I = 0 to last do $; done ]",
     "[ def all = Short($L) end; for $-I in all do $; done ]",
     "for $-O in Neighbors(ant, 2.0) do $; done",
+    "for $-O in Neighbors(ant, 3.0) do Print(($O)->body->mass, DeltaX($O)); $;; Print(GetY($O)) done",
+    "MoveToCell($I, $I)",
     "ForElements((fun $+I -> $;), Short($L))",
     "while Chance(0.4) do $; done",
     "(case $I % 3 of | 0 => $;; | 1 => $;; end)",

@@ -22,7 +22,10 @@ impl Machine<'_> {
             }
             None => self.state.next_id = 1,
         }
+        let mut unmeasured = entries.measured_early.clone();
         for (global, &initialiser) in entries.globals.iter().enumerate() {
+            // A size may name a variable that is yet to come, and is then tried again.
+            unmeasured.retain(|&class| self.evaluate_extent(class).is_err());
             self.state.globals[global] =
                 self.first_value(presets.globals.get(&global), initialiser)?;
             self.state.ready_globals += 1;
@@ -67,34 +70,33 @@ impl Machine<'_> {
     }
 
     fn evaluate_shape(&mut self, class: ClassId) -> Outcome<()> {
-        let shape = &self.compiled.model.classes[class.index()].shape;
-        let [color, fill, size, center] = self.compiled.entries.shapes[class.index()];
-        let mut look = self.state.looks[class.index()];
+        let [color, fill, ..] = self.compiled.entries.shapes[class.index()];
         if let Some(color) = color {
-            look.color = self.call(color, NULL)? as u32;
+            let color = self.call(color, NULL)? as u32;
+            self.state.looks[class.index()].color = color;
+            // These were created before their class's colour was known.
+            let colors = self.state.objects.table_mut(class).colors.iter_mut();
+            colors
+                .filter(|old| **old == GREY)
+                .for_each(|old| *old = color);
         }
         if let Some(fill) = fill {
-            look.filled = self.call(fill, NULL)? != 0;
+            self.state.looks[class.index()].filled = self.call(fill, NULL)? != 0;
         }
+        self.evaluate_extent(class)
+    }
+
+    fn evaluate_extent(&mut self, class: ClassId) -> Outcome<()> {
+        let shape = &self.compiled.model.classes[class.index()].shape;
+        let [.., size, center] = self.compiled.entries.shapes[class.index()];
         if let Some((size, function)) = size.zip(shape.size) {
-            look.size = self.pair(
-                size,
-                function,
-                0.0,
-                "`size` needs a width and a height of 0 or more",
-            )?;
+            let need = "`size` needs a width and a height of 0 or more";
+            self.state.looks[class.index()].size = self.pair(size, function, 0.0, need)?;
         }
         if let Some((center, function)) = center.zip(shape.center) {
-            look.center =
-                Some(self.pair(center, function, f64::MIN, "`center` needs an x and a y")?);
+            let center = self.pair(center, function, f64::MIN, "`center` needs an x and a y")?;
+            self.state.looks[class.index()].center = Some(center);
         }
-        let state = &mut *self.state;
-        state.looks[class.index()] = look;
-        // These were created before their class's colour was known.
-        let colors = state.objects.table_mut(class).colors.iter_mut();
-        colors
-            .filter(|color| **color == GREY)
-            .for_each(|color| *color = look.color);
         Ok(())
     }
 
