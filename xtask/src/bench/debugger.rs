@@ -7,7 +7,7 @@ use anyhow::{Error, Result, ensure};
 use serde_json::json;
 use simlens_test_support::dap::Debugger;
 
-use super::harness::{Bench, Target, seconds};
+use super::harness::{Bench, Measurement, compare};
 
 const MODEL: &str = "\
 agent walker =
@@ -39,28 +39,22 @@ const STEPS_BACK: u32 = 10;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     let model = bench.write("park.sem", MODEL)?;
-    let plain = bench.measure(&bench.simlens(&[
-        "run",
-        &model,
-        "--steps",
-        &STEPS.to_string(),
-        "--engine",
-        "interpreter",
-    ]))?;
-
-    let start = Instant::now();
-    let mut debugger = launch(bench, &model)?;
-    debugger.go("configurationDone");
-    let debugged = start.elapsed().as_secs_f64();
-    ensure!(debugger.output == plain.stdout, "the debugged run differs");
+    let mut plain = bench.simlens(&["run", &model, "--engine=interpreter"]);
+    plain.arg(format!("--steps={STEPS}"));
+    let debug = || {
+        let start = Instant::now();
+        let mut debugger = launch(bench, &model)?;
+        debugger.go("configurationDone");
+        Ok(Measurement {
+            seconds: start.elapsed().as_secs_f64(),
+            stdout: debugger.output.clone(),
+            ..Measurement::default()
+        })
+    };
+    let [debugged, plain] = compare(debug, || bench.measure_once(&plain))?;
+    ensure!(debugged.stdout == plain.stdout, "the debugged run differs");
     let name = "debugger, no breakpoint: time over the interpreter's";
-    bench.record(
-        name,
-        &seconds(debugged),
-        &seconds(plain.seconds),
-        debugged / plain.seconds,
-        Target::AtMost(2.0),
-    );
+    bench.record_time(name, [debugged.seconds, plain.seconds], 2.0);
 
     let mut debugger = launch(bench, &model)?;
     debugger.set_breakpoints(json!([{ "line": REPORT_LINE }]));
@@ -75,13 +69,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     }
     ensure!(debugger.evaluate("GetTime()").map_err(Error::msg)? == "9999.0");
     let name = "debugger, slowest of 10 steps back at round 10,000: share of running there";
-    bench.record(
-        name,
-        &seconds(slowest),
-        &seconds(there),
-        slowest / there,
-        Target::AtMost(0.02),
-    );
+    bench.record_time(name, [slowest, there], 0.02);
     Ok(())
 }
 

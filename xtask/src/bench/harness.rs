@@ -14,6 +14,9 @@ use crate::shell::{self, Profile};
 /// A quick command is repeated for this long, at most [`MAX_REPEATS`] times.
 const REPEAT_FOR: Duration = Duration::from_secs(3);
 const MAX_REPEATS: usize = 7;
+/// Two are compared for this long, in at most [`MAX_ROUNDS`] rounds.
+const COMPARE_FOR: Duration = Duration::from_secs(15);
+const MAX_ROUNDS: usize = 11;
 
 /// The current folder is the root of the checkout.
 pub struct Bench {
@@ -23,6 +26,7 @@ pub struct Bench {
 }
 
 /// A whole process, from its start to its end.
+#[derive(Default)]
 pub struct Measurement {
     pub seconds: f64,
     /// The largest resident set.
@@ -64,20 +68,19 @@ impl Bench {
         Ok(path.display().to_string())
     }
 
-    /// The fastest of several runs of a command that must succeed. The caller checks its output.
+    /// The median of several runs of a command that must succeed. The caller checks its output.
     pub fn measure(&self, command: &Command) -> Result<Measurement> {
         let start = Instant::now();
-        let mut best = self.measure_once(command)?;
-        for _ in 1..MAX_REPEATS {
-            if start.elapsed() > REPEAT_FOR {
-                break;
-            }
-            let next = self.measure_once(command)?;
-            if next.seconds < best.seconds {
-                best = next;
-            }
+        let mut runs = vec![self.measure_once(command)?];
+        while runs.len() < MAX_REPEATS && start.elapsed() < REPEAT_FOR {
+            runs.push(self.measure_once(command)?);
         }
-        Ok(best)
+        Ok(median(runs, |run| run.seconds))
+    }
+
+    /// [`compare`], for two commands.
+    pub fn compare(&self, first: &Command, second: &Command) -> Result<[Measurement; 2]> {
+        compare(|| self.measure_once(first), || self.measure_once(second))
     }
 
     /// For a command that cannot be repeated.
@@ -115,6 +118,24 @@ impl Bench {
         })
     }
 
+    /// A row for the time of `measured` over that of `against`.
+    pub fn record_time(&mut self, name: &str, [measured, against]: [f64; 2], at_most: f64) {
+        let (ratio, target) = (measured / against, Target::AtMost(at_most));
+        self.record(name, &seconds(measured), &seconds(against), ratio, target);
+    }
+
+    /// A row for how many times as fast `measured` is as `against`, from their times.
+    pub fn record_speed(&mut self, name: &str, [measured, against]: [f64; 2], at_least: f64) {
+        let (ratio, target) = (against / measured, Target::AtLeast(at_least));
+        self.record(name, &seconds(measured), &seconds(against), ratio, target);
+    }
+
+    /// A row for the memory of `measured` over that of `against`.
+    pub fn record_memory(&mut self, name: &str, [measured, against]: [f64; 2], at_most: f64) {
+        let (ratio, target) = (measured / against, Target::AtMost(at_most));
+        self.record(name, &bytes(measured), &bytes(against), ratio, target);
+    }
+
     /// Adds a row to the table. `name` says what the ratio is, as in `wolf-sheep: times as fast
     /// as Mesa`; `measured` and `against` are its two figures, from [`seconds`] or [`bytes`].
     pub fn record(
@@ -135,6 +156,45 @@ impl Bench {
             rounded(ratio)
         );
     }
+}
+
+/// Runs two things in turn, so that both meet the same load on the machine. In each round the
+/// quicker is repeated until it has had about as long as the other, and its mean counts. Gives the
+/// round whose ratio is the median.
+pub fn compare(
+    mut first: impl FnMut() -> Result<Measurement>,
+    mut second: impl FnMut() -> Result<Measurement>,
+) -> Result<[Measurement; 2]> {
+    let (start, mut rounds) = (Instant::now(), Vec::new());
+    while rounds.len().is_multiple_of(2)
+        || (rounds.len() < MAX_ROUNDS && start.elapsed() < COMPARE_FOR)
+    {
+        let (one, other) = (first()?, second()?);
+        let longest = one.seconds.max(other.seconds);
+        rounds.push([
+            mean_over(longest, one, &mut first)?,
+            mean_over(longest, other, &mut second)?,
+        ]);
+    }
+    Ok(median(rounds, |[one, other]| one.seconds / other.seconds))
+}
+
+fn mean_over(
+    time: f64,
+    mut measured: Measurement,
+    mut again: impl FnMut() -> Result<Measurement>,
+) -> Result<Measurement> {
+    let runs = (time / measured.seconds).round().clamp(1.0, 20.0);
+    for _ in 1..runs as usize {
+        measured.seconds += again()?.seconds;
+    }
+    measured.seconds /= runs;
+    Ok(measured)
+}
+
+pub fn median<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> T {
+    items.sort_by(|one, other| key(one).total_cmp(&key(other)));
+    items.swap_remove(items.len() / 2)
 }
 
 pub fn seconds(seconds: f64) -> String {

@@ -6,7 +6,7 @@ use anyhow::{Error, Result, ensure};
 use simlens_test_support::peers;
 
 use super::Bench;
-use super::harness::{Measurement, Target, bytes, seconds};
+use super::harness::Measurement;
 
 /// The name, the query, and the first line of the answer.
 const PROGRAMS: [(&str, &str, &str); 3] = [
@@ -18,49 +18,33 @@ const PROGRAMS: [(&str, &str, &str); 3] = [
 pub fn run(bench: &mut Bench) -> Result<()> {
     peers::debian(&["swipl"], &["swi-prolog-nox"]).map_err(Error::msg)?;
     for (name, query, answer) in PROGRAMS {
-        let ours = measure(bench, name, query, answer)?;
         let twin = format!("benchmarks/qulog/{name}.pl");
-        let theirs =
-            bench.measure(Command::new("swipl").args(["-O", "-g", "main", "-t", "halt", &twin]))?;
-        ensure!(
-            theirs.stdout.trim() == answer,
-            "{twin} gives {:?}",
-            theirs.stdout
-        );
-        bench.record(
-            &format!("QuLog {name}: times as fast as SWI-Prolog"),
-            &seconds(ours.seconds),
-            &seconds(theirs.seconds),
-            theirs.seconds / ours.seconds,
-            Target::AtLeast(1.0),
-        );
+        let [ours, theirs] = bench.compare(
+            &command(bench, name, query),
+            Command::new("swipl").args(["-O", "-g", "main", "-t", "halt", &twin]),
+        )?;
+        check(&ours, answer)?;
+        check(&theirs, answer)?;
+        let name = format!("QuLog {name}: times as fast as SWI-Prolog");
+        bench.record_speed(&name, [ours.seconds, theirs.seconds], 1.0);
     }
     let serve = |requests: u32| {
-        measure(
-            bench,
-            "server",
-            &format!("exchange({requests})"),
-            &requests.to_string(),
-        )
+        let served = bench.measure(&command(bench, "server", &format!("exchange({requests})")))?;
+        check(&served, &requests.to_string()).map(|()| served.bytes)
     };
-    let (short, long) = (serve(100_000)?, serve(1_000_000)?);
-    bench.record(
-        "QuLog server: memory after 1,000,000 requests, against 100,000",
-        &bytes(long.bytes),
-        &bytes(short.bytes),
-        long.bytes / short.bytes,
-        Target::AtMost(1.1),
-    );
+    let sizes = [serve(1_000_000)?, serve(100_000)?];
+    let name = "QuLog server: memory after 1,000,000 requests, against 100,000";
+    bench.record_memory(name, sizes, 1.1);
     Ok(())
 }
 
-fn measure(bench: &Bench, name: &str, query: &str, answer: &str) -> Result<Measurement> {
+fn command(bench: &Bench, name: &str, query: &str) -> Command {
     let file = format!("benchmarks/qulog/{name}.qlg");
-    let measured = bench.measure(&bench.simlens(&["run", &file, "--query", query]))?;
-    ensure!(
-        measured.stdout.lines().next() == Some(answer),
-        "{file} gives {:?}",
-        measured.stdout
-    );
-    Ok(measured)
+    bench.simlens(&["run", &file, "--query", query])
+}
+
+fn check(measured: &Measurement, answer: &str) -> Result<()> {
+    let found = measured.stdout.lines().next();
+    ensure!(found == Some(answer), "{found:?} in place of {answer:?}");
+    Ok(())
 }

@@ -8,7 +8,6 @@ use serde_json::Value;
 use simlens_test_support::peers;
 
 use super::Bench;
-use super::harness::{Target, bytes, seconds};
 
 const FOLDER: &str = "benchmarks/seal";
 const MODELS: [&str; 4] = ["grid-3x7", "grid-4x4", "grid-3x10", "queues"];
@@ -18,12 +17,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let expected: Value =
         serde_json::from_str(&fs::read_to_string(format!("{FOLDER}/expected.json"))?)?;
     for name in MODELS {
-        let ours = bench.measure(&bench.simlens(&[
-            "verify",
-            &format!("{FOLDER}/{name}.seal"),
-            "--format",
-            "json",
-        ]))?;
+        let ours = bench.measure(&verify(bench, name))?;
         checked(&ours.stdout, &expected[name], name)?;
         let storm = bench.measure(Command::new(&python).args([
             format!("{FOLDER}/storm.py"),
@@ -32,22 +26,28 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let answer = checked(&storm.stdout, &expected[name], name)?;
         // Storm's own clock leaves out the start of Python, while ours is that of the whole process.
         let storm_seconds = answer["seconds"].as_f64().unwrap_or(storm.seconds);
-        bench.record(
-            &format!("SEAL {name}: times as fast as Storm"),
-            &seconds(ours.seconds),
-            &seconds(storm_seconds),
-            storm_seconds / ours.seconds,
-            Target::AtLeast(5.0),
-        );
-        bench.record(
-            &format!("SEAL {name}: share of Storm's memory"),
-            &bytes(ours.bytes),
-            &bytes(storm.bytes),
-            ours.bytes / storm.bytes,
-            Target::AtMost(0.25),
-        );
+        let row = format!("SEAL {name}: times as fast as Storm");
+        bench.record_speed(&row, [ours.seconds, storm_seconds], 5.0);
+        let row = format!("SEAL {name}: share of Storm's memory");
+        bench.record_memory(&row, [ours.bytes, storm.bytes], 0.25);
     }
+    on_two_threads(bench, "queues")
+}
+
+fn on_two_threads(bench: &mut Bench, name: &str) -> Result<()> {
+    let [two, one] = bench.compare(
+        verify(bench, name).arg("--jobs=2"),
+        verify(bench, name).arg("--jobs=1"),
+    )?;
+    ensure!(two.stdout == one.stdout, "{name} depends on `--jobs`");
+    let row = format!("SEAL {name}: times as fast on two threads as on one");
+    bench.record_speed(&row, [two.seconds, one.seconds], 1.5);
     Ok(())
+}
+
+fn verify(bench: &Bench, name: &str) -> Command {
+    let file = format!("{FOLDER}/{name}.seal");
+    bench.simlens(&["verify", &file, "--format", "json"])
 }
 
 fn checked(output: &str, expected: &Value, name: &str) -> Result<Value> {

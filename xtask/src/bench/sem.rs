@@ -55,20 +55,20 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     for model in &MODELS {
         let compiled = model.check_and_measure(bench)?;
         model.against_mesa(bench, &python, &compiled)?;
-        model.at_ten_times_the_scale(bench, &compiled)?;
-        let twin = model.measure_twin(bench, Command::new(&rust))?;
-        eprintln!("{}: {} in plain Rust", model.name, seconds(twin.seconds));
+        model.at_ten_times_the_scale(bench)?;
+        let twin = model.twin(Command::new(&rust));
+        let [compiled, twin] = bench.compare(&model.command(bench, SCALE), &twin)?;
+        model.check(&[twin.stdout])?;
+        let times = [compiled.seconds, twin.seconds].map(seconds);
+        eprintln!(
+            "{}: {}, and {} in plain Rust",
+            model.name, times[0], times[1]
+        );
         ours *= compiled.seconds.cbrt();
         theirs *= twin.seconds.cbrt();
     }
     let name = "SEM, geometric mean of the three: time over plain Rust's";
-    bench.record(
-        name,
-        &seconds(ours),
-        &seconds(theirs),
-        ours / theirs,
-        Target::AtMost(3.0),
-    );
+    bench.record_time(name, [ours, theirs], 3.0);
     crowd(bench)
 }
 
@@ -136,39 +136,27 @@ impl Model {
         let mut command = Command::new(python);
         command.arg("benchmarks/sem/mesa_models.py");
         // Mesa's own figure leaves out the start of Python and the imports.
-        let mesa = result(&self.measure_twin(bench, command)?.stdout, "seconds")?;
+        let twin = bench.measure(&self.twin(command))?.stdout;
+        let mesa = result(&twin, "seconds")?;
+        self.check(&[twin])?;
         for (engine, ours, least) in [("", compiled, 100.0), (", interpreted", &interpreted, 5.0)] {
             let name = format!("SEM {}{engine}: times as fast as Mesa", self.name);
-            let ratio = mesa / ours.seconds;
-            bench.record(
-                &name,
-                &seconds(ours.seconds),
-                &seconds(mesa),
-                ratio,
-                Target::AtLeast(least),
-            );
+            bench.record_speed(&name, [ours.seconds, mesa], least);
         }
         Ok(())
     }
 
-    fn at_ten_times_the_scale(&self, bench: &mut Bench, usual: &Measurement) -> Result<()> {
-        let large = bench.measure(&self.command(bench, 10.0 * SCALE))?;
+    fn at_ten_times_the_scale(&self, bench: &mut Bench) -> Result<()> {
+        let [large, usual] = [10.0 * SCALE, SCALE].map(|scale| self.command(bench, scale));
+        let times = bench.compare(&large, &usual)?.map(|run| run.seconds);
         let name = format!("SEM {}: time at ten times the scale", self.name);
-        let ratio = large.seconds / usual.seconds;
-        bench.record(
-            &name,
-            &seconds(large.seconds),
-            &seconds(usual.seconds),
-            ratio,
-            Target::AtMost(13.0),
-        );
+        bench.record_time(&name, times, 13.0);
         Ok(())
     }
 
-    fn measure_twin(&self, bench: &Bench, mut command: Command) -> Result<Measurement> {
-        let twin = bench.measure(command.args([self.name, "--scale", &SCALE.to_string()]))?;
-        self.check(std::slice::from_ref(&twin.stdout))?;
-        Ok(twin)
+    fn twin(&self, mut command: Command) -> Command {
+        command.args([self.name, "--scale", &SCALE.to_string()]);
+        command
     }
 
     /// The mean of each result over these runs is as near to the known one as chance allows.

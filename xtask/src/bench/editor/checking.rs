@@ -3,35 +3,26 @@
 use std::process::Command;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::models::{self, Pattern, SEM};
 use crate::bench::Bench;
-use crate::bench::harness::{Target, seconds};
+use crate::bench::harness::{Measurement, compare};
 
 const LARGE_FILE_LINES: usize = 50_000;
-const PARSES: usize = 7;
 
 /// The whole process of `check`, against only the call of the parser.
 pub fn against_the_parse(bench: &mut Bench) -> Result<()> {
     for pattern in &models::ALL {
         let text = pattern.model(LARGE_FILE_LINES);
         let path = bench.write(&format!("check.{}", pattern.extension), &text)?;
-        let (check, parse) = (
-            time_check(bench, &mut bench.simlens(&["check", &path]))?,
-            time_parse(pattern, &text)?,
-        );
+        let command = check_command(bench, &path);
+        let times = compare(|| check(bench, &command), || parse(pattern, &text))?;
         let name = format!(
             "{}, 50,000 lines: `check` against the bare parse",
             pattern.name
         );
-        bench.record(
-            &name,
-            &seconds(check),
-            &seconds(parse),
-            check / parse,
-            Target::AtMost(3.0),
-        );
+        bench.record_time(&name, times.map(|time| time.seconds), 3.0);
     }
     Ok(())
 }
@@ -39,46 +30,42 @@ pub fn against_the_parse(bench: &mut Bench) -> Result<()> {
 pub fn on_all_cores(bench: &mut Bench) -> Result<()> {
     let folder = bench.scratch("folder");
     SEM.write_models(&folder, 200, 1000)?;
-    let command = || bench.simlens(&["check", &folder.to_string_lossy()]);
-    let on_one = time_check(bench, command().env("RAYON_NUM_THREADS", "1"))?;
-    let on_all = time_check(bench, &mut command())?;
+    let [on_all, mut on_one] = [(); 2].map(|()| check_command(bench, &folder.to_string_lossy()));
+    on_one.env("RAYON_NUM_THREADS", "1");
+    let times = compare(|| check(bench, &on_all), || check(bench, &on_one))?;
     let cores = std::thread::available_parallelism()?.get();
     let name = format!("`check` of a folder: times as fast on {cores} cores as on one");
-    bench.record(
-        &name,
-        &seconds(on_all),
-        &seconds(on_one),
-        on_one / on_all,
-        Target::AtLeast(0.75 * cores as f64),
-    );
+    bench.record_speed(&name, times.map(|time| time.seconds), 0.75 * cores as f64);
     Ok(())
 }
 
-fn time_check(bench: &Bench, command: &mut Command) -> Result<f64> {
-    let measured = bench.measure(command.args(["--format", "json"]))?;
+fn check_command(bench: &Bench, path: &str) -> Command {
+    bench.simlens(&["check", path, "--format", "json"])
+}
+
+fn check(bench: &Bench, command: &Command) -> Result<Measurement> {
+    let measured = bench.measure_once(command)?;
     ensure!(
         measured.stdout.trim() == "[]",
         "the model has diagnostics: {:.500}",
         measured.stdout
     );
-    Ok(measured.seconds)
+    Ok(measured)
 }
 
-fn time_parse(pattern: &Pattern, text: &str) -> Result<f64> {
+fn parse(pattern: &Pattern, text: &str) -> Result<Measurement> {
     let mut parser = tree_sitter::Parser::new();
     parser.set_language(&pattern.grammar.language.into())?;
-    let mut best = f64::INFINITY;
-    for _ in 0..PARSES {
-        let start = Instant::now();
-        let tree = parser
-            .parse(text, None)
-            .context("the parse gives no tree")?;
-        best = best.min(start.elapsed().as_secs_f64());
-        ensure!(
-            !tree.root_node().has_error(),
-            "the {} model does not parse",
-            pattern.name
-        );
-    }
-    Ok(best)
+    let start = Instant::now();
+    let tree = parser.parse(text, None);
+    let seconds = start.elapsed().as_secs_f64();
+    ensure!(
+        tree.is_some_and(|tree| !tree.root_node().has_error()),
+        "the {} model does not parse",
+        pattern.name
+    );
+    Ok(Measurement {
+        seconds,
+        ..Measurement::default()
+    })
 }

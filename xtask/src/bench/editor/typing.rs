@@ -10,7 +10,7 @@ use simlens_test_support::lsp::{self, Client};
 use super::models::SEM;
 use super::start_server;
 use crate::bench::Bench;
-use crate::bench::harness::{Target, seconds};
+use crate::bench::harness;
 
 const LARGE_FILE_LINES: usize = 10_000;
 const USUAL_FILE_LINES: usize = 200;
@@ -126,13 +126,7 @@ pub fn in_a_large_file(bench: &mut Bench) -> Result<()> {
     for (name, key, wait) in cases {
         let time = median((0..KEYSTROKES).map(|_| typist.type_key(key, wait)))?;
         let name = format!("SEM, 10,000 lines: {name}, against opening");
-        bench.record(
-            &name,
-            &seconds(time),
-            &seconds(opening),
-            time / opening,
-            Target::AtMost(0.1),
-        );
+        bench.record_time(&name, [time, opening], 0.1);
     }
     Ok(())
 }
@@ -156,18 +150,11 @@ pub fn in_a_large_workspace(bench: &mut Bench) -> Result<()> {
     }
     let (alone, among_many) = (median(times_alone)?, median(times_among_many)?);
     let name = "keystroke to diagnostics among 1,000 files, against one";
-    bench.record(
-        name,
-        &seconds(among_many),
-        &seconds(alone),
-        among_many / alone,
-        Target::AtMost(1.2),
-    );
+    bench.record_time(name, [among_many, alone], 1.2);
     Ok(())
 }
 
 fn median(times: impl IntoIterator<Item = Result<f64>>) -> Result<f64> {
-    let mut times = times.into_iter().collect::<Result<Vec<_>>>()?;
-    times.sort_by(f64::total_cmp);
-    Ok(times[times.len() / 2])
+    let times = times.into_iter().collect::<Result<_>>()?;
+    Ok(harness::median(times, |time| *time))
 }
