@@ -84,6 +84,31 @@ fn a_binary_file_is_named_and_left_alone() {
     }
 }
 
+#[test]
+fn a_line_separator_that_seems_to_end_a_comment_is_named() {
+    let comments = [
+        ("sem", "--"),
+        ("seal", "//"),
+        ("sl", ";"),
+        ("acl", ";"),
+        ("qlg", "%"),
+    ];
+    for (name, text) in templates() {
+        let Some((_, comment)) = comments
+            .iter()
+            .find(|(end, _)| name.ends_with(&format!(".{end}")))
+        else {
+            continue;
+        };
+        let model = format!("{comment} harmless\u{2028}\n{comment} a\u{2028}lost\n{text}");
+        let sandbox = Sandbox::new().with_file(&name, model);
+        let found = sandbox.run(&["check", "--format=json"]).expect(0).json();
+        assert_eq!(found.as_array().unwrap().len(), 1, "{name}");
+        assert_eq!(found[0]["line"], 2, "{name}");
+        assert!(found[0]["message"].as_str().unwrap().contains("U+2028"));
+    }
+}
+
 #[cfg(unix)]
 mod links {
     use std::os::unix::fs::{PermissionsExt, symlink};
@@ -126,6 +151,60 @@ mod links {
         fs::set_permissions(sandbox.path("m.sem"), PermissionsExt::from_mode(0o444)).unwrap();
         sandbox.run(&["fmt", "m.sem"]).expect(2).says("read-only");
         assert_eq!(sandbox.read("m.sem"), UNTIDY);
+    }
+
+    #[test]
+    fn a_file_that_cannot_be_fixed_does_not_keep_the_others_from_it() {
+        let faulty = "def a = 1 end";
+        let sandbox = Sandbox::new()
+            .with_file("a.sem", faulty)
+            .with_file("b.sem", faulty);
+        fs::set_permissions(sandbox.path("a.sem"), PermissionsExt::from_mode(0o444)).unwrap();
+        let report = sandbox.run(&["check", "--fix", "--format=json"]).expect(2);
+        assert_eq!(report.json().as_array().unwrap().len(), 1);
+        assert_eq!(report.json()[0]["path"], "a.sem");
+        assert_eq!(sandbox.read("b.sem"), "def a = 1 end;");
+    }
+
+    #[test]
+    fn a_result_never_replaces_another_file_of_the_run() {
+        let sandbox = Sandbox::new().with_file("m.sem", TIDY);
+        fs::hard_link(sandbox.path("m.sem"), sandbox.path("m.csv")).unwrap();
+        for (flags, reason) in [
+            (&["--csv=m.csv"][..], "a file of the model"),
+            (&["--csv=out", "--html=./out"], "the file of `--csv`"),
+            (&["--strategy=s", "--csv=s"], "the file of `--strategy`"),
+            (&["--csv=-"], "standard output"),
+        ] {
+            let arguments = [&["run", "m.sem"], flags].concat();
+            sandbox.run(&arguments).expect(2).says(reason);
+        }
+        assert_eq!(sandbox.read("m.sem"), TIDY);
+    }
+
+    #[test]
+    fn a_result_is_written_through_a_link_to_nothing() {
+        let sandbox = Sandbox::new().with_file("m.sem", TIDY);
+        symlink("page.html", sandbox.path("link.html")).unwrap();
+        sandbox.run(&["run", "m.sem", "--html=link.html"]).expect(0);
+        assert!(sandbox.path("link.html").is_symlink());
+        assert!(sandbox.read("page.html").contains("<html"));
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn paths_need_not_be_utf8() {
+        use std::os::unix::ffi::OsStrExt;
+        let sandbox = Sandbox::new();
+        for (folder, library) in [(b"caf\xe8", TIDY), (b"caf\xe9", "def b = 1 end;")] {
+            let folder = sandbox.root().join(std::ffi::OsStr::from_bytes(folder));
+            fs::create_dir(&folder).unwrap();
+            fs::write(folder.join("m.sem"), "include \"lib.sem\"; def c = a end;").unwrap();
+            fs::write(folder.join("lib.sem"), library).unwrap();
+        }
+        let report = sandbox.run(&["check"]).expect(1);
+        assert!(report.stdout.contains("unknown name `a`"));
+        report.says("checked 4 files: 1 error");
     }
 
     #[test]

@@ -11,12 +11,17 @@ const LINKS: usize = 10_000;
 
 /// Runs `simlens` on a model, with 2 GiB of address space where the shell can limit that.
 fn confined(name: &str, model: &str, arguments: &[&str]) -> Finished {
+    confined_to(2048, name, model, arguments)
+}
+
+fn confined_to(mebibytes: usize, name: &str, model: &str, arguments: &[&str]) -> Finished {
+    let script = format!("ulimit -v {} && exec \"$0\" \"$@\"", mebibytes << 10);
     let sandbox = Sandbox::new().with_file(name, model);
     let mut command = sandbox.command(&[]);
     if cfg!(target_os = "linux") {
         command = Command::new("sh");
         command
-            .args(["-c", "ulimit -v 2097152 && exec \"$0\" \"$@\""])
+            .args(["-c", &script])
             .arg(binary())
             .current_dir(sandbox.root());
     }
@@ -76,7 +81,10 @@ fn nesting_below_the_limit_works() {
 
 #[test]
 fn nesting_past_the_limit_is_one_error() {
-    for (name, model) in [1001, 30_000].into_iter().flat_map(nested_models) {
+    for (name, model) in [1001, 30_000, 2_000_000]
+        .into_iter()
+        .flat_map(nested_models)
+    {
         let found = confined(name, &model, &["check", "--format", "json"])
             .expect(1)
             .json();
@@ -144,6 +152,26 @@ fn a_file_past_64_mib_is_refused_unread() {
             .unwrap();
         sandbox.run(&["run", &name]).expect(1).says("64 MiB");
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_too_large_for_the_address_space_is_refused() {
+    for (name, text) in templates() {
+        let model = text.repeat((8 << 20) / text.len());
+        for command in ["run", "fmt"] {
+            let report = confined_to(512, &name, &model, &[command]).expect(1);
+            report.says("memory limit of 128 MiB");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_address_space_is_no_abort() {
+    // It has no tokens, and so is let in.
+    let report = confined_to(250, "m.sl", &" ".repeat(60 << 20), &["check"]);
+    report.expect(1).says("memory limit of 250 MiB");
 }
 
 #[test]

@@ -13,8 +13,8 @@ pub enum Failure {
     Model(String),
     /// The call is at fault, and this is how.
     Usage(String),
-    /// A query is at fault, which is a part of the call. The text is rendered.
-    Query(String),
+    /// The call is at fault, as by a faulty query. The text is rendered, and may be empty.
+    Call(String),
     Interrupted,
     /// Whoever read standard output has gone, which is no error.
     ClosedPipe,
@@ -62,7 +62,7 @@ impl Failure {
                 report::tell(&report::error(&message));
                 2
             }
-            Self::Query(text) => {
+            Self::Call(text) => {
                 report::tell(&text);
                 2
             }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use simlens_base::{CompileOptions, FilePath, Language, Refusal, lookup};
 use simlens_sim::{Fault, Interrupt, Program, SourceText, Stop};
 
+use crate::disk::{is_same_file, system_path};
 use crate::failure::Failure;
 use crate::report::{self, Excerpts};
 use crate::workspace::Workspace;
@@ -54,7 +55,7 @@ impl Model {
                 })
             }
             Err(Refusal::Query { text, diagnostics }) => {
-                Err(Failure::Query(report::query(&text, &diagnostics)))
+                Err(Failure::Call(report::query(&text, &diagnostics)))
             }
             Err(Refusal::Stop { stop, sources }) => {
                 let names = names(&workspace, &sources);
@@ -88,7 +89,10 @@ impl Model {
 
     /// Refuses, before the work is done, a result that has nowhere to go or would replace the model.
     pub fn check_output(&self, path: &Path) -> Result<(), Failure> {
-        let real = crate::disk::real_path(path);
+        if path == Path::new("-") {
+            let reason = "standard output is taken; for a file of that name, write `./-`";
+            return Err(Failure::file("write", path, reason));
+        }
         if path.is_dir() {
             return Err(Failure::file("write", path, "it is a folder"));
         }
@@ -98,12 +102,8 @@ impl Model {
         {
             return Err(Failure::file("write", path, "its folder does not exist"));
         }
-        if self
-            .program
-            .sources()
-            .iter()
-            .any(|source| *source.path == *real.as_str())
-        {
+        let is_source = |source: &SourceText| is_same_file(path, &system_path(&source.path));
+        if self.program.sources().iter().any(is_source) {
             return Err(Failure::file("write", path, "it is a file of the model"));
         }
         Ok(())

@@ -38,6 +38,10 @@ pub fn error(message: &str) -> String {
     Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))]) + "\n"
 }
 
+pub fn warning(message: &str) -> String {
+    Renderer::styled().render(&[Group::with_title(Level::WARNING.primary_title(message))]) + "\n"
+}
+
 pub fn diagnostic(workspace: &Workspace, file: SourceFile, diagnostic: &Diagnostic) -> String {
     let excerpt = |file: SourceFile, range| {
         Excerpt::new(workspace.name(file), file.text(&workspace.db), range)

@@ -10,7 +10,7 @@ use simlens_base::{Database, Diagnostic, FilePath, Language, SourceFile, lookup,
 
 use crate::disk::{self, Content};
 use crate::failure::Failure;
-use crate::limits;
+use crate::{limits, report};
 
 const STANDARD_INPUT: &str = "<stdin>";
 
@@ -46,7 +46,12 @@ impl Workspace {
                 files.insert(self.open(path, language)?);
                 continue;
             }
-            for model in disk::models_in(path) {
+            std::fs::read_dir(path).map_err(|error| Failure::file("read", path, error))?;
+            let warn = |closed: &Path| {
+                let message = format!("`{}` is left out, as it may not be read", closed.display());
+                report::tell(&report::warning(&message));
+            };
+            for model in disk::models_in(path, warn) {
                 files.insert(self.open(model.strip_prefix(".").unwrap_or(&model), None)?);
             }
         }
@@ -105,7 +110,7 @@ impl Workspace {
         if lookup(&self.db, named).is_some() {
             return None;
         }
-        let path = Path::new(named.as_str());
+        let path = &disk::system_path(named.as_str());
         let real = disk::real_path(path);
         let known = lookup(&self.db, &real);
         let file = match known {

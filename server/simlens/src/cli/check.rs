@@ -34,13 +34,23 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if arguments.fix && arguments.paths.iter().any(|path| path.as_os_str() == "-") {
+        return Err(Failure::usage(
+            "`--fix` needs a file to change, not standard input",
+        ));
+    }
     let mut workspace = Workspace::new();
     let named = workspace.open_all(&arguments.paths, arguments.language)?;
     workspace.open_includes(&named);
+    let mut has_unfixed_file = false;
     if arguments.fix {
-        named
-            .iter()
-            .try_for_each(|&file| fix(&mut workspace, file))?;
+        for &file in &named {
+            // One file's trouble does not keep the others from being fixed and checked.
+            if let Err(failure) = fix(&mut workspace, file) {
+                failure.exit();
+                has_unfixed_file = true;
+            }
+        }
         workspace.open_includes(&named);
     }
     let mut files = simlens_base::files(&workspace.db).to_vec();
@@ -75,6 +85,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     // The process is about to end, and freeing a large database takes as long as a parse.
     std::mem::forget(workspace);
     match written.map_err(Failure::output) {
+        _ if has_unfixed_file => Err(Failure::Call(String::new())),
         Ok(()) | Err(Failure::ClosedPipe)
             if errors > 0 || (arguments.deny_warnings && warnings > 0) =>
         {
@@ -86,10 +97,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn fix(workspace: &mut Workspace, file: SourceFile) -> Result<(), Failure> {
     let Some(path) = workspace.disk_path(file).map(PathBuf::from) else {
-        return Err(Failure::usage(
-            "`--fix` needs a file to change, not standard input",
-        ));
+        return Ok(());
     };
+    let original = workspace.text(file).to_owned();
     let mut applied = 0;
     for _ in 0..MAX_FIX_ROUNDS {
         let text = workspace.text(file);
@@ -106,8 +116,15 @@ fn fix(workspace: &mut Workspace, file: SourceFile) -> Result<(), Failure> {
         applied += edits.len() as u64;
     }
     if applied > 0 {
-        let bytes = workspace.encode(file, workspace.text(file))?;
-        disk::replace(&path, &bytes).map_err(|error| Failure::file("write", &path, error))?;
+        let save = |bytes: Vec<u8>| {
+            disk::replace(&path, &bytes).map_err(|error| Failure::file("write", &path, error))
+        };
+        if let Err(failure) = workspace.encode(file, workspace.text(file)).and_then(save) {
+            // What is then reported must be about the file as it stays.
+            let undo = TextEdit::between(workspace.text(file), &original);
+            undo.inspect(|undo| workspace.db.edit(file, undo));
+            return Err(failure);
+        }
         report::tell(&format!(
             "made {} in {}\n",
             counted(applied, "change"),

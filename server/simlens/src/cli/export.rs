@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use simlens_base::{CompileOptions, Engine};
@@ -39,9 +39,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         engine: Some(Engine::Interpreter),
         ..CompileOptions::default()
     };
-    let model = arguments
-        .model
-        .load(&options, &[arguments.output.as_deref()])?;
+    let output = (arguments.output.as_deref()).filter(|path| *path != Path::new("-"));
+    let model = arguments.model.load(&options, &[output])?;
     let (budget, _timeout) = arguments.limits.start();
     let settings = RunSettings {
         overrides: arguments.model.set.clone(),
@@ -52,7 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .program
         .export(arguments.to, &settings)
         .map_err(|stop| model.failure(stop))?;
-    match &arguments.output {
+    match output {
         Some(path) => disk::replace(path, text.as_bytes())
             .map_err(|error| Failure::file("write", path, error)),
         None => print(text),

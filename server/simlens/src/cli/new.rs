@@ -28,10 +28,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(path) => path.clone(),
     };
     create(&path, language.template()).map_err(|error| Failure::file("create", &path, error))?;
-    report::tell(&format!(
-        "wrote {0}; try `simlens run {0}`\n",
-        path.display()
-    ));
+    let flag = match simlens_ide::language_of_path(&path.to_string_lossy()) {
+        Some(known) if known == language => String::new(),
+        _ => format!(" --language {}", language.id()),
+    };
+    let path = path.display();
+    report::tell(&format!("wrote {path}; try `simlens run {path}{flag}`\n"));
     Ok(())
 }
 

@@ -65,6 +65,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "{language} has no values to observe, so `--csv` does not apply"
         )));
     }
+    refuse_shared_files(arguments)?;
     let strategy = arguments
         .strategy
         .as_deref()
@@ -119,6 +120,26 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         browser::show(&page);
     }
     failure.map_or(Ok(()), Err)
+}
+
+fn refuse_shared_files(arguments: &Arguments) -> Result<(), Failure> {
+    let [strategy, csv, html] = [
+        ("--strategy", &arguments.strategy),
+        ("--csv", &arguments.csv),
+        ("--html", &arguments.html),
+    ];
+    for pair in [(strategy, csv), (strategy, html), (csv, html)] {
+        if let ((flag, Some(taken)), (_, Some(output))) = pair
+            && disk::is_same_file(output, taken)
+        {
+            return Err(Failure::file(
+                "write",
+                output,
+                format!("it is the file of `{flag}`"),
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn save_page(page: &str, arguments: &Arguments) -> Result<PathBuf, Failure> {

@@ -59,7 +59,7 @@ pub fn launch(
     client: &Client,
 ) -> Result<Launched, String> {
     let launched = prepare(request.arguments()?, conventions).map_err(|failure| match failure {
-        Failure::Model(rendered) | Failure::Query(rendered) => report::plain(&rendered),
+        Failure::Model(rendered) | Failure::Call(rendered) => report::plain(&rendered),
         Failure::Usage(message) => message,
         Failure::Interrupted | Failure::ClosedPipe => "the launch was interrupted".into(),
     });

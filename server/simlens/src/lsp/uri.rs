@@ -3,6 +3,8 @@
 use simlens_base::FilePath;
 use tower_lsp::lsp_types::Url;
 
+use crate::disk::{escaped, unescaped};
+
 /// A URI that names no file, such as `untitled:1`, is its own path.
 pub fn to_path(uri: &Url) -> FilePath {
     if uri.scheme() != "file" {
@@ -44,7 +46,7 @@ fn percent_decode(text: &str) -> String {
         bytes.push(byte.unwrap_or(b'%'));
         bytes.extend(piece[if byte.is_some() { 2 } else { 0 }..].bytes());
     }
-    String::from_utf8_lossy(&bytes).into_owned()
+    escaped(&bytes)
 }
 
 fn percent_encode(text: &str) -> String {
@@ -53,7 +55,7 @@ fn percent_encode(text: &str) -> String {
         _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
         _ => format!("%{byte:02X}"),
     };
-    text.bytes().map(encode).collect()
+    unescaped(text).into_iter().map(encode).collect()
 }
 
 #[cfg(test)]
@@ -69,6 +71,7 @@ mod tests {
             ),
             ("file:///a/Modèles%20[v2]/m.sem", "/a/Modèles [v2]/m.sem"),
             ("file://localhost/a/100%25%23%3F.sem", "/a/100%#?.sem"),
+            ("file:///caf%E9/m.sem", "/caf\u{10fee9}/m.sem"),
             ("file:///a/50%.sem", "/a/50%.sem"),
             ("file:///c%3A/My%20Models/m.sem", "C:/My Models/m.sem"),
             ("file:///C:/a%5Cm.sem", "C:/a/m.sem"),

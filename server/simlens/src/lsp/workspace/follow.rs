@@ -1,6 +1,6 @@
 //! Keeping the files that are not open as the disk has them.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -19,8 +19,8 @@ pub struct Followed {
 }
 
 /// `None` for a name that means nothing to this system, such as `untitled:1`.
-pub fn on_disk(name: &FilePath) -> Option<&Path> {
-    Some(Path::new(name.as_str())).filter(|path| path.is_absolute())
+pub fn on_disk(name: &FilePath) -> Option<PathBuf> {
+    Some(disk::system_path(name.as_str())).filter(|path| path.is_absolute())
 }
 
 /// The real path for a name, whether or not there is such a file yet.
@@ -31,9 +31,9 @@ pub fn resolve(name: &FilePath) -> FilePath {
     let existing = path
         .ancestors()
         .find(|ancestor| ancestor.exists())
-        .unwrap_or(path);
-    let rest = path.strip_prefix(existing).unwrap_or(path);
-    disk::file_path(&Path::new(disk::real_path(existing).as_str()).join(rest))
+        .unwrap_or(&path);
+    let rest = path.strip_prefix(existing).unwrap_or(&path);
+    disk::file_path(&disk::system_path(disk::real_path(existing).as_str()).join(rest))
 }
 
 impl Workspace {
@@ -77,7 +77,7 @@ impl Workspace {
         let changed = self
             .followed
             .iter()
-            .filter(|(name, followed)| followed.stamp != on_disk(name).and_then(Stamp::of));
+            .filter(|(name, followed)| followed.stamp != Stamp::of_name(name));
         for name in changed.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
             self.reread(&name);
         }
@@ -99,14 +99,14 @@ impl Workspace {
             name.clone(),
             Followed {
                 language,
-                stamp: Stamp::of(path),
+                stamp: Stamp::of(&path),
             },
         );
         let real = resolve(name);
         if let Some(open) = lookup(&self.db, &real).filter(|file| self.is_open(*file)) {
             return self.link(name, open);
         }
-        let Ok(content) = disk::read_regular(path) else {
+        let Ok(content) = disk::read_regular(&path) else {
             return self.lose(name);
         };
         let file = self.put(

@@ -33,6 +33,10 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    pub fn of_name(name: &FilePath) -> Option<Self> {
+        Self::of(&on_disk(name)?)
+    }
+
     pub fn of(path: &Path) -> Option<Self> {
         let found = fs::metadata(path).ok()?;
         Some(Self {
@@ -126,10 +130,13 @@ impl Scanner {
 
 fn list(folders: &[FilePath], others: Vec<FilePath>) -> Listing {
     let stamped = |name: FilePath| {
-        let stamp = on_disk(&name).and_then(Stamp::of);
+        let stamp = Stamp::of_name(&name);
         (name, stamp)
     };
-    let models = folders.iter().filter_map(on_disk).flat_map(disk::models_in);
+    let models = folders
+        .iter()
+        .filter_map(on_disk)
+        .flat_map(|folder| disk::models_in(&folder, |_| {}));
     Listing {
         models: models.map(|path| stamped(disk::file_path(&path))).collect(),
         others: others.into_iter().map(stamped).collect(),
