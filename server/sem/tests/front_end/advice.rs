@@ -233,3 +233,24 @@ fn the_source_of_the_library_checks() {
     }
     assert_messages("def a = __TupleCount end;", &["1: unknown-name"]);
 }
+
+#[test]
+fn a_misused_keyword_is_one_error_in_a_class_too() {
+    for (member, expected) in [
+        (
+            "include env;",
+            "expected a path in quotes, found `env` (a feature is imported with `use`)",
+        ),
+        (
+            "fun Self(x) = x;",
+            "expected `def`, found `fun` (SEM writes it `def Self = fun x, y -> … end;`)",
+        ),
+    ] {
+        let text = format!("agent a =\n  {member}\n  def me = Self() end;\nend;");
+        assert_only(&text, &format!("2: syntax: {expected}"));
+    }
+    assert_messages(
+        "fun Twice x ->\n  2 * x\nend;",
+        &["1: syntax: expected `def`, found `fun`"],
+    );
+}

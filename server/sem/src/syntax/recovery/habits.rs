@@ -18,6 +18,7 @@ pub fn error(stuck: &Stuck<'_>) -> Option<Diagnostic> {
     stuck
         .else_if(last, found)
         .or_else(|| stuck.type_before_name(last))
+        .or_else(|| stuck.named_function(found))
         .or_else(|| stuck.comma(last, found))
         .or_else(|| stuck.operator(last, found))
         .or_else(|| stuck.sequence_cast(found))
@@ -91,6 +92,23 @@ impl Stuck<'_> {
                 .with_help(format!("the type follows the name: `{}`", excerpt(&new)))
                 .with_fix(self.change(place, &new)),
         )
+    }
+
+    /// `fun Twice x -> …`, which starts as the declaration of a primitive does.
+    fn named_function(&self, found: &Token<'_>) -> Option<Diagnostic> {
+        let [keyword, name] = self.before else {
+            return None;
+        };
+        let is_parameter = found.is_name() || matches!(found.text, "(" | "=");
+        let is_declaration = self.rest.iter().all(|later| later.text != "end") && found.is_name();
+        (keyword.text == "fun" && is_parameter && !is_declaration).then(|| {
+            let help = format!(
+                "SEM writes it `def {} = fun x, y -> … end;`",
+                excerpt(name.text)
+            );
+            self.error(keyword.range, "expected `def`, found `fun`")
+                .with_help(help)
+        })
     }
 
     fn comma(&self, last: &Token<'_>, comma: &Token<'_>) -> Option<Diagnostic> {

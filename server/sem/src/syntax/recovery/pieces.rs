@@ -75,7 +75,13 @@ impl Assembly<'_> {
     /// Parsed on its own, an item cannot tell that it may not be a member.
     fn refuse_at_depth(&mut self, span: Span, parent: Option<u32>) {
         let keyword = self.tokens[span.first];
-        if parent.is_some() && matches!(keyword.text, "include" | "fun") {
+        // One that only starts with the keyword has an error of its own.
+        let is_top_level = match &self.tokens[span.first..span.end] {
+            [_, path, ..] if keyword.text == "include" => !path.is_name(),
+            [_, _, colon, ..] => keyword.text == "fun" && colon.text == ":",
+            _ => false,
+        };
+        if parent.is_some() && is_top_level {
             let error = Diagnostic::new(
                 &SYNTAX,
                 keyword.range,

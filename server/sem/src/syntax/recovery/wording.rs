@@ -160,6 +160,12 @@ fn advice(stuck: &Stuck<'_>, found: &Token<'_>) -> Option<&'static str> {
             (Some(_), "end" | ";") if stuck.before[0].text == "def" && lacks_value(stuck) => {
                 "a definition needs a value, as in `def n:integer = 0 end;`"
             }
+            (Some(";"), "[")
+                if stuck.before[0].text == "activity" && !stuck.expected.contains(&"[") =>
+            {
+                "the blocks of an activity come before its transitions"
+            }
+            (Some("include"), _) if found.is_name() => "a feature is imported with `use`",
             (Some(_), "[") if stuck.expected.contains(&".[") => {
                 "an element of a list is written `list.[i]`"
             }
