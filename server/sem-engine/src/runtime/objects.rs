@@ -73,6 +73,23 @@ impl Object {
 }
 
 impl Table {
+    /// Whether a slot is held by an object that has been removed.
+    pub fn has_removed(&self) -> bool {
+        self.living + self.free.len() < self.flags.len()
+    }
+
+    /// Frees the slots of the removed objects but those to keep.
+    fn sweep(&mut self, keep: &[bool]) {
+        self.tidy();
+        self.free.resize(self.flags.len() + 1, 0);
+        let (free, mut count) = (&mut self.free[..], 0);
+        for (slot, (&flags, &keep)) in self.flags.iter().zip(keep).enumerate().rev() {
+            free[count] = slot as u32;
+            count += usize::from((flags & GONE != 0) & !keep);
+        }
+        self.free.truncate(count);
+    }
+
     /// The slots of the living objects, oldest first.
     pub fn tidy(&mut self) -> &[u32] {
         if self.roster.len() > self.living {
@@ -221,15 +238,10 @@ impl Objects {
     pub(super) fn sweep(&mut self, schema: &Schema, keep: &[Vec<bool>]) -> usize {
         let mut bytes = 0;
         for ((table, keep), layout) in self.tables.iter_mut().zip(keep).zip(&schema.layouts) {
-            table.tidy();
-            table.free.resize(table.flags.len() + 1, 0);
-            let mut count = 0;
-            for (slot, (&flags, &keep)) in table.flags.iter().zip(keep).enumerate().rev() {
-                table.free[count] = slot as u32;
-                count += usize::from((flags & GONE != 0) & !keep);
+            if table.has_removed() {
+                table.sweep(keep);
             }
-            table.free.truncate(count);
-            bytes += (table.flags.len() - count) * (SLOT_BYTES + layout.bytes);
+            bytes += (table.flags.len() - table.free.len()) * (SLOT_BYTES + layout.bytes);
         }
         bytes
     }

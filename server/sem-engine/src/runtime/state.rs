@@ -187,7 +187,9 @@ impl State {
                 .iter()
                 .chain([&self.world, &self.current, &self.acting]);
         let removed = waiting.filter(|&&object| !self.objects.is_alive(object));
-        marker.keep(self, removed.map(|object| object.0));
+        if marker.has_removed_objects() {
+            marker.keep(self, removed.map(|object| object.0));
+        }
         marker.keep(
             self,
             (0..self.schema.scratch_lists).map(|slot| Tag::List.with(slot)),

@@ -34,6 +34,12 @@ impl Tag {
         (self as Word) << 32 | index as Word
     }
 
+    /// Whether a word has the tag of a block, a list or a string.
+    #[inline]
+    pub fn is_heap_reference(word: Word) -> bool {
+        (Self::Block as u32..=Self::String as u32).contains(&((word >> 32) as u32))
+    }
+
     #[inline]
     pub fn is_on(self, word: Word) -> bool {
         word >> 32 == self as Word

@@ -1,6 +1,7 @@
 //! Mark and sweep. Nothing moves, and no result depends on when a collection happens.
 
 use super::{Heap, LIST_BYTES, STRING_BYTES, WORD_BYTES};
+use crate::runtime::objects::Table;
 use crate::runtime::word::{Tag, Word, index};
 use crate::runtime::{Object, State};
 
@@ -9,8 +10,11 @@ pub(crate) struct Marker {
     blocks: Vec<u64>,
     lists: Vec<bool>,
     strings: Vec<bool>,
-    /// By class and slot, for removed objects. The living ones are roots.
+    /// By class and slot, for removed objects. The living ones are roots. A class that has no
+    /// removed object has no marks.
     pub objects: Vec<Vec<bool>>,
+    /// No class from this one on has a removed object.
+    removed_classes: u32,
     /// Marked, but not yet looked into.
     pending: Vec<Word>,
 }
@@ -24,10 +28,16 @@ impl Marker {
             objects: objects
                 .tables
                 .iter()
-                .map(|table| vec![false; table.flags.len()])
+                .map(|table| vec![false; table.flags.len() * usize::from(table.has_removed())])
                 .collect(),
+            removed_classes: (objects.tables.iter().rposition(Table::has_removed))
+                .map_or(0, |last| last as u32 + 1),
             pending: Vec::new(),
         }
+    }
+
+    pub fn has_removed_objects(&self) -> bool {
+        self.removed_classes > 0
     }
 
     /// Keeps all that these words refer to, however indirectly.
@@ -41,17 +51,27 @@ impl Marker {
         for root in roots {
             self.mark(state, root);
             while let Some(word) = self.pending.pop() {
-                let mark = |inner| self.mark(state, inner);
                 if Tag::List.is_on(word) {
-                    heap.list(word).iter().copied().for_each(mark);
+                    self.mark_all(state, heap.list(word));
                 } else if Tag::Block.is_on(word) {
-                    heap.blocks[index(word)..heap.block_end(index(word))]
-                        .iter()
-                        .copied()
-                        .for_each(mark);
+                    let words = index(word)..heap.block_end(index(word));
+                    self.mark_all(state, &heap.blocks[words]);
                 } else {
-                    objects.references(schema, Object(word)).for_each(mark);
+                    let references = objects.references(schema, Object(word));
+                    references.for_each(|inner| self.mark(state, inner));
                 }
+            }
+        }
+    }
+
+    /// Most long lists hold only numbers or living objects, and are passed over a chunk at a time.
+    fn mark_all(&mut self, state: &State, words: &[Word]) {
+        let classes = self.removed_classes;
+        let may_need_mark =
+            |word: Word| Tag::is_heap_reference(word) | (Object(word).class().0 < classes);
+        for chunk in words.chunks(32) {
+            if (chunk.iter()).fold(false, |any, &word| any | may_need_mark(word)) {
+                chunk.iter().for_each(|&word| self.mark(state, word));
             }
         }
     }

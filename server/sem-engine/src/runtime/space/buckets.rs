@@ -218,7 +218,7 @@ impl Level {
         if entries.capacity() > 4 * entries.len() + 32 {
             entries.shrink_to(2 * entries.len());
         }
-        if entries.is_empty() {
+        if self.directory.is_some() && entries.is_empty() {
             let key = self.key(removed.position);
             self.free_buckets
                 .extend(self.directory.as_mut().and_then(|keys| keys.remove(&key)));
