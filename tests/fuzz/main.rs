@@ -116,6 +116,7 @@ fn exercise(language: &'static dyn Language, text: &str) -> bool {
     let diagnostics = fixture.diagnostics();
     check_ranges(&fixture, &diagnostics);
     check_formatting(&fixture, &diagnostics);
+    ask_at_some_places(&fixture);
     if diagnostics.iter().any(Diagnostic::is_error) {
         return false;
     }
@@ -156,6 +157,20 @@ fn check_ranges(fixture: &Fixture, diagnostics: &[Diagnostic]) {
             text.get(std::ops::Range::from(range)).is_some(),
             "{range:?} is no part of the text"
         );
+    }
+}
+
+/// The editor's questions about a cursor, which must not panic.
+fn ask_at_some_places(fixture: &Fixture) {
+    let (db, file, text) = (&fixture.db, fixture.file, fixture.text());
+    let mut random = Random::new(text.len() as u64);
+    fixture.language.runnables(db, file);
+    for _ in 0..4 {
+        let offset = text.floor_char_boundary(random.index(text.len() + 1));
+        let offset = TextSize::new(offset as u32);
+        fixture.language.describe(db, file, offset);
+        fixture.language.completions(db, file, offset);
+        fixture.language.signature(db, file, offset);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Parsing, and what all languages need to read a tree.
 
+mod flat;
 mod lexicon;
 mod limits;
 mod parser;
@@ -10,6 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use text_size::{TextRange, TextSize};
 use tree_sitter::{InputEdit, Node, Tree};
 
+pub use flat::{FlatNode, FlatTree, Vocabulary};
 pub use lexicon::Lexicon;
 pub use limits::{MAX_FILE_BYTES, MAX_NESTING, nesting_error, refusal, size_error};
 pub use parser::{Objection, Parser};

@@ -16,8 +16,9 @@ mod variables;
 use simlens_base::{
     Code, Db, Diagnostic, FileRange, Fix, SourceFile, TextEdit, TextRange, TextSize, nearest,
 };
+use simlens_sim::words::shortened;
 
-use crate::syntax::token::{escaped, shortened};
+use crate::syntax::token::escaped;
 use crate::syntax::{Dialect, Document, Expr, Kind, document};
 use crate::vocabulary::{Profile, Sort};
 pub(crate) use conversation::Turn;

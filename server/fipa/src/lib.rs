@@ -11,7 +11,6 @@ mod message;
 mod scope;
 mod syntax;
 mod vocabulary;
-mod words;
 
 use std::sync::Arc;
 

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use indexmap::IndexMap;
 use simlens_sim::deeper;
+use simlens_sim::words::shortened;
 
-use crate::syntax::token::{constant, fold, shortened};
+use crate::syntax::token::{constant, fold};
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::Performative;
 

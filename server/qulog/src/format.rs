@@ -5,7 +5,7 @@ use simlens_base::text::is_blank;
 use simlens_base::{Parsed, TextRange, TextSize};
 
 use crate::syntax::lexer::is_symbol_character;
-use crate::syntax::tree::{Node, Tree};
+use crate::syntax::tree::{Node, flatten};
 
 const INDENT: u8 = 4;
 
@@ -31,7 +31,7 @@ pub fn layout(parsed: &Parsed) -> Option<Layout> {
         .children(&mut root.walk())
         .filter(|item| !item.is_extra())
     {
-        let tree = Tree::new(&parsed.text, item, 0);
+        let tree = flatten(&parsed.text, item, 0);
         layout.gap(Gap::NewLine);
         let mut formatter = Formatter {
             text: &parsed.text,

@@ -162,8 +162,3 @@ fn shorten(text: &str, limit: usize) -> String {
 fn excerpt(text: &str) -> String {
     shorten(text, 60)
 }
-
-/// `1 argument`, `2 arguments`.
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

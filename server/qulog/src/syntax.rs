@@ -15,7 +15,7 @@ use simlens_base::{Diagnostic, TextRange};
 use ast::{Item, Query};
 use lexer::{Kind, tokens};
 pub use lower::Classify;
-use tree::Tree;
+use tree::{Tree, flatten};
 
 pub const RESERVED: &[&str] = &[
     "act",
@@ -88,7 +88,7 @@ impl Module {
             Some(root) if !root.has_error() => {
                 let mut cursor = root.walk();
                 for node in root.children(&mut cursor).filter(|node| !node.is_extra()) {
-                    module.add(&Tree::new(text, node, 0));
+                    module.add(&flatten(text, node, 0));
                 }
             }
             root => recovery::read_items(&mut module, text, root),
@@ -143,7 +143,7 @@ pub fn parse_query(
     let shift = i64::from(u32::from(within.start())) - QUERY_MARK.len() as i64;
     let tree = parser().accept(&marked);
     match tree.as_ref().and_then(|tree| tree.root_node().child(0)) {
-        Some(query) => lower::query(&Tree::new(text, query, shift), classify),
+        Some(query) => lower::query(&flatten(text, query, shift), classify),
         None => Err(Box::new(errors::explain(
             &marked,
             shift,

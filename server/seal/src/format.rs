@@ -4,14 +4,14 @@ use simlens_base::layout::{Gap, Layout};
 use simlens_sim::deeper;
 use tree_sitter::Tree;
 
-use crate::syntax::tree::{FlatTree, Kind, Node};
+use crate::syntax::tree::{Kind, Node, flatten};
 
 const INDENT: u8 = 4;
 
 struct Formatter(Layout);
 
 pub fn layout(tree: &Tree, text: &str) -> Layout {
-    let tree = FlatTree::new(tree, text);
+    let tree = flatten(tree, text);
     let mut formatter = Formatter(Layout::new());
     let mut previous = None;
     for section in tree.root().children() {

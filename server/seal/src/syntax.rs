@@ -17,7 +17,7 @@ use simlens_base::{Diagnostic, Parsed};
 use lower::Lowering;
 use recover::Frame;
 pub use spellings::Spellings;
-use tree::{FlatTree, Kind};
+use tree::{Kind, flatten};
 
 /// Reads a file. If its tree has errors, each definition is parsed again by itself, so that a
 /// mistake costs only its own.
@@ -27,7 +27,7 @@ pub fn read<'a>(
 ) -> (ast::File<'a>, Vec<Diagnostic>) {
     let mut lowering = Lowering::new(spellings);
     match parsed.sound_tree() {
-        Some(tree) => lowering.sections(FlatTree::new(tree, &parsed.text).root()),
+        Some(tree) => lowering.sections(flatten(tree, &parsed.text).root()),
         None => recover::read(&parsed.text, &mut lowering),
     }
     (lowering.file, lowering.errors)

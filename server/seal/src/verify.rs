@@ -20,11 +20,11 @@ mod threads;
 mod unbounded;
 
 use simlens_sim::scene::Curve;
+use simlens_sim::words::counted;
 use simlens_sim::{Host, Silent, Stop, StrategyRequest, VerifySettings};
 
 use crate::engine::setup::Setup;
 use crate::model::Target;
-use crate::words::counted;
 pub use explore::{Limits, explore};
 use graph::Graph;
 pub use report::Report;

@@ -1,24 +1,4 @@
-//! Small pieces of English, and numbers as people read them.
-
-use std::fmt::Display;
-
-/// As in `a, b or c`.
-pub fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
-    let mut items: Vec<_> = items.into_iter().collect();
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() {
-        last
-    } else {
-        format!("{} {conjunction} {last}", items.join(", "))
-    }
-}
-
-/// As in `1 state` and `2 states`.
-pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    let ending = if count == "1" { "" } else { "s" };
-    format!("{count} {noun}{ending}")
-}
+//! Numbers as people read them.
 
 /// With six significant digits and no trailing zeros. Nothing is rounded to 0 or 1.
 pub fn probability(value: f64) -> String {

@@ -35,11 +35,7 @@ const LIBRARY: &[(&str, &str)] = &[
 
 /// The start of a text, short enough for a message.
 fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let start = text
-        .char_indices()
-        .find(|(at, next)| *at >= LONGEST || matches!(next, '\n' | '\r'));
-    start.map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+    simlens_sim::words::shortened(text, 60).into()
 }
 
 fn type_too_large(range: TextRange) -> Diagnostic {

@@ -14,6 +14,7 @@ mod runner;
 pub mod scene;
 mod simulation;
 mod stack;
+pub mod words;
 
 pub use budget::{Budget, Interrupt, MAX_CALL_DEPTH};
 pub use fault::{Fault, Site, SourceText, Stop};

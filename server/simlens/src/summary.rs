@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use simlens_sim::words::counted;
 use simlens_sim::{Interrupt, Outcome, StepUnit, Stop};
 
 /// As in `ran 100 rounds with seed 1 in 0.25 s: the step limit was reached`, then the remarks,
@@ -28,13 +29,4 @@ pub fn summary(
         text = text + "\n" + remark;
     }
     text
-}
-
-/// `1 round`, `2 rounds`, `2 queries`.
-pub fn counted(count: u64, noun: &str) -> String {
-    match noun.strip_suffix("ry") {
-        _ if count == 1 => format!("1 {noun}"),
-        Some(stem) => format!("{count} {stem}ries"),
-        None => format!("{count} {noun}s"),
-    }
 }

@@ -19,6 +19,7 @@ mod statistics;
 
 use simlens_base::CompileOptions;
 use simlens_sim::Budget;
+use simlens_sim::words::counted;
 
 pub use self::arguments::Arguments;
 use self::experiment::Experiment;
@@ -29,7 +30,6 @@ use self::runner::Runner;
 use crate::failure::Failure;
 use crate::model::Model;
 use crate::report::{error, tell};
-use crate::summary::counted;
 use crate::{browser, limits};
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {

@@ -1,4 +1,5 @@
 use simlens_base::{Code, Diagnostic, Severity, TextRange};
+use simlens_sim::words::counted;
 
 pub const ALL: &[&Code] = &[
     &SYNTAX,
@@ -95,12 +96,7 @@ pub const UNCHANGING_CONDITION: Code = Code {
 pub fn argument_count(function: &str, range: TextRange, wanted: usize, given: usize) -> Diagnostic {
     let message = format!(
         "`{function}` takes {}, but is given {given}",
-        count(wanted, "argument")
+        counted(wanted, "argument")
     );
     Diagnostic::new(&ARGUMENT_COUNT, range, message)
-}
-
-/// As in `1 object` and `2 objects`.
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -2,11 +2,11 @@
 
 use simlens_base::{Diagnostic, Fix, TextEdit};
 use simlens_sim::deeper;
+use simlens_sim::words::listed;
 
 use super::{Checker, codes, surround};
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Performative, Profile, Sort};
-use crate::words;
 
 impl<'a> Checker<'a> {
     /// `name` is the `:content` of `message`, and its `value` is in SL.
@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
             return;
         }
         let found = match sorts.len() {
-            1..=3 => words::join(
+            1..=3 => listed(
                 &sorts
                     .iter()
                     .map(|sort| sort.in_words().to_string())

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use simlens_base::{Fix, TextEdit, TextRange, nearest};
+use simlens_sim::words::listed;
 
 use super::{Checker, codes};
 use crate::message::{Message, identifier, written};
 use crate::syntax::token::fold;
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Parameter, Party, Protocol, State};
-use crate::words;
 
 /// A stray `:in-reply-to` is compared with this many of the latest `:reply-with` values.
 const RECENT_REQUESTS: usize = 20;
@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
         let rest = format!(
             "cannot open a conversation in {}, which begins with {}",
             protocol.name,
-            words::join(&acts, "or")
+            listed(&acts, "or")
         );
         let warning = self.about(&codes::PARTIAL_CONVERSATION, first.head, &rest);
         self.report(

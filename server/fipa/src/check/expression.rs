@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextRange};
 use simlens_sim::deeper;
+use simlens_sim::words::counted;
 
 use super::profile::Prefix;
 use super::variables::Variables;
@@ -10,7 +11,6 @@ use super::{Checker, Meaning, codes, surround};
 use crate::syntax::token::fold;
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Operator, Parameter, Performative, Place, Profile};
-use crate::words;
 
 /// Longer chains of `and` or `or` are nested as a balanced tree, to stay within the limit.
 const LONGEST_CHAIN: usize = 64;
@@ -200,7 +200,7 @@ impl<'a> Checker<'a> {
         };
         let rest = format!(
             "takes {least}{}, but has {}",
-            words::count(*arity.end(), "operand"),
+            counted(*arity.end(), "operand"),
             operands.len()
         );
         let mut error = self

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use simlens_base::nearest;
+use simlens_sim::words::counted;
 
 use super::{Checker, Meaning, codes};
 use crate::syntax::Expr;
 use crate::syntax::token::{fold, is_keyword, is_word};
 use crate::vocabulary::Sort;
-use crate::words;
 
 /// Looking for near names among all predicates is done for this many unknown ones.
 const MAX_SUGGESTIONS: usize = 100;
@@ -61,7 +61,7 @@ impl<'a> Checker<'a> {
         if now != before {
             let rest = format!(
                 "has {} here, but {before} at its first use",
-                words::count(now, "argument")
+                counted(now, "argument")
             );
             let warning = self.about(&codes::INCONSISTENT_ARITY, &atom.items[0], &rest);
             self.report(self.with_related(warning, first.items[0].range, "first used here"));

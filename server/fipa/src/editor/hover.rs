@@ -2,14 +2,14 @@
 
 use simlens_base::text::{Text, Unit};
 use simlens_base::{Db, Hover, SourceFile, TextRange, TextSize};
+use simlens_sim::words::{counted, shortened};
 
 use crate::check::{Giving, Meaning, Meanings, Mention, meanings};
 use crate::message::{Message, identifier};
 use crate::syntax::date::Date;
-use crate::syntax::token::{fold, shortened};
+use crate::syntax::token::fold;
 use crate::syntax::{Document, Expr, document};
 use crate::vocabulary::{Operator, Parameter, Performative, Profile, Protocol};
-use crate::words;
 
 /// The longest list in a hover.
 const MAX_LISTED: usize = 10;
@@ -148,8 +148,8 @@ impl Describer<'_> {
             "predicate"
         };
         let (facts, rules) = (
-            words::count(count(Giving::Fact), "fact"),
-            words::count(count(Giving::Rule), "rule"),
+            counted(count(Giving::Fact), "fact"),
+            counted(count(Giving::Rule), "rule"),
         );
         format!("A {kind}, given by {facts} and {rules}.")
     }
@@ -202,7 +202,7 @@ impl Describer<'_> {
             .map(|form| format!("line {}: `{}`", self.line(form), Message(form).summary()));
         format!(
             "{what}, in {}:\n{}",
-            words::count(found.len(), "message"),
+            counted(found.len(), "message"),
             list(lines.collect())
         )
     }

@@ -1,11 +1,12 @@
 //! The operands that the list around the cursor takes.
 
 use simlens_base::{Db, Signature, SourceFile, TextSize};
+use simlens_sim::words::shortened;
 
 use super::hover::{operator_documentation, performative_documentation};
 use super::surroundings::{Level, Role, Surroundings};
 use crate::check::{Meaning, meanings};
-use crate::syntax::token::{fold, shortened};
+use crate::syntax::token::fold;
 use crate::syntax::{Document, document};
 use crate::vocabulary::Place;
 

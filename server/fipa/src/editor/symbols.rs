@@ -8,10 +8,11 @@ use simlens_base::text::is_blank;
 use simlens_base::{
     Access, Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange, Token,
 };
+use simlens_sim::words::shortened;
 
 use crate::check::{Meaning, Mention, meanings};
 use crate::message::Message;
-use crate::syntax::token::{fold, shortened};
+use crate::syntax::token::fold;
 use crate::syntax::{Dialect, Document, Expr, Kind, document};
 use crate::vocabulary::Operator;
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use simlens_base::site;
+use simlens_sim::words::shortened;
 use simlens_sim::{Annotation, Budget, Host, Progress, RunSettings, Simulation, Site, Stop};
 
 use super::failure::Failure;
@@ -11,7 +12,6 @@ use super::reasoner::Limits;
 use super::term::{Term, Terms};
 use super::{Queries, print_answer};
 use crate::syntax::Document;
-use crate::syntax::token::shortened;
 use crate::vocabulary::{Place, Sort};
 
 /// The length of an answer beside its query in the editor.

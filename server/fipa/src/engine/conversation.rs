@@ -10,12 +10,12 @@ use std::sync::Arc;
 
 use simlens_base::site;
 use simlens_sim::debug::Probe;
+use simlens_sim::words::shortened;
 use simlens_sim::{Annotation, Host, Progress, RunSettings, Simulation, Site, Stop};
 
 use super::reasoner::{Answer, Truth};
 use super::term::Term;
 use crate::message::{Message, identifier};
-use crate::syntax::token::shortened;
 use crate::syntax::{Document, Expr};
 use crate::vocabulary::{Operator, Place, Sort};
 use agents::{AgentId, Agents};

@@ -1,5 +1,7 @@
 //! Dates and durations.
 
+use simlens_sim::words::{counted, listed};
+
 const UNITS: [&str; 7] = [
     "year",
     "month",
@@ -79,18 +81,16 @@ impl Date {
     }
 
     fn length_in_words(&self) -> String {
-        let counted = self
+        let present = self
             .fields
             .iter()
             .zip(UNITS)
             .filter(|(count, _)| **count > 0);
-        let parts: Vec<_> = counted
-            .map(|(count, unit)| crate::words::count(*count as usize, unit))
-            .collect();
+        let parts: Vec<_> = present.map(|(count, unit)| counted(count, unit)).collect();
         if parts.is_empty() {
             "0 seconds".into()
         } else {
-            crate::words::join(&parts, "and")
+            listed(&parts, "and")
         }
     }
 

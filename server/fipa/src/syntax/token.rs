@@ -168,12 +168,3 @@ pub(crate) fn function(name: &str) -> Cow<'_, str> {
         predicate(name)
     }
 }
-
-/// The first line of a text, cut to a length that suits a message.
-pub(crate) fn shortened(text: &str, characters: usize) -> Cow<'_, str> {
-    let mut kept = text.char_indices().enumerate();
-    match kept.find(|(count, (_, next))| *count == characters || matches!(next, '\n' | '\r')) {
-        Some((_, (end, _))) => format!("{}…", &text[..end]).into(),
-        None => text.into(),
-    }
-}

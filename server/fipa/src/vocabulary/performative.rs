@@ -1,5 +1,7 @@
 //! The communicative acts, and the contents that they take.
 
+use simlens_sim::words::listed;
+
 use crate::syntax::{Expr, Kind};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -221,7 +223,7 @@ impl Performative {
             true => sort.in_words().to_string(),
             false => format!("{} (the {role})", sort.in_words()),
         };
-        crate::words::join(&self.content.iter().map(part).collect::<Vec<_>>(), "and")
+        listed(&self.content.iter().map(part).collect::<Vec<_>>(), "and")
     }
 }
 

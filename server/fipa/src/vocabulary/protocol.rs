@@ -1,5 +1,7 @@
 //! The interaction protocols, as the moves between an initiator and one participant.
 
+use simlens_sim::words::listed;
+
 use Party::{Initiator, Participant};
 use Stage::{Active, Agreed, End, Offered, Start};
 
@@ -138,7 +140,7 @@ impl Protocol {
         let of_party = |(party, name): (Party, &str)| {
             let moves = self.moves_from(state).filter(|(by, ..)| *by == party);
             let acts: Vec<_> = moves.map(|(_, act, _)| format!("`{act}`")).collect();
-            format!("`{name}` may send {}", crate::words::join(&acts, "or"))
+            format!("`{name}` may send {}", listed(&acts, "or"))
         };
         [(Participant, participant), (Initiator, initiator)]
             .map(of_party)

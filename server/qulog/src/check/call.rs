@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
+use simlens_sim::words::counted;
 
 use super::expression::Fit;
 use super::pattern::Moding;
@@ -457,7 +458,7 @@ impl<'a> Checker<'a> {
 
     fn count_error(&self, target: &Target<'_>, given: usize, range: TextRange) -> Diagnostic {
         let signature = &target.signatures[0];
-        let most = crate::count(signature.parameters.len(), "argument");
+        let most = counted(signature.parameters.len(), "argument");
         let wanted = if signature.required() < signature.parameters.len() {
             format!("{} to {most}", signature.required())
         } else {

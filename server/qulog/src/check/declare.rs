@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, FileRange, TextRange};
+use simlens_sim::words::counted;
 
 use super::environment::Written;
 use super::{Code, Definition, DefinitionId, Environment, Meaning, Shape, Sort, Type, Unit};
@@ -207,7 +208,7 @@ impl<'a> Declaring<'a> {
         let message = format!(
             "`{}` is already declared with {}",
             name.text,
-            crate::count(arity, "argument")
+            counted(arity, "argument")
         );
         self.environment.doubtful.insert(name.text.clone());
         self.report(

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, TextRange, nearest};
+use simlens_sim::words::counted;
 
 use super::declare::{Declaring, Source};
 use super::types::{APPLIED_TYPES, NAMED_TYPES};
@@ -97,7 +98,7 @@ impl<'a> Resolver<'a> {
         }
         let message = format!(
             "the type `{text}` takes {}, but has {given}",
-            crate::count(wanted, "argument")
+            counted(wanted, "argument")
         );
         self.diagnostics
             .push(Diagnostic::new(&codes::ARGUMENT_COUNT, name.range, message));

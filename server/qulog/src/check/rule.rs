@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
+use simlens_sim::words::counted;
 
 use super::expression::Fit;
 use super::flow::Binding;
@@ -152,7 +153,7 @@ impl Checker<'_> {
                 (sort, signature) = (next_sort, next);
             }
             if list.len() != signature.parameters.len() {
-                let wanted = crate::count(signature.parameters.len(), "argument");
+                let wanted = counted(signature.parameters.len(), "argument");
                 return error(
                     &codes::ARGUMENT_COUNT,
                     format!("`{name}` takes {wanted}, but this head has {}", list.len()),
@@ -173,7 +174,7 @@ impl Checker<'_> {
                 &codes::ARGUMENT_COUNT,
                 format!(
                     "the first rule of `{name}` has {}, and so must this",
-                    crate::count(lists, "argument list")
+                    counted(lists, "argument list")
                 ),
             );
         }

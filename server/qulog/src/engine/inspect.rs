@@ -5,6 +5,7 @@ mod evaluate;
 use std::sync::Arc;
 
 use simlens_sim::debug::{self, Evaluation, Frame, FrameId, Handle, Inspect, Variable};
+use simlens_sim::words::counted;
 use simlens_sim::{Budget, Simulation};
 
 use super::instruction::Address;
@@ -218,7 +219,7 @@ impl<'a> Inspector<'a> {
         let summary = format!(
             "{}; {}",
             thread.state.describe(),
-            crate::count(thread.mailbox.len(), "message")
+            counted(thread.mailbox.len(), "message")
         );
         self.group(name, summary, Node::Mailbox(id), thread.mailbox.len())
     }
@@ -354,7 +355,7 @@ impl Inspect for Inspector<'_> {
                 .map(|(at, agent)| {
                     self.group(
                         machine.spell(agent.name),
-                        crate::count(agent.threads.len(), "thread"),
+                        counted(agent.threads.len(), "thread"),
                         Node::Agent(at),
                         2,
                     )

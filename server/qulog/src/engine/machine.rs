@@ -6,6 +6,7 @@ use std::sync::Arc;
 use regex_automata::meta::Regex;
 use rustc_hash::FxHashMap;
 use simlens_sim::debug::Probe;
+use simlens_sim::words::counted;
 use simlens_sim::{
     Annotation, Budget, Fault, Host, Progress, Random, RunSettings, Simulation, Site, SourceText,
     Stop,
@@ -408,7 +409,7 @@ impl Simulation for Machine {
         let dropped = (left > 0).then(|| {
             format!(
                 "{} still waited or slept at the end",
-                crate::count(left, "thread")
+                counted(left, "thread")
             )
         });
         let time = self.brief(Value::float(seconds(self.schedule.now)));

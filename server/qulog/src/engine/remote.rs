@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use simlens_sim::Host;
+use simlens_sim::words::counted;
 
 use super::instruction::Request;
 use super::machine::{Machine, Outcome, Trap};
@@ -184,12 +185,7 @@ pub fn reply(call: &mut Call<'_>) -> Answer {
     }
     let list = heap.list(&answers);
     let saved = heap.save(list)?;
-    hand_over(
-        call,
-        client,
-        Ok(saved),
-        crate::count(answers.len(), "answer"),
-    )
+    hand_over(call, client, Ok(saved), counted(answers.len(), "answer"))
 }
 
 /// Takes the ID, the client, and the exception to raise there.

@@ -3,6 +3,7 @@
 use simlens_base::syntax::{MAX_NESTING, nesting_error, range, stray_character};
 use simlens_base::text::is_invisible;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
+use simlens_sim::words::listed;
 
 use super::lexer::{Kind, Token, tokens};
 use super::{parser, repair};
@@ -219,11 +220,10 @@ fn expected(before: &str) -> String {
     if parser().accept(before).is_some() && before.trim() != "??" {
         wanted.push("the end of the item".into());
     }
-    match wanted.split_last() {
-        None => "something else".into(),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+    if wanted.is_empty() {
+        return "something else".into();
     }
+    listed(wanted, "or")
 }
 
 fn fits(before: &str, sample: &str) -> bool {

@@ -93,9 +93,9 @@ fn sort_of(node: Node<'_>, classify: Classify<'_>) -> Sort {
         "parenthesized" => sort_of(node.field("body"), classify),
         "braces"
             if node
-                .parts()
+                .named()
                 .all(|part| sort_of(part, classify) == Sort::Action)
-                && node.parts().count() < 2 =>
+                && node.named().count() < 2 =>
         {
             Sort::Action
         }
@@ -254,7 +254,7 @@ impl<'text> Lowering<'text> {
         field: &str,
         lower: impl FnOnce(&mut Self) -> Lowered<T>,
     ) -> Lowered<T> {
-        let hidden = self.quantify(node.optional(field).into_iter().flat_map(Node::parts));
+        let hidden = self.quantify(node.optional(field).into_iter().flat_map(Node::named));
         let lowered = lower(self);
         self.release(hidden);
         lowered
@@ -271,7 +271,7 @@ impl<'text> Lowering<'text> {
         let lists = calls
             .iter()
             .rev()
-            .map(|call| self.expressions(call.field("arguments").parts()));
+            .map(|call| self.expressions(call.field("arguments").named()));
         let lists = lists.collect::<Lowered<_>>()?;
         let guard = self.optional_condition(node, "guard")?;
         let body = match node.kind() {
@@ -279,7 +279,7 @@ impl<'text> Lowering<'text> {
             "function_rule" => Body::Function(self.expression(node.field("body"))?),
             "action_rule" => Body::Action(self.action(node.field("body"))?),
             _ => Body::Procedure(
-                node.parts()
+                node.named()
                     .skip(1)
                     .map(|reaction| self.reaction(reaction))
                     .collect::<Lowered<_>>()?,

@@ -6,7 +6,7 @@ use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
 use super::ast::{Item, ItemKind, Name, Scope};
 use super::lexer::{Kind, tokens};
-use super::tree::Tree;
+use super::tree::flatten;
 use super::{Module, RESERVED, errors, literal, parser, repair};
 use crate::codes::SYNTAX;
 
@@ -44,11 +44,11 @@ pub fn read_items(module: &mut Module, text: &str, root: Option<tree_sitter::Nod
     while let Some(&piece) = pieces.get(next) {
         let alone = (!sound.contains_key(&piece)).then(|| parser.accept(&text[piece]));
         let tree = match &alone {
-            None => Some(Tree::new(text, sound[&piece], 0)),
+            None => Some(flatten(text, sound[&piece], 0)),
             Some(tree) => tree
                 .as_ref()
                 .and_then(only_item)
-                .map(|item| Tree::new(text, item, shift(piece))),
+                .map(|item| flatten(text, item, shift(piece))),
         };
         let continued = pieces
             .get(next + 1)

@@ -1,6 +1,7 @@
 //! Checks rules, systems and targets.
 
 use simlens_base::{Access, Diagnostic, TextRange};
+use simlens_sim::words::counted;
 
 use super::Checker;
 use super::names::Context;
@@ -12,7 +13,6 @@ use crate::model::{
 };
 use crate::syntax::ast::{self, Expression, Horizon, Name, Owner, Path};
 use crate::syntax::tokens::single_spaced;
-use crate::words::counted;
 
 impl Checker<'_> {
     pub(super) fn check_rules(&mut self, module: ModuleId) {

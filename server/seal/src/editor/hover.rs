@@ -2,13 +2,14 @@
 
 use indexmap::IndexSet;
 use simlens_base::{Hover, TextRange, TextSize};
+use simlens_sim::words::{counted, listed};
 
 use crate::check::{Analysis, Referent};
 use crate::engine::setup::modules_of;
 use crate::engine::state::System;
 use crate::model::{ActionId, Group, Model, TargetKind, exact};
 use crate::syntax::tokens::{quoted, single_spaced};
-use crate::words::{counted, listed, probability};
+use crate::words::probability;
 
 /// So many sets of instances are looked at, and so many are named.
 const MOST_TEAMS: u64 = 1000;

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 use simlens_base::{
     Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange, TextSize, parse,
 };
+use simlens_sim::words::counted;
 
 use crate::check::{Analysis, Referent, analyse};
 use crate::model::{Model, Module, ModuleId, Variable};
 use crate::syntax::tokens::{TokenKind, single_spaced, tokens_and_comments};
-use crate::words::counted;
 
 /// A hover shows at most this much of a module or a value.
 const MOST_VARIABLES: usize = 20;

@@ -4,6 +4,7 @@
 
 use simlens_base::syntax::Parser;
 use simlens_base::{Diagnostic, Fix, TextEdit, nearest};
+use simlens_sim::words::listed;
 
 use super::recover::Frame;
 use super::tokens::{RESERVED, Token, TokenKind, quoted};
@@ -316,5 +317,5 @@ fn list(expected: &[&str]) -> String {
         "add" => vec!["`add`".into(), "`remove`".into()],
         _ => vec![format!("`{text}`")],
     };
-    crate::words::listed(expected.iter().flat_map(words), "or")
+    listed(expected.iter().flat_map(words), "or")
 }

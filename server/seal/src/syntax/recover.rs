@@ -11,7 +11,7 @@ use super::habits::split_word;
 use super::lower::Lowering;
 use super::pieces::{ARROWS, Pieces};
 use super::tokens::{Token, TokenKind, runs, visible_tokens};
-use super::tree::FlatTree;
+use super::tree::{FlatTree, flatten_piece};
 use crate::codes;
 
 const SECTIONS: [&str; 6] = [
@@ -61,7 +61,7 @@ impl Frame {
         added: &str,
     ) -> Option<FlatTree<'a>> {
         let tree = parser.accept(&[self.before, &text[piece], added, self.after].concat())?;
-        Some(FlatTree::of_piece(&tree, text, self.before.len(), piece))
+        Some(flatten_piece(&tree, text, self.before.len(), piece))
     }
 }
 

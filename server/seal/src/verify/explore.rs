@@ -5,6 +5,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use simlens_sim::words::counted;
 use simlens_sim::{Fault, Host, Stop};
 
 use super::expansion::{Chunk, Expansion};
@@ -16,7 +17,6 @@ use super::slices::{Interner, Slices};
 use super::threads::{Threads, lock};
 use crate::engine::setup::Setup;
 use crate::model::Target;
-use crate::words::counted;
 
 /// A chunk is meant to have about this many transitions.
 const CHUNK_TRANSITIONS: u64 = 1 << 15;

@@ -8,13 +8,13 @@
 use std::sync::Arc;
 
 use simlens_sim::Stop;
+use simlens_sim::words::counted;
 
 use super::packing::Codec;
 use super::slices::{Interner, Slices};
 use crate::engine::setup::Setup;
 use crate::engine::state::State;
 use crate::engine::with_note;
-use crate::words::counted;
 
 pub struct Graph<'a> {
     pub setup: &'a Setup,

@@ -1,12 +1,13 @@
 //! The result of verifying, for people and for programs.
 
 use serde::Serialize;
+use simlens_sim::words::counted;
 use simlens_sim::{Stop, Verification};
 
 use super::graph::Graph;
 use super::{Extremes, path};
 use crate::model::Target;
-use crate::words::{counted, probability};
+use crate::words::probability;
 
 #[derive(Serialize)]
 pub struct Report {

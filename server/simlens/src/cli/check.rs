@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use serde::Serialize;
 use simlens_base::text::{Unit, apply_edits, line_end};
 use simlens_base::{Diagnostic, Language, Severity, SourceFile, TextEdit};
+use simlens_sim::words::counted;
 
 use super::arguments::{self, Format};
 use crate::failure::Failure;
-use crate::summary::counted;
 use crate::workspace::Workspace;
 use crate::{disk, report};
 

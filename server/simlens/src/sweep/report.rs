@@ -6,13 +6,13 @@ mod plots;
 mod scale;
 
 use simlens_sim::StepUnit;
+use simlens_sim::words::counted;
 
 use self::grid::Grid;
 use self::markup::{element, escape, figure, table};
 use super::experiment::Experiment;
 use super::results::Survey;
 use super::statistics::Sample;
-use crate::summary::counted;
 
 /// No more values than this are plotted. The tables have them all.
 const MOST_MEASURES: usize = 100;

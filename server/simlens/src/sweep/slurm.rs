@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use sha2::{Digest, Sha256};
 use simlens_sim::Budget;
+use simlens_sim::words::counted;
 
 pub use self::cluster::Cluster;
 use self::task::Submission;
@@ -23,7 +24,6 @@ use super::progress::Progress;
 use crate::failure::Failure;
 use crate::model::Model;
 use crate::report::{error, tell};
-use crate::summary::counted;
 
 /// Within the experiment's folder: the submissions and the tasks' output.
 const FOLDER: &str = "slurm";

@@ -3,6 +3,7 @@
 use simlens_base::site;
 use simlens_sim::Budget;
 use simlens_sim::debug::{self, Evaluation, FrameId, Handle, Inspect, Variable};
+use simlens_sim::words::counted;
 
 use super::code::Code;
 use super::evaluate::evaluate;
@@ -12,7 +13,6 @@ use super::operators::Datum;
 use super::print;
 use super::value::Packed;
 use crate::arena::Id;
-use crate::codes::count;
 use crate::syntax::ast::{self, Ast};
 
 /// The most characters of a string, and the most attributes of an object, in a summary.
@@ -68,7 +68,7 @@ pub fn summary(ast: &Ast, heap: &Heap, datum: &Datum) -> String {
             Some((cut, _)) => format!("\"{}…\"", &text[..cut]),
             None => format!("\"{text}\""),
         },
-        Datum::List(list) => count(heap.lists[*list].objects.len(), "object"),
+        Datum::List(list) => counted(heap.lists[*list].objects.len(), "object"),
         Datum::Object(object) => {
             let object = &heap.objects[*object];
             let shown =

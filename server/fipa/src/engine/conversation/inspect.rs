@@ -2,6 +2,7 @@
 
 use simlens_base::text::is_blank;
 use simlens_sim::debug::{Evaluation, Frame, FrameId, Handle, Inspect, Variable};
+use simlens_sim::words::{counted, shortened};
 use simlens_sim::{Budget, Stop};
 
 use super::Conversation;
@@ -10,9 +11,7 @@ use crate::engine::reasoner::{Answer, Limits};
 use crate::engine::term::Terms;
 use crate::message::Message;
 use crate::syntax::Reader;
-use crate::syntax::token::shortened;
 use crate::vocabulary::Place;
-use crate::words;
 
 const PARAMETERS: Handle = 1;
 const AGENTS: Handle = 2;
@@ -44,7 +43,7 @@ impl<'a> View<'a> {
         );
         let variable = Variable {
             watch_key: Some(name.into()),
-            ..Variable::new(name, words::count(count, "belief"))
+            ..Variable::new(name, counted(count, "belief"))
         };
         if count == 0 {
             variable

@@ -1,9 +1,10 @@
 //! Terms and expressions as text, on one line.
 
 use simlens_sim::deeper;
+use simlens_sim::words::shortened;
 
 use super::{Head, Space, Term, Terms};
-use crate::syntax::token::{self, constant, shortened};
+use crate::syntax::token::{self, constant};
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Operator, Place};
 

@@ -24,7 +24,7 @@ pub(super) const FORMS: &[&str] = &[
 ];
 
 fn of_kind<'tree>(node: Node<'tree>, kind: &'static str) -> impl Iterator<Item = Node<'tree>> {
-    node.parts().filter(move |part| part.kind() == kind)
+    node.named().filter(move |part| part.kind() == kind)
 }
 
 impl<'text> Lowering<'text> {
@@ -33,11 +33,11 @@ impl<'text> Lowering<'text> {
         let kind = match node.kind() {
             "call" => ActionKind::Call(self.call(node)?),
             "parenthesized" => self.action(node.field("body"))?.kind,
-            "braces" if node.parts().nth(1).is_some() => {
+            "braces" if node.named().nth(1).is_some() => {
                 return refuse(node, "expected `;` between actions, found `,`");
             }
             "braces" | "sequence" => ActionKind::Sequence(
-                node.parts()
+                node.named()
                     .map(|part| self.action(part))
                     .collect::<Lowered<_>>()?,
             ),
@@ -178,7 +178,7 @@ impl<'text> Lowering<'text> {
             reaction.hold = self.optional_condition(hold, "guard")?;
             reaction.times = self.expressions(hold.optional("time").into_iter())?;
         }
-        for response in node.optional("response").into_iter().flat_map(Node::parts) {
+        for response in node.optional("response").into_iter().flat_map(Node::named) {
             self.response(response, &mut reaction)?;
         }
         reaction.action = node
@@ -196,7 +196,7 @@ impl<'text> Lowering<'text> {
                 reaction.steps[step].push(self.expression(node)?);
             }
             "tuple" | "list" | "parenthesized" => node
-                .parts()
+                .named()
                 .try_for_each(|part| self.response(part, reaction))?,
             "binary_expression" => self.timed_response(node, reaction)?,
             _ => return misplaced(node, "a procedure call or a robot action"),

@@ -77,7 +77,7 @@ impl<'text> Lowering<'text> {
         listed: &[VariableId],
     ) -> Lowered<Condition> {
         match node.kind() {
-            "conjunction" => self.conjunction(&node.parts().collect::<Vec<_>>(), listed),
+            "conjunction" => self.conjunction(&node.named().collect::<Vec<_>>(), listed),
             "exists" => self.conjunction(&[node], listed),
             _ => self.condition(node),
         }
@@ -99,7 +99,7 @@ impl<'text> Lowering<'text> {
                     .is_some_and(|id| listed.contains(id))
             };
             let (shown, local): (Vec<_>, Vec<_>) =
-                exists.field("variables").parts().partition(is_listed);
+                exists.field("variables").named().partition(is_listed);
             shown.into_iter().for_each(|name| _ = self.variable(name));
             let hidden = self.quantify(local.into_iter());
             let covered = [&[exists.field("body")], rest].concat();
@@ -122,7 +122,7 @@ impl<'text> Lowering<'text> {
     }
 
     fn call_condition(&mut self, node: Node<'text>) -> Lowered<ConditionKind> {
-        let (callee, mut arguments) = (node.field("callee"), node.field("arguments").parts());
+        let (callee, mut arguments) = (node.field("callee"), node.field("arguments").named());
         Ok(match (callee.text(), arguments.next(), arguments.next()) {
             (word @ ("true" | "false"), None, _) => ConditionKind::Truth(word == "true"),
             _ => ConditionKind::Call(self.call(node)?),
@@ -158,7 +158,7 @@ impl<'text> Lowering<'text> {
         }
         let whole = self.expression(node.field("left"))?;
         let parts = node
-            .parts()
+            .named()
             .skip(1)
             .map(|part| self.part(part))
             .collect::<Lowered<_>>()?;
@@ -210,10 +210,10 @@ impl<'text> Lowering<'text> {
             .map(|count| self.expression(count))
             .transpose()?;
         let mut shown = Vec::new();
-        for part in node.parts().filter(|part| part.field_name().is_empty()) {
+        for part in node.named().filter(|part| part.field_name().is_empty()) {
             let bracketed = matches!(part.kind(), "tuple" | "parenthesized");
             for name in if bracketed {
-                part.parts().collect()
+                part.named().collect()
             } else {
                 vec![part]
             } {

@@ -28,7 +28,7 @@ pub(super) fn directive(node: Node<'_>) -> Lowered<ItemKind> {
         _ => misplaced(node, "the name of a file"),
     };
     Ok(ItemKind::Include {
-        files: list.parts().map(file).collect::<Lowered<_>>()?,
+        files: list.named().map(file).collect::<Lowered<_>>()?,
         prolog,
     })
 }
@@ -45,7 +45,7 @@ fn documentation(node: Node<'_>) -> Option<Word> {
 impl<'text> Lowering<'text> {
     pub(super) fn type_definition(&mut self, node: Node<'text>) -> Lowered<TypeDefinition> {
         let parameter = |node: Node<'_>| match node.field("type") {
-            variable if variable.kind() == "variable" && node.parts().count() == 1 => {
+            variable if variable.kind() == "variable" && node.named().count() == 1 => {
                 name(variable)
             }
             _ => refuse(node, "expected a variable, as the parameter of a type"),
@@ -53,7 +53,7 @@ impl<'text> Lowering<'text> {
         let parameters = node
             .optional("parameters")
             .into_iter()
-            .flat_map(Node::parts)
+            .flat_map(Node::named)
             .map(parameter);
         let body = node.field("body");
         Ok(TypeDefinition {
@@ -85,18 +85,18 @@ impl<'text> Lowering<'text> {
             "string" => "a string",
             _ => "a number",
         };
-        let first = node.parts().next().map_or("", sort);
-        if let Some(odd) = node.parts().find(|member| sort(*member) != first) {
+        let first = node.named().next().map_or("", sort);
+        if let Some(odd) = node.named().find(|member| sort(*member) != first) {
             return misplaced(odd, &format!("{first}, like the first member"));
         }
         if first == "a constructor" {
-            let constructors = node.parts().map(|member| self.signature(member, false));
+            let constructors = node.named().map(|member| self.signature(member, false));
             return Ok(TypeBody::Constructors(
                 constructors.collect::<Lowered<_>>()?,
             ));
         }
         let constants = node
-            .parts()
+            .named()
             .map(|member| Ok((constant(member)?, member.range())));
         Ok(TypeBody::Constants(constants.collect::<Lowered<_>>()?))
     }
@@ -104,7 +104,7 @@ impl<'text> Lowering<'text> {
     pub(super) fn declaration(&mut self, node: Node<'text>) -> Lowered<Declaration> {
         let keyword = name(node.field("kind"))?;
         let has_result = keyword.text.ends_with("fun");
-        let signatures = node.parts().filter(|part| part.kind() == "signature");
+        let signatures = node.named().filter(|part| part.kind() == "signature");
         let signatures = signatures
             .map(|part| self.signature(part, has_result))
             .collect::<Lowered<_>>()?;
@@ -147,7 +147,7 @@ impl<'text> Lowering<'text> {
         for node in owner
             .optional("parameters")
             .into_iter()
-            .flat_map(Node::parts)
+            .flat_map(Node::named)
         {
             let default = node
                 .optional("default")
@@ -220,7 +220,7 @@ impl<'text> Lowering<'text> {
     }
 
     fn type_expressions(&mut self, node: Node<'text>) -> Lowered<Vec<TypeExpr>> {
-        node.parts()
+        node.named()
             .map(|part| self.type_expression(part))
             .collect()
     }

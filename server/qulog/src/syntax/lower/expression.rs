@@ -5,7 +5,7 @@ use crate::syntax::ast::*;
 use crate::syntax::literal;
 
 pub(super) fn constant(node: Node<'_>) -> Lowered<Constant> {
-    let signed = node.parts().next();
+    let signed = node.named().next();
     let (number, negative) = (signed.unwrap_or(node), signed.is_some());
     let read = match number.kind() {
         "integer" => literal::integer(number.text(), negative).map(Constant::Integer),
@@ -33,10 +33,10 @@ impl<'text> Lowering<'text> {
             "integer" | "float" | "string" | "operator" => ExprKind::Constant(constant(node)?),
             "call" => ExprKind::Call(Box::new(self.call(node)?)),
             "list" => self.list(node)?,
-            "tuple" if node.parts().next().is_some() => {
-                ExprKind::Tuple(self.expressions(node.parts())?)
+            "tuple" if node.named().next().is_some() => {
+                ExprKind::Tuple(self.expressions(node.named())?)
             }
-            "braces" => ExprKind::Set(self.expressions(node.parts())?),
+            "braces" => ExprKind::Set(self.expressions(node.named())?),
             "parenthesized" => self.expression(node.field("body"))?.kind,
             "list_comprehension" | "set_comprehension" => self.comprehension(node)?,
             "unary_expression" => self.unary(node)?,
@@ -72,7 +72,7 @@ impl<'text> Lowering<'text> {
             "identifier" | "quoted_atom" => Callee::Name(self.mention(callee, Role::Call)?),
             _ => Callee::Value(self.nested(node, |this| this.expression(callee))?),
         };
-        let arguments = self.expressions(node.field("arguments").parts())?;
+        let arguments = self.expressions(node.field("arguments").named())?;
         Ok(Call {
             callee,
             arguments,
@@ -90,8 +90,8 @@ impl<'text> Lowering<'text> {
     }
 
     fn list(&mut self, node: Node<'text>) -> Lowered<ExprKind> {
-        let elements = self.expressions(node.parts().filter(|part| part.kind() != "tail"))?;
-        let tail = node.optional("tail").map(|tail| match tail.parts().next() {
+        let elements = self.expressions(node.named().filter(|part| part.kind() != "tail"))?;
+        let tail = node.optional("tail").map(|tail| match tail.named().next() {
             Some(rest) => self.expression(rest),
             None => {
                 let kind = ExprKind::Variable(self.new_variable("_", tail.range(), false));
@@ -163,7 +163,7 @@ impl<'text> Lowering<'text> {
     }
 
     fn concatenation(&mut self, node: Node<'text>) -> Lowered<ExprKind> {
-        let mut operands = self.expressions(node.parts())?;
+        let mut operands = self.expressions(node.named())?;
         let first = Box::new(operands.remove(0));
         let operators = node
             .children()

@@ -291,9 +291,10 @@ fn quoted(kinds: impl IntoIterator<Item = &'static str>) -> impl Iterator<Item =
 
 /// As in `a, b or c`.
 fn listed(items: impl Iterator<Item = String>) -> String {
-    match &items.collect::<Vec<_>>()[..] {
-        [] => "something else".into(),
-        [only] => only.clone(),
-        [others @ .., last] => format!("{} or {last}", others.join(", ")),
+    let list = simlens_sim::words::listed(items, "or");
+    if list.is_empty() {
+        "something else".into()
+    } else {
+        list
     }
 }

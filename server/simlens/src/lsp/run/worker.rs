@@ -10,6 +10,7 @@ use simlens_base::{
     CompileOptions, Database, Diagnostic, FilePath, Refusal, SourceFile, TextRange, lookup,
 };
 use simlens_ide::Excerpt;
+use simlens_sim::words::counted;
 use simlens_sim::{
     Budget, Fault, Interrupt, Outcome, Override, Program, RunSettings, Site, SourceText, Stop,
 };
@@ -21,7 +22,7 @@ use crate::lsp::cache;
 use crate::lsp::extensions::{Page, Status};
 use crate::lsp::handle::{Attempt, attempt};
 use crate::report::{self, Excerpts};
-use crate::summary::{counted, summary};
+use crate::summary::summary;
 use crate::view::Recorder;
 
 /// How long a run that was told to stop may take to do so.
