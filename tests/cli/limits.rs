@@ -265,6 +265,33 @@ fn growth_without_end_meets_the_memory_limit() {
 }
 
 #[test]
+fn a_test_of_a_deep_term_counts_its_stack() {
+    let model = "def u ::= tip() | bud(u)
+fun grown(int, u) -> u
+grown(0, T) -> T
+grown(N, T) -> grown(N - 1, bud(T))
+";
+    let ask = |levels: u32| {
+        let query = format!("--query=type(grown({levels}, tip()), u)");
+        confined("m.qlg", model, &["run", "--max-memory=32M", &query])
+    };
+    assert_eq!(ask(10_000).output(), "yes\n");
+    ask(100_000).expect(1).says("memory limit");
+}
+
+#[test]
+fn the_runs_of_a_sweep_share_the_address_space() {
+    let model = world(
+        "def mutable s = \"x\" end;",
+        "while true do s := s + s done",
+    );
+    let flags = ["sweep", "--out=out", "--seeds=6", "--jobs=6"];
+    confined("m.sem", &model, &flags)
+        .expect(1)
+        .says("6 of 6 runs failed");
+}
+
+#[test]
 fn an_endless_run_meets_the_time_limit() {
     let models = [
         ("m.sem", world("", "while true do [ ] done")),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use simlens_base::{Db, FilePath, Language, Link, SourceFile, files, lookup};
 
 use crate::syntax::ast::Header;
@@ -121,18 +121,22 @@ pub fn main_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
     let others = above.iter().filter(|file| includers.contains_key(file));
 
     // A candidate that includes an earlier one takes its place.
-    let (mut mains, mut covered) = (Vec::new(), IndexSet::new());
+    let mut mains: Vec<SourceFile> = Vec::new();
     for &candidate in tops.chain([&file]).chain(others) {
-        if !covered.contains(&candidate) {
-            let below = reachable(candidate, |file| {
-                included_files(db, file).iter().flatten().copied()
-            });
-            mains.retain(|main| !below.contains(main));
+        let covers = |main: &SourceFile| files_below(db, *main).contains(&candidate);
+        if !mains.iter().any(covers) {
+            mains.retain(|main| !files_below(db, candidate).contains(main));
             mains.push(candidate);
-            covered.extend(below);
         }
     }
     mains
+}
+
+/// A file, and all that it includes, directly or not.
+#[salsa::tracked]
+fn files_below(db: &dyn Db, file: SourceFile) -> FxHashSet<SourceFile> {
+    let included = |file| included_files(db, file).iter().flatten().copied();
+    reachable(file, included).into_iter().collect()
 }
 
 /// The model in which the editor shows a file.

@@ -68,6 +68,18 @@ pub fn serve_tree_sitter() {
     }
 }
 
+/// More stack does not come from the allocator, and a lack of it is a panic. A server outlives that,
+/// so this is for the other commands.
+pub fn exit_for_lack_of_stack() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if (panic.payload_as_str()).is_some_and(|text| text.contains("allocate stack")) {
+            exit_if_limited();
+        }
+        usual(panic);
+    }));
+}
+
 #[inline]
 fn checked<T>(block: *mut T) -> *mut T {
     if block.is_null() {

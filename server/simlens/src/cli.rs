@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::Failure;
-use crate::{dap, lsp, sweep};
+use crate::{allocator, dap, lsp, sweep};
 
 /// Checks, runs and verifies agent models in SEM, SEAL, TBSL, FIPA SL with ACL, and QuLog, and
 /// serves them to editors.
@@ -66,7 +66,11 @@ enum Command {
 }
 
 pub fn run() -> ExitCode {
-    let result = match Cli::parse().command {
+    let command = Cli::parse().command;
+    if !matches!(command, Command::Lsp { .. } | Command::Dap) {
+        allocator::exit_for_lack_of_stack();
+    }
+    let result = match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),

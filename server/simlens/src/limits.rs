@@ -38,6 +38,12 @@ pub fn budget(bytes: Option<usize>) -> Budget {
     Budget::new(bytes.unwrap_or(Budget::DEFAULT_MEMORY).min(available))
 }
 
+/// How many runs with this budget fit side by side in what `ulimit -v` allows.
+pub fn most_runs(budget: &Budget) -> usize {
+    let each = STACK_BYTES + budget.max_memory / 2 * 3;
+    free_address_space().map_or(usize::MAX, |space| (space / each).max(1))
+}
+
 /// A database for all languages. Under `ulimit -v`, it refuses a file that it has no room for.
 pub fn database() -> Database {
     let mut db = Database::new(simlens_ide::languages());

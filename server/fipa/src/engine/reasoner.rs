@@ -15,6 +15,7 @@ mod relation;
 mod rows;
 mod rule;
 mod search;
+mod triggers;
 mod truth;
 mod written;
 

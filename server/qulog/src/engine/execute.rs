@@ -232,7 +232,7 @@ impl Machine {
             }
             MachineOp::NextFact(goal) => return Ok(self.next_fact(*goal, instruction).into()),
             MachineOp::HasType { value, ty } => {
-                return Ok(self.has_type(self.core.get(value), ty, Mode::In).into());
+                return Ok(self.has_type(self.core.get(value), ty)?.into());
             }
             MachineOp::Members { to, sought, ty } => {
                 let members = self.members(ty, self.core.get(sought))?;

@@ -1,39 +1,55 @@
 //! Types while a program runs: `type` tests a value, and `isa` lists a finite type.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashSet;
 use simlens_sim::deeper;
 
-use super::machine::{Machine, Outcome};
+use super::machine::{Machine, Outcome, Trap};
 use super::value::{Atom, Atoms, CELL_BYTES, Value};
 use crate::check::{Shape, Type};
 use crate::syntax::ast::{Constant, Mode};
 
-impl Machine {
+/// About the stack that a test takes for each level of a value.
+const LEVEL_BYTES: usize = 1024;
+
+/// One test of a value against a type.
+struct Test<'a> {
+    machine: &'a Machine,
+    levels_left: Cell<usize>,
+    is_too_deep: Cell<bool>,
+}
+
+impl Test<'_> {
     /// Under the mode `??`, an unbound variable has every type.
-    pub fn has_type(&self, value: Value, ty: &Type, mode: Mode) -> bool {
+    fn has_type(&self, value: Value, ty: &Type, mode: Mode) -> bool {
         let mode = if let Type::Moded(inner, _) = ty {
             mode.max(*inner)
         } else {
             mode
         };
-        let value = self.core.heap.resolve(value);
+        let value = self.machine.core.heap.resolve(value);
         if value.is_unbound() {
             return mode == Mode::Any;
         }
         // Alternatives need backtracking, so this follows the depth of the value.
-        deeper(|| {
-            self.budget.poll().is_ok()
-                && self
-                    .image
-                    .environment
-                    .members(ty)
-                    .iter()
-                    .any(|member| self.is_member(value, member, mode))
-        })
+        let Some(levels_left) = self.levels_left.get().checked_sub(1) else {
+            self.is_too_deep.set(true);
+            return false;
+        };
+        if self.is_too_deep.get() || self.machine.budget.poll().is_err() {
+            return false;
+        }
+        self.levels_left.set(levels_left);
+        let members = self.machine.image.environment.members(ty);
+        let is_member =
+            deeper(|| (members.iter()).any(|member| self.is_member(value, member, mode)));
+        self.levels_left.set(levels_left + 1);
+        is_member
     }
 
     fn is_member(&self, value: Value, ty: &Type, mode: Mode) -> bool {
-        let (heap, environment) = (&self.core.heap, &self.image.environment);
+        let (heap, environment) = (&self.machine.core.heap, &self.machine.image.environment);
         let all = |values: &[Value], types: &[Type]| {
             values.len() == types.len()
                 && values
@@ -61,7 +77,7 @@ impl Machine {
                 .is_some_and(|parts| all(parts, types)),
             (_, Value::Compound(address)) => {
                 let (name, arguments) = heap.parts(address);
-                let Some(callable) = self.image.callables.get(&name) else {
+                let Some(callable) = self.machine.image.callables.get(&name) else {
                     return name == Atoms::APPLY && matches!(ty, Type::Code(..) | Type::Call(_));
                 };
                 let Some(code) = environment.definitions[callable.definition].code() else {
@@ -104,13 +120,14 @@ impl Machine {
             | (Type::Num | Type::Int, Value::Integer(_))
             | (Type::Nat, Value::Integer(0..)) => true,
             _ => self
+                .machine
                 .constant_of(value)
                 .is_some_and(|constant| environment.is_below(&Type::Constant(constant), ty)),
         }
     }
 
     fn is_list_of(&self, mut list: Value, element: &Type, mode: Mode) -> bool {
-        let heap = &self.core.heap;
+        let heap = &self.machine.core.heap;
         while let Value::Cons(address) = list {
             if !self.has_type(heap.cells[address], element, mode) {
                 return false;
@@ -118,6 +135,22 @@ impl Machine {
             list = heap.resolve(heap.cells[address + 1]);
         }
         list == Value::Nil || (list.is_unbound() && mode == Mode::Any)
+    }
+}
+
+impl Machine {
+    pub fn has_type(&self, value: Value, ty: &Type) -> Outcome<bool> {
+        let test = Test {
+            machine: self,
+            levels_left: Cell::new(self.budget.max_memory / LEVEL_BYTES),
+            is_too_deep: Cell::new(false),
+        };
+        let holds = test.has_type(value, ty, Mode::In);
+        if test.is_too_deep.get() {
+            Err(Trap::Overrun)
+        } else {
+            Ok(holds)
+        }
     }
 
     fn constant_of(&self, value: Value) -> Option<Constant> {
@@ -142,7 +175,7 @@ impl Machine {
     /// The list of the values that `isa` tries for `sought`.
     pub fn members(&mut self, ty: &Type, sought: Value) -> Outcome<Value> {
         let values = if self.core.heap.ground(sought) {
-            Vec::from_iter(self.has_type(sought, ty, Mode::In).then_some(sought))
+            Vec::from_iter(self.has_type(sought, ty)?.then_some(sought))
         } else {
             self.values_of(ty, 0)?
         };

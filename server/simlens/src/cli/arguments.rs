@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -63,10 +64,24 @@ impl LimitArguments {
     /// The budget of the command's one computation, which Ctrl-C and the time-out interrupt.
     pub fn start(&self) -> (Budget, Option<Timeout>) {
         let budget = limits::budget(self.max_memory);
+        if self
+            .max_memory
+            .is_some_and(|asked| asked > budget.max_memory)
+        {
+            let lowered = budget.max_memory >> 20;
+            let message = format!("`ulimit -v` lowers `--max-memory` to {lowered} MiB");
+            report::tell(&report::warning(&message));
+        }
         limits::interrupt_on_signal(&budget);
         let timeout = self.timeout.map(|after| Timeout::start(&budget, after));
         (budget, timeout)
     }
+}
+
+/// A whole number from 1 on.
+pub fn parse_count<T: FromStr>(text: &str) -> Result<T, String> {
+    text.parse()
+        .map_err(|_| "expected a whole number from 1 on".into())
 }
 
 pub fn language() -> impl TypedValueParser<Value = &'static dyn Language> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use simlens_base::CompileOptions;
 use simlens_sim::{StrategyRequest, VerifySettings};
 
-use super::arguments::{Format, LimitArguments, ModelArguments};
+use super::arguments::{Format, LimitArguments, ModelArguments, parse_count};
 use super::console::Console;
 use super::print;
 use crate::disk;
@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     strategy: Option<PathBuf>,
     /// Make the strategy for this target instead, counted from 1
-    #[arg(long, value_name = "N", requires = "strategy")]
+    #[arg(long, value_name = "N", requires = "strategy", value_parser = parse_count::<NonZeroUsize>)]
     target: Option<NonZeroUsize>,
     /// Make the strategy attain the lowest probability instead
     #[arg(long, requires = "strategy")]
@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = VerifySettings::DEFAULT_MAX_STATES)]
     max_states: u64,
     /// The number of threads, which does not change the result [default: one for each core]
-    #[arg(long, short, value_name = "N")]
+    #[arg(long, short, value_name = "N", value_parser = parse_count::<NonZeroUsize>)]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     limits: LimitArguments,

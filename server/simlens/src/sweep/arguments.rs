@@ -17,7 +17,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME=VALUES")]
     pub(super) vary: Vec<Axis>,
     /// Run the seeds 1 to N at each point
-    #[arg(long, value_name = "N", default_value = "1")]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = arguments::parse_count::<NonZeroU64>)]
     pub(super) seeds: NonZeroU64,
     /// End each run after this many steps, as `simlens run` does
     #[arg(long, value_name = "N")]
@@ -29,7 +29,7 @@ pub struct Arguments {
     #[arg(long, value_parser = arguments::engine())]
     pub(super) engine: Option<Engine>,
     /// The most runs at once [default: one for each core; with --slurm, no limit]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = arguments::parse_count::<NonZeroUsize>)]
     pub(super) jobs: Option<NonZeroUsize>,
     /// Also keep every step, in series.parquet
     #[arg(long)]
@@ -67,7 +67,7 @@ pub struct SlurmArguments {
     #[arg(long, value_name = "NAME", requires = "slurm")]
     pub account: Option<String>,
     /// How many runs a task does [default: the square root of their number]
-    #[arg(long, value_name = "N", requires = "slurm")]
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = arguments::parse_count::<NonZeroU64>)]
     pub runs_per_task: Option<NonZeroU64>,
     /// Another option for sbatch, such as --sbatch=--qos=long
     #[arg(

@@ -50,10 +50,12 @@ pub fn run(
         pending: Mutex::new(runs),
         done: AtomicU64::new(0),
     };
+    let budget = || limits::budget(runner.experiment.max_memory);
     let new_worker = |_| Worker {
-        budget: limits::budget(runner.experiment.max_memory),
+        budget: budget(),
         began: Mutex::new(Instant::now()),
     };
+    let jobs = jobs.min(limits::most_runs(&budget()));
     let workers: Vec<_> = (0..jobs).map(new_worker).collect();
     let mut failure = None;
     thread::scope(|scope| {

@@ -54,7 +54,8 @@ impl<'a> Runner<'a> {
             1,
             Budget::default(),
         )) {
-            Err(refusal @ Stop::Usage(_)) => Err(refusal),
+            // The language cannot tell a varied value from one that is set.
+            Err(Stop::Usage(reason)) => Err(Stop::Usage(reason.replace("`--set`: ", ""))),
             _ => Ok(()),
         };
         check(&vec![0; axes.len()])?;

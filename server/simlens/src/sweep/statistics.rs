@@ -35,10 +35,14 @@ impl Sample {
     }
 }
 
-/// Without the noise in the last digits, and without an exponent.
+/// Without the noise in the last digits, and with an exponent only if it is very large or small.
 pub fn rounded(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    (rounded + 0.0).to_string()
+    if rounded == 0.0 || (1e-20..1e20).contains(&rounded.abs()) {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// The t within which, to both sides, 95% of Student's distribution lies.
@@ -112,6 +116,12 @@ mod tests {
             assert!((student_t(freedom) - t).abs() < 1e-4, "{freedom}");
         }
         assert!((by_bisection(300) - by_expansion(300.0)).abs() < 1e-11);
+    }
+
+    #[test]
+    fn only_extreme_numbers_have_exponents() {
+        let texts = [0.1 + 0.2, -0.0, 1e-7, 2.5e160].map(|value| rounded(value, 12));
+        assert_eq!(texts, ["0.3", "0", "0.0000001", "2.5e160"]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use simlens_base::TextRange;
 use simlens_sim::SourceText;
 use simlens_sim::debug::Point;
@@ -22,8 +22,9 @@ pub struct Code {
     pub shared: Vec<Shared>,
     /// For each variable.
     pub registers: Vec<Register>,
-    /// The attributes of top-level objects that `--set` can replace.
-    pub settable: IndexSet<(Id<Variable>, Name)>,
+    /// The attributes of top-level objects that `--set` can replace, and whether each is written
+    /// as a number.
+    pub settable: IndexMap<(Id<Variable>, Name), bool>,
 }
 
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ mod statements;
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use simlens_base::{TextRange, site};
 use simlens_sim::SourceText;
@@ -42,7 +42,7 @@ pub fn compile(ast: Arc<Ast>, source: SourceText, debug: bool) -> Code {
         routines: Vec::new(),
         shared: Vec::new(),
         registers: vec![Register::shared(0); ast.variables.len()],
-        settable: IndexSet::new(),
+        settable: IndexMap::new(),
     };
     let is_turns = |statement: &Statement| matches!(statement.kind, StatementKind::Turns(_));
     let mut compiler = Compiler {

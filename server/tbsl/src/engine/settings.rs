@@ -13,7 +13,7 @@ pub fn resolve(code: &Code, overrides: &[Override]) -> Result<Vec<Option<Datum>>
     let mut values = vec![None; code.settable.len()];
     for setting in overrides {
         let index = find(code, &setting.name).ok_or_else(|| unknown(code, &setting.name))?;
-        values[index] = Some(value(&setting.value));
+        values[index] = Some(value(&setting.value, code.settable[index]));
     }
     Ok(values)
 }
@@ -22,7 +22,7 @@ fn find(code: &Code, name: &str) -> Option<usize> {
     let (object, attribute) = name.split_once('.')?;
     let ast = &code.ast;
     let (object, attribute) = (ast.names.find(object)?, ast.names.find(attribute)?);
-    let mut settable = code.settable.iter();
+    let mut settable = code.settable.keys();
     settable.position(|(variable, name)| {
         ast.variables[*variable].word.name == object && *name == attribute
     })
@@ -32,7 +32,7 @@ fn unknown(code: &Code, name: &str) -> Stop {
     let ast = &code.ast;
     let spell =
         |&(variable, name)| format!("{}.{}", ast.variable_name(variable), ast.names.text(name));
-    let known: Vec<_> = code.settable.iter().map(spell).collect();
+    let known: Vec<_> = code.settable.keys().map(spell).collect();
     let mut advice = did_you_mean(name, known.iter().map(String::as_str));
     if let (true, Some(first)) = (advice.is_empty(), known.first()) {
         advice = format!(", such as `{first}`");
@@ -42,13 +42,14 @@ fn unknown(code: &Code, name: &str) -> Stop {
     ))
 }
 
-/// A number has a sign, digits and a point, and no exponent. All else is a string.
-fn value(text: &str) -> Datum {
+/// A number has a sign, digits and a point, and an exponent only in place of another number. All
+/// else is a string.
+fn value(text: &str, replaces_number: bool) -> Datum {
     let plain = text
         .chars()
         .all(|next| next.is_ascii_digit() || matches!(next, '.' | '-' | '+'));
     match text.parse::<f64>() {
-        Ok(number) if plain && number.is_finite() => Datum::Number(number),
+        Ok(number) if (plain || replaces_number) && number.is_finite() => Datum::Number(number),
         _ => Datum::String(Rc::new(text.to_owned())),
     }
 }

@@ -175,6 +175,8 @@ fn settings_replace_initial_values() {
     };
     let (capture, _) = run(&[("a.x", "7"), ("a.x", "-1.50"), ("a.y", "inf")]);
     assert_eq!(capture.output, "a: x=-1.5, y=\"inf\"\nb: z=-1.5\n");
+    let (capture, _) = run(&[("a.x", "25e-2")]);
+    assert!(capture.output.starts_with("a: x=0.25,"));
     let Err(Stop::Usage(message)) = run(&[("a.yy", "1")]).1.ending else {
         panic!("it is refused")
     };

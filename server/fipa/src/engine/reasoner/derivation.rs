@@ -42,8 +42,9 @@ impl Reasoner<'_> {
         while let Some(relation) = self.model.queue.pop_front() {
             let relation = relation as RelationId;
             let row = self.model.relations[relation].reveal(self.terms);
-            for trigger in 0..self.model.relations[relation].triggers.len() {
-                let (rule, atom) = self.model.relations[relation].triggers[trigger];
+            let has_equalities = self.model.equalities.outermost().is_some();
+            let triggers = &self.model.relations[relation].triggers;
+            for (rule, atom) in triggers.of_row(&row, has_equalities) {
                 self.poll()?;
                 self.apply(rule as usize, Some((atom, &row)))?;
             }
@@ -88,9 +89,10 @@ impl Reasoner<'_> {
         rule.read_links_if_transitivity(self.terms, self.model);
         let number = self.model.rules.len();
         for (position, atom) in rule.plan.atoms.iter().enumerate() {
-            self.model.relations[atom.relation]
-                .triggers
-                .push((number as u32, position as u32));
+            let mut columns = atom.columns.iter().copied().enumerate();
+            let constant = columns.find(|(_, column)| self.terms.is_closed(*column));
+            let triggers = &mut self.model.relations[atom.relation].triggers;
+            triggers.add((number as u32, position as u32), constant);
             self.model.relations[atom.relation].is_in_rule = true;
         }
         self.model.relations[rule.conclusion.relation].is_in_rule = true;

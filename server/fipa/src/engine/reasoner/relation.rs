@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::PieceId;
 use super::rows::Rows;
+use super::triggers::Triggers;
 use crate::engine::term::{Arguments, Head, Literal, Term, Terms, entry_bytes};
 
 /// The path, and then the arguments.
@@ -46,8 +47,7 @@ pub(super) struct Relation {
     /// The rows from here on wait for their turn, and searches do not see them yet.
     visible: usize,
     indexes: Vec<Index>,
-    /// The rules with a condition on this, each with the number of that atom.
-    pub triggers: Vec<(u32, u32)>,
+    pub triggers: Triggers,
     pub is_in_rule: bool,
     pub opposite: Option<RelationId>,
     pub links: Option<RelationId>,
@@ -125,7 +125,7 @@ impl Relation {
             origins: Vec::new(),
             visible: 0,
             indexes: Vec::new(),
-            triggers: Vec::new(),
+            triggers: Triggers::default(),
             is_in_rule: false,
             opposite,
             links: None,

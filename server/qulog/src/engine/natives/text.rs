@@ -7,7 +7,7 @@ use super::{Answer, Call, Native};
 use crate::engine::machine::{Outcome, Trap};
 use crate::engine::value::{Atoms, Value};
 
-const MOST_CACHED_REGEXES: usize = 64;
+const MOST_CACHED_REGEXES: usize = 16;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {

@@ -4,7 +4,9 @@ use simlens_sim::deeper;
 use super::Compiler;
 use crate::arena::Id;
 use crate::engine::code::{self, Callee, Op, Register};
-use crate::syntax::ast::{Call, Expression, Pair, Statement, StatementKind, Use, Variable, While};
+use crate::syntax::ast::{
+    Call, Expression, ExpressionKind, Pair, Statement, StatementKind, Use, Variable, While,
+};
 
 impl Compiler<'_> {
     pub(super) fn top_level_statement(&mut self, id: Id<Statement>) {
@@ -106,11 +108,12 @@ impl Compiler<'_> {
         if !self.ast.variables[variable].top_level {
             return self.value(pair.value);
         }
-        let index = self
-            .code
-            .settable
-            .insert_full((variable, pair.attribute.name))
-            .0 as u32;
+        let is_number = matches!(
+            self.ast.expressions[pair.value].kind,
+            ExpressionKind::Number(_)
+        );
+        let key = (variable, pair.attribute.name);
+        let index = self.code.settable.insert_full(key, is_number).0 as u32;
         let setting = Op::Setting {
             index,
             to: Register::local(self.free),
