@@ -41,6 +41,9 @@ pub fn check_name(symbol: &Symbol, name: &str) -> Result<(), String> {
             )),
         };
     }
+    if &*symbol.name == "main" && symbol.signature.starts_with("act ") && name != "main" {
+        return Err("a run starts at the action `main`, so it must keep its name".into());
+    }
     if Environment::is_taken_by_language(name) || matches!(name, "in" | "of") {
         return Err(format!("`{name}` is a keyword or a built-in type"));
     }

@@ -42,6 +42,26 @@ fn errors_that_were_there_do_not_stand_in_the_way() {
 }
 
 #[test]
+fn a_qulog_item_with_a_syntax_error_is_renamed_too() {
+    for text in [
+        "dyn ‸old(int)\nold(1)\nrel p(int)\np(X) <= old(X) & X > \n",
+        "int ‸old := 0\nact p()\np() ~> old := $old + 1; write_list([1 +])\n",
+        "def colour ::= ‸old | red\nrel p(colour)\np(old) <= 1 >\n",
+        "def ‸old ::= green | red\nrel p(old, \n",
+    ] {
+        let expected = text.replace('‸', "").replace("old", "newer");
+        let w = Workspace::new(&[("m.qlg", text)]);
+        assert_eq!(renamed(&w, "newer"), [format!("m.qlg: {expected}")]);
+    }
+}
+
+#[test]
+fn the_main_action_of_qulog_keeps_its_name() {
+    let w = Workspace::new(&[("m.qlg", "act ‸main()\nmain() ~> write_list([1])\n")]);
+    refuses(&w, "start", "a run starts at the action `main`");
+}
+
+#[test]
 fn a_clash_is_refused() {
     refuses(
         &Workspace::sem("def ‸a = 1 end;\ndef b = 2 end;"),

@@ -9,6 +9,8 @@ use super::{declaration_of, documentation_of, kind_of};
 use crate::analysis::{Context, context};
 use crate::check::{Definition, DefinitionId, Findings, Sort, Type};
 use crate::syntax::ast::{Constant, ItemKind, Name, Role, Scope, TypeBody, TypeDefinition};
+use crate::syntax::lexer::{Kind, tokens};
+use crate::syntax::literal::name_of;
 
 struct Indexer<'db> {
     context: Context<'db>,
@@ -36,9 +38,7 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
         db.unwind_if_revision_cancelled();
         match &item.kind {
             ItemKind::Type(definition) => indexer.members(definition),
-            ItemKind::Broken {
-                head: Some(name), ..
-            } => indexer.mention(name, Role::Head),
+            ItemKind::Broken { head, .. } => indexer.broken(item.range, head.as_ref()),
             _ => {}
         }
         indexer.scope(&item.scope, &session.item(item));
@@ -150,6 +150,26 @@ impl Indexer<'_> {
                 type_definition: self.place(home.unit, home.name_range),
                 ..Symbol::new(name.clone(), SymbolKind::EnumerationMember, *range, *range)
             });
+        }
+    }
+
+    /// An item with a syntax error has no tree, but a rename must reach its names too. Their roles
+    /// are judged from the tokens. Without a `head`, it is a declaration.
+    fn broken(&mut self, item: TextRange, head: Option<&Name>) {
+        let environment = self.context.environment;
+        let text = &environment.units[self.context.position].text[item];
+        for token in tokens(text).filter(|token| token.kind == Kind::Name) {
+            let name = Name {
+                text: name_of(&text[token.range]).into(),
+                range: token.range + item.start(),
+            };
+            let role = match head {
+                Some(head) if head.range == name.range => Role::Head,
+                Some(_) if text[token.range.end().into()..].starts_with('(') => Role::Call,
+                None if environment.definition(&name.text).is_some() => Role::Read,
+                _ => Role::Atom,
+            };
+            self.mention(&name, role);
         }
     }
 
