@@ -6,6 +6,10 @@ use simlens_test_support::dap::Debugger;
 use super::{SQUARES, at, launched, stopped_at};
 
 fn watch(debugger: &mut Debugger, name: &str) {
+    watch_if(debugger, name, "");
+}
+
+pub fn watch_if(debugger: &mut Debugger, name: &str, condition: &str) {
     let scopes = debugger.scopes();
     let scope = scopes
         .iter()
@@ -22,7 +26,7 @@ fn watch(debugger: &mut Debugger, name: &str) {
     );
     let placed = debugger.ask(
         "setDataBreakpoints",
-        json!({ "breakpoints": [{ "dataId": info["dataId"] }] }),
+        json!({ "breakpoints": [{ "dataId": info["dataId"], "condition": condition }] }),
     );
     assert_eq!(placed["breakpoints"][0]["verified"], true);
 }

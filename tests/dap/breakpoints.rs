@@ -113,6 +113,17 @@ fn a_log_message_does_not_stop() {
 }
 
 #[test]
+fn a_brace_in_quotes_does_not_end_an_expression_of_a_log_message() {
+    let (_sandbox, mut debugger) = launched("m.sem", SQUARES, json!({}));
+    debugger.set_breakpoints(json!([{ "line": 12, "logMessage": r#"it's {"}"} {"\"{"} "{n}""# }]));
+    debugger.go("configurationDone");
+    assert_eq!(
+        debugger.console.lines().next(),
+        Some(r#"it's "}" "\"{" "1""#)
+    );
+}
+
+#[test]
 fn a_transition_stops_when_it_is_taken() {
     let (_sandbox, mut debugger) = stopped_at(SQUARES, json!([{ "line": 16 }]));
     assert_eq!(at(&mut debugger, "n"), (16, "6".into()));

@@ -2,6 +2,7 @@
 
 mod backwards;
 mod breakpoints;
+mod data;
 mod languages;
 mod trouble;
 mod walks;

@@ -105,3 +105,32 @@ fn strange_requests_are_refused() {
     assert!(debugger.request("levitate", json!(null)).is_err());
     assert_eq!(at(&mut debugger, "n"), (11, "1".into()));
 }
+
+#[test]
+fn a_run_that_passes_no_statement_can_be_paused_and_taken_back() {
+    let sem = |body| {
+        format!("world w = activity a = [ Print(1);\n{body} ]; end; transition(entry, a); end;")
+    };
+    let qulog = |rules, goal| format!("{rules}\nact main()\nmain() ~> write_list([1]);\n  {goal}");
+    let fibonacci = "fun f(int) -> int\nf(N) :: N < 2 -> N\nf(N) -> f(N - 1) + f(N - 2)";
+    for (name, model) in [
+        ("m.sem", sem("while true do [] done")),
+        ("m.sem", sem("for i = 1 to 1000000000000 do [] done")),
+        ("m.qlg", qulog("rel l(int)\nl(X) <= l(X)", "?(l(1))")),
+        ("m.qlg", qulog(fibonacci, "write_list([f(90)])")),
+    ] {
+        let (_sandbox, mut debugger) = launched(name, &model, json!({}));
+        let last = model.lines().count() as u64;
+        debugger.set_breakpoints(json!([{ "line": last }]));
+        debugger.go("configurationDone");
+        debugger.ask("continue", json!({ "threadId": 1 }));
+        // A pause that is there already would be served before the run has moved.
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        assert_eq!(debugger.go("pause"), "pause");
+        super::variables(&mut debugger, 2);
+        assert_eq!(debugger.go("reverseContinue"), "breakpoint", "{model}");
+        assert_eq!(debugger.line(), last);
+        debugger.ask("continue", json!({ "threadId": 1 }));
+        assert_eq!(debugger.go("terminate"), "terminated");
+    }
+}

@@ -74,7 +74,10 @@ fn prepare(model: &str, statement: &str) -> (Arc<dyn Program>, RunSettings) {
         })
         .unwrap();
     let probe = Arc::new(Probe::new(program.points().len()));
-    for (number, point) in (0..).zip(program.points()) {
+    for (number, point) in (0..)
+        .zip(program.points())
+        .filter(|(_, point)| point.is_start)
+    {
         assert_eq!(point.site.source, 0, "the library has no points");
         probe.arm(number, model[point.site.range()].starts_with(statement));
     }

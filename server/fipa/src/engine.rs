@@ -42,9 +42,7 @@ impl Script {
         };
         let points = messages
             .iter()
-            .map(|message| Point {
-                site: site(0, message.range),
-            })
+            .map(|message| Point::start(site(0, message.range)))
             .collect();
         Self {
             document,

@@ -34,9 +34,7 @@ impl SealProgram {
     pub fn new(model: Arc<Model>, source: SourceText, lens: Option<usize>) -> Self {
         let rules = model.modules.iter().flat_map(|module| &module.rules);
         let points = rules
-            .map(|rule| Point {
-                site: site(0, rule.range),
-            })
+            .map(|rule| Point::start(site(0, rule.range)))
             .collect();
         Self {
             model,

@@ -128,6 +128,11 @@ pub(crate) enum Instruction {
     Emit,
     /// Passes the debugger's probe.
     Point(u32),
+    /// Passes `point`, unless the last one passed is still `start`, that of the same statement.
+    Resume {
+        start: u32,
+        point: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -227,6 +232,7 @@ impl Instruction {
                 self,
                 Self::Emit
                     | Self::Point(_)
+                    | Self::Resume { .. }
                     | Self::Apply {
                         operation: Operation::Clear,
                         ..

@@ -10,12 +10,12 @@ mod expressions;
 mod lists;
 mod objects;
 mod places;
+mod points;
 mod records;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use simlens_sim::Site;
 use simlens_sim::debug::Point;
 
 pub(crate) use builder::{Builder, Use};
@@ -75,7 +75,7 @@ struct Unit<'a> {
     ids: FxHashMap<Job, RoutineId>,
     pending: Vec<(Job, RoutineId)>,
     points: Vec<Point>,
-    point_numbers: FxHashMap<Site, u32>,
+    point_numbers: FxHashMap<Point, u32>,
 }
 
 /// `populate` says that the model's world is the empty one that the engine made up.
@@ -207,9 +207,9 @@ impl<'a> Unit<'a> {
     }
 
     /// The copies of a polymorphic function share their points.
-    fn point(&mut self, site: Site) -> u32 {
-        *self.point_numbers.entry(site).or_insert_with(|| {
-            self.points.push(Point { site });
+    fn point(&mut self, point: Point) -> u32 {
+        *self.point_numbers.entry(point).or_insert_with(|| {
+            self.points.push(point);
             self.points.len() as u32 - 1
         })
     }

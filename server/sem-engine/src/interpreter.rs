@@ -164,6 +164,12 @@ impl Interpreter {
                     return Ok(None);
                 }
                 Instruction::Emit => return Ok(Some(Pause::Line)),
+                Instruction::Resume { start, point } => {
+                    let wakes = |probe: &Probe| probe.point() != *start && probe.pass(*point);
+                    if context.probe.is_some_and(wakes) {
+                        return Ok(Some(Pause::Point(*point)));
+                    }
+                }
                 Instruction::Point(point) => {
                     if context.probe.is_some_and(|probe| probe.pass(*point)) {
                         return Ok(Some(Pause::Point(*point)));

@@ -10,7 +10,7 @@ mod set_up;
 
 use std::sync::Arc;
 
-use simlens_sim::debug::Probe;
+use simlens_sim::debug::{Inspect, Probe};
 use simlens_sim::scene::Scene;
 use simlens_sim::{Annotation, Column, Host, Progress, RunSettings, Simulation, Stop, Value};
 
@@ -20,6 +20,7 @@ pub(crate) use presets::Presets;
 pub(crate) use scene::scene;
 
 use self::machine::{Machine, Scratch};
+use crate::debug::Inspector;
 use crate::program::{Compiled, DEFAULT_ROUNDS};
 use crate::runtime::{Outcome, State};
 
@@ -109,6 +110,16 @@ impl Simulation for Run {
 
     fn annotations(&self) -> Vec<Annotation> {
         self.compiled.observed.annotations(&self.state)
+    }
+
+    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
+        let step = self.schedule.steps + u64::from(matches!(self.schedule.phase, Phase::InRound));
+        Some(Box::new(Inspector::new(
+            &self.compiled,
+            &mut self.state,
+            &self.scratch.interpreter,
+            step,
+        )))
     }
 
     fn snapshot(&self) -> Box<dyn Simulation> {

@@ -11,9 +11,28 @@ use crate::scene::Scene;
 use crate::{Budget, Site};
 
 /// A place where a run can stand: a statement, a transition, an action, a rule, a message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Point {
     pub site: Site,
+    /// False within a statement, as where it goes on after a call. Steps and line breakpoints
+    /// pass such a point by; only a pause or a data breakpoint stops there.
+    pub is_start: bool,
+}
+
+impl Point {
+    pub fn start(site: Site) -> Self {
+        Self {
+            site,
+            is_start: true,
+        }
+    }
+
+    pub fn within(site: Site) -> Self {
+        Self {
+            site,
+            is_start: false,
+        }
+    }
 }
 
 /// Shared by a debugged run and its debugger, to decide cheaply where the debugger is called.
@@ -110,6 +129,12 @@ pub trait Inspect {
     /// The present value behind a [`Variable::watch_key`], or `None` while there is no such
     /// variable. It is asked for at every point while a data breakpoint is set.
     fn watch(&mut self, key: &str) -> Option<String>;
+
+    /// Whether what runs from this point can change the variable behind a key. It matters where
+    /// several points are passed before any of them takes effect.
+    fn may_change(&self, _key: &str) -> bool {
+        true
+    }
 
     /// As [`crate::Simulation::scene`].
     fn scene(&self, _detailed: usize) -> Option<Scene> {

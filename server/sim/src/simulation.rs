@@ -1,10 +1,12 @@
+use crate::debug::Inspect;
 use crate::scene::Scene;
 use crate::{Annotation, Column, Host, Stop, Value};
 
 /// One run of a program. It stays on the thread that started it.
 pub trait Simulation {
     /// Runs on to the next point of rest. The first [`Progress::Step`] is step 0, the initial
-    /// state. After `Finished` or an error, only the methods that take `&self` are called.
+    /// state. After `Finished` or an error, only the methods that take `&self` are called,
+    /// and [`Self::inspect`].
     fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop>;
 
     /// The steps completed so far.
@@ -33,6 +35,11 @@ pub trait Simulation {
     /// Lines for the closing summary, such as whether each target held.
     fn remarks(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// What the debugger sees of a run that rests or has finished, where it is at no point.
+    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
+        None
     }
 
     /// An independent copy that goes on exactly as this one would, for the debugger's checkpoints.

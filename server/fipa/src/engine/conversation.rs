@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use simlens_base::site;
-use simlens_sim::debug::Probe;
+use simlens_sim::debug::{Inspect, Probe};
 use simlens_sim::words::shortened;
 use simlens_sim::{Annotation, Host, Progress, RunSettings, Simulation, Site, Stop};
 
@@ -415,6 +415,13 @@ impl Simulation for Conversation {
             "replies"
         };
         vec![format!("the agents made {} {noun}", self.replies)]
+    }
+
+    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
+        if self.delivered == 0 {
+            return None;
+        }
+        Some(Box::new(inspect::View::new(self)))
     }
 
     fn snapshot(&self) -> Box<dyn Simulation> {

@@ -91,7 +91,7 @@ impl Compiler<'_> {
     pub fn point(&mut self, range: TextRange) {
         self.at(range);
         if let (Some(points), Some(site)) = (&mut self.points, self.out.site) {
-            points.push(Point { site });
+            points.push(Point::start(site));
             let point = points.len() as u32 - 1;
             self.machine(MachineOp::Point {
                 point,

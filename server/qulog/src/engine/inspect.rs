@@ -2,8 +2,10 @@
 
 mod evaluate;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use rustc_hash::FxHasher;
 use simlens_sim::debug::{self, Evaluation, Frame, FrameId, Handle, Inspect, Variable};
 use simlens_sim::words::counted;
 use simlens_sim::{Budget, Simulation};
@@ -170,29 +172,53 @@ impl<'a> Inspector<'a> {
             .collect()
     }
 
-    /// A global's value, or a belief's first `count` facts.
-    fn known_text(&self, agent: usize, name: Atom, count: usize) -> String {
+    /// A global's value, or a belief's first facts.
+    fn known_text(&self, agent: usize, name: Atom, exact: bool) -> String {
+        let brief = |store, value| {
+            let mut printer = self.machine.printer(store);
+            printer.exact = exact;
+            printer.brief(value)
+        };
         let knowledge = &self.machine.agents[agent].knowledge;
         if let Some(value) = knowledge.globals.get(&name) {
-            return self.machine.brief(*value);
+            return brief(&self.machine.core.heap.store, *value);
         }
         let facts = knowledge.facts(name);
         let shown: Vec<_> = facts
             .rest()
-            .take(count)
-            .map(|fact| self.machine.printer(&fact.store).brief(fact.root))
+            .take(FACTS_SHOWN)
+            .map(|fact| brief(&fact.store, fact.root))
             .collect();
         match knowledge.count(name) {
             0 => "no facts".into(),
-            total if total > count => format!("{}, … ({total} facts)", shown.join(", ")),
+            total if total > FACTS_SHOWN => format!("{}, … ({total} facts)", shown.join(", ")),
             _ => shown.join(", "),
         }
+    }
+
+    /// Unlike [`Self::known_text`], it differs after any change: floats keep all their digits, and
+    /// something stands in for what is left out.
+    fn watched_text(&self, agent: usize, name: Atom) -> String {
+        let knowledge = &self.machine.agents[agent].knowledge;
+        let text = self.known_text(agent, name, true);
+        if knowledge.count(name) > FACTS_SHOWN {
+            return format!("{text}, {} added in all", knowledge.added(name));
+        }
+        if !text.contains('…') {
+            return text;
+        }
+        let mut digest = FxHasher::default();
+        knowledge
+            .facts(name)
+            .rest()
+            .for_each(|fact| fact.hash(&mut digest));
+        format!("{text} #{:016x}", digest.finish())
     }
 
     fn known(&mut self, agent: usize, name: Atom) -> Variable {
         let (spelt, text) = (
             self.machine.spell(name),
-            self.known_text(agent, name, FACTS_SHOWN),
+            self.known_text(agent, name, false),
         );
         let variable = match self.machine.agents[agent].knowledge.count(name) {
             0 => Variable::new(spelt, text),
@@ -394,13 +420,6 @@ impl Inspect for Inspector<'_> {
             .ok()
             .filter(|agent| *agent < self.machine.agents.len())?;
         let name = self.machine.atoms.find(name)?;
-        // The text of the first facts would not tell of a change to the later ones.
-        let knowledge = &self.machine.agents[agent].knowledge;
-        let text = self.known_text(agent, name, FACTS_SHOWN);
-        Some(if knowledge.count(name) > FACTS_SHOWN {
-            format!("{text}, {} added in all", knowledge.added(name))
-        } else {
-            text
-        })
+        Some(self.watched_text(agent, name))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use regex_automata::meta::Regex;
 use rustc_hash::FxHashMap;
-use simlens_sim::debug::Probe;
+use simlens_sim::debug::{Inspect, Probe};
 use simlens_sim::words::counted;
 use simlens_sim::{
     Annotation, Budget, Fault, Host, Progress, Random, RunSettings, Simulation, Site, SourceText,
@@ -14,6 +14,7 @@ use simlens_sim::{
 
 use super::beliefs::Knowledge;
 use super::core::Core;
+use super::inspect::Inspector;
 use super::instruction::{Code, Image, Routine};
 use super::print::Printer;
 use super::scheduler::{Agent, Schedule, State, Thread, ThreadId, Time, Wait, seconds};
@@ -417,6 +418,10 @@ impl Simulation for Machine {
             .into_iter()
             .chain((self.schedule.now > 0).then(|| format!("the clock stands at {time} s")))
             .collect()
+    }
+
+    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
+        Some(Box::new(Inspector::new(self)))
     }
 
     fn snapshot(&self) -> Box<dyn Simulation> {

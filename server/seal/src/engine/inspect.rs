@@ -244,6 +244,14 @@ impl Inspect for Halt<'_> {
         Some(variable.show(stored))
     }
 
+    /// A rule assigns only to the variables of its own instance.
+    fn may_change(&self, key: &str) -> bool {
+        let owner = key
+            .split_once('.')
+            .and_then(|(instance, _)| self.run.world.position_of(instance));
+        owner.is_none_or(|owner| owner == self.frames[0].position)
+    }
+
     fn scene(&self, detailed: usize) -> Option<Scene> {
         observe::scene(&self.run.world, detailed)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simlens_sim::debug::Probe;
+use simlens_sim::debug::{Inspect, Probe};
 use simlens_sim::scene::Scene;
 use simlens_sim::{
     Annotation, Column, Host, Progress, Random, RunSettings, Simulation, Stop, Value,
@@ -252,6 +252,19 @@ impl Simulation for Run {
         self.verdicts()
             .map(|(target, verdict)| format!("{}: {verdict}", target.title()))
             .collect()
+    }
+
+    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
+        let position = self.world.positions().next()?;
+        let frame = Standpoint {
+            position,
+            name: self.world.name(position).to_owned(),
+            site: None,
+        };
+        Some(Box::new(Halt {
+            run: self,
+            frames: vec![frame],
+        }))
     }
 
     fn snapshot(&self) -> Box<dyn Simulation> {

@@ -26,6 +26,10 @@ pub(crate) struct Builder<'u, 'a> {
     pub(super) notes: Notes,
     /// The position of the latest instruction that may take long: a loop, a call or a helper.
     pub(super) latest_unbounded: Option<usize>,
+    /// The latest instruction that may pass a point of the debugger.
+    pub(super) latest_passing: Option<usize>,
+    /// The innermost statement around the present instruction, if the debugger can stop at it.
+    pub(super) statement: Option<(Site, ExprId)>,
     /// The fields of the records that the routine makes.
     pub(super) records: FxHashMap<Register, Vec<Register>>,
     constants: FxHashMap<Register, Word>,
@@ -62,6 +66,8 @@ impl<'u, 'a> Builder<'u, 'a> {
             origin: Origin::default(),
             notes: Notes::default(),
             latest_unbounded: None,
+            latest_passing: None,
+            statement: None,
             records: FxHashMap::default(),
             constants: FxHashMap::default(),
         }
@@ -111,6 +117,12 @@ impl<'u, 'a> Builder<'u, 'a> {
         if !instruction.is_quiet() {
             self.latest_unbounded = Some(self.routine.instructions.len());
         }
+        if matches!(
+            instruction,
+            Instruction::Point(_) | Instruction::Call { .. }
+        ) {
+            self.latest_passing = Some(self.routine.instructions.len());
+        }
         self.routine.instructions.push(instruction);
         self.routine.origins.push(self.origin);
     }
@@ -124,14 +136,6 @@ impl<'u, 'a> Builder<'u, 'a> {
         let result = deeper(|| build(self));
         self.origin.site = outer;
         result
-    }
-
-    /// A point at the present site.
-    pub(super) fn point(&mut self) {
-        if let (Style::Debug, Some(site)) = (self.unit.style, self.origin.site) {
-            let point = self.unit.point(site);
-            self.emit(Instruction::Point(point));
-        }
     }
 
     pub fn register(&mut self, kind: Kind) -> Register {

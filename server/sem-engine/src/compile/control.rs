@@ -167,7 +167,7 @@ impl Builder<'_, '_> {
         let (start, end) = (self.label(), self.label());
         self.place(start);
         self.branch(condition, false, end);
-        self.arm(Register::NOTHING, body, Use::Borrowed);
+        self.loop_body(|builder| builder.arm(Register::NOTHING, body, Use::Borrowed));
         self.perform(Operation::Poll, &[]);
         self.latest_unbounded = Some(self.routine.instructions.len());
         self.jump(start);
@@ -226,7 +226,7 @@ impl Builder<'_, '_> {
     pub(super) fn pass(&mut self, local: LocalId, value: Register, body: ExprId) {
         self.scoped(|builder| {
             builder.declare(local, value);
-            builder.value_for(body, Use::Borrowed);
+            builder.loop_body(|builder| _ = builder.value_for(body, Use::Borrowed));
         });
     }
 }

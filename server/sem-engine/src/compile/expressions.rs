@@ -13,7 +13,9 @@ impl<'a> Builder<'_, 'a> {
 
     pub(super) fn value_for(&mut self, id: ExprId, usage: Use) -> Register {
         let expr = self.expr(id);
+        let first = self.routine.instructions.len();
         let result = self.at(expr.site, |builder| builder.expression(id, expr, usage));
+        self.resume_after(id, first);
         if expr.ty == Type::Void {
             Register::NOTHING
         } else {
@@ -68,10 +70,7 @@ impl<'a> Builder<'_, 'a> {
                 arguments,
             } => self.primitive(primitive, arguments, ty, usage),
             ExprKind::Block(parts) => self.sequence(parts, usage),
-            ExprKind::Statement(inner) => {
-                self.point();
-                self.value_for(*inner, usage)
-            }
+            ExprKind::Statement(inner) => self.statement(*inner, usage),
             ExprKind::Let { local, value } => self.define(*local, *value),
             ExprKind::Assign { place, value } => self.assign(*place, *value),
             ExprKind::Push { list, end, value } => self.push(*list, *end, *value),

@@ -3,14 +3,16 @@
 //! A key is a root and then the numbers of fields and elements, as in `global 3 0 12`. The roots
 //! are `global N`, `member CLASS ID N`, `activity CLASS ID` and `position CLASS ID`.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashSet, FxHasher};
 
 use crate::ir::{ClassId, MemberId, Type};
 use crate::runtime::{Object, State, Word, show};
 
 const LONGEST_TEXT: usize = 200;
-/// A change past this much of a value's text goes unseen, unless it is a plain list.
-const LONGEST_COMPARED: usize = 16 << 20;
+/// A change past so many lists and records within one value goes unseen.
+const MOST_COMPARED: usize = 4 << 20;
 
 pub(super) fn global(global: usize) -> String {
     format!("global {global}")
@@ -70,20 +72,44 @@ fn find_object(state: &State, class: usize, id: u64) -> Option<Object> {
     (state.objects.is_usable(object) && state.objects.id(object) == id).then_some(object)
 }
 
-/// A long value is cut short, with a digest of the whole, so that any change shows.
+/// Where the text does not tell all, a digest of the whole follows, so that any change shows.
 fn text(state: &State, ty: &Type, word: Word) -> String {
     let text = show::brief(state, ty, word, LONGEST_TEXT);
-    if text.len() <= LONGEST_TEXT && !text.ends_with('…') {
-        return text;
+    if text.ends_with('…') || text.contains(show::FUNCTION) {
+        format!("{text} #{:016x}", digest(state, ty, word))
+    } else {
+        text
     }
-    let mut digest = DefaultHasher::new();
-    match ty {
-        Type::List(element) | Type::Array(element)
-            if !element.is_reference() && **element != Type::Void =>
-        {
-            state.heap.list(word).hash(&mut digest);
+}
+
+/// Works without recursion, since records can nest to any depth through lists, and in a circle.
+fn digest(state: &State, ty: &Type, word: Word) -> u64 {
+    let (mut hasher, mut seen) = (FxHasher::default(), FxHashSet::default());
+    let mut pending = Vec::new();
+    let mut add = |ty, words: &[Word], pending: &mut Vec<_>| {
+        words.len().hash(&mut hasher);
+        match ty {
+            &Type::String => words
+                .iter()
+                .for_each(|&word| state.text(word).hash(&mut hasher)),
+            _ if ty.has_content() => pending.extend(words.iter().map(|&word| (ty, word))),
+            // A function is told from another by its address.
+            _ => words.hash(&mut hasher),
         }
-        _ => show::brief(state, ty, word, LONGEST_COMPARED).hash(&mut digest),
+    };
+    add(ty, &[word], &mut pending);
+    for _ in 0..MOST_COMPARED {
+        match pending.pop() {
+            Some((Type::List(element) | Type::Array(element), list)) => {
+                if seen.insert(list) {
+                    add(element, state.heap.list(list), &mut pending);
+                }
+            }
+            Some((ty, whole)) => (0..)
+                .map_while(|number| state.part(ty, whole, number))
+                .for_each(|(ty, part)| add(ty, &[part], &mut pending)),
+            None => break,
+        }
     }
-    format!("{text} #{:016x}", digest.finish())
+    hasher.finish()
 }

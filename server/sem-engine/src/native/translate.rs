@@ -199,7 +199,9 @@ impl Translator<'_> {
                 self.builder.ins().return_(&[value]);
             }
             Instruction::Emit => _ = self.call_support(support::emit as *const (), &[]),
-            Instruction::Point(_) => unreachable!("the debugger uses the interpreter"),
+            Instruction::Point(_) | Instruction::Resume { .. } => {
+                unreachable!("the debugger uses the interpreter")
+            }
         }
     }
 

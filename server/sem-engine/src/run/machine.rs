@@ -25,7 +25,7 @@ pub(super) struct Machine<'a> {
 /// The engines' stacks. They hold nothing while the run rests.
 #[derive(Default)]
 pub(super) struct Scratch {
-    interpreter: Interpreter,
+    pub interpreter: Interpreter,
     roots: Roots,
 }
 

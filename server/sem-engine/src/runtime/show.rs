@@ -13,6 +13,9 @@ use crate::primitives::COLORS;
 /// How much text is written between two looks at the budget.
 const CHUNK: usize = 1 << 16;
 
+/// The text of every function.
+pub(crate) const FUNCTION: &str = "<function>";
+
 /// Appends a value, a string bare. A failure leaves `out` as it was.
 pub(crate) fn append(state: &State, ty: &Type, value: Word, out: &mut String) -> Outcome<()> {
     let start = out.len();
@@ -125,7 +128,7 @@ impl<'a> Writer<'a> {
             Type::Object => write!(out, "{}", self.state.name_of(Object(value))),
             Type::SpatialInfo => write!(out, "spatialinfo({})", self.state.name_of(Object(value))),
             Type::Enumeration(_) => write!(out, "{}", schema.symbol_name(value)),
-            Type::Function(_) => write!(out, "<function>"),
+            Type::Function(_) => write!(out, "{FUNCTION}"),
             Type::List(_) | Type::Array(_) if !self.open_lists.insert(value) => {
                 write!(out, "{}…{}", brackets(ty).0, brackets(ty).1)
             }

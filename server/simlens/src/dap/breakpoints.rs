@@ -7,6 +7,7 @@ use simlens_sim::debug::{Inspect, Probe};
 use super::client::{Client, Reply};
 use super::evaluator::Evaluator;
 use super::inbox::Request;
+use super::requests::Reason;
 use super::sources::{SourceName, Sources};
 
 #[derive(Default)]
@@ -31,6 +32,24 @@ pub struct DataBreakpoint {
     pub filter: Filter,
     /// The value at the last point, once there has been one.
     last: Option<Option<String>>,
+    /// The latest statement that could change it.
+    suspect: Moment,
+}
+
+/// One passing of a point.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub tick: u64,
+    pub point: u32,
+}
+
+/// A change of a watched variable that its breakpoint's condition lets through.
+pub struct Change {
+    pub made_at: Moment,
+    id: u64,
+    description: String,
+    /// What is wrong with the condition.
+    trouble: Option<String>,
 }
 
 /// A breakpoint of either kind, as the client asks for it.
@@ -138,6 +157,7 @@ impl Breakpoints {
                     filter: self.new_filter(&wanted, tick),
                     wanted,
                     last: None,
+                    suspect: Moment::default(),
                 },
             };
             self.data.push(breakpoint);
@@ -224,8 +244,36 @@ impl LineBreakpoint {
 }
 
 impl DataBreakpoint {
+    /// Looks at the variable, and gives its change since the last look, if that is a hit.
+    pub fn hit(
+        &mut self,
+        state: &mut dyn Inspect,
+        probe: &Probe,
+        evaluator: &mut Evaluator,
+    ) -> Option<Change> {
+        let made_at = self.suspect;
+        let description = self.look(state, probe)?;
+        let holds = self.filter.test(state, evaluator);
+        (holds != Ok(false)).then(|| Change {
+            made_at,
+            id: self.filter.id,
+            description,
+            trouble: holds.err(),
+        })
+    }
+
     /// Looks at the variable, and says how it has changed since the last look, if it has.
-    pub fn change(&mut self, state: &mut dyn Inspect) -> Option<String> {
+    pub fn look(&mut self, state: &mut dyn Inspect, probe: &Probe) -> Option<String> {
+        if self.last.is_none() || state.may_change(&self.wanted.data_id) {
+            self.suspect = Moment {
+                tick: probe.tick(),
+                point: probe.point(),
+            };
+        }
+        self.change(state)
+    }
+
+    fn change(&mut self, state: &mut dyn Inspect) -> Option<String> {
         let now = state.watch(&self.wanted.data_id);
         let before = self.last.replace(now)?;
         let now = self
@@ -237,6 +285,18 @@ impl DataBreakpoint {
             None => Some(format!("set to {now}")),
             Some(before) => (before != *now).then(|| format!("changed from {before} to {now}")),
         }
+    }
+}
+
+impl Change {
+    /// `place` says where it was made, as in `at m.sem:9`.
+    pub fn reason(&self, place: &str) -> Reason {
+        let trouble = self
+            .trouble
+            .as_ref()
+            .map_or(String::new(), |trouble| format!("; {trouble}"));
+        Reason::hit("data breakpoint", self.id)
+            .with_text(format!("{} {place}{trouble}", self.description))
     }
 }
 

@@ -99,15 +99,31 @@ pub fn top_frame(state: &dyn Inspect) -> FrameId {
     }
 }
 
-/// The offsets of the first `{` and of the `}` that closes it.
+/// The offsets of the first `{` and of the `}` that closes it. Braces in quotes do not count.
 fn braces(text: &str) -> Option<(usize, usize)> {
     let open = text.find('{')?;
-    let mut depth = 0;
-    let (close, _) = text[open..].match_indices(['{', '}']).find(|(_, brace)| {
-        depth += if *brace == "{" { 1 } else { -1 };
-        depth == 0
-    })?;
-    Some((open, open + close))
+    let (mut depth, mut at) = (0, open);
+    loop {
+        at += text[at..].find(['{', '}', '"', '\''])?;
+        match text.as_bytes()[at] {
+            b'{' => depth += 1,
+            b'}' if depth == 1 => return Some((open, at)),
+            b'}' => depth -= 1,
+            // After a letter, `'` is a part of a name or of prose.
+            b'\'' if text[..at].ends_with(char::is_alphanumeric) => {}
+            _ => at += closing_quote(&text.as_bytes()[at..]).unwrap_or(0),
+        }
+        at += 1;
+    }
+}
+
+/// The offset of the quote that matches the one at the start.
+fn closing_quote(text: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    while *text.get(at)? != text[0] {
+        at += if text[at] == b'\\' { 2 } else { 1 };
+    }
+    Some(at)
 }
 
 fn lock(began: &Mutex<Option<Instant>>) -> MutexGuard<'_, Option<Instant>> {

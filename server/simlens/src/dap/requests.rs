@@ -110,6 +110,14 @@ impl Reason {
         }
     }
 
+    /// The first, with the breakpoints of all.
+    pub fn joined(reasons: Vec<Self>) -> Option<Self> {
+        reasons.into_iter().reduce(|mut first, other| {
+            first.breakpoints.extend(other.breakpoints);
+            first
+        })
+    }
+
     /// The body of the `stopped` event.
     pub fn event(&self, thread: u32) -> Value {
         let mut body =

@@ -1,13 +1,14 @@
 //! Finding the moment to go back to, by replaying the past one stretch at a time, the latest first.
 
 use simlens_sim::debug::{Inspect, Probe};
-use simlens_sim::{Fault, Host, Interrupt, Progress, Stop};
+use simlens_sim::{Fault, Host, Interrupt, Progress, Simulation, Stop};
 
 use super::breakpoints::Breakpoints;
 use super::checkpoints::Checkpoints;
 use super::evaluator::Evaluator;
 use super::inbox::Inbox;
 use super::requests::{Goal, Reason};
+use super::sources::Sources;
 
 pub struct Search<'a> {
     pub checkpoints: &'a mut Checkpoints,
@@ -15,6 +16,9 @@ pub struct Search<'a> {
     pub evaluator: &'a mut Evaluator,
     pub probe: &'a Probe,
     pub inbox: &'a Inbox,
+    pub sources: &'a Sources,
+    /// Whether the search starts from a rest, after which no point may ever come.
+    pub ends_at_rest: bool,
 }
 
 /// A moment at which the search might end.
@@ -83,21 +87,18 @@ impl Search<'_> {
             step: None,
             candidates: Vec::new(),
         };
-        while matches!(
-            simulation.advance(&mut scan),
-            Ok(Progress::Step | Progress::Working)
-        ) {}
+        scan.replay(simulation.as_mut());
         (start + 1, scan.candidates)
     }
 
     /// Walks back over the candidates, taking back the hits among them, to the first that counts.
     fn latest(
         &mut self,
-        candidates: Vec<Candidate>,
+        mut candidates: Vec<Candidate>,
         now: u64,
         uncounted: &mut Vec<(u64, u64)>,
     ) -> Option<Candidate> {
-        candidates.into_iter().rev().find(|candidate| {
+        let found = candidates.iter().rposition(|candidate| {
             let (Some(counted_at), Some(&id)) =
                 (candidate.counted_at, candidate.reason.breakpoints.first())
             else {
@@ -115,27 +116,46 @@ impl Search<'_> {
                 .iter()
                 .any(|line| line.filter.id == id && line.log_message().is_some());
             accepted && !only_logs && candidate.tick < now
-        })
+        })?;
+        // A change may have been made before other hits that came before it showed.
+        for passed in &candidates[..found] {
+            if let Some(counted_at) = passed.counted_at.filter(|&at| at > candidates[found].tick) {
+                let filter = self.breakpoints.filter(passed.reason.breakpoints[0]);
+                filter.map(|filter| filter.uncount(counted_at));
+            }
+        }
+        Some(candidates.swap_remove(found))
     }
 }
 
 impl Scan<'_, '_> {
-    /// A change that shows at `tick` was made by the statement before it, which is where to stop.
+    fn replay(&mut self, simulation: &mut dyn Simulation) {
+        while let Ok(progress) = simulation.advance(self) {
+            let next = self.search.probe.tick() + 1;
+            if matches!(progress, Progress::Finished(_))
+                || (self.search.ends_at_rest && next >= self.now && self.last == self.now)
+            {
+                if let Some(mut state) = simulation.inspect() {
+                    self.note_changes(next, state.as_mut());
+                }
+                return;
+            }
+        }
+    }
+
+    /// A change shows at `tick`, but the place to stop is the statement that made it.
     fn note_changes(&mut self, tick: u64, state: &mut dyn Inspect) {
         let Search {
             breakpoints,
             evaluator,
+            probe,
             ..
         } = &mut *self.search;
         for data in &mut breakpoints.data {
-            if let Some(change) = data.change(state)
-                && data.filter.test(state, evaluator) != Ok(false)
-            {
-                let reason = Reason::hit("data breakpoint", data.filter.id)
-                    .with_text(format!("{change} here"));
+            if let Some(change) = data.hit(state, probe, evaluator) {
                 self.candidates.push(Candidate {
-                    tick: tick - 1,
-                    reason,
+                    tick: change.made_at.tick,
+                    reason: change.reason("here"),
                     counted_at: Some(tick),
                 });
             }
@@ -195,7 +215,9 @@ impl Host for Scan<'_, '_> {
     fn at_point(&mut self, point: u32, state: &mut dyn Inspect) -> Result<(), Stop> {
         let tick = self.search.probe.tick();
         self.note_changes(tick, state);
-        self.note_goal(tick, state);
+        if self.search.sources.is_start(point) {
+            self.note_goal(tick, state);
+        }
         if tick < self.last || self.last == self.now {
             self.note_hits(tick, point, state);
         }

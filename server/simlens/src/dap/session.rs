@@ -24,6 +24,9 @@ use crate::view::Recorder;
 /// How often a run view hears from a model that is running.
 const VIEW_INTERVAL: Duration = Duration::from_millis(150);
 
+/// How long a pause waits for a point, before it takes the run where it rests.
+const PAUSE_PATIENCE: Duration = Duration::from_millis(200);
+
 /// What makes the engine let go of a run that is to be replaced or ended.
 const ABANDON: Stop = Stop::Interrupted(Interrupt::Stopped);
 
@@ -38,8 +41,9 @@ pub struct Session<'a> {
     recorder: Option<Recorder>,
     view_sent: Instant,
     course: Course,
-    /// The point that was last called at.
-    point: Option<u32>,
+    course_set: Instant,
+    /// Why the run stands past its last point, or did when it was told to go back.
+    off_point: Option<OffPoint>,
     /// The run-time error at which the run stands.
     fault: Option<Fault>,
     /// How many times the model has printed, sent or reported something, up to the present
@@ -63,6 +67,13 @@ enum Course {
     /// Replaying, blind to breakpoints, up to a tick.
     Seeking(u64, Reason),
     Terminating,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum OffPoint {
+    /// In a computation that passes no points, and may never end.
+    Paused,
+    Finished,
 }
 
 impl<'a> Session<'a> {
@@ -95,7 +106,8 @@ impl<'a> Session<'a> {
                 true => Course::Halting(Reason::new("entry")),
                 false => Course::Forward(Goal::Breakpoint),
             },
-            point: None,
+            course_set: Instant::now(),
+            off_point: None,
             fault: None,
             effects: 0,
             effects_shown: 0,
@@ -110,6 +122,9 @@ impl<'a> Session<'a> {
         self.set_probe();
         let ending = loop {
             let progress = simulation.advance(&mut self);
+            if let (Ok(progress), false) = (&progress, self.is_abandoned()) {
+                self.stand_off_point(simulation.as_mut(), progress);
+            }
             match (&self.course, progress) {
                 (&Course::Backward { goal, now }, _) => {
                     drop(simulation);
@@ -131,6 +146,29 @@ impl<'a> Session<'a> {
         );
     }
 
+    /// Stops where no point would come in time: for a change by the last statement, or a pause.
+    fn stand_off_point(&mut self, simulation: &mut dyn Simulation, progress: &Progress) {
+        let (off_point, pause) = match (&self.course, progress) {
+            (Course::Seeking(..), _) => return,
+            (_, Progress::Finished(_)) if !self.launched.no_debug => (OffPoint::Finished, None),
+            (Course::Halting(reason), _)
+                if reason.name == "pause" && self.course_set.elapsed() > PAUSE_PATIENCE =>
+            {
+                (OffPoint::Paused, Some(reason.clone()))
+            }
+            _ => return,
+        };
+        let Some(mut state) = simulation.inspect() else {
+            return;
+        };
+        let changes = self.check_data(self.launched.probe.tick() + 1, state.as_mut());
+        if let Some(reason) = pause.or(Reason::joined(changes)) {
+            self.off_point = Some(off_point);
+            self.stand(&reason, state.as_mut());
+            self.off_point = self.off_point.filter(|_| self.is_abandoned());
+        }
+    }
+
     /// Gives the run to go on with, which is on its way to the moment that was asked for.
     fn go_back(&mut self, goal: Goal, now: u64) -> Box<dyn Simulation> {
         let probe = &*self.launched.probe;
@@ -141,6 +179,8 @@ impl<'a> Session<'a> {
             evaluator: &mut self.evaluator,
             probe,
             inbox: self.inbox,
+            sources: &self.launched.sources,
+            ends_at_rest: self.off_point.take() == Some(OffPoint::Paused),
         };
         let (tick, reason) = search.find(goal, now);
         let checkpoint = self.checkpoints.before(tick);

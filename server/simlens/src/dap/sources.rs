@@ -80,7 +80,9 @@ impl Sources {
             spelling: FilePath::new(&source.path),
             text: Text::new(&source.text),
         };
-        let mut in_order: Vec<_> = (0..points.len() as u32).collect();
+        let mut in_order: Vec<_> = (0..points.len() as u32)
+            .filter(|&point| points[point as usize].is_start)
+            .collect();
         in_order.sort_by_key(|&point| points[point as usize].site);
         Self {
             files: sources.iter().map(file).collect(),
@@ -117,6 +119,11 @@ impl Sources {
 
     pub fn site(&self, point: u32) -> Site {
         self.points[point as usize].site
+    }
+
+    /// Whether a step can end at a point.
+    pub fn is_start(&self, point: u32) -> bool {
+        self.points[point as usize].is_start
     }
 
     /// The points of the first statement that starts at or after a place. Code that is compiled

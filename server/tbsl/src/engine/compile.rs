@@ -83,7 +83,12 @@ impl Compiler<'_> {
             ast.top_level
                 .iter()
                 .for_each(|statement| self.top_level_statement(*statement));
-            self.emit(Op::End, TextRange::default());
+            // The debugger may stop here, and then sees all the variables of the top level.
+            let last = ast
+                .top_level
+                .last()
+                .map(|last| ast.statements[*last].range.end());
+            self.emit(Op::End, TextRange::empty(last.unwrap_or_default()));
         }
         let length = self.code.ops.len() - entry;
         self.code.routines.push(Routine {
@@ -118,9 +123,7 @@ impl Compiler<'_> {
     fn point(&mut self, range: TextRange) {
         if self.debug {
             self.emit(Op::Point(self.code.points.len() as u32), range);
-            self.code.points.push(Point {
-                site: site(0, range),
-            });
+            self.code.points.push(Point::start(site(0, range)));
         }
     }
 

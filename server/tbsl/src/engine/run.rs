@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use simlens_base::{TextRange, site};
+use simlens_sim::debug::Inspect;
 use simlens_sim::{
     Annotation, Column, Fault, Host, Progress, RunSettings, Simulation, Stop, Value,
 };
@@ -146,6 +147,10 @@ impl Simulation for Run {
             }
         }
         annotations
+    }
+
+    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
+        Some(Box::new(Inspector::new(&self.code, &self.machine)))
     }
 
     fn snapshot(&self) -> Box<dyn Simulation> {

@@ -32,8 +32,13 @@ impl<'a> View<'a> {
         Self { run, scratch: None }
     }
 
+    /// That of the next message, or at the end that of the last.
+    fn position(&self) -> usize {
+        self.run.delivered.min(self.run.document.forms.len() - 1)
+    }
+
     fn message(&self) -> Message<'a> {
-        Message(&self.run.document.forms[self.run.delivered])
+        Message(&self.run.document.forms[self.position()])
     }
 
     fn agent(&self, agent: AgentId) -> Variable {
@@ -124,7 +129,7 @@ impl Inspect for View<'_> {
     fn frames(&mut self, _thread: u32) -> Vec<Frame> {
         vec![Frame {
             name: self.message().summary(),
-            site: Some(self.run.site(self.run.delivered)),
+            site: Some(self.run.site(self.position())),
         }]
     }
 

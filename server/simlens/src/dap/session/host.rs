@@ -49,11 +49,11 @@ impl Host for Session<'_> {
                 Some(reason)
             }
             Course::Forward(_) if self.launched.no_debug => None,
-            Course::Forward(goal) => self
-                .check_breakpoints(point, state)
-                .or_else(|| goal.is_met(state).then(|| Reason::new("step"))),
+            Course::Forward(goal) => self.check_breakpoints(point, state).or_else(|| {
+                let has_arrived = self.launched.sources.is_start(point) && goal.is_met(state);
+                has_arrived.then(|| Reason::new("step"))
+            }),
         };
-        self.point = Some(point);
         if let Some(reason) = reason {
             self.stand(&reason, state);
         }
@@ -88,22 +88,7 @@ impl Session<'_> {
     /// Logs and counts the breakpoints that are hit here, and gives the reason if one stops the run.
     fn check_breakpoints(&mut self, point: u32, state: &mut dyn Inspect) -> Option<Reason> {
         let tick = self.launched.probe.tick();
-        let mut reasons = Vec::new();
-        for data in &mut self.breakpoints.data {
-            if let Some(change) = data.change(state)
-                && data.filter.test(state, &mut self.evaluator) != Ok(false)
-                && data.filter.count(tick)
-            {
-                let sources = &self.launched.sources;
-                let place = self
-                    .point
-                    .map(|point| format!(" at {}", sources.describe(sources.site(point))));
-                reasons.push(
-                    Reason::hit("data breakpoint", data.filter.id)
-                        .with_text(change + &place.unwrap_or_default()),
-                );
-            }
-        }
+        let mut reasons = self.check_data(tick, state);
         for line in self
             .breakpoints
             .lines
@@ -129,10 +114,22 @@ impl Session<'_> {
                 (Ok(_), Some(_)) => {}
             }
         }
-        reasons.into_iter().reduce(|mut first, other| {
-            first.breakpoints.extend(other.breakpoints);
-            first
-        })
+        Reason::joined(reasons)
+    }
+
+    /// Counts the data breakpoints that are hit at `tick`, and gives those that stop the run.
+    pub(super) fn check_data(&mut self, tick: u64, state: &mut dyn Inspect) -> Vec<Reason> {
+        let (probe, sources) = (&self.launched.probe, &self.launched.sources);
+        let mut reasons = Vec::new();
+        for data in &mut self.breakpoints.data {
+            if let Some(change) = data.hit(state, probe, &mut self.evaluator)
+                && data.filter.count(tick)
+            {
+                let place = sources.describe(sources.site(change.made_at.point));
+                reasons.push(change.reason(&format!("at {place}")));
+            }
+        }
+        reasons
     }
 
     /// Whether the model does this for the first time, and not in a replay.

@@ -1,5 +1,7 @@
 //! The client's requests to a run that stands still or is under way.
 
+use std::time::Instant;
+
 use serde_json::{Value, json};
 use simlens_sim::debug::Inspect;
 
@@ -29,7 +31,7 @@ impl Session<'_> {
     pub(super) fn go_on(&mut self, state: &mut dyn Inspect) {
         self.references.expire();
         for data in &mut self.breakpoints.data {
-            data.change(state);
+            data.look(state, &self.launched.probe);
         }
         self.set_probe();
     }
@@ -62,6 +64,7 @@ impl Session<'_> {
             return false;
         };
         self.course = course;
+        self.course_set = Instant::now();
         let body = if request.command == "continue" {
             json!({ "allThreadsContinued": true })
         } else {
@@ -117,14 +120,17 @@ impl Session<'_> {
     fn now(&self) -> u64 {
         let probe = &self.launched.probe;
         let Some(fault) = &self.fault else {
-            return probe.tick();
+            return probe.tick() + u64::from(self.off_point.is_some());
         };
         let within = fault
             .site
             .filter(|_| probe.tick() > 0)
             .is_some_and(|fault| {
-                let statement = self.launched.sources.site(probe.point());
-                statement.source == fault.source && statement.range().contains(&fault.range().start)
+                let (sources, point) = (&self.launched.sources, probe.point());
+                let statement = sources.site(point);
+                sources.is_start(point)
+                    && statement.source == fault.source
+                    && statement.range().contains(&fault.range().start)
             });
         probe.tick() + u64::from(!within)
     }
