@@ -21,17 +21,25 @@ pub struct Publisher {
     standing: FxHashMap<SourceFile, PublishDiagnosticsParams>,
     /// The files to check, with those that they can affect. The most urgent is the last.
     stale: IndexSet<SourceFile>,
-    /// The includes, as a complete check has found them; `None` if every file is due.
-    graph: Option<Arc<IncludeGraph>>,
+    /// `None` if every file is due, and none has been checked yet.
+    survey: Option<Survey>,
     /// Counts the changes. A check that began before the latest one has no say.
     revision: u64,
     checked: u64,
 }
 
+/// A check of the whole workspace, which goes on where a keystroke has interrupted it.
+#[derive(Clone)]
+struct Survey {
+    graph: Arc<IncludeGraph>,
+    files: Arc<[SourceFile]>,
+    done: usize,
+}
+
 /// The work for one revision.
 pub struct Check {
     stale: Vec<SourceFile>,
-    graph: Option<Arc<IncludeGraph>>,
+    survey: Option<Survey>,
     revision: u64,
 }
 
@@ -41,7 +49,7 @@ impl Publisher {
             outbox,
             standing: FxHashMap::default(),
             stale: IndexSet::new(),
-            graph: None,
+            survey: None,
             revision: 0,
             checked: 0,
         }
@@ -60,14 +68,14 @@ impl Publisher {
         for (_, gone) in self.standing.extract_if(|file, _| !files.has(*file)) {
             withdraw(&self.outbox, gone);
         }
-        self.graph = None;
+        self.survey = None;
         self.revision += 1;
     }
 
     pub fn next_check(&mut self) -> Option<Check> {
         (std::mem::replace(&mut self.checked, self.revision) != self.revision).then(|| Check {
             stale: self.stale.iter().rev().copied().collect(),
-            graph: self.graph.clone(),
+            survey: self.survey.clone(),
             revision: self.revision,
         })
     }
@@ -89,6 +97,17 @@ impl Publisher {
     }
 }
 
+impl Survey {
+    fn of(snapshot: &Snapshot) -> Self {
+        let all = simlens_base::files(&snapshot.db).iter().copied();
+        Self {
+            graph: simlens_ide::include_graph(&snapshot.db).clone(),
+            files: snapshot.files.open_files().chain(all).collect(),
+            done: 0,
+        }
+    }
+}
+
 fn withdraw(outbox: &Outbox, standing: PublishDiagnosticsParams) {
     if !standing.diagnostics.is_empty() {
         outbox.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(
@@ -100,7 +119,7 @@ fn withdraw(outbox: &Outbox, standing: PublishDiagnosticsParams) {
 }
 
 impl Check {
-    /// A change cancels it, and then there will be another.
+    /// A change cancels it, and the next goes on from there.
     pub fn run(self, snapshot: &Snapshot, session: &Handle) {
         attempt(|| {
             let mut done = IndexSet::new();
@@ -112,31 +131,31 @@ impl Check {
                     self.check_file(snapshot, file, session);
                 }
             };
-            check(&self.stale);
-            let graph =
-                (!snapshot.client.pulls_diagnostics).then(|| self.check_others(snapshot, check));
-            self.tell(session, move |publisher| {
-                publisher.stale.clear();
-                publisher.graph = graph;
-            });
+            if snapshot.client.pulls_diagnostics {
+                check(&self.stale);
+                return self.tell(session, |publisher| publisher.stale.clear());
+            }
+            check(self.stale.get(..1).unwrap_or_default());
+            let survey = (self.survey.clone()).unwrap_or_else(|| Survey::of(snapshot));
+            let begun = survey.clone();
+            self.tell(session, |publisher| publisher.survey = Some(begun));
+            // While the includes stay the same, an edit can affect only the models that hold its file.
+            for &file in &self.stale {
+                check(&survey.graph.related(file));
+                self.tell(session, move |publisher| {
+                    _ = publisher.stale.swap_remove(&file)
+                });
+            }
+            for &file in &survey.files[survey.done..] {
+                check(&[file]);
+                self.tell(session, |publisher| {
+                    publisher
+                        .survey
+                        .iter_mut()
+                        .for_each(|survey| survey.done += 1);
+                });
+            }
         });
-    }
-
-    /// While the includes stay the same, an edit can affect only the models that hold its file.
-    fn check_others(
-        &self,
-        snapshot: &Snapshot,
-        mut check: impl FnMut(&[SourceFile]),
-    ) -> Arc<IncludeGraph> {
-        let Some(graph) = &self.graph else {
-            check(&Vec::from_iter(snapshot.files.open_files()));
-            check(simlens_base::files(&snapshot.db));
-            return simlens_ide::include_graph(&snapshot.db).clone();
-        };
-        for &file in &self.stale {
-            check(&graph.related(file));
-        }
-        graph.clone()
     }
 
     fn check_file(&self, snapshot: &Snapshot, file: SourceFile, session: &Handle) {

@@ -135,11 +135,13 @@ pub fn in_a_large_workspace(bench: &mut Bench) -> Result<()> {
     let open = |name, count| -> Result<Typist> {
         let folder = bench.scratch(name);
         let paths = SEM.write_models(&folder, count, USUAL_FILE_LINES)?;
-        // The last file to be checked has an error, which shows when all have been.
-        let last = folder.join("z.sem");
-        std::fs::write(&last, "def a = b end;")?;
+        // The files that are checked first and last have errors, which show when all have been.
+        let markers = ["a.sem", "z.sem"].map(|name| folder.join(name));
+        (markers.iter()).try_for_each(|marker| std::fs::write(marker, "def a = b end;"))?;
         let mut client = start_server(bench, Some(&folder));
-        client.errors(&lsp::uri(&last), 1);
+        for marker in &markers {
+            client.errors(&lsp::uri(marker), 1);
+        }
         Ok(Typist::open(client, &paths[0], &SEM.model(USUAL_FILE_LINES))?.0)
     };
     let (mut alone, mut among_many) = (open("one", 1)?, open("many", WORKSPACE_FILES)?);
