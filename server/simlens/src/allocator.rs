@@ -1,11 +1,18 @@
-//! The system's allocator, for Rust and for tree-sitter. Running out of what `ulimit -v` allows ends
-//! the process with a message and status 1, where it would otherwise abort.
+//! Memory for Rust and for tree-sitter. Running out of what `ulimit -v` allows ends the process with
+//! a message and status 1, where it would otherwise abort.
 #![allow(unsafe_code)]
 
-use std::alloc::{GlobalAlloc, Layout, System};
+#[cfg(target_os = "linux")]
+mod huge_pages;
+
+#[cfg(not(target_os = "linux"))]
+use std::alloc::System as Blocks;
+use std::alloc::{GlobalAlloc, Layout};
 use std::ffi::c_void;
 use std::io::Write;
 
+#[cfg(target_os = "linux")]
+use self::huge_pages::Blocks;
 use crate::limits::address_space;
 
 #[global_allocator]
@@ -13,26 +20,26 @@ static ALLOCATOR: Allocator = Allocator;
 
 struct Allocator;
 
-// SAFETY: each call goes on to the system's allocator, with its caller's promises.
+// SAFETY: each call goes on to one allocator, with its caller's promises.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc(layout) })
+        checked(unsafe { Blocks.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc_zeroed(layout) })
+        checked(unsafe { Blocks.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        checked(unsafe { System.realloc(block, layout, size) })
+        checked(unsafe { Blocks.realloc(block, layout, size) })
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        unsafe { Blocks.dealloc(block, layout) }
     }
 }
 

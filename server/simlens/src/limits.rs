@@ -40,7 +40,7 @@ pub fn budget(bytes: Option<usize>) -> Budget {
 
 /// How many runs with this budget fit side by side in what `ulimit -v` allows.
 pub fn most_runs(budget: &Budget) -> usize {
-    let each = STACK_BYTES + budget.max_memory / 2 * 3;
+    let each = STACK_BYTES + budget.max_memory / 4 * 7;
     free_address_space().map_or(usize::MAX, |space| (space / each).max(1))
 }
 

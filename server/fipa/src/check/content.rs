@@ -157,13 +157,7 @@ impl<'a> Checker<'a> {
             return;
         }
         let found = match sorts.len() {
-            1..=3 => listed(
-                &sorts
-                    .iter()
-                    .map(|sort| sort.in_words().to_string())
-                    .collect::<Vec<_>>(),
-                "and",
-            ),
+            1..=3 => listed(sorts.iter().map(|sort| sort.in_words()), "and"),
             count => format!("{count} expressions"),
         };
         let act = self.name(act);

@@ -223,7 +223,7 @@ impl Performative {
             true => sort.in_words().to_string(),
             false => format!("{} (the {role})", sort.in_words()),
         };
-        listed(&self.content.iter().map(part).collect::<Vec<_>>(), "and")
+        listed(self.content.iter().map(part), "and")
     }
 }
 

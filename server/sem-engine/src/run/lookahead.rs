@@ -20,7 +20,7 @@ const MOST_LAYERS: usize = 2;
 /// The first few things that a class's turn is seen to use.
 #[derive(Default)]
 pub(crate) struct Habits {
-    /// The object's own variables.
+    /// The object's own variables that it reads.
     columns: Vec<Column>,
     lists: Vec<GlobalId>,
     asks_cells: bool,
@@ -62,7 +62,7 @@ impl Habits {
                 continue;
             };
             match *operation {
-                Operation::Get(column) | Operation::Set(column)
+                Operation::Get(column)
                     if turn.acting == Some(operands[0]) && !habits.columns.contains(&column) =>
                 {
                     habits.columns.push(column);
