@@ -158,8 +158,9 @@ fn without_turns_the_passes_of_a_top_level_loop_are_steps() {
 
 #[test]
 fn settings_replace_initial_values() {
-    let model =
-        fixture("Init a ((\"x\", 1 / 0), (\"y\", 2)); Init b ((\"z\", a->x)); Print(a); Print(b);");
+    let model = fixture(
+        "Init a ((\"x\", 1 / 0), (\"y\", -2)); Init b ((\"z\", a->x)); Print(a); Print(b);",
+    );
     let run = |settings: &[(&str, &str)]| {
         let overrides = settings
             .iter()
@@ -175,8 +176,8 @@ fn settings_replace_initial_values() {
     };
     let (capture, _) = run(&[("a.x", "7"), ("a.x", "-1.50"), ("a.y", "inf")]);
     assert_eq!(capture.output, "a: x=-1.5, y=\"inf\"\nb: z=-1.5\n");
-    let (capture, _) = run(&[("a.x", "25e-2")]);
-    assert!(capture.output.starts_with("a: x=0.25,"));
+    let (capture, _) = run(&[("a.x", "1e3"), ("a.y", "25e-2")]);
+    assert!(capture.output.starts_with("a: x=\"1e3\", y=0.25\n"));
     let Err(Stop::Usage(message)) = run(&[("a.yy", "1")]).1.ending else {
         panic!("it is refused")
     };

@@ -108,8 +108,12 @@ impl Compiler<'_> {
         if !self.ast.variables[variable].top_level {
             return self.value(pair.value);
         }
+        let unsigned = match self.ast.expressions[pair.value].kind {
+            ExpressionKind::Negate(operand) => operand,
+            _ => pair.value,
+        };
         let is_number = matches!(
-            self.ast.expressions[pair.value].kind,
+            self.ast.expressions[unsigned].kind,
             ExpressionKind::Number(_)
         );
         let key = (variable, pair.attribute.name);
