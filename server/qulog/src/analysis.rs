@@ -7,7 +7,7 @@ use simlens_base::{
     Db, Diagnostic, FilePath, Link, SourceFile, TextRange, TextSize, files, lookup, parse,
 };
 
-use crate::check::{Environment, Session, Unit};
+use crate::check::{BUILTINS, Environment, Session, Unit};
 use crate::syntax::ast::{ItemKind, Name, Query};
 use crate::syntax::{Lowered, Module, parse_query};
 use crate::{LIBRARY, codes};
@@ -149,7 +149,8 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         position,
         unit,
     } = context;
-    if position == 0 {
+    // A copy of the built-ins, such as their source, would clash with them at every name.
+    if position == 0 || *unit.text == *BUILTINS {
         return Vec::new();
     }
     let session = context.session();

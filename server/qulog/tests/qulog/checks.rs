@@ -331,3 +331,9 @@ fn messages_name_the_real_cause() {
         ],
     );
 }
+
+#[test]
+fn a_copy_of_the_built_ins_is_clean() {
+    let messages = fixture(include_str!("../../src/builtins.qlg")).messages();
+    assert_eq!(messages, [""; 0]);
+}
