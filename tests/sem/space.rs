@@ -170,6 +170,33 @@ fn the_indexes_answer_as_brute_force_does() {
 }
 
 #[test]
+fn cells_are_right_after_any_number_of_changes_between_two_questions() {
+    let definitions =
+        "agent ant = def Jump = fun () -> MoveTo(RandomDouble(0.0, 4.0), 0.5) end; end;";
+    let statements = "
+        SetMap(4.0, 1.0, false);
+        for n = 1 to 80 do Spawn(^ant, 0.5, 0.5) done;
+        def mutable compared = 0 end;
+        for changes = 0 to 120 do
+          for n = 1 to changes do
+            def one = RandomElement(GetAllObjectsOfType(ant, true, true)) end;
+            if Chance(0.8) then one->ant->Jump()
+            else if Count(ant) > 80 then Kill(one)
+            else [ Spawn(^ant, RandomDouble(0.0, 4.0), 0.5)->ant->Jump() ]
+          done;
+          for i = 0 to 3 do
+            def answer = ObjectsAt(ant, i, 0) end;
+            def expected = Select((fun o -> CellX(o) = i), GetAllObjectsOfType(ant, true, true)) end;
+            Assert(Size(answer) = Size(expected), \"too few or too many\");
+            for one in expected do Assert(Contains(one, answer), \"one is missing\") done;
+            compared := compared + 1
+          done
+        done;
+        Print(compared)";
+    prints(&once(definitions, statements), &["484"]);
+}
+
+#[test]
 fn a_top_level_variable_sees_the_size_of_a_class() {
     let definitions = "
         def first = Spawn(^wall, 0.0, 0.0) end;

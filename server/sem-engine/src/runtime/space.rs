@@ -16,7 +16,7 @@ pub(crate) use look::Look;
 pub(crate) use map::{Axis, Map};
 
 use self::buckets::Levels;
-use self::cells::Cells;
+use self::cells::{Cells, Change};
 use self::occupancy::Occupancy;
 use super::objects::REMOVED;
 use super::{Object, Outcome, State};
@@ -76,10 +76,10 @@ impl Space {
     fn update(&mut self, object: Object, from: Option<[f64; 2]>, to: Option<[f64; 2]>) {
         let (map, indexes) = (&self.map, &mut self.indexes[object.class().index()]);
         if let Some(cells) = &mut indexes.cells
-            && cells.follows_change()
+            && !cells.is_stale()
         {
-            from.inspect(|&from| cells.remove(object, map.cell_number(from)));
-            to.inspect(|&to| cells.insert(object, map.cell_number(to)));
+            let [from, to] = [from, to].map(|at| at.map(|at| map.cell_number(at)));
+            cells.follow(Change { object, from, to });
         }
         if !indexes.levels.is_empty() {
             indexes.levels.update(object, from.is_some(), to);
@@ -123,7 +123,7 @@ impl State {
     pub fn move_unwatched(&mut self, position: [f64; 2]) -> Option<()> {
         let (class, slot) = (self.current.class().index(), self.current.slot());
         let indexes = self.space.indexes.get(class)?;
-        let is_watched = indexes.cells.as_ref().is_some_and(Cells::is_current)
+        let is_watched = (indexes.cells.as_ref()).is_some_and(|cells| !cells.is_stale())
             || !indexes.levels.is_empty()
             || self.space.occupancy.is_some();
         if is_watched {

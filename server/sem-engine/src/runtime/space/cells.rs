@@ -1,5 +1,6 @@
 use super::Map;
 use crate::ir::ClassId;
+use crate::native::prefetch;
 use crate::runtime::heap::{Heap, List};
 use crate::runtime::objects::Table;
 use crate::runtime::{Object, Outcome, Word};
@@ -7,10 +8,15 @@ use crate::runtime::{Object, Outcome, Word};
 /// A slot plus 1, so that 0 is none.
 type Link = u32;
 
+/// This many changes after a question are made at once.
+const PROMPT_CHANGES: usize = 32;
+/// How far a filling looks ahead, in objects.
+const FETCH_DISTANCE: usize = 16;
+
 /// The objects of one class by cell, on a map that is small enough for a table.
 ///
 /// When many objects move between two questions, filling it afresh costs less than following each
-/// move. So it follows only so many, and is then stale until it is next asked.
+/// move. So it follows a few at once, notes some more for the next question, and is then stale.
 #[derive(Clone, Debug)]
 pub(super) struct Cells {
     /// Added to a link, it gives the reference.
@@ -21,9 +27,19 @@ pub(super) struct Cells {
     links: Vec<[Link; 2]>,
     /// How many objects stand behind another in a cell.
     followers: usize,
-    /// How many more changes it follows; 0 if it is stale.
+    /// Since the latest question.
+    changes: usize,
+    /// So many changes make it stale.
     patience: usize,
-    full_patience: usize,
+    backlog: Vec<Change>,
+}
+
+/// An object has left one cell, or entered one, or both.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    pub object: Object,
+    pub from: Option<usize>,
+    pub to: Option<usize>,
 }
 
 impl Cells {
@@ -36,45 +52,78 @@ impl Cells {
             heads: vec![0; size],
             links: Vec::new(),
             followers: 0,
+            changes: usize::MAX,
             patience: 0,
-            full_patience: 0,
+            backlog: Vec::new(),
         })
     }
 
     /// Gets ready for a question.
     #[inline]
     pub fn refresh(&mut self, map: &Map, table: &mut Table) {
-        if self.patience == 0 {
-            self.fill(map, table);
+        if !self.is_current() {
+            self.catch_up(map, table);
         }
-        self.patience = self.full_patience;
+        self.changes = 0;
     }
 
     #[inline]
     pub fn is_current(&self) -> bool {
-        self.patience > 0
+        self.changes <= PROMPT_CHANGES
+    }
+
+    #[inline]
+    pub fn is_stale(&self) -> bool {
+        self.changes >= self.patience
     }
 
     #[inline(never)]
+    fn catch_up(&mut self, map: &Map, table: &mut Table) {
+        if self.is_stale() {
+            self.fill(map, table);
+        } else {
+            for position in 0..self.backlog.len() {
+                self.apply(self.backlog[position]);
+            }
+        }
+        self.backlog.clear();
+    }
+
+    /// Each pass reads one large table at random, so that its reads can overlap.
     fn fill(&mut self, map: &Map, table: &mut Table) {
         table.tidy();
+        let cell_of = |&slot: &u32| map.cell_number(table.positions[slot as usize]) as u32;
+        let cells: Vec<_> = table.roster.iter().map(cell_of).collect();
         self.heads.fill(0);
         self.links.resize(table.flags.len() + 1, [0; 2]);
         self.followers = 0;
-        for &slot in &table.roster {
-            self.link(slot + 1, map.cell_number(table.positions[slot as usize]));
+        for (position, (&slot, &cell)) in table.roster.iter().zip(&cells).enumerate() {
+            if let Some(&later) = cells.get(position + FETCH_DISTANCE) {
+                prefetch(self.heads.as_ptr().wrapping_add(later as usize).addr());
+            }
+            self.link(slot + 1, cell as usize);
         }
-        self.full_patience = 64 + table.living / 8 + self.heads.len() / 256;
+        self.patience = 2 * PROMPT_CHANGES + table.living / 8 + self.heads.len() / 256;
     }
 
-    /// Counts a change, and tells whether to follow it.
+    /// For a table that is not stale.
     #[inline]
-    pub fn follows_change(&mut self) -> bool {
-        self.patience = self.patience.saturating_sub(1);
-        self.patience > 0
+    pub fn follow(&mut self, change: Change) {
+        self.changes += 1;
+        if self.is_current() {
+            self.apply(change);
+        } else {
+            self.backlog.push(change);
+        }
     }
 
-    pub fn insert(&mut self, object: Object, cell: usize) {
+    #[inline]
+    fn apply(&mut self, Change { object, from, to }: Change) {
+        from.inspect(|&cell| self.remove(object, cell));
+        to.inspect(|&cell| self.insert(object, cell));
+    }
+
+    fn insert(&mut self, object: Object, cell: usize) {
         if self.links.len() < object.slot() + 2 {
             self.links.resize(object.slot() + 2, [0; 2]);
         }
@@ -89,7 +138,7 @@ impl Cells {
         self.followers += usize::from(next != 0);
     }
 
-    pub fn remove(&mut self, object: Object, cell: usize) {
+    fn remove(&mut self, object: Object, cell: usize) {
         let [next, previous] = self.links[object.slot() + 1];
         let head = &mut self.heads[cell];
         *head = std::hint::select_unpredictable(previous == 0, next, *head);
@@ -119,7 +168,7 @@ impl Cells {
             link = self.links.get(link as usize)?[0];
             count += 1;
         }
-        (found.length, self.patience) = (count, self.full_patience);
+        (found.length, self.changes) = (count, 0);
         Some(())
     }
 
@@ -159,7 +208,7 @@ impl Cells {
     ) -> Option<()> {
         (self.followers == 0).then_some(())?;
         self.gather_square(found, map, middle, reach)?;
-        self.patience = self.full_patience;
+        self.changes = 0;
         Some(())
     }
 
@@ -261,6 +310,6 @@ impl Cells {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.heads[..]) + size_of_val(&self.links[..])
+        size_of_val(&self.heads[..]) + size_of_val(&self.links[..]) + size_of_val(&self.backlog[..])
     }
 }
