@@ -189,9 +189,9 @@ const STATEMENTS: &[&str] = &[
     "$=R := $R",
     "$=R.n := $I",
     "$=S := $S",
-    "$=L ::+ $I",
-    "$=L +:: $I",
-    "[ $=L ::+ 0; $=R.l := $L ]",
+    "(if HasRoom() then $=L ::+ $I)",
+    "(if HasRoom() then $=L +:: $I)",
+    "if HasRoom() then [ $=L ::+ 0; $=R.l := $L ]",
     "($O)->body->mass := $I",
     "Print($I, \" \", $D, $B, $S)",
     "Print($L, $R, $N)",
@@ -215,6 +215,9 @@ type Record = (n = integer, x = double, s = string, l = integer list);
 def fixed = 5 end;
 -- Allocates so much that the garbage is collected.
 def Churn = fun () -> Size(CreateArray(if Chance(0.1) then 40000 else 1, 0)) % 7 end;
+-- A list that grew in each walk over it would double without end.
+def mutable room = 60 end;
+def HasRoom = fun () -> room := room - 1; room >= 0 end;
 def Short = fun all:integer list -> if Size(all) > 6 then {all.[0], all.[tail]} else all end;
 def Walk = fun depth, all:integer list ->
   if depth <= 0 then Size(all) else Sum(Map((fun n -> Walk(depth - 1, {n, Churn()})), Short(all)))
