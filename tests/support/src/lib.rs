@@ -24,12 +24,9 @@ pub fn repository() -> PathBuf {
 
 /// The binary under test: `SIMLENS_BIN`, or else the one that Cargo built with this test.
 pub fn binary() -> PathBuf {
-    if let Some(path) = std::env::var_os("SIMLENS_BIN") {
-        return path.into();
-    }
-    let test = std::env::current_exe().expect("the test has a path");
-    let profile = test.ancestors().nth(2).expect("a test is in PROFILE/deps");
-    profile
-        .join("simlens")
-        .with_extension(std::env::consts::EXE_EXTENSION)
+    let path = ["SIMLENS_BIN", "CARGO_BIN_EXE_simlens"]
+        .into_iter()
+        .find_map(std::env::var_os);
+    path.expect("Cargo runs this as a test of the binary's crate")
+        .into()
 }
