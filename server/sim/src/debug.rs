@@ -7,7 +7,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
-use crate::scene::Scene;
+use crate::scene::{Layers, Scene};
 use crate::{Budget, Site};
 
 /// A place where a run can stand: a statement, a transition, an action, a rule, a message.
@@ -139,6 +139,11 @@ pub trait Inspect {
     /// As [`crate::Simulation::scene`].
     fn scene(&self, _detailed: usize) -> Option<Scene> {
         None
+    }
+
+    /// As [`crate::Simulation::layers`].
+    fn layers(&self) -> Layers {
+        Layers::default()
     }
 }
 

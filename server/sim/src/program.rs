@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::debug::{Point, Probe};
-use crate::scene::{Curve, StateChart};
+use crate::scene::{Curve, StateChart, TargetCurve};
 use crate::{Budget, Host, Simulation, SourceText, Stop};
 
 /// A checked model. It owns its data, and can be run any number of times, on any threads.
@@ -32,6 +32,19 @@ pub trait Program: Send + Sync {
     /// Plots about the model as a whole, for the run view; none if they would cost too much.
     fn curves(&self, _settings: &RunSettings) -> Vec<Curve> {
         Vec::new()
+    }
+
+    /// One for each target of the model, with its own bound and result. The run view shows these.
+    fn target_curves(&self, settings: &RunSettings) -> Vec<TargetCurve> {
+        let without_result = |curve| TargetCurve {
+            curve,
+            bound: None,
+            results: Vec::new(),
+        };
+        self.curves(settings)
+            .into_iter()
+            .map(without_result)
+            .collect()
     }
 
     fn verify(

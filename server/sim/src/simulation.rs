@@ -1,5 +1,5 @@
 use crate::debug::Inspect;
-use crate::scene::Scene;
+use crate::scene::{Distribution, Layers, MemberList, Scene};
 use crate::{Annotation, Column, Host, Stop, Value};
 
 /// One run of a program. It stays on the thread that started it.
@@ -25,6 +25,27 @@ pub trait Simulation {
     /// The present state as a picture, with the variables of at most `detailed` objects.
     fn scene(&self, _detailed: usize) -> Option<Scene> {
         None
+    }
+
+    /// The fields, links and headings that belong to [`Self::scene`].
+    fn layers(&self) -> Layers {
+        Layers::default()
+    }
+
+    /// As [`Scene::occupancy`], but cheap enough to ask for at every step. If it is empty, the view
+    /// plots objects by activity only at the steps that have a picture.
+    fn occupancy(&self) -> Vec<Vec<u32>> {
+        Vec::new()
+    }
+
+    /// The observed lists of numbers, in the same order at every step.
+    fn distributions(&self) -> Vec<Distribution> {
+        Vec::new()
+    }
+
+    /// The lists whose members are observed.
+    fn member_lists(&self) -> Vec<MemberList> {
+        Vec::new()
     }
 
     /// The present values to show beside their definitions.
