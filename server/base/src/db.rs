@@ -5,6 +5,7 @@ use salsa::{Durability, Setter};
 use simlens_sim::SourceText;
 use text_size::TextRange;
 
+use crate::data::DataFiles;
 use crate::syntax::Source;
 use crate::text::Text;
 use crate::{FilePath, Language, TextEdit, parse};
@@ -116,6 +117,7 @@ impl Database {
             .files_durability(Durability::MEDIUM)
             .memory_durability(Durability::HIGH)
             .new(&db);
+        DataFiles::create(&db);
         db
     }
 

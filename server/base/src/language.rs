@@ -7,7 +7,7 @@ use text_size::{TextRange, TextSize};
 use crate::layout::Layout;
 use crate::syntax::{Lexicon, refusal, separators_in_comments};
 use crate::{
-    Code, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Link, Runnable, Signature,
+    Code, Completions, DataLink, Db, Diagnostic, FileIndex, Hint, Hover, Link, Runnable, Signature,
     SourceFile, Swatch, Symbol, TextEdit,
 };
 
@@ -50,6 +50,12 @@ pub trait Language: Send + Sync + 'static {
 
     /// The files that this one names. The host loads them, and [`crate::lookup`] then finds them.
     fn includes(&self, _db: &dyn Db, _file: SourceFile) -> Vec<Link> {
+        Vec::new()
+    }
+
+    /// The data files that this file reads. The host asks once it has loaded the includes, and
+    /// [`crate::data_file`] then finds them. It asks again after each edit, so this must be cheap.
+    fn data_links(&self, _db: &dyn Db, _file: SourceFile) -> Vec<DataLink> {
         Vec::new()
     }
 

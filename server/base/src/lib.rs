@@ -4,6 +4,7 @@
 //! This crate knows no language and does no I/O.
 
 mod assist;
+mod data;
 mod db;
 mod diagnostic;
 mod index;
@@ -18,6 +19,7 @@ pub mod text;
 pub use assist::{
     Completion, Completions, Hint, HintKind, Hover, Link, Runnable, RunnableKind, Signature, Swatch,
 };
+pub use data::{DataContent, DataFile, DataLink, data_file, override_data};
 pub use db::{Database, Db, FileRange, SourceFile, files, lookup, source_text};
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity};
 pub use index::{Access, FileIndex, Reference, Symbol, SymbolKind, Token};

@@ -11,7 +11,9 @@ use std::sync::Arc;
 
 use simlens_base::site;
 use simlens_sim::debug::Point;
-use simlens_sim::{Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
+use simlens_sim::{
+    Program, RunSettings, Setting, SettingError, Simulation, SourceText, StepUnit, Stop,
+};
 
 use crate::syntax::{Dialect, Document, Expr};
 use failure::Failure;
@@ -75,16 +77,7 @@ impl Program for Script {
     }
 
     fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
-        let unfit = [
-            (settings.steps.is_some(), "`--steps`"),
-            (!settings.overrides.is_empty(), "`--set`"),
-            (settings.strategy.is_some(), "`--strategy`"),
-        ];
-        if let Some((_, flag)) = unfit.iter().find(|(is_given, _)| *is_given) {
-            return Err(Stop::Usage(format!(
-                "{flag} does not apply to FIPA SL and ACL files"
-            )));
-        }
+        self.check_settings(settings)?;
         let document = self.document.clone();
         Ok(match document.dialect {
             Dialect::Sl => Box::new(answers::Answers::new(
@@ -94,6 +87,13 @@ impl Program for Script {
             )),
             Dialect::Acl => Box::new(conversation::Conversation::new(document, settings)),
         })
+    }
+
+    fn check_settings(&self, settings: &RunSettings) -> Result<(), SettingError> {
+        settings.refuse(
+            &[Setting::Steps, Setting::Overrides, Setting::Strategy],
+            "FIPA SL and ACL files hold queries and messages",
+        )
     }
 
     fn points(&self) -> &[Point] {

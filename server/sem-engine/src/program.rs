@@ -2,7 +2,10 @@ use std::sync::{Arc, OnceLock};
 
 use simlens_sim::debug::Point;
 use simlens_sim::scene::StateChart;
-use simlens_sim::{ExportFormat, Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
+use simlens_sim::{
+    ExportFormat, Program, RunSettings, Setting, SettingError, Simulation, SourceText, StepUnit,
+    Stop,
+};
 
 use crate::chart;
 use crate::code::{Code, Entries, RoutineId};
@@ -108,12 +111,13 @@ impl Program for SemProgram {
     }
 
     fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
-        if settings.strategy.is_some() {
-            return Err(Stop::Usage(
-                "SEM has no strategies, so `--strategy` does not apply".into(),
-            ));
-        }
+        refuse_strategy(settings)?;
         Ok(Box::new(Run::new(self.0.clone(), settings)?))
+    }
+
+    fn check_settings(&self, settings: &RunSettings) -> Result<(), SettingError> {
+        refuse_strategy(settings)?;
+        run::Presets::new(&self.0.code.schema, &settings.overrides).map(drop)
     }
 
     fn points(&self) -> &[Point] {
@@ -131,4 +135,8 @@ impl Program for SemProgram {
         run::Presets::new(&self.0.code.schema, &settings.overrides)?;
         Ok(chart::dot(&self.state_charts()))
     }
+}
+
+fn refuse_strategy(settings: &RunSettings) -> Result<(), SettingError> {
+    settings.refuse(&[Setting::Strategy], "SEM has no strategies")
 }

@@ -14,6 +14,8 @@ pub struct Budget {
     interrupt: Arc<AtomicU8>,
     /// Bytes. An engine counts what the model holds, and checks before a large allocation.
     pub max_memory: usize,
+    /// What the front end calls the setting behind `max_memory`.
+    memory_setting: &'static str,
 }
 
 /// Why a run was ended from outside.
@@ -30,6 +32,15 @@ impl Budget {
         Self {
             interrupt: Arc::default(),
             max_memory,
+            memory_setting: "`--max-memory`",
+        }
+    }
+
+    /// Makes [`Self::memory_message`] send the user to this setting, in place of the flag.
+    pub fn with_memory_setting(self, memory_setting: &'static str) -> Self {
+        Self {
+            memory_setting,
+            ..self
         }
     }
 
@@ -64,7 +75,8 @@ impl Budget {
     /// The message of a fault for going past `max_memory`.
     pub fn memory_message(&self) -> String {
         let limit = self.max_memory.div_ceil(MIB);
-        format!("the run needs more than its memory limit of {limit} MiB (see `--max-memory`)")
+        let setting = self.memory_setting;
+        format!("the run needs more than its memory limit of {limit} MiB (see {setting})")
     }
 }
 

@@ -3,22 +3,27 @@
 //!
 //! This crate knows no database and no syntax, and does no I/O.
 
+mod agents;
 mod budget;
 pub mod debug;
 mod fault;
 mod host;
+mod model_test;
 mod observe;
 mod program;
 mod random;
 mod runner;
 pub mod scene;
+mod setting;
 mod simulation;
 mod stack;
 pub mod words;
 
+pub use agents::{AgentColumn, AgentColumnKind, AgentValue};
 pub use budget::{Budget, Interrupt, MAX_CALL_DEPTH};
 pub use fault::{Fault, Site, SourceText, Stop};
 pub use host::{Capture, Host, Message, Silent};
+pub use model_test::{ModelTest, TestFailure, Verdict};
 pub use observe::{Annotation, Column, Value};
 pub use program::{
     ExportFormat, Override, Program, RunSettings, StepUnit, StrategyRequest, Verification,
@@ -26,5 +31,6 @@ pub use program::{
 };
 pub use random::Random;
 pub use runner::{Ending, Observer, Outcome, run};
+pub use setting::{Parameter, ParameterKind, Setting, SettingError};
 pub use simulation::{Progress, Simulation};
 pub use stack::deeper;

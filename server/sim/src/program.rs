@@ -2,7 +2,10 @@ use std::sync::Arc;
 
 use crate::debug::{Point, Probe};
 use crate::scene::{Curve, StateChart, TargetCurve};
-use crate::{Budget, Host, Simulation, SourceText, Stop};
+use crate::{
+    Budget, Host, ModelTest, Parameter, Setting, SettingError, Simulation, SourceText, Stop,
+    Verdict,
+};
 
 /// A checked model. It owns its data, and can be run any number of times, on any threads.
 pub trait Program: Send + Sync {
@@ -19,6 +22,36 @@ pub trait Program: Send + Sync {
     /// Prepares a run, and refuses unfit settings with [`Stop::Usage`]. None of the model's code
     /// runs yet, so this is cheap, and sweeps use it to check their settings.
     fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop>;
+
+    /// Tells which setting [`Self::start`] refuses and why, in a form that a front end can word
+    /// for its own users.
+    fn check_settings(&self, _settings: &RunSettings) -> Result<(), SettingError> {
+        Ok(())
+    }
+
+    /// The values that overrides can replace, in the order of the model's text.
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    /// Refuses, before any run, a change that [`Simulation::set`] would refuse.
+    fn check_change(&self, _change: &Override) -> Result<(), SettingError> {
+        Err(SettingError::not_applicable(
+            Setting::Changes,
+            "only SEM and TBSL models have values that can change during a run",
+        ))
+    }
+
+    /// The tests that the model states about itself, in the order of its text.
+    fn tests(&self) -> Vec<ModelTest> {
+        Vec::new()
+    }
+
+    /// Runs the test at this position of [`Self::tests`]. Only `overrides` and `budget` of the
+    /// settings apply, because a test names its own seeds and steps.
+    fn run_test(&self, _test: usize, _settings: &RunSettings) -> Result<Verdict, Stop> {
+        Err(Stop::Usage("the model has no such test".into()))
+    }
 
     /// The places where a debugged run can stand, numbered by their position here.
     fn points(&self) -> &[Point] {

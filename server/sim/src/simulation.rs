@@ -1,6 +1,8 @@
 use crate::debug::Inspect;
 use crate::scene::{Distribution, Layers, MemberList, Scene};
-use crate::{Annotation, Column, Host, Stop, Value};
+use crate::{
+    AgentColumn, AgentValue, Annotation, Column, Host, Override, Setting, SettingError, Stop, Value,
+};
 
 /// One run of a program. It stays on the thread that started it.
 pub trait Simulation {
@@ -20,6 +22,24 @@ pub trait Simulation {
     /// The present value of each column.
     fn values(&self) -> Vec<Value> {
         Vec::new()
+    }
+
+    /// The columns of the table of agents; none if the language has no such table. As with
+    /// [`Self::columns`], more may be added at the end as the run goes on.
+    fn agent_columns(&self) -> Vec<AgentColumn> {
+        Vec::new()
+    }
+
+    /// Calls `row` for each agent as it is now, with a value for each of [`Self::agent_columns`].
+    fn agents(&self, _row: &mut dyn FnMut(&[AgentValue<'_>])) {}
+
+    /// Changes a value for the steps that follow. It is called only right after a
+    /// [`Progress::Step`], and a refused change leaves the run as it was.
+    fn set(&mut self, _change: &Override) -> Result<(), SettingError> {
+        Err(SettingError::not_applicable(
+            Setting::Changes,
+            "this run has no values that can change",
+        ))
     }
 
     /// The present state as a picture, with the variables of at most `detailed` objects.
@@ -63,8 +83,8 @@ pub trait Simulation {
         None
     }
 
-    /// An independent copy that goes on exactly as this one would, for the debugger's checkpoints.
-    /// It shares the budget and the probe. Only debugged runs are asked for one.
+    /// An independent copy that goes on exactly as this one would, so that the debugger and the
+    /// run view can go back. It shares the budget and the probe.
     fn snapshot(&self) -> Box<dyn Simulation>;
 
     /// About how many bytes a snapshot takes.

@@ -17,7 +17,9 @@ mod value;
 use std::sync::Arc;
 
 use simlens_sim::debug::Point;
-use simlens_sim::{Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
+use simlens_sim::{
+    Program, RunSettings, Setting, SettingError, Simulation, SourceText, StepUnit, Stop,
+};
 
 use self::code::Code;
 use crate::syntax::ast::Ast;
@@ -44,7 +46,13 @@ impl Program for Executable {
     }
 
     fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
+        self.check_settings(settings)?;
         Ok(Box::new(run::Run::new(self.0.clone(), settings)?))
+    }
+
+    fn check_settings(&self, settings: &RunSettings) -> Result<(), SettingError> {
+        settings.refuse(&[Setting::Strategy], "TBSL has no strategies")?;
+        settings::resolve(&self.0, &settings.overrides).map(drop)
     }
 
     fn points(&self) -> &[Point] {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use simlens_sim::debug::Point;
-use simlens_sim::{Program, RunSettings, Simulation, SourceText, StepUnit, Stop};
+use simlens_sim::{
+    Program, RunSettings, Setting, SettingError, Simulation, SourceText, StepUnit, Stop,
+};
 
 use super::instruction::Image;
 use super::machine::Machine;
@@ -30,21 +32,19 @@ impl Program for QulogProgram {
     }
 
     fn start(&self, settings: &RunSettings) -> Result<Box<dyn Simulation>, Stop> {
-        let flags = [
-            ("--steps", settings.steps.is_some()),
-            ("--set", !settings.overrides.is_empty()),
-            ("--strategy", settings.strategy.is_some()),
-        ];
-        if let Some((flag, _)) = flags.iter().find(|(_, is_given)| *is_given) {
-            return Err(Stop::Usage(format!(
-                "QuLog runs queries, so `{flag}` does not apply"
-            )));
-        }
+        self.check_settings(settings)?;
         Ok(Box::new(Machine::new(
             self.image.clone(),
             self.sources.clone(),
             settings,
         )))
+    }
+
+    fn check_settings(&self, settings: &RunSettings) -> Result<(), SettingError> {
+        settings.refuse(
+            &[Setting::Steps, Setting::Overrides, Setting::Strategy],
+            "QuLog runs queries",
+        )
     }
 
     fn points(&self) -> &[Point] {

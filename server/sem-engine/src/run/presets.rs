@@ -1,7 +1,7 @@
 //! `--set NAME=VALUE`.
 
 use rustc_hash::FxHashMap;
-use simlens_sim::{Override, Stop};
+use simlens_sim::{Override, Setting, SettingError};
 
 use crate::ir::{MemberId, Type, Variable};
 use crate::primitives::{self, COLORS};
@@ -23,7 +23,7 @@ pub(super) enum Preset {
 
 impl Presets {
     /// A name means the top-level variable if there is one, and otherwise the world's.
-    pub fn new(schema: &Schema, overrides: &[Override]) -> Result<Self, Stop> {
+    pub fn new(schema: &Schema, overrides: &[Override]) -> Result<Self, SettingError> {
         let model = &schema.model;
         let world = model
             .world
@@ -55,18 +55,19 @@ impl Presets {
     }
 }
 
-fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Stop {
+fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> SettingError {
     let distance = |known: &&str| strsim::osa_distance(&known.to_lowercase(), &name.to_lowercase());
     let nearest = known.min_by_key(distance);
     let advice = nearest.map_or(String::new(), |nearest| {
         format!("; the nearest is `{nearest}`")
     });
-    Stop::Usage(format!(
-        "`--set`: there is no top-level or world variable `{name}`{advice}"
-    ))
+    SettingError::unfit(
+        Setting::Overrides,
+        format!("there is no top-level or world variable `{name}`{advice}"),
+    )
 }
 
-fn parse(schema: &Schema, variable: &Variable, value: &str) -> Result<Preset, Stop> {
+fn parse(schema: &Schema, variable: &Variable, value: &str) -> Result<Preset, SettingError> {
     let text = value.trim();
     let (word, expected) = match &variable.ty {
         Type::String => return Ok(Preset::Text(value.into())),
@@ -97,17 +98,20 @@ fn parse(schema: &Schema, variable: &Variable, value: &str) -> Result<Preset, St
         }
         ty => {
             let (name, ty) = (&variable.name, ty.name(&schema.model));
-            return Err(Stop::Usage(format!(
-                "`--set`: `{name}` has type {ty}, and only numbers, booleans, strings, symbols and \
+            return Err(SettingError::unfit(
+                Setting::Overrides,
+                format!(
+                    "`{name}` has type {ty}, and only numbers, booleans, strings, symbols and \
                  colours can be set"
-            )));
+                ),
+            ));
         }
     };
     let refusal = || {
-        Stop::Usage(format!(
-            "`--set`: `{}` takes {expected}, not `{value}`",
-            variable.name
-        ))
+        SettingError::unfit(
+            Setting::Overrides,
+            format!("`{}` takes {expected}, not `{value}`", variable.name),
+        )
     };
     word.map(Preset::Word).ok_or_else(refusal)
 }

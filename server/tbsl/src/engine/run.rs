@@ -26,11 +26,6 @@ pub struct Run {
 
 impl Run {
     pub fn new(code: Arc<Code>, settings: &RunSettings) -> Result<Self, Stop> {
-        if settings.strategy.is_some() {
-            return Err(Stop::Usage(
-                "TBSL has no strategies, so `--strategy` does not apply".into(),
-            ));
-        }
         Ok(Self {
             machine: Machine::new(&code, settings)?,
             code,

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use simlens_base::did_you_mean;
-use simlens_sim::{Override, Stop};
+use simlens_sim::{Override, Setting, SettingError};
 
 use super::code::Code;
 use super::operators::Datum;
 
 /// For each of [`Code::settable`], the value that replaces it.
-pub fn resolve(code: &Code, overrides: &[Override]) -> Result<Vec<Option<Datum>>, Stop> {
+pub fn resolve(code: &Code, overrides: &[Override]) -> Result<Vec<Option<Datum>>, SettingError> {
     let mut values = vec![None; code.settable.len()];
     for setting in overrides {
         let index = find(code, &setting.name).ok_or_else(|| unknown(code, &setting.name))?;
@@ -28,7 +28,7 @@ fn find(code: &Code, name: &str) -> Option<usize> {
     })
 }
 
-fn unknown(code: &Code, name: &str) -> Stop {
+fn unknown(code: &Code, name: &str) -> SettingError {
     let ast = &code.ast;
     let spell =
         |&(variable, name)| format!("{}.{}", ast.variable_name(variable), ast.names.text(name));
@@ -37,9 +37,10 @@ fn unknown(code: &Code, name: &str) -> Stop {
     if let (true, Some(first)) = (advice.is_empty(), known.first()) {
         advice = format!(", such as `{first}`");
     }
-    Stop::Usage(format!(
-        "`{name}` cannot be set: it is not an attribute of a top-level `Init`{advice}"
-    ))
+    SettingError::unfit(
+        Setting::Overrides,
+        format!("`{name}` cannot be set: it is not an attribute of a top-level `Init`{advice}"),
+    )
 }
 
 /// A number has a sign, digits and a point, and an exponent only in place of another number. All
