@@ -1,6 +1,8 @@
-//! `simlens verify` against Storm, each on its own form of the same four models.
+//! `simlens verify` against Storm with its sound settings. Our own models have twins in PRISM's
+//! language, and Storm reads the classic ones from our export.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Error, Result, ensure};
@@ -11,27 +13,53 @@ use super::Bench;
 
 const FOLDER: &str = "benchmarks/seal";
 const MODELS: [&str; 4] = ["grid-3x7", "grid-4x4", "grid-3x10", "queues"];
+const CLASSIC_MODELS: [&str; 4] = ["coin-5-3", "coin-6-2", "herman-15", "zeroconf-1000-6"];
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     let python = peers::python("storm", &["stormpy==2.0.0"]).map_err(Error::msg)?;
-    let expected: Value =
-        serde_json::from_str(&fs::read_to_string(format!("{FOLDER}/expected.json"))?)?;
     for name in MODELS {
-        let ours = bench.measure(&verify(bench, name))?;
-        checked(&ours.stdout, &expected[name], name)?;
-        let storm = bench.measure(Command::new(&python).args([
-            format!("{FOLDER}/storm.py"),
-            format!("{FOLDER}/{name}.prism"),
-        ]))?;
-        let answer = checked(&storm.stdout, &expected[name], name)?;
-        // Storm's own clock leaves out the start of Python, while ours is that of the whole process.
-        let storm_seconds = answer["seconds"].as_f64().unwrap_or(storm.seconds);
-        let row = format!("SEAL {name}: times as fast as Storm");
-        bench.record_speed(&row, [ours.seconds, storm_seconds], 5.0);
-        let row = format!("SEAL {name}: share of Storm's memory");
-        bench.record_memory(&row, [ours.bytes, storm.bytes], 0.25);
+        let twin = PathBuf::from(format!("{FOLDER}/{name}.prism"));
+        beside_storm(bench, &python, name, &twin, [5.0, 0.25])?;
+    }
+    for name in CLASSIC_MODELS {
+        let name = format!("classic/{name}");
+        let export = bench.scratch("export.prism");
+        let file = format!("{FOLDER}/{name}.seal");
+        let mut command = bench.simlens(&["export", &file, "--to", "prism", "--output"]);
+        bench.measure_once(command.arg(&export))?;
+        beside_storm(bench, &python, &name, &export, [4.0, 0.5])?;
     }
     on_two_threads(bench, "queues")
+}
+
+/// Records the speed and the memory beside Storm's on `prism`, after checking both answers.
+fn beside_storm(
+    bench: &mut Bench,
+    python: &Path,
+    name: &str,
+    prism: &Path,
+    [least_speed, most_memory]: [f64; 2],
+) -> Result<()> {
+    let expected = expected(name)?;
+    let ours = bench.measure(&verify(bench, name))?;
+    checked(&ours.stdout, &expected, name)?;
+    let mut command = Command::new(python);
+    let storm = bench.measure(command.arg(format!("{FOLDER}/storm.py")).arg(prism))?;
+    let answer = checked(&storm.stdout, &expected, name)?;
+    // Storm's own clock leaves out the start of Python, while ours is that of the whole process.
+    let storm_seconds = answer["seconds"].as_f64().unwrap_or(storm.seconds);
+    let row = format!("SEAL {name}: times as fast as Storm");
+    bench.record_speed(&row, [ours.seconds, storm_seconds], least_speed);
+    let row = format!("SEAL {name}: share of Storm's memory");
+    bench.record_memory(&row, [ours.bytes, storm.bytes], most_memory);
+    Ok(())
+}
+
+/// The entry of a model in the `expected.json` of its folder.
+fn expected(name: &str) -> Result<Value> {
+    let (folder, model) = name.rsplit_once('/').unwrap_or((".", name));
+    let text = fs::read_to_string(format!("{FOLDER}/{folder}/expected.json"))?;
+    Ok(serde_json::from_str::<Value>(&text)?[model].take())
 }
 
 fn on_two_threads(bench: &mut Bench, name: &str) -> Result<()> {
