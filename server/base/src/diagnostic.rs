@@ -1,4 +1,4 @@
-use text_size::TextRange;
+use text_size::{TextRange, TextSize};
 
 use crate::{FileRange, TextEdit};
 
@@ -130,6 +130,15 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.code.severity == Severity::Error
+    }
+
+    /// Turns ranges that count from the start of an item into ranges of the file.
+    pub fn moved(mut self, start: TextSize) -> Self {
+        self.range += start;
+        for edit in self.fixes.iter_mut().flat_map(|fix| &mut fix.edits) {
+            edit.range += start;
+        }
+        self
     }
 
     pub fn with_label(mut self, label: impl Into<String>) -> Self {

@@ -1,10 +1,13 @@
 //! Parsing, and what all languages need to read a tree.
 
 mod flat;
+mod items;
 mod lexicon;
 mod limits;
 mod parser;
 mod pasted;
+pub mod recovery;
+mod tokens;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -12,11 +15,15 @@ use text_size::{TextRange, TextSize};
 use tree_sitter::{InputEdit, Node, Tree};
 
 pub use flat::{FlatNode, FlatTree, Vocabulary};
+pub use items::{ItemSyntax, Items, ParsedItem, Piece, Placed, lower_text, read_items};
 pub use lexicon::Lexicon;
 pub use limits::{MAX_FILE_BYTES, MAX_NESTING, nesting_error, refusal, size_error};
-pub use parser::{Objection, Parser};
+pub use parser::{Objection, ParseError, Parser};
 pub(crate) use pasted::separators_in_comments;
 pub use pasted::{plain_form, stray_character};
+pub use tokens::{Lexer, Measure, Token, TokenKind};
+
+pub use crate::text::range;
 
 use crate::text::Text;
 use crate::{Db, SourceFile, TextEdit};
@@ -36,6 +43,17 @@ pub struct Source {
     pub(crate) text: Text,
     /// Only a cache: the result of parsing does not depend on it.
     reusable: Arc<Mutex<Option<Tree>>>,
+    last_items: items::LastItems,
+}
+
+/// A file's text in one piece, without parsing it. One that is past a limit is read as empty.
+#[salsa::tracked(no_eq)]
+pub fn file_text(db: &dyn Db, file: SourceFile) -> Arc<str> {
+    let text = file.text(db);
+    match refusal(db, file) {
+        Some(_) => Arc::default(),
+        None => text.to_string().into(),
+    }
 }
 
 /// Parses a file. One that is past a limit is read as empty, and [`refusal`] says so.
@@ -46,7 +64,7 @@ pub fn parse(db: &dyn Db, file: SourceFile) -> Parsed {
     if refusal(db, file).is_some() {
         return Parsed::new(db, &grammar, "");
     }
-    let text: Arc<str> = source.text.to_string().into();
+    let text = file_text(db, file).clone();
     let (mut parser, reusable) = (Parser::new(&grammar), source.reusable());
     let mut tree = parser.recover(db, &text, reusable.as_ref());
     let depends_on_reuse = match &tree {
@@ -105,6 +123,7 @@ impl Source {
         Self {
             text,
             reusable: Arc::default(),
+            last_items: Arc::default(),
         }
     }
 
@@ -126,6 +145,7 @@ impl Source {
         Self {
             text,
             reusable: Arc::new(Mutex::new(tree)),
+            last_items: self.last_items.clone(),
         }
     }
 
@@ -142,10 +162,6 @@ impl Source {
 
 pub fn range_of(node: Node<'_>) -> TextRange {
     range(node.start_byte(), node.end_byte())
-}
-
-pub fn range(start: usize, end: usize) -> TextRange {
-    TextRange::new(TextSize::new(start as u32), TextSize::new(end as u32))
 }
 
 /// Visits `node` and what is under it in the order of the text, without recursion. Where `enter`

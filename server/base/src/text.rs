@@ -10,6 +10,7 @@ use std::fmt;
 use ropey::Rope;
 use text_size::{TextRange, TextSize};
 
+pub(crate) use edit::changed_range;
 pub use edit::{TextEdit, apply_edits};
 pub use encoding::{Decoded, Encoding, NotText, decode};
 pub use name::plain_name;
@@ -150,6 +151,11 @@ impl fmt::Display for Text {
             .chunks()
             .try_for_each(|chunk| formatter.write_str(chunk))
     }
+}
+
+/// The range between two byte offsets.
+pub fn range(start: usize, end: usize) -> TextRange {
+    TextRange::new(TextSize::new(start as u32), TextSize::new(end as u32))
 }
 
 /// The first line end in `text`, or LF if it has none.

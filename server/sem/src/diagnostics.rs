@@ -11,7 +11,7 @@ use simlens_base::{Db, Diagnostic, Fix, Label, SourceFile, TextEdit, TextRange, 
 
 use crate::analysis::{Analysis, model_analysis};
 use crate::check::DoubleStart;
-use crate::finding::{Elsewhere, Finding, moved};
+use crate::finding::{Elsewhere, Finding};
 use crate::model::{included_files, main_files};
 use crate::scope::{ItemId, nearest_of_few};
 use crate::syntax::ast::{Header, Name};
@@ -176,7 +176,7 @@ impl Report<'_> {
         if self.is_consequence(id, &finding) {
             return;
         }
-        let mut diagnostic = moved(finding.diagnostic, self.analysis.start(id));
+        let mut diagnostic = finding.diagnostic.moved(self.analysis.start(id));
         for elsewhere in finding.elsewhere {
             if let Elsewhere::MakeDouble(variable) = elsewhere {
                 self.advise_double(&mut diagnostic, variable);

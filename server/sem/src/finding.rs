@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simlens_base::{Code, Diagnostic, TextRange, TextSize};
+use simlens_base::{Code, Diagnostic, TextRange};
 
 use crate::scope::ItemId;
 use crate::syntax::ast::Name;
@@ -60,15 +60,6 @@ impl From<Diagnostic> for Finding {
             elsewhere: Vec::new(),
         }
     }
-}
-
-/// The diagnostic of a text that starts at `start` in a longer one.
-pub fn moved(mut diagnostic: Diagnostic, start: TextSize) -> Diagnostic {
-    diagnostic.range += start;
-    for edit in diagnostic.fixes.iter_mut().flat_map(|fix| &mut fix.edits) {
-        edit.range += start;
-    }
-    diagnostic
 }
 
 /// The error for a name that means nothing. `what` is what it should have been: `field`.

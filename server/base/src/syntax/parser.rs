@@ -20,14 +20,17 @@ pub struct Parser(tree_sitter::Parser);
 
 /// The first place at which a text cannot go on.
 #[derive(Clone, Debug, Default)]
-pub struct Objection {
-    /// The end of the last token that was accepted.
+pub struct ParseError {
+    /// The end of the last token or comment that was accepted.
     pub offset: usize,
-    /// Of the parser there.
+    /// The state of the parser there.
     pub state: u16,
-    /// Where it stood each time that it read a token of the watched kind.
+    /// Where the parser stood each time that it read a token of the watched kind.
     pub watched: Vec<usize>,
 }
+
+/// The first name of [`ParseError`].
+pub type Objection = ParseError;
 
 impl Parser {
     pub fn new(grammar: &tree_sitter::Language) -> Self {
@@ -66,15 +69,40 @@ impl Parser {
     }
 
     /// As [`Self::accept`] but slower, and tells where the first error is.
-    pub fn probe(&mut self, text: &str) -> Result<Tree, Objection> {
+    pub fn probe(&mut self, text: &str) -> Result<Tree, ParseError> {
         self.probe_watching(text, None)
+    }
+
+    /// As [`Self::probe`], and also notes each token of one kind.
+    pub fn probe_watching(&mut self, text: &str, kind: Option<&str>) -> Result<Tree, ParseError> {
+        let (tree, log) = self.run_logged(text, kind);
+        tree.ok_or_else(|| log.error(text))
+    }
+
+    /// As [`Self::probe`], but a token of one kind is an error if it `is_refused` at its offset.
+    pub(super) fn probe_refusing(
+        &mut self,
+        text: &str,
+        kind: &str,
+        is_refused: impl Fn(usize) -> bool,
+    ) -> Result<Tree, ParseError> {
+        let (tree, log) = self.run_logged(text, Some(kind));
+        let error = log.error(text);
+        match error.watched.iter().position(|offset| is_refused(*offset)) {
+            Some(first) => Err(ParseError {
+                offset: error.watched[first],
+                state: log.watched[first].state,
+                ..error
+            }),
+            None => tree.ok_or(error),
+        }
     }
 
     /// A tree with errors shows what recovery made of them, which is often far from the mistake.
     /// The log tells where the parser stood; no grammar has conflicts, so that is one place.
-    pub fn probe_watching(&mut self, text: &str, kind: Option<&str>) -> Result<Tree, Objection> {
+    fn run_logged(&mut self, text: &str, watched_kind: Option<&str>) -> (Option<Tree>, Log) {
         let log = Arc::new(Mutex::new(Log {
-            watched_line: kind.map(|kind| format!("lexed_lookahead sym:{kind},")),
+            watched_line: watched_kind.map(|kind| format!("lexed_lookahead sym:{kind},")),
             ..Log::default()
         }));
         let writer = log.clone();
@@ -85,8 +113,8 @@ impl Parser {
         })));
         let tree = self.run(text, None, |_| lock(&log).has_failed);
         self.0.set_logger(None);
-        let tree = tree.filter(|tree| !tree.root_node().has_error());
-        tree.ok_or_else(|| lock(&log).objection(text))
+        let log = std::mem::take(&mut *lock(&log));
+        (tree.filter(|tree| !tree.root_node().has_error()), log)
     }
 
     fn run(
@@ -119,7 +147,8 @@ impl Parser {
     }
 }
 
-/// What the parser's log has said up to the first error. Its wording may change with tree-sitter.
+/// What the parser's log has said up to the first error. Its wording is no part of
+/// tree-sitter's interface, so the version is pinned exactly, and the tests below read a real log.
 #[derive(Default)]
 struct Log {
     watched_line: Option<String>,
@@ -152,11 +181,11 @@ impl Log {
         }
     }
 
-    fn objection(&self, text: &str) -> Objection {
+    fn error(&self, text: &str) -> ParseError {
         let later_rows = text.match_indices('\n').map(|(at, _)| at + 1);
         let row_starts: Vec<_> = [0].into_iter().chain(later_rows).collect();
         let offset = |step: &Step| row_starts.get(step.row).unwrap_or(&0) + step.column;
-        Objection {
+        ParseError {
             offset: offset(&self.step),
             state: self.step.state,
             watched: self.watched.iter().map(offset).collect(),
@@ -175,5 +204,48 @@ impl Step {
             row: row.parse().ok()?,
             column: column.parse().ok()?,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn grammar() -> tree_sitter::Language {
+        tree_sitter_sem::TBSL.language.into()
+    }
+
+    fn expected(state: u16) -> Vec<String> {
+        let grammar = grammar();
+        let symbols = grammar.lookahead_iterator(state).unwrap();
+        let kinds = symbols.filter_map(|symbol| grammar.node_kind_for_id(symbol));
+        kinds.map(String::from).collect()
+    }
+
+    #[test]
+    fn the_log_gives_the_place_and_the_state_of_the_first_error() {
+        let text = "List é;\r\nList größe /* a\nb */ 1; List ;";
+        let error = Parser::new(&grammar()).probe(text).unwrap_err();
+        assert_eq!(&text[error.offset..], " 1; List ;");
+        let kinds = expected(error.state);
+        assert!(kinds.contains(&";".into()) && !kinds.contains(&"number".into()));
+    }
+
+    #[test]
+    fn a_text_that_breaks_off_fails_at_its_last_token() {
+        let mut parser = Parser::new(&grammar());
+        let long = "List a;\n".repeat(2000) + "Print(1 \n";
+        assert_eq!(parser.probe(&long).unwrap_err().offset, long.len() - 2);
+        assert!(parser.probe("Print(1);").is_ok());
+    }
+
+    #[test]
+    fn the_log_gives_the_tokens_of_a_watched_kind() {
+        let mut parser = Parser::new(&grammar());
+        let text = "List a;\nList If; )";
+        let error = parser.probe_watching(text, Some("identifier")).unwrap_err();
+        assert_eq!(error.watched, [4, 12]);
+        let error = parser.probe_refusing(text, "identifier", |offset| offset > 4);
+        assert_eq!(error.unwrap_err().offset, 12);
     }
 }

@@ -1,6 +1,6 @@
 use text_size::{TextRange, TextSize};
 
-use crate::syntax::range;
+use super::range;
 
 /// New text writes its line ends as LF; whoever applies it to a file converts them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,11 +30,11 @@ impl TextEdit {
         if old == new {
             return None;
         }
-        let prefix = shared_bytes(old.chars(), new.chars());
-        let suffix = shared_bytes(old[prefix..].chars().rev(), new[prefix..].chars().rev());
+        let replaced = changed_range(old, new);
+        let kept = old.len() - usize::from(replaced.end());
         Some(Self::replace(
-            range(prefix, old.len() - suffix),
-            &new[prefix..new.len() - suffix],
+            replaced,
+            &new[replaced.start().into()..new.len() - kept],
         ))
     }
 
@@ -47,11 +47,23 @@ impl TextEdit {
     }
 }
 
-fn shared_bytes(one: impl Iterator<Item = char>, other: impl Iterator<Item = char>) -> usize {
-    one.zip(other)
-        .take_while(|(one, other)| one == other)
-        .map(|(one, _)| one.len_utf8())
-        .sum()
+/// The part of `old` that `new` has replaced: all but their common start and their common end.
+pub(crate) fn changed_range(old: &str, new: &str) -> TextRange {
+    // Whole blocks are compared first, which is many times as fast as byte by byte.
+    const BLOCK: usize = 64;
+    fn shared<T: PartialEq>(one: impl Iterator<Item = T>, other: impl Iterator<Item = T>) -> usize {
+        one.zip(other)
+            .take_while(|(one, other)| one == other)
+            .count()
+    }
+    let (one, other) = (old.as_bytes(), new.as_bytes());
+    let start = BLOCK * shared(one.chunks_exact(BLOCK), other.chunks_exact(BLOCK));
+    let start = start + shared(one[start..].iter(), other[start..].iter());
+    let start = old.floor_char_boundary(start);
+    let (one, other) = (&one[start..], &other[start..]);
+    let kept = BLOCK * shared(one.rchunks_exact(BLOCK), other.rchunks_exact(BLOCK));
+    let kept = kept + shared(one.iter().rev().skip(kept), other.iter().rev().skip(kept));
+    range(start, old.ceil_char_boundary(old.len() - kept))
 }
 
 /// Applies edits whose ranges all refer to `text`. One that overlaps an earlier one is left out.

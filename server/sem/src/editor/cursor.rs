@@ -9,7 +9,7 @@ use crate::analysis::Analysis;
 use crate::scope::{ItemId, Place};
 use crate::syntax::ast::{ExprId, ExprKind, LocalId};
 use crate::syntax::nesting::{Construct, Nesting};
-use crate::syntax::tokens::{Lexer, Token, TokenKind, continues_name};
+use crate::syntax::tokens::{Token, TokenKind, continues_name, tokens_and_comments};
 use crate::types::Scheme;
 
 pub struct Cursor<'a> {
@@ -50,7 +50,7 @@ impl<'a> Cursor<'a> {
             .map(|position| ids[position]);
         let start = last.map(|id| analysis.start(id)).unwrap_or_default();
         let written = &text[TextRange::new(start, word.start())];
-        let mut before: Vec<_> = Lexer::new(written).collect();
+        let mut before: Vec<_> = tokens_and_comments(written).collect();
         let is_open = |token: &&Token<'_>| {
             matches!(token.kind, TokenKind::Comment | TokenKind::BadString)
                 && token.range.end() == TextSize::of(written)
@@ -174,7 +174,7 @@ impl<'a> Cursor<'a> {
         };
         let code = &self.analysis.item(id).code;
         let rest = &self.text[self.word.start().into()..];
-        let to_next = Lexer::new(rest)
+        let to_next = tokens_and_comments(rest)
             .find(|token| token.kind != TokenKind::Comment)
             .map_or(TextSize::of(rest), |next| next.range.start());
         let next = self.word.start() + to_next - self.analysis.start(id);

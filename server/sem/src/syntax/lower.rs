@@ -7,7 +7,8 @@ mod literal;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use simlens_base::syntax::{MAX_NESTING, nesting_error, range};
+use simlens_base::syntax::recovery::SourceMap;
+use simlens_base::syntax::{MAX_NESTING, nesting_error};
 use simlens_base::text::plain_name;
 use simlens_base::{Diagnostic, TextRange};
 use simlens_sim::deeper;
@@ -20,62 +21,8 @@ use super::ast::{
 use super::{HOLE, kind_of};
 use crate::types::Basic;
 
-/// How the text that was parsed came about from the item's own.
-#[derive(Clone, Debug, Default)]
-pub struct Origin {
-    /// In the order in which they were made.
-    patches: Vec<Patch>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Patch {
-    start: usize,
-    removed: usize,
-    inserted: usize,
-}
-
-impl Origin {
-    /// The item starts at `start` in a longer text.
-    pub fn at(start: usize) -> Self {
-        Self {
-            patches: vec![Patch {
-                start: 0,
-                removed: 0,
-                inserted: start,
-            }],
-        }
-    }
-
-    pub fn record(&mut self, start: usize, removed: usize, inserted: usize) {
-        self.patches.push(Patch {
-            start,
-            removed,
-            inserted,
-        });
-    }
-
-    /// Where a range of the parsed text lies in the item's. What was inserted takes no room.
-    pub fn range(&self, start: usize, end: usize) -> TextRange {
-        let undo = |(start, end): (usize, usize), patch: &Patch| {
-            let back = |offset: usize, within: usize| match offset {
-                _ if offset >= patch.start + patch.inserted => {
-                    offset - patch.inserted + patch.removed
-                }
-                _ if offset > patch.start => within,
-                _ => offset,
-            };
-            (
-                back(start, patch.start),
-                back(end, patch.start + patch.removed),
-            )
-        };
-        let (start, end) = self.patches.iter().rev().fold((start, end), undo);
-        range(start.min(end), end)
-    }
-}
-
 /// `parsed_text` is what `node` was parsed from, and `text` is the item as the user wrote it.
-pub fn item(node: Node<'_>, parsed_text: &str, text: &str, origin: &Origin) -> Item {
+pub fn item(node: Node<'_>, parsed_text: &str, text: &str, origin: &SourceMap) -> Item {
     let mut lowerer = Lowerer {
         parsed_text,
         origin,
@@ -126,7 +73,7 @@ type Children<'tree> = SmallVec<[Node<'tree>; 8]>;
 
 struct Lowerer<'a, 'tree> {
     parsed_text: &'a str,
-    origin: &'a Origin,
+    origin: &'a SourceMap,
     cursor: TreeCursor<'tree>,
     code: Code,
     errors: Vec<Diagnostic>,

@@ -55,6 +55,15 @@ impl Construct {
 }
 
 impl Nesting {
+    /// Before the first of an item's tokens.
+    pub fn at_start_of(item: &[Token<'_>]) -> Self {
+        let mut nesting = Self::default();
+        if item.first().is_some_and(|first| first.text == "activity") {
+            nesting.push(Construct::Activity, 0);
+        }
+        nesting
+    }
+
     pub fn after(tokens: &[Token<'_>]) -> Self {
         let mut nesting = Self::default();
         for (position, token) in tokens.iter().enumerate() {

@@ -1,170 +1,114 @@
-//! Makes sense of text with syntax errors.
-//!
-//! How tree-sitter recovers depends on the edits that led to a text, and one slip can cost it the
-//! rest of a file. So a file with an error is cut into its items by their keywords and indentation,
-//! and each is parsed on its own. One that does not parse is repaired, by trying small changes
-//! until the grammar accepts it. The first change tells the user what is wrong, and the repaired
-//! tree serves the editor.
+//! SEM's part in the recovery from syntax errors: how a broken text falls into items, the tokens
+//! that a repair tries, and the advice. The search is [`simlens_base::syntax::recovery`].
 
-mod changes;
+mod advice;
 mod habits;
 mod keyword;
 mod pieces;
-mod repair;
 mod spans;
 mod stray;
-mod wording;
 
-use std::sync::Arc;
-
-use simlens_base::syntax::{MAX_NESTING, Parser, nesting_error, range};
+use simlens_base::Diagnostic;
+use simlens_base::syntax::recovery::{Change, Opener, Recovery, RepairRules, Stuck};
 use simlens_base::text::plain_name;
-use simlens_base::{Diagnostic, TextRange};
-use simlens_sem_engine::ir::ClassKind;
-use tree_sitter::{Node, Tree};
+use tree_sitter::Tree;
 
-use super::GRAMMAR;
-use super::ast::{Code, Definition, Header, Item, Name, OwnerKind};
-use super::lower::{self, Origin};
+use super::ast::{Definition, Header, Name, OwnerKind};
 use super::nesting::Nesting;
 use super::tokens::{Token, tokens};
+use super::{GRAMMAR, HOLE, SemSyntax};
 use crate::codes;
 pub(super) use pieces::pieces_of_text;
 
-/// A text on its way to being accepted.
-#[derive(Clone)]
-struct Draft {
-    text: String,
-    origin: Origin,
-}
+#[rustfmt::skip]
+const RULES: RepairRules = RepairRules {
+    code: &codes::SYNTAX,
+    placeholders: &[HOLE],
+    insertions: &[
+        ";", ")", ",", "]", "}", "|]", "then", "do", "of", HOLE, "end;", "end", "done", "done;",
+        "];", ");", "=", "->", "=>", ":", "to", "in", "|", "(", "[", "{", "-> _", "_ -> _", "_)",
+    ],
+    replacements: &[
+        "=", ";", ",", ")", "]", "}", "|]", "done", "then", "do", "=>", "->", ":", HOLE,
+    ],
+    starters: &["def", "if", "for", "while", "case"],
+    endings: &[
+        ")", "}", "|]", "then", "do", "of", "]", "done", "end", ";", "to", "=>", HOLE, "in", "=",
+        "->", ",", "|", "(", "[",
+    ],
+    keywords: &[
+        "activity", "agent", "and", "case", "def", "do", "done", "downto", "else", "end", "false",
+        "feature", "for", "fun", "if", "in", "include", "mutable", "not", "null", "of", "open",
+        "or", "private", "resource", "then", "to", "transition", "true", "type", "use", "while",
+        "world", "before", "after", "list", "array",
+    ],
+    brackets: &[("(", ")"), ("[", "]"), (".[", "]"), ("{", "}"), ("[|", "|]")],
+    continuations: &["|", "do", "["],
+    // The scanner refuses the reserved words as names.
+    reserved: None,
+};
 
-impl Draft {
-    fn replace(&mut self, place: TextRange, new: &str) {
-        self.origin
-            .record(place.start().into(), place.len().into(), new.len());
-        self.text
-            .replace_range(std::ops::Range::<usize>::from(place), new);
+impl Recovery for SemSyntax {
+    fn grammar(&self) -> &'static tree_sitter::Language {
+        &GRAMMAR
     }
 
-    fn with(&self, place: TextRange, new: &str) -> Self {
-        let mut changed = self.clone();
-        changed.replace(place, new);
-        changed
+    fn rules(&self) -> &'static RepairRules {
+        &RULES
     }
 
-    /// Where a range of this text lies in what the user wrote.
-    fn written(&self, place: TextRange) -> TextRange {
-        self.origin.range(place.start().into(), place.end().into())
-    }
-}
-
-/// Lowers the text of one item, or the head of a class or feature.
-pub(super) fn lower_alone(text: &str, is_owner: bool) -> Item {
-    let mut item = lower_between("", text, if is_owner { "\nend;" } else { "" });
-    // Whatever a repair has made of the text, the members that follow need their owner.
-    if item.header.is_owner() != is_owner {
-        let name = Name {
-            text: "".into(),
-            range: TextRange::default(),
-        };
-        let nameless = Header::Owner {
-            name,
-            kind: OwnerKind::Class(ClassKind::Agent),
-        };
-        item.header = Arc::new(if is_owner { nameless } else { Header::Junk });
-        item.code = Code::default();
-    }
-    item
-}
-
-/// Lowers a query or a watch, as the body of a nameless function.
-pub fn lower_expression(text: &str, parameters: &[&str]) -> Item {
-    let parameters = if parameters.is_empty() {
-        "()".into()
-    } else {
-        parameters.join(", ")
-    };
-    lower_between(&format!("def _ = fun {parameters} -> "), text, "\nend;")
-}
-
-fn lower_between(prefix: &str, text: &str, suffix: &str) -> Item {
-    let mut draft = Draft {
-        text: text.into(),
-        origin: Origin::default(),
-    };
-    draft.replace(range(text.len(), text.len()), suffix);
-    draft.replace(range(0, 0), prefix);
-    let mut parser = Parser::new(&GRAMMAR);
-    if let Some(tree) = parser.accept(&draft.text) {
-        return lower_tree(&tree, &draft, text);
+    fn tokens<'a>(&self, text: &'a str) -> Vec<Token<'a>> {
+        tokens(text)
     }
 
-    let written = tokens(text);
-    let unreadable = |error| Item::unreadable(text, Arc::new(header_of_tokens(&written)), error);
-    if let Some(place) = too_deep(&written) {
-        return unreadable(nesting_error(place));
+    fn bad_token(&self, token: &Token<'_>) -> (Diagnostic, String) {
+        (stray::error(token), stray::stand_in(token))
     }
-    match repair::repair(&mut parser, draft, text) {
-        (error, Some((tree, draft))) if first_item(&tree).is_some() => Item {
-            errors: vec![error],
-            broken: true,
-            ..lower_tree(&tree, &draft, text)
-        },
-        (error, _) => unreadable(error),
+
+    fn suggest(&self, stuck: &Stuck<'_>) -> Vec<Change> {
+        let well_known = advice::well_known(stuck).into_iter();
+        well_known.chain(advice::earlier(stuck)).collect()
     }
-}
 
-fn first_item(tree: &Tree) -> Option<Node<'_>> {
-    items(tree).into_iter().next()
-}
-
-fn items(tree: &Tree) -> Vec<Node<'_>> {
-    let root = tree.root_node();
-    root.children(&mut root.walk())
-        .filter(|node| !node.is_extra())
-        .collect()
-}
-
-fn lower_tree(tree: &Tree, draft: &Draft, text: &str) -> Item {
-    let items = items(tree);
-    let first = items.first().copied().unwrap_or(tree.root_node());
-    let mut item = lower::item(first, &draft.text, text, &draft.origin);
-    if let Some(second) = items.get(1) {
-        let place = draft.origin.range(second.start_byte(), second.end_byte());
-        item.errors = vec![Diagnostic::new(
-            &codes::SYNTAX,
-            place,
-            "expected nothing more here",
-        )];
-        item.broken = true;
+    fn explain(&self, stuck: &Stuck<'_>, change: Option<&Change>) -> Option<Diagnostic> {
+        let says_nothing = change.is_some_and(|change| advice::only_compares(stuck, change));
+        habits::error(stuck).or_else(|| says_nothing.then(|| stuck.unexpected()))
     }
-    item
-}
 
-fn too_deep(tokens: &[Token<'_>]) -> Option<TextRange> {
-    let mut nesting = Nesting::default();
-    // Whether each level counts toward the limit, and how many do.
-    let (mut levels, mut depth) = (Vec::new(), 0);
-    for (position, token) in tokens.iter().enumerate().skip(1) {
-        nesting.step(position, token.text);
-        if levels.len() < nesting.open.len() {
-            let counts = !matches!(token.text, "if" | "case" | "fun");
-            levels.push(counts);
-            depth += usize::from(counts);
-        }
-        depth -= levels
-            .drain(nesting.open.len()..)
-            .filter(|counts| *counts)
-            .count();
-        if depth > MAX_NESTING {
-            return Some(token.range);
-        }
+    fn expected(&self, stuck: &Stuck<'_>) -> Option<String> {
+        advice::expected(stuck)
     }
-    None
+
+    fn missing(&self, stuck: &Stuck<'_>, _placeholder: &str) -> &'static str {
+        advice::missing(stuck)
+    }
+
+    fn help(&self, stuck: &Stuck<'_>, found: &Token<'_>) -> Option<&'static str> {
+        advice::help(stuck, found)
+    }
+
+    fn enclosing(&self, tokens: &[Token<'_>]) -> Vec<Option<Opener>> {
+        let mut nesting = Nesting::at_start_of(tokens);
+        let after_each = tokens.iter().enumerate().map(|(position, token)| {
+            nesting.step(position, token.text);
+            nesting.open.iter().rev().take(4).find_map(|open| {
+                let (position, closer) = (open.token, open.construct.closer()?);
+                Some(Opener { position, closer })
+            })
+        });
+        [None].into_iter().chain(after_each).collect()
+    }
+
+    fn is_usable(&self, tree: &Tree) -> bool {
+        let root = tree.root_node();
+        let mut cursor = root.walk();
+        let items = root.children(&mut cursor).filter(|node| !node.is_extra());
+        items.count() <= 1
+    }
 }
 
 /// What the first words of an item say, so that other items can still name it.
-fn header_of_tokens(tokens: &[Token<'_>]) -> Header {
+pub(super) fn header_of_tokens(tokens: &[Token<'_>]) -> Header {
     let name_of = |token: &Token<'_>| Name {
         text: plain_name(token.text).into(),
         range: token.range,

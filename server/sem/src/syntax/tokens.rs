@@ -1,8 +1,8 @@
 //! The tokens of a text, for where there is no tree to trust: around a syntax error, and at a
 //! cursor.
 
-use simlens_base::TextRange;
-use simlens_base::syntax::{plain_form, range};
+use simlens_base::syntax::{Lexer, plain_form};
+pub use simlens_base::syntax::{Token, TokenKind};
 use simlens_base::text::is_blank;
 use unicode_normalization::char::is_combining_mark;
 
@@ -42,145 +42,61 @@ pub const RESERVED: &[&str] = &[
     "world",
 ];
 
-#[derive(Clone, Copy, Debug)]
-pub struct Token<'a> {
-    /// As written, but `->` for `→`.
-    pub text: &'a str,
-    pub kind: TokenKind,
-    pub range: TextRange,
-    /// The number of blanks at the start of its line.
-    pub indent: u32,
-    pub starts_line: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TokenKind {
-    /// A name or a reserved word.
-    Word,
-    Number,
-    String,
-    TypeVariable,
-    Punctuation,
-    Comment,
-    /// A string that its line does not close, or one in curly quotes.
-    BadString,
-    /// A comment as other languages write it, or with the dash that a word processor makes of `--`.
-    BadComment,
-    /// A character or an operator that SEM does not have.
-    Stray,
-}
-
-impl Token<'_> {
-    pub fn is_reserved(&self) -> bool {
-        self.kind == TokenKind::Word && RESERVED.binary_search(&self.text).is_ok()
-    }
-
-    pub fn is_name(&self) -> bool {
-        self.kind == TokenKind::Word && !self.is_reserved()
-    }
-
-    pub fn is_bad(&self) -> bool {
-        matches!(
-            self.kind,
-            TokenKind::BadString | TokenKind::BadComment | TokenKind::Stray
-        )
-    }
-}
-
 /// The tokens of `text`, without its comments.
 pub fn tokens(text: &str) -> Vec<Token<'_>> {
-    Lexer::new(text)
+    tokens_and_comments(text)
         .filter(|token| token.kind != TokenKind::Comment)
         .collect()
 }
 
-pub struct Lexer<'a> {
-    text: &'a str,
-    offset: usize,
-    indent: u32,
-    starts_line: bool,
-    after_operand: bool,
+/// The text of a token is as written, but `->` for `→`.
+pub fn tokens_and_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
+    Lexer::new(text, measure).map(|token| match token.text {
+        "→" => Token {
+            text: "->",
+            ..token
+        },
+        _ => token,
+    })
 }
 
-impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self {
-            text,
-            offset: 0,
-            indent: 0,
-            starts_line: true,
-            after_operand: false,
-        }
-    }
-
-    fn skip_blanks(&mut self) {
-        for blank in self.text[self.offset..]
-            .chars()
-            .take_while(|next| is_blank(*next))
-        {
-            self.offset += blank.len_utf8();
-            if matches!(blank, '\n' | '\r') {
-                (self.indent, self.starts_line) = (0, true);
-            } else if self.starts_line && blank != '\u{feff}' {
-                self.indent += 1;
+fn measure(rest: &str, previous: Option<&Token<'_>>, starts_line: bool) -> (TokenKind, usize) {
+    let line = || rest.find(['\n', '\r']).unwrap_or(rest.len());
+    let first = rest.chars().next().unwrap_or_default();
+    let after_first = &rest[first.len_utf8()..];
+    let is_operand = |token: &Token<'_>| {
+        token.kind != TokenKind::Punctuation || matches!(token.text, ")" | "]" | "}")
+    };
+    let after_operand = || !starts_line && previous.is_some_and(is_operand);
+    match first {
+        _ if starts_name(first) => {
+            let word = &rest[..name_length(rest)];
+            match RESERVED.binary_search(&word) {
+                Ok(_) => (TokenKind::Keyword, word.len()),
+                Err(_) => (TokenKind::Name, word.len()),
             }
         }
-    }
-
-    /// The kind and the length of the token that `rest` starts with.
-    fn measure(&self, rest: &str, first: char) -> (TokenKind, usize) {
-        let line = || rest.find(['\n', '\r']).unwrap_or(rest.len());
-        let after_first = &rest[first.len_utf8()..];
-        match first {
-            _ if starts_name(first) => (TokenKind::Word, name_length(rest)),
-            '0'..='9' => (TokenKind::Number, number_length(rest)),
-            '"' => string(rest),
-            '-' if after_first.starts_with('-') => (TokenKind::Comment, line()),
-            '/' if after_first.starts_with('/') => (TokenKind::BadComment, line()),
-            '/' if after_first.starts_with('*') => (
-                TokenKind::BadComment,
-                rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
-            ),
-            '#' => (TokenKind::BadComment, line()),
-            '–' | '—' if !self.after_operand && after_first.starts_with(is_blank) => {
-                (TokenKind::BadComment, line())
-            }
-            '\'' | '’' if after_first.starts_with(starts_name) => (
-                TokenKind::TypeVariable,
-                first.len_utf8() + name_length(after_first),
-            ),
-            '→' => (TokenKind::Punctuation, first.len_utf8()),
-            _ if first.is_ascii() => operator(rest.as_bytes()),
-            _ if is_quote(first) => (TokenKind::BadString, curly_string_length(rest)),
-            _ => (TokenKind::Stray, first.len_utf8()),
+        '0'..='9' => (TokenKind::Number, number_length(rest)),
+        '"' => string(rest),
+        '-' if after_first.starts_with('-') => (TokenKind::Comment, line()),
+        '/' if after_first.starts_with('/') => (TokenKind::BadComment, line()),
+        '/' if after_first.starts_with('*') => (
+            TokenKind::BadComment,
+            rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+        ),
+        '#' => (TokenKind::BadComment, line()),
+        // A word processor makes a dash of `--`.
+        '–' | '—' if !after_operand() && after_first.starts_with(is_blank) => {
+            (TokenKind::BadComment, line())
         }
-    }
-}
-
-impl<'a> Iterator for Lexer<'a> {
-    type Item = Token<'a>;
-
-    fn next(&mut self) -> Option<Token<'a>> {
-        self.skip_blanks();
-        let rest = &self.text[self.offset..];
-        let first = rest.chars().next()?;
-        self.after_operand &= !self.starts_line;
-        let (kind, length) = self.measure(rest, first);
-        let token = Token {
-            text: if first == '→' {
-                "->"
-            } else {
-                &rest[..length]
-            },
-            kind,
-            range: range(self.offset, self.offset + length),
-            indent: self.indent,
-            starts_line: self.starts_line,
-        };
-        self.offset += length;
-        self.starts_line = false;
-        self.after_operand = kind != TokenKind::Punctuation || matches!(first, ')' | ']' | '}');
-        Some(token)
+        '\'' | '’' if after_first.starts_with(starts_name) => (
+            TokenKind::Variable,
+            first.len_utf8() + name_length(after_first),
+        ),
+        '→' => (TokenKind::Punctuation, first.len_utf8()),
+        _ if first.is_ascii() => operator(rest.as_bytes()),
+        _ if is_quote(first) => (TokenKind::BadString, curly_string_length(rest)),
+        _ => (TokenKind::Stray, first.len_utf8()),
     }
 }
 

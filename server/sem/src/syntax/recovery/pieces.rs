@@ -1,15 +1,16 @@
 //! Puts the items of a file with syntax errors into their classes and features.
 
+use simlens_base::syntax::Piece;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
 use super::keyword::ITEM_KEYWORDS;
 use super::spans::{Span, SpanKind, spans};
 use crate::codes::SYNTAX;
-use crate::syntax::Piece;
+use crate::syntax::Role;
 use crate::syntax::tokens::{Token, tokens};
 
 /// The items of a text, and the errors in how its classes and features end.
-pub fn pieces_of_text(text: &str) -> (Vec<Piece<'static>>, Vec<Diagnostic>) {
+pub fn pieces_of_text(text: &str) -> (Vec<Piece<'static, Role>>, Vec<Diagnostic>) {
     let tokens = tokens(text);
     let spans = spans(&tokens);
     let mut assembly = Assembly {
@@ -30,7 +31,7 @@ pub fn pieces_of_text(text: &str) -> (Vec<Piece<'static>>, Vec<Diagnostic>) {
 
 struct Assembly<'a> {
     tokens: &'a [Token<'a>],
-    pieces: Vec<Piece<'static>>,
+    pieces: Vec<Piece<'static, Role>>,
     errors: Vec<Diagnostic>,
 }
 
@@ -42,14 +43,13 @@ impl Assembly<'_> {
     }
 
     fn add(&mut self, span: Span, parent: Option<u32>) {
-        let own_range = self.range(span);
-        let is_owner = span.kind == SpanKind::Owner;
+        let role = match span.kind {
+            SpanKind::Owner => Role::Owner,
+            _ => Role::Item,
+        };
         self.pieces.push(Piece {
-            own_range,
-            end: own_range.end(),
             parent,
-            is_owner,
-            node: None,
+            ..Piece::new(self.range(span), role)
         });
     }
 
@@ -94,7 +94,7 @@ impl Assembly<'_> {
 
     /// Such an item has an error of its own, and one mistake gives one error.
     fn follows_unfinished_item(&self, position: usize) -> bool {
-        let Some(piece) = self.pieces.last().filter(|piece| !piece.is_owner) else {
+        let Some(piece) = self.pieces.last().filter(|piece| piece.role == Role::Item) else {
             return false;
         };
         let first = self

@@ -88,9 +88,8 @@ impl<'a> Cutter<'a> {
                 self.text(position + 2) == "="
             }
             "activity" | "agent" | "world" | "resource" | "feature" | "type" | "use" | "open" => {
-                let is_named = next.is_some_and(|next| {
-                    next.kind == TokenKind::Word && (next.is_name() || previous() == ";")
-                });
+                let is_named = next
+                    .is_some_and(|next| next.is_word() && (next.is_name() || previous() == ";"));
                 is_named
                     && (token.starts_line || matches!(previous(), ";" | "=" | "end" | ")" | "}"))
             }

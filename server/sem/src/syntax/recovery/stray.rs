@@ -113,16 +113,3 @@ fn unexpected(token: &Token<'_>, start: &str) -> Diagnostic {
     let place = TextRange::at(token.range.start(), TextSize::of(start));
     Diagnostic::new(&SYNTAX, place, format!("unexpected `{start}`"))
 }
-
-/// The error for a character without width that splits a word, if `between` two tokens is just one.
-pub fn invisible(text: &str, between: TextRange) -> Option<Diagnostic> {
-    let gap = &text[between];
-    let first = gap
-        .chars()
-        .next()
-        .filter(|_| !gap.contains(char::is_whitespace))?;
-    Some(Diagnostic {
-        fixes: vec![Fix::new("Remove it", [TextEdit::delete(between)])],
-        ..stray_character(&SYNTAX, between.start(), first)
-    })
-}
