@@ -14,7 +14,7 @@ import * as esbuild from "esbuild";
 const root = path.dirname(import.meta.dirname);
 const inRoot = (name: string) => path.join(root, name);
 
-/** `server/simlens/src/view.rs` puts a run in place of this. */
+/** `server/record/src/view.rs` puts a run in place of this. */
 const NO_RECORDING = '<script id="recording" type="application/json">null</script>';
 
 async function buildView(file: string): Promise<void> {

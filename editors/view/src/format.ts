@@ -1,4 +1,4 @@
-/** The updates that the recorder in `server/simlens/src/view.rs` writes. */
+/** The updates that the recorder in `server/record/src/view.rs` writes. */
 
 export const VERSION = 1;
 

@@ -1,4 +1,4 @@
-/** Unpacks what `server/simlens/src/view/frame.rs` packs. */
+/** Unpacks what `server/record/src/view/frame.rs` packs. */
 
 import type { Frame } from "./format.ts";
 

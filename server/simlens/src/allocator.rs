@@ -13,7 +13,7 @@ use std::io::Write;
 
 #[cfg(target_os = "linux")]
 use self::huge_pages::Blocks;
-use crate::limits::address_space;
+use simlens_model::limits::address_space;
 
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;

@@ -1,9 +1,8 @@
 //! Showing a page to the user.
 
+use crate::terminal::tell;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-
-use crate::report;
 
 /// Writes a page to a new file in the temporary folder, which outlives the process.
 pub fn save_temporary(page: &str) -> io::Result<PathBuf> {
@@ -24,7 +23,7 @@ pub fn show(page: &Path) {
     } else {
         "open this in a browser"
     };
-    report::tell(&format!("{action}: {}\n", page.display()));
+    tell(&format!("{action}: {}\n", page.display()));
 }
 
 /// Without a display, the opener would start a text browser or nothing, and report no failure.

@@ -1,6 +1,6 @@
 //! The command line.
 
-pub mod arguments;
+mod arguments;
 mod check;
 mod console;
 mod explain;
@@ -8,6 +8,7 @@ mod export;
 mod format;
 mod new;
 mod run;
+mod sweep;
 mod verify;
 
 use std::io::{self, Write};
@@ -15,8 +16,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::failure::Failure;
-use crate::{allocator, dap, lsp, sweep};
+use crate::{allocator, terminal};
+use simlens_model::Failure;
 
 /// Checks, runs and verifies agent models in SEM, SEAL, TBSL, FIPA SL with ACL, and QuLog, and
 /// serves them to editors.
@@ -79,13 +80,18 @@ pub fn run() -> ExitCode {
         Command::Sweep(arguments) => sweep::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
-        Command::Lsp { worker: true, .. } => return lsp::work(),
-        Command::Lsp { .. } => return lsp::serve(),
-        Command::Dap => dap::serve(),
+        Command::Lsp { worker: true, .. } => Err(simlens_lsp::work()),
+        Command::Lsp { .. } => match simlens_lsp::serve() {
+            Ok(status) => return status,
+            Err(error) => Err(Failure::usage(format!(
+                "cannot start the language server: {error}"
+            ))),
+        },
+        Command::Dap => simlens_dap::serve(),
         Command::Completions { shell } => print_completions(shell),
         Command::Man => print_manual().map_err(Failure::output),
     };
-    result.map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
+    result.map_or_else(terminal::fail, |()| ExitCode::SUCCESS)
 }
 
 /// Writes a result to standard output.

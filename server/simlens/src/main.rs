@@ -1,22 +1,13 @@
-//! The `simlens` command. All of the product's I/O is in this crate.
+//! The `simlens` command: its arguments, its terminal, and `main`.
 
 mod allocator;
 mod browser;
 mod cli;
-mod dap;
-mod disk;
-mod failure;
-mod limits;
-mod lsp;
-mod model;
-mod report;
-mod summary;
-mod sweep;
-mod table;
-mod view;
-mod workspace;
+mod terminal;
 
 use std::process::ExitCode;
+
+use simlens_model::limits;
 
 fn main() -> ExitCode {
     limits::spare_address_space();

@@ -1,19 +1,18 @@
 //! The flags that several commands share.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use simlens_base::{CompileOptions, Engine, Language};
+use simlens_base::{Engine, Language};
+use simlens_model::limits::{self, Timeout};
+use simlens_model::parse::{parse_memory, parse_override, parse_seconds};
+use simlens_model::{BuildOptions, Bundle, Checked, Failure, Model, report};
 use simlens_sim::{Budget, Override};
 
-use crate::failure::Failure;
-use crate::limits::{self, Timeout};
-use crate::model::Model;
-use crate::report;
+use crate::terminal::tell;
 
 #[derive(Args, Clone)]
 pub struct ModelArguments {
@@ -30,10 +29,10 @@ pub struct ModelArguments {
 #[derive(Args, Clone)]
 pub struct LimitArguments {
     /// Give up after this time
-    #[arg(long, value_name = "SECONDS", value_parser = limits::parse_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
     /// Give up past this much memory, such as 512M [default: 4G]
-    #[arg(long, value_name = "SIZE", value_parser = limits::parse_memory)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
     pub max_memory: Option<usize>,
 }
 
@@ -44,20 +43,50 @@ pub enum Format {
 }
 
 impl ModelArguments {
-    /// Checks and compiles the model, and shows its warnings.
+    /// Reads the model, with the data files that `--set` names.
+    pub fn read(&self) -> Result<Bundle, Failure> {
+        let mut bundle = Bundle::from_disk(&self.file, self.language)?;
+        bundle.read_override_data(&self.set, Path::new(""))?;
+        Ok(bundle)
+    }
+
+    /// Checks and compiles the model, and makes sure that `outputs` can be written.
     pub fn load(
         &self,
-        options: &CompileOptions,
+        options: &BuildOptions,
         outputs: &[Option<&Path>],
     ) -> Result<Model, Failure> {
-        let model = Model::load(&self.file, self.language, options)?;
-        report::tell(&model.warnings);
-        outputs
-            .iter()
-            .flatten()
-            .try_for_each(|output| model.check_output(output))?;
+        let checked = check(self.read()?)?;
+        let model = checked.compile(options)?;
+        for output in outputs.iter().flatten() {
+            check_output(checked.bundle(), output)?;
+        }
         Ok(model)
     }
+}
+
+/// Checks a model, and shows its warnings.
+pub fn check(bundle: Bundle) -> Result<Checked, Failure> {
+    let checked = bundle.check()?;
+    tell(&checked.warnings());
+    Ok(checked)
+}
+
+/// Refuses, before the work is done, a result that has nowhere to go or would replace the model.
+fn check_output(bundle: &Bundle, path: &Path) -> Result<(), Failure> {
+    let lacks_folder = |folder| !Path::new(".").join(folder).is_dir();
+    let reason = if path == Path::new("-") {
+        "standard output is taken; for a file of that name, write `./-`"
+    } else if path.is_dir() {
+        "it is a folder"
+    } else if path.parent().is_some_and(lacks_folder) {
+        "its folder does not exist"
+    } else if bundle.holds(path) {
+        "it is a file of the model"
+    } else {
+        return Ok(());
+    };
+    Err(Failure::file("write", path, reason))
 }
 
 impl LimitArguments {
@@ -70,7 +99,7 @@ impl LimitArguments {
         {
             let lowered = budget.max_memory >> 20;
             let message = format!("`ulimit -v` lowers `--max-memory` to {lowered} MiB");
-            report::tell(&report::warning(&message));
+            tell(&report::warning(&message));
         }
         limits::interrupt_on_signal(&budget);
         let timeout = self.timeout.map(|after| Timeout::start(&budget, after));
@@ -101,19 +130,4 @@ pub fn engine() -> impl TypedValueParser<Value = Engine> {
         }
     };
     PossibleValuesParser::new(["native", "interpreter"]).map(choose)
-}
-
-pub fn parse_override(text: &str) -> Result<Override, &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok(Override::new(name.trim(), value))
-}
-
-pub fn parse_seed(text: &str) -> Result<u64, &'static str> {
-    match text {
-        // Short enough to type when the run is to be repeated.
-        "random" => Ok(RandomState::new().hash_one(()) % 1_000_000_000),
-        _ => text
-            .parse()
-            .map_err(|_| "expected a whole number from 0, or `random`"),
-    }
 }

@@ -1,15 +1,15 @@
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-use simlens_base::text::{Unit, apply_edits, line_end};
+use simlens_base::text::{apply_edits, line_end};
 use simlens_base::{Diagnostic, Language, Severity, SourceFile, TextEdit};
 use simlens_sim::words::counted;
 
 use super::arguments::{self, Format};
-use crate::failure::Failure;
-use crate::workspace::Workspace;
-use crate::{disk, report};
+use crate::terminal::tell;
+use simlens_model::Failure;
+use simlens_model::Workspace;
+use simlens_model::{disk, report};
 
 /// A fix can uncover another, but a few rounds settle any real file.
 const MAX_FIX_ROUNDS: usize = 10;
@@ -40,18 +40,18 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         ));
     }
     let mut workspace = Workspace::new();
-    let named = workspace.open_all(&arguments.paths, arguments.language)?;
-    workspace.open_includes(&named);
+    let named = workspace.open_all(&arguments.paths, arguments.language, warn_of_closed)?;
+    workspace.load_links(&named);
     let mut has_unfixed_file = false;
     if arguments.fix {
         for &file in &named {
             // One file's trouble does not keep the others from being fixed and checked.
             if let Err(failure) = fix(&mut workspace, file) {
-                failure.exit();
+                crate::terminal::fail(failure);
                 has_unfixed_file = true;
             }
         }
-        workspace.open_includes(&named);
+        workspace.load_links(&named);
     }
     let mut files = simlens_base::files(&workspace.db).to_vec();
     files.retain(|file| file.path(&workspace.db).library_name().is_none());
@@ -76,7 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     if arguments.format == Format::Human && written.is_ok() {
         let files = counted(files.len() as u64, "file");
-        report::tell(&format!(
+        tell(&format!(
             "checked {files}: {}, {}\n",
             counted(errors, "error"),
             counted(warnings, "warning")
@@ -93,6 +93,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
         written => written,
     }
+}
+
+pub fn warn_of_closed(folder: &Path) {
+    let message = format!("`{}` is left out, as it may not be read", folder.display());
+    tell(&report::warning(&message));
 }
 
 fn fix(workspace: &mut Workspace, file: SourceFile) -> Result<(), Failure> {
@@ -125,7 +130,7 @@ fn fix(workspace: &mut Workspace, file: SourceFile) -> Result<(), Failure> {
             undo.inspect(|undo| workspace.db.edit(file, undo));
             return Err(failure);
         }
-        report::tell(&format!(
+        tell(&format!(
             "made {} in {}\n",
             counted(applied, "change"),
             path.display()
@@ -142,39 +147,12 @@ fn write_human(workspace: &Workspace, findings: &[(SourceFile, &Diagnostic)]) ->
     output.flush()
 }
 
-#[derive(Serialize)]
-struct Finding<'a> {
-    path: String,
-    line: u32,
-    column: u32,
-    end_line: u32,
-    end_column: u32,
-    severity: &'static str,
-    code: &'static str,
-    message: &'a str,
-    help: Option<&'a str>,
-}
-
 fn write_json(workspace: &Workspace, findings: &[(SourceFile, &Diagnostic)]) -> io::Result<()> {
     let mut output = io::BufWriter::new(io::stdout().lock());
     output.write_all(b"[")?;
     for (position, &(file, diagnostic)) in findings.iter().enumerate() {
-        let text = file.text(&workspace.db);
-        let [start, end] = [diagnostic.range.start(), diagnostic.range.end()]
-            .map(|edge| text.position(edge, Unit::Character));
-        let finding = Finding {
-            path: workspace.name(file),
-            line: start.line + 1,
-            column: start.column + 1,
-            end_line: end.line + 1,
-            end_column: end.column + 1,
-            severity: diagnostic.code.severity.name(),
-            code: diagnostic.code.name,
-            message: &diagnostic.message,
-            help: diagnostic.help.as_deref(),
-        };
         output.write_all(if position == 0 { b"" } else { b",\n " })?;
-        serde_json::to_writer(&mut output, &finding)?;
+        serde_json::to_writer(&mut output, &workspace.finding(file, diagnostic))?;
     }
     output.write_all(b"]\n")?;
     output.flush()

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use simlens_sim::{Budget, Host, Interrupt};
 
-use crate::failure::Failure;
-use crate::report;
+use crate::terminal::tell;
+use simlens_model::Failure;
 
 /// Output is gathered, since a write for each line would be most of the work of a talkative
 /// model. It is written when there is this much, and at every tick.
@@ -77,7 +77,7 @@ impl Console {
         let mut screen = lock(&self.screen);
         screen.flush();
         screen.remove_bar();
-        report::tell(text);
+        tell(text);
     }
 
     pub fn close(self) -> Result<(), Failure> {
@@ -87,7 +87,7 @@ impl Console {
         screen.flush();
         screen.remove_bar();
         if screen.mid_line {
-            report::tell("\n");
+            tell("\n");
         }
         screen
             .error

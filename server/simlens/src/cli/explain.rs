@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use simlens_base::{Code, Language, did_you_mean};
 
 use super::{arguments, print};
-use crate::failure::Failure;
+use simlens_model::Failure;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,13 +1,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use simlens_base::{CompileOptions, Engine};
+use simlens_base::Engine;
+use simlens_model::BuildOptions;
 use simlens_sim::{ExportFormat, RunSettings};
 
 use super::arguments::{LimitArguments, ModelArguments};
 use super::print;
-use crate::disk;
-use crate::failure::Failure;
+use simlens_model::Failure;
+use simlens_model::disk;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,10 +36,8 @@ fn format() -> impl TypedValueParser<Value = ExportFormat> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let options = CompileOptions {
-        engine: Some(Engine::Interpreter),
-        ..CompileOptions::default()
-    };
+    let mut options = BuildOptions::default();
+    options.engine = Some(Engine::Interpreter);
     let output = (arguments.output.as_deref()).filter(|path| *path != Path::new("-"));
     let model = arguments.model.load(&options, &[output])?;
     let (budget, _timeout) = arguments.limits.start();
@@ -50,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let text = model
         .program
         .export(arguments.to, &settings)
-        .map_err(|stop| model.failure(stop))?;
+        .map_err(|stop| model.sources.failure(stop))?;
     match output {
         Some(path) => disk::replace(path, text.as_bytes())
             .map_err(|error| Failure::file("write", path, error)),

@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use simlens_base::text::apply_edits;
 use simlens_base::{Database, Language, SourceFile, parse};
 
+use super::check::warn_of_closed;
 use super::{arguments, print};
-use crate::failure::Failure;
-use crate::workspace::Workspace;
-use crate::{disk, report};
+use simlens_model::Failure;
+use simlens_model::Workspace;
+use simlens_model::{disk, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,7 +24,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut workspace = Workspace::new();
-    let files = workspace.open_all(&arguments.paths, arguments.language)?;
+    let files = workspace.open_all(&arguments.paths, arguments.language, warn_of_closed)?;
     let mut result = Ok(());
     for (&file, formatted) in files.iter().zip(workspace.in_parallel(&files, formatted)) {
         let outcome = match formatted.filter(|_| workspace.is_text(file)) {
@@ -35,7 +36,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         if let Err(failure) = outcome
             && let Err(earlier) = std::mem::replace(&mut result, Err(failure))
         {
-            earlier.exit();
+            crate::terminal::fail(earlier);
         }
     }
     result

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use simlens_base::Language;
 
 use super::{arguments, print};
-use crate::failure::Failure;
-use crate::report;
+use crate::terminal::tell;
+use simlens_model::Failure;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         _ => format!(" --language {}", language.id()),
     };
     let path = path.display();
-    report::tell(&format!("wrote {path}; try `simlens run {path}{flag}`\n"));
+    tell(&format!("wrote {path}; try `simlens run {path}{flag}`\n"));
     Ok(())
 }
 

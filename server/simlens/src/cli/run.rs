@@ -1,28 +1,31 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use simlens_base::{CompileOptions, Engine};
+use simlens_base::Engine;
+use simlens_model::parse::{parse_change, parse_seed};
+use simlens_model::{BuildOptions, Change, Failure, Model, disk, report};
+use simlens_record::table::Table;
+use simlens_record::{Recorder, summary};
 use simlens_sim::{Fault, Host, Interrupt, Message, Observer, RunSettings, Simulation};
 
 use super::arguments::{self, LimitArguments, ModelArguments};
 use super::console::Console;
-use crate::failure::Failure;
-use crate::model::Model;
-use crate::summary::summary;
-use crate::table::Table;
-use crate::view::Recorder;
-use crate::{browser, disk, report};
+use crate::browser;
+use crate::terminal::{self, tell};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
     /// The seed of all chance in the run
-    #[arg(long, value_name = "N|random", default_value = "1", value_parser = arguments::parse_seed)]
+    #[arg(long, value_name = "N|random", default_value = "1", value_parser = parse_seed)]
     seed: u64,
     /// End after this many SEM rounds [default: 1000], SEAL transitions [default: 100] or TBSL turns
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
+    /// Change a value once this step is recorded (SEM, TBSL)
+    #[arg(long, value_name = "STEP:NAME=VALUE", value_parser = parse_change)]
+    set_at: Vec<Change>,
     /// Answer a query in place of the run (SEM, FIPA SL, QuLog)
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     query: Vec<String>,
@@ -49,12 +52,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let options = CompileOptions {
-        queries: arguments.query.clone(),
-        world: arguments.world.clone(),
-        engine: arguments.engine,
-        ..CompileOptions::default()
-    };
+    let mut options = BuildOptions::default();
+    options.queries = arguments.query.clone();
+    options.world = arguments.world.clone();
+    options.engine = arguments.engine;
     let model = arguments.model.load(
         &options,
         &[arguments.csv.as_deref(), arguments.html.as_deref()],
@@ -82,12 +83,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         ..RunSettings::default()
     };
     let start = Instant::now();
-    let mut simulation = model
-        .program
-        .start(&settings)
-        .map_err(|stop| model.failure(stop))?;
+    let mut driver = model.start(&settings)?;
+    for change in &arguments.set_at {
+        driver.schedule(change.clone())?;
+    }
     let mut watcher = Watcher::new(&model, &settings, arguments)?;
-    let outcome = simlens_sim::run(simulation.as_mut(), &mut watcher);
+    let outcome = driver.finish(&mut watcher);
+    let simulation = driver.simulation();
 
     let unit = model.program.step_unit();
     let summary = summary(
@@ -99,22 +101,28 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     );
     let partly_failed = watcher.partly_failed;
     let page = watcher.recorder.take().map(|mut recorder| {
-        recorder.finish(simulation.as_ref(), &outcome);
+        recorder.finish(simulation, &outcome);
         save_page(&recorder.page(), arguments)
     });
-    watcher.finish(simulation.as_ref())?;
+    watcher.finish(simulation)?;
     let page = page.transpose()?;
+    if let (Ok(_), Some(change)) = (&outcome.ending, driver.pending_changes().first()) {
+        tell(&report::warning(&format!(
+            "the run ended before step {}, so `--set-at` did not change `{}`",
+            change.step, change.value.name
+        )));
+    }
     // The process is about to end, and freeing a large model takes a while.
-    std::mem::forget(simulation);
-    let failure = match outcome.ending.map_err(|stop| model.failure(stop)) {
-        Err(Failure::Model(error)) => {
-            report::tell(&error);
+    std::mem::forget(driver);
+    let failure = match outcome.ending.map_err(|stop| model.sources.failure(stop)) {
+        Err(failure @ (Failure::Model(_) | Failure::TimedOut)) => {
+            terminal::fail(failure);
             Some(Failure::reported())
         }
         ending => ending.err().or(partly_failed.then(Failure::reported)),
     };
     if arguments.query.is_empty() && !matches!(failure, Some(Failure::Usage(_))) {
-        report::tell(&format!("{summary}\n"));
+        tell(&format!("{summary}\n"));
     }
     if let Some(page) = page.filter(|_| arguments.open) {
         browser::show(&page);
@@ -234,7 +242,7 @@ impl Host for Watcher<'_> {
 
     fn report(&mut self, fault: &Fault) {
         self.partly_failed = true;
-        self.console.tell(&self.model.render(fault));
+        self.console.tell(&self.model.sources.render(fault));
         if let Some(recorder) = &mut self.recorder {
             recorder.report(fault);
         }

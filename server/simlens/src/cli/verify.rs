@@ -1,14 +1,14 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use simlens_base::CompileOptions;
+use simlens_model::BuildOptions;
 use simlens_sim::{StrategyRequest, VerifySettings};
 
 use super::arguments::{Format, LimitArguments, ModelArguments, parse_count};
 use super::console::Console;
 use super::print;
-use crate::disk;
-use crate::failure::Failure;
+use simlens_model::Failure;
+use simlens_model::disk;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,7 +39,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model = arguments
         .model
-        .load(&CompileOptions::default(), &[arguments.strategy.as_deref()])?;
+        .load(&BuildOptions::default(), &[arguments.strategy.as_deref()])?;
     let (budget, _timeout) = arguments.limits.start();
     let request = StrategyRequest {
         target: arguments.target.map_or(1, usize::from),
@@ -55,7 +55,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut console = Console::open(&settings.budget);
     let verified = model.program.verify(&settings, &mut console);
     console.close()?;
-    let verification = verified.map_err(|stop| model.failure(stop))?;
+    let verification = verified.map_err(|stop| model.sources.failure(stop))?;
     if let (Some(path), Some(strategy)) = (&arguments.strategy, &verification.strategy) {
         disk::replace(path, strategy.as_bytes())
             .map_err(|error| Failure::file("write", path, error))?;

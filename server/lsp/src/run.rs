@@ -1,0 +1,77 @@
+//! Running models for the editor.
+//!
+//! Each run has a process of its own, `simlens lsp --worker`. So a model that exhausts memory or
+//! meets a fault in generated code costs that process alone, a run can always be stopped, and all
+//! its memory goes back to the system.
+
+mod board;
+mod commands;
+mod process;
+mod relay;
+mod stream;
+mod wire;
+mod worker;
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use simlens_base::SourceFile;
+use tower_lsp::lsp_types::ProgressToken;
+
+use super::extensions::RunId;
+pub use board::Board;
+use board::RunResult;
+pub use commands::execute;
+use process::CancelHandle;
+pub use worker::work;
+
+/// For this many ended runs, the server remembers where their page is.
+const KEPT_PAGES: usize = 16;
+
+/// The runs of a session.
+#[derive(Default)]
+pub struct Runs {
+    pub board: Arc<Board>,
+    last_id: RunId,
+    /// For each run that is under way and has not been told to stop.
+    cancel_handles: FxHashMap<RunId, CancelHandle>,
+    pages: VecDeque<(RunId, PathBuf)>,
+}
+
+impl Runs {
+    /// With `None`, every run.
+    pub fn stop(&mut self, id: Option<RunId>) {
+        self.cancel_handles
+            .retain(|other, _| id.is_some_and(|id| id != *other));
+    }
+
+    pub fn stop_by_token(&mut self, token: &ProgressToken) {
+        self.cancel_handles
+            .retain(|id, _| relay::progress_token(*id) != *token);
+    }
+
+    /// Takes results off the board, and gives the files that showed them.
+    pub fn forget_results(&mut self, is_outdated: impl Fn(&RunResult) -> bool) -> Vec<SourceFile> {
+        if !self.board.results.iter().any(&is_outdated) {
+            return Vec::new();
+        }
+        let outdated = Arc::make_mut(&mut self.board)
+            .results
+            .extract_if(.., |result| is_outdated(result));
+        outdated.flat_map(|result| result.files).collect()
+    }
+
+    fn keep_page(&mut self, id: RunId, path: PathBuf) {
+        self.pages.push_front((id, path));
+        self.pages.truncate(KEPT_PAGES);
+    }
+
+    fn page(&self, id: RunId) -> Option<PathBuf> {
+        self.pages
+            .iter()
+            .find(|(other, path)| *other == id && path.exists())
+            .map(|(_, path)| path.clone())
+    }
+}

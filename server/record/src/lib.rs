@@ -1,0 +1,10 @@
+//! What is kept of a run: its table, the run view's recording, and the closing summary.
+//!
+//! This crate sees a run only through the traits of `simlens-sim`, and knows no front end.
+
+mod summary;
+pub mod table;
+mod view;
+
+pub use summary::summary;
+pub use view::Recorder;
