@@ -10,6 +10,7 @@ mod observing;
 mod optimising;
 mod rounds;
 mod space;
+mod study;
 mod values;
 
 use std::sync::Arc;

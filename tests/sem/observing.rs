@@ -80,7 +80,7 @@ fn set_refuses_what_does_not_fit() {
         ("rate=1+1", "`rate` takes a double, not `1+1`"),
         ("rate=inf", "takes a double"),
         ("mood=calm", "one of `CALM`, `CROSS`"),
-        ("history={2}", "has type integer list"),
+        ("history={2, x}", "takes an integer in place of `x`"),
     ] {
         farm()
             .run(&["run", "farm.sem", "--set", setting])

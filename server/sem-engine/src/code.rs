@@ -14,7 +14,7 @@ use simlens_sim::{MAX_CALL_DEPTH, Site};
 
 pub(crate) use operation::{Comparison, Operation};
 
-use crate::ir::{ClassId, OwnerId, Type};
+use crate::ir::{ClassId, FunctionId, OwnerId, Type};
 use crate::runtime::{Outcome, Schema, Word, fault};
 
 #[derive(Clone, Debug)]
@@ -40,6 +40,11 @@ pub(crate) struct Entries {
     /// By class, for those whose objects take turns.
     pub turns: Vec<Option<RoutineId>>,
     pub queries: Vec<RoutineId>,
+    pub observations: Vec<RoutineId>,
+    /// Whether an observation may ask for neighbours, and so build a spatial index.
+    pub observations_may_search: bool,
+    /// The routines of the tests' functions. They run once, so they are left to the interpreter.
+    pub test_parts: FxHashMap<FunctionId, RoutineId>,
 }
 
 pub(crate) type RoutineId = usize;
@@ -284,6 +289,7 @@ impl Entries {
             .chain(&self.turns)
             .chain([&self.populate]);
         (self.globals.iter().chain(&self.world).chain(&self.queries))
+            .chain(&self.observations)
             .chain(optional.flatten())
             .copied()
     }

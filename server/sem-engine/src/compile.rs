@@ -11,6 +11,7 @@ mod lists;
 mod objects;
 mod places;
 mod points;
+mod rates;
 mod records;
 
 use std::sync::Arc;
@@ -165,6 +166,25 @@ impl<'a> Unit<'a> {
         entries
             .world
             .extend(members.map(|member| set_up(model.members[member.index()].initialiser)));
+        let observations = model
+            .observations
+            .iter()
+            .map(|observation| observation.function);
+        entries
+            .observations
+            .extend(observations.clone().map(&mut set_up));
+        for test in &model.tests {
+            let compared = test.compared.iter().map(|(_, operand)| *operand);
+            let parts = (test.bounds.into_iter().flatten())
+                .chain(compared)
+                .chain([test.value]);
+            entries
+                .test_parts
+                .extend(parts.map(|part| (part, set_up(part))));
+        }
+        entries.observations_may_search = observations
+            .clone()
+            .any(|function| self.analysis[function].may_change_state());
         entries.populate = populate.then(|| self.routine(Job::Populate));
         for (id, class) in model.classes.iter().enumerate() {
             let id = ClassId::new(id);

@@ -80,6 +80,41 @@ pub struct Model {
     /// Functions without parameters or owner. If there are any, the top-level variables are
     /// initialised and each value that is not `void` is printed on a line, in place of a run.
     pub queries: Vec<FunctionId>,
+    /// The lowest and the highest value of each constant that has a range, by its initialiser.
+    pub ranges: Vec<(FunctionId, [f64; 2])>,
+    /// The variables whose writes take effect when the round ends. Each is of a scalar type.
+    pub synchronous: Vec<MemberId>,
+    /// Those of the top level and of `world`, in the order of the text.
+    pub observations: Vec<Observation>,
+    pub tests: Vec<Test>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Observation {
+    pub name: String,
+    /// Of the name.
+    pub site: Site,
+    /// Has no parameters, and no owner unless that is the world. It gives a scalar or a sequence
+    /// of numbers, changes nothing and draws no random number.
+    pub function: FunctionId,
+}
+
+/// Its functions have no parameters, and are owned by `world` if there is one.
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub name: String,
+    /// Of the name.
+    pub site: Site,
+    /// The world that it runs, which need not be the model's.
+    pub world: Option<ClassId>,
+    pub rounds: u64,
+    pub seeds: u64,
+    /// Gives a number if there are `bounds`, and otherwise a `boolean`.
+    pub value: FunctionId,
+    /// Each gives a number.
+    pub bounds: Option<[FunctionId; 2]>,
+    /// If `value` is a comparison, the text and the code of the operand to show when it fails.
+    pub compared: Option<(String, FunctionId)>,
 }
 
 /// A top-level variable, or one that each object of some classes has.
@@ -166,7 +201,8 @@ pub struct Transition {
 
 #[derive(Clone, Debug)]
 pub struct Condition {
-    /// Has no parameters, is owned by the class and gives a `boolean`.
+    /// Has no parameters, is owned by the class and gives a `boolean`. For a transition on `Rate`
+    /// it gives a `double`: the rate, or 0.0 if the rest of the condition does not hold.
     pub function: FunctionId,
     /// Of the expression, whose text labels the arrow in a state chart.
     pub site: Site,

@@ -3,8 +3,8 @@ use std::sync::{Arc, OnceLock};
 use simlens_sim::debug::Point;
 use simlens_sim::scene::StateChart;
 use simlens_sim::{
-    ExportFormat, Program, RunSettings, Setting, SettingError, Simulation, SourceText, StepUnit,
-    Stop,
+    ExportFormat, ModelTest, Override, Parameter, Program, RunSettings, Setting, SettingError,
+    Simulation, SourceText, StepUnit, Stop, Verdict,
 };
 
 use crate::chart;
@@ -118,6 +118,40 @@ impl Program for SemProgram {
     fn check_settings(&self, settings: &RunSettings) -> Result<(), SettingError> {
         refuse_strategy(settings)?;
         run::Presets::new(&self.0.code.schema, &settings.overrides).map(drop)
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        run::parameters(&self.0.code.schema)
+    }
+
+    fn check_change(&self, change: &Override) -> Result<(), SettingError> {
+        run::Change::new(&self.0.code.schema, change).map(drop)
+    }
+
+    fn tests(&self) -> Vec<ModelTest> {
+        let tests = self.0.model.tests.iter();
+        tests
+            .map(|test| ModelTest {
+                name: test.name.clone(),
+                site: test.site,
+            })
+            .collect()
+    }
+
+    fn run_test(&self, position: usize, settings: &RunSettings) -> Result<Verdict, Stop> {
+        let model = &self.0.model;
+        let test = (model.tests.get(position))
+            .ok_or_else(|| Stop::Usage("the model has no such test".into()))?;
+        if model.queries.is_empty() && test.world.or(model.world) == model.world {
+            return run::run_test(&self.0, test, settings);
+        }
+        let for_test = Model {
+            world: test.world,
+            queries: Vec::new(),
+            observations: Vec::new(),
+            ..Model::clone(model)
+        };
+        program(for_test, Mode::Native).run_test(position, settings)
     }
 
     fn points(&self) -> &[Point] {

@@ -1,25 +1,33 @@
 //! One run of a model: its setting up, its rounds and its end.
 
+mod literal;
 mod lookahead;
 mod machine;
 mod observe;
 mod presets;
 mod round;
+mod samples;
 mod scene;
 mod set_up;
+mod testing;
 
 use std::sync::Arc;
 
 use simlens_sim::debug::{Inspect, Probe};
-use simlens_sim::scene::Scene;
-use simlens_sim::{Annotation, Column, Host, Progress, RunSettings, Simulation, Stop, Value};
+use simlens_sim::scene::{Distribution, Scene};
+use simlens_sim::{
+    Annotation, Column, Host, Override, Progress, RunSettings, SettingError, Simulation, Stop,
+    Value,
+};
 
 pub(crate) use lookahead::Habits;
 pub(crate) use observe::{Observed, shown_members};
-pub(crate) use presets::Presets;
+pub(crate) use presets::{Change, Presets, parameters};
 pub(crate) use scene::scene;
+pub(crate) use testing::run_test;
 
 use self::machine::{Machine, Scratch};
+use self::samples::Samples;
 use crate::debug::Inspector;
 use crate::program::{Compiled, DEFAULT_ROUNDS};
 use crate::runtime::{Outcome, State};
@@ -29,6 +37,7 @@ pub(crate) struct Run {
     probe: Option<Arc<Probe>>,
     state: State,
     schedule: Schedule,
+    samples: Samples,
     scratch: Scratch,
 }
 
@@ -64,13 +73,18 @@ impl Run {
                 steps: 0,
                 limit: settings.steps.unwrap_or(DEFAULT_ROUNDS),
             },
+            samples: Samples::default(),
             scratch: Scratch::default(),
         })
     }
-}
 
-impl Simulation for Run {
-    fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop> {
+    /// Runs some of the model's code, as a part of the step `step`.
+    fn with_machine<T>(
+        &mut self,
+        host: &mut dyn Host,
+        step: u64,
+        work: impl FnOnce(&mut Machine, &mut Schedule) -> Outcome<T>,
+    ) -> Result<T, Stop> {
         let schedule = &mut self.schedule;
         let mut machine = Machine {
             compiled: &self.compiled,
@@ -79,17 +93,35 @@ impl Simulation for Run {
             state: &mut self.state,
             scratch: &mut self.scratch,
             host,
-            step: if let Phase::SetUp(_) = schedule.phase {
-                0
-            } else {
-                schedule.steps + 1
-            },
+            step,
         };
         let outcome = match machine.native {
-            Some(native) => native.with_stack(|| schedule.advance(&mut machine)),
-            None => schedule.advance(&mut machine),
+            Some(native) => native.with_stack(|| work(&mut machine, schedule)),
+            None => work(&mut machine, schedule),
         };
         outcome.map_err(|failure| machine.report(*failure))
+    }
+}
+
+impl Simulation for Run {
+    fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop> {
+        let step = match self.schedule.phase {
+            Phase::SetUp(_) => 0,
+            _ => self.schedule.steps + 1,
+        };
+        let outcome = self.with_machine(host, step, |machine, schedule| {
+            let progress = schedule.advance(machine)?;
+            if progress != Progress::Step {
+                return Ok((progress, None));
+            }
+            machine.state.commit_synchronous();
+            Ok((progress, Some(machine.sample()?)))
+        });
+        let (progress, samples) = outcome.inspect_err(|_| self.samples = Samples::default())?;
+        if let Some(samples) = samples {
+            self.samples = samples;
+        }
+        Ok(progress)
     }
 
     fn steps(&self) -> u64 {
@@ -101,7 +133,17 @@ impl Simulation for Run {
     }
 
     fn values(&self) -> Vec<Value> {
-        self.compiled.observed.values(&self.state)
+        let mut values = self.compiled.observed.values(&self.state);
+        values.extend(self.samples.values(&self.compiled.model));
+        values
+    }
+
+    fn distributions(&self) -> Vec<Distribution> {
+        self.samples.distributions(&self.compiled.model)
+    }
+
+    fn set(&mut self, change: &Override) -> Result<(), SettingError> {
+        Change::new(&self.compiled.code.schema, change)?.apply(&mut self.state)
     }
 
     fn scene(&self, detailed: usize) -> Option<Scene> {
@@ -109,7 +151,9 @@ impl Simulation for Run {
     }
 
     fn annotations(&self) -> Vec<Annotation> {
-        self.compiled.observed.annotations(&self.state)
+        let mut annotations = self.compiled.observed.annotations(&self.state);
+        annotations.extend(self.samples.annotations(&self.compiled.model));
+        annotations
     }
 
     fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
@@ -128,12 +172,13 @@ impl Simulation for Run {
             probe: self.probe.clone(),
             state: self.state.clone(),
             schedule: self.schedule.clone(),
+            samples: self.samples.clone(),
             scratch: Scratch::default(),
         })
     }
 
     fn footprint(&self) -> usize {
-        self.state.footprint()
+        self.state.footprint() + self.samples.footprint()
     }
 }
 

@@ -14,7 +14,7 @@ use crate::finding::Finding;
 use crate::graph::Graph;
 use crate::model::main_file;
 use crate::scope::{ItemId, Place, Scope, Target, scope};
-use crate::syntax::ast::{ExprKind, Header, Item};
+use crate::syntax::ast::{ExprId, ExprKind, Header, Item};
 use crate::syntax::{FileSyntax, PlacedItem, file_syntax};
 use crate::types::{Scheme, Table};
 
@@ -28,6 +28,15 @@ pub struct Analysis {
     results: Vec<Option<(Arc<Inference>, usize)>>,
     /// For each item, whether another names it.
     named: Vec<bool>,
+}
+
+/// An item without a syntax error, with the types of its code.
+#[derive(Clone, Copy)]
+pub struct Checked<'a> {
+    pub id: ItemId,
+    pub item: &'a Item,
+    pub table: &'a Table,
+    pub typed: &'a Typed,
 }
 
 #[salsa::tracked]
@@ -111,6 +120,7 @@ fn section_mentions<'db>(db: &'db dyn Db, section: Section<'db>) -> Mentions {
 }
 
 fn named_definitions(scope: &Scope, item: &Item, place: Place) -> impl Iterator<Item = ItemId> {
+    let qualifiers = scope.qualifiers(&item.code, place);
     item.code
         .mentions
         .iter()
@@ -119,15 +129,7 @@ fn named_definitions(scope: &Scope, item: &Item, place: Place) -> impl Iterator<
                 Target::Definition(definition) => Some(definition),
                 _ => None,
             },
-            ExprKind::Path { owner, member, .. } => {
-                let found = scope.find_member(
-                    scope.find_owner(place, &owner.text)?,
-                    &member.text,
-                    place,
-                )?;
-                Some(found.unwrap_or_else(|private| private))
-            }
-            _ => None,
+            _ => scope.path_target(qualifiers.path(&item.code, *mention)?, place),
         })
 }
 
@@ -253,6 +255,24 @@ impl Analysis {
     pub fn typed(&self, id: ItemId) -> Option<(&Table, &Typed)> {
         let (inference, position) = self.results[id.index()].as_ref()?;
         Some((&inference.table, &inference.items[*position]))
+    }
+
+    pub fn checked(&self, id: ItemId) -> Option<Checked<'_>> {
+        let ((table, typed), item) = (self.typed(id)?, &**self.item(id));
+        (!item.broken).then_some(Checked {
+            id,
+            item,
+            table,
+            typed,
+        })
+    }
+
+    /// The named function that a name or a path in `user` stands for.
+    pub fn named_function(&self, user: Checked<'_>, mention: ExprId) -> Option<Checked<'_>> {
+        match user.typed.target(mention)? {
+            Target::Definition(id) => self.checked(id).filter(|own| own.item.function().is_some()),
+            _ => None,
+        }
     }
 
     /// What checking its code has found.

@@ -7,23 +7,27 @@ mod definition;
 mod dropped;
 mod expression;
 mod field;
+mod foreign;
 mod label;
 mod mismatch;
 mod name;
 mod number;
+mod path;
 mod shape;
+mod study;
+mod traps;
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use simlens_base::{Code as DiagnosticCode, TextRange};
-
+use simlens_sem_engine::primitives::Primitive;
 use smallvec::SmallVec;
 
 use crate::codes;
 use crate::finding::Finding;
-use crate::scope::{ItemId, Place, Scope, Target};
-use crate::syntax::ast::{Code, ExprId, Header, Item};
+use crate::scope::{ItemId, Place, Qualifiers, Scope, Target};
+use crate::syntax::ast::{Argument, Code, ExprId, Header, Item};
 use crate::types::{Scheme, Table, TyId};
 pub use dropped::unused_comparison;
 pub use number::DoubleStart;
@@ -48,20 +52,26 @@ pub struct Typed {
     pub locals: Vec<TyId>,
     /// For each name, path and field access.
     targets: Vec<Option<Target>>,
+    pub qualifiers: Qualifiers,
     pub findings: Vec<Finding>,
+    /// The calls by a path and those of the library's functions. Whether one deserves a warning
+    /// depends on the code of other items.
+    pub foreign_calls: Vec<ExprId>,
     /// The mentions of functions whose result, which may be a comparison's, is dropped there.
     pub dropped: Vec<ExprId>,
 }
 
 impl Typed {
-    fn new(code: &Code) -> Self {
+    fn new(code: &Code, qualifiers: Qualifiers) -> Self {
         Self {
             ty: TyId::UNKNOWN,
             scheme: None,
             exprs: vec![TyId::UNKNOWN; code.exprs.len()],
             locals: vec![TyId::UNKNOWN; code.locals.len()],
             targets: vec![None; code.exprs.len()],
+            qualifiers,
             findings: Vec::new(),
+            foreign_calls: Vec::new(),
             dropped: Vec::new(),
         }
     }
@@ -72,6 +82,19 @@ impl Typed {
 
     pub fn target(&self, id: ExprId) -> Option<Target> {
         self.targets[id.0 as usize]
+    }
+
+    pub fn primitive(&self, id: ExprId) -> Option<&'static Primitive> {
+        match self.target(id)? {
+            Target::Primitive(primitive) => Some(primitive),
+            _ => None,
+        }
+    }
+
+    /// The arguments, if the expression is a call of the primitive `name`.
+    pub fn call_of<'a>(&self, code: &'a Code, id: ExprId, name: &str) -> Option<&'a [Argument]> {
+        let (callee, arguments) = code.call(id)?;
+        (self.primitive(callee)?.name == name).then_some(arguments)
     }
 }
 
@@ -166,7 +189,9 @@ impl<'a> Checker<'a> {
             table: Table::new(),
             results: members
                 .iter()
-                .map(|(_, _, item)| Typed::new(&item.code))
+                .map(|(_, place, item)| {
+                    Typed::new(&item.code, scope.qualifiers(&item.code, *place))
+                })
                 .collect(),
             doubts: vec![Doubts::default(); members.len()],
             in_group: FxHashMap::default(),
@@ -210,6 +235,7 @@ impl<'a> Checker<'a> {
         match &*self.item().header {
             Header::Definition(definition) => self.check_definition(definition),
             Header::Declaration { name, ty } => self.check_declaration(name, ty),
+            Header::Observation(_) | Header::Test(_) => self.check_result(),
             _ => self.check_shape(&code.attributes),
         }
         for (_, block) in &code.actions {
@@ -227,6 +253,9 @@ impl<'a> Checker<'a> {
     fn finish_item(&mut self) {
         self.check_integers();
         self.warn_of_unused_locals();
+        self.finish_study_item();
+        self.check_rates();
+        self.look_for_traps();
         let (item, doubts) = (self.item(), self.doubts[self.current]);
         let typed = &mut self.results[self.current];
         if item.header.definition().is_some() {

@@ -1,6 +1,10 @@
 //! Every kind of diagnostic that SEM has.
 
+mod traps;
+
 use simlens_base::{Code, Severity};
+
+pub use traps::*;
 
 pub const ALL: &[&Code] = &[
     &SYNTAX,
@@ -19,10 +23,18 @@ pub const ALL: &[&Code] = &[
     &MISPLACED_ACTIVITY,
     &UNKNOWN_SHAPE,
     &WRONG_DECLARATION,
+    &AMBIGUOUS_MEMBER,
+    &WRONG_RANGE,
+    &MISPLACED_ITEM,
+    &MISPLACED_RATE,
     &UNREACHABLE_ACTIVITY,
     &UNREACHABLE_ARM,
     &UNUSED_VARIABLE,
     &UNUSED_COMPARISON,
+    &INTEGER_DIVISION,
+    &REPEATED_SETUP,
+    &COMPETING_CHANCES,
+    &ROUNDED_TIMER,
 ];
 
 pub const SYNTAX: Code = Code {
@@ -186,6 +198,54 @@ pub const WRONG_DECLARATION: Code = Code {
         `def`.",
     wrong: "fun Sqrt : integer -> integer;\n",
     right: "fun Sqrt : double -> double;\n",
+};
+
+pub const AMBIGUOUS_MEMBER: Code = Code {
+    name: "ambiguous-member",
+    severity: Severity::Error,
+    explanation: "A path may leave out the class only if one class or feature alone has a member \
+        of that name. To treat several classes alike, move the member into a feature \
+        that they all import.",
+    wrong: concat!(
+        "agent wolf = def energy = 9 end; end;\n",
+        "agent sheep = def energy = 4 end; end;\n",
+        "def Gain = fun prey -> prey->energy end;\n"
+    ),
+    right: concat!(
+        "agent wolf = def energy = 9 end; end;\n",
+        "agent sheep = def energy = 4 end; end;\n",
+        "def Gain = fun prey -> prey->sheep->energy end;\n"
+    ),
+};
+
+pub const WRONG_RANGE: Code = Code {
+    name: "wrong-range",
+    severity: Severity::Error,
+    explanation: "A range belongs to a constant that is an integer or a double. Sliders and \
+        sampling need its ends before any run, so they are plain numbers, the lower \
+        one first.",
+    wrong: "def beta = 0.03 in 0.1 to 0.0 end;\n",
+    right: "def beta = 0.03 in 0.0 to 0.1 end;\n",
+};
+
+pub const MISPLACED_ITEM: Code = Code {
+    name: "misplaced-item",
+    severity: Severity::Error,
+    explanation: "Observations, tests and constants with a range exist once in a run, so they stand \
+        at the top level or in the world. A synchronous variable belongs to an object, \
+        so it stands in a class or a feature.",
+    wrong: "agent ant = observe ants = Count(ant) end; end;\n",
+    right: "agent ant = end;\nobserve ants = Count(ant) end;\n",
+};
+
+pub const MISPLACED_RATE: Code = Code {
+    name: "misplaced-rate",
+    severity: Severity::Error,
+    explanation: "The rates of all transitions that leave an activity compete, so a `Rate` has no \
+        value of its own. It is the whole condition of a transition, or the last operand \
+        of its `and`.",
+    wrong: "agent atom = transition(entry, exit, Rate(0.1) and GetTime() > 5.0); end;\n",
+    right: "agent atom = transition(entry, exit, GetTime() > 5.0 and Rate(0.1)); end;\n",
 };
 
 pub const UNREACHABLE_ACTIVITY: Code = Code {

@@ -5,6 +5,7 @@ mod expression;
 mod function;
 mod numbering;
 mod reference;
+mod study;
 mod watch;
 
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use simlens_base::{
     CompileOptions, Db, Diagnostic, Engine, Refusal, SourceFile, TextRange, TextSize, did_you_mean,
     site, source_text,
 };
-use simlens_sem_engine::ir::{self, ClassKind, FunctionId};
+use simlens_sem_engine::ir::{self, FunctionId};
 use simlens_sem_engine::{Mode, program};
 use simlens_sim::{Fault, Program, Site, SourceText};
 
@@ -23,7 +24,7 @@ use crate::analysis::{Analysis, analysis_of};
 use crate::check::Inference;
 use crate::diagnostics::in_model;
 use crate::scope::{ItemId, Place};
-use crate::syntax::ast::{Item, OwnerKind};
+use crate::syntax::ast::Item;
 use crate::syntax::lower_expression;
 use crate::types::Scheme;
 use function::Source;
@@ -55,7 +56,9 @@ pub fn compile(
     let numbering = Numbering::new(analysis);
     let mut compiler = Compiler::new(analysis, &numbering, 0);
     let mut model = compiler.model();
-    model.world = chosen_world(analysis, options)?.map(|world| numbering.class(world));
+    let world = chosen_world(analysis, options)?;
+    model.world = world.map(|world| numbering.class(world));
+    compiler.add_study(&mut model, world);
     for text in &options.queries {
         let query = Apart::check(analysis, text, &[], Place::default(), None);
         let query = query.map_err(|diagnostics| Refusal::Query {
@@ -102,14 +105,7 @@ fn first_error(db: &dyn Db, analysis: &Analysis) -> Option<Fault> {
 
 fn chosen_world(analysis: &Analysis, options: &CompileOptions) -> Result<Option<ItemId>, Refusal> {
     let scope = &analysis.scope;
-    let is_world = |id: &&ItemId| scope.owner(**id).kind == OwnerKind::Class(ClassKind::World);
-    let worlds: Vec<_> = scope
-        .model
-        .owners
-        .values()
-        .filter(is_world)
-        .copied()
-        .collect();
+    let worlds: Vec<_> = scope.worlds().collect();
     let Some(wanted) = options.world.as_ref().or(options.target.as_ref()) else {
         return Ok(worlds.first().copied());
     };

@@ -1,7 +1,9 @@
 //! Gathers the diagnostics of a file, and gives them their places in it.
 
+mod charts;
 mod dropped;
 mod lost;
+mod timers;
 
 use std::cell::OnceCell;
 
@@ -50,6 +52,7 @@ pub fn in_model(db: &dyn Db, main: SourceFile, file: SourceFile) -> Vec<Diagnost
     report.missing_files(db, ids);
     report.unused_members();
     report.lost_assignments();
+    report.traps(ids);
     for (id, finding) in &analysis.scope.findings {
         if analysis.scope.file(*id) == file && !analysis.item(*id).broken {
             report.add(*id, finding.clone());
@@ -100,6 +103,25 @@ impl Report<'_> {
                 for warning in dropped::lost_assignments(self.analysis, id) {
                     self.add(id, warning.into());
                 }
+            }
+        }
+    }
+
+    /// The warnings that rest on the code of more than one item.
+    fn traps(&mut self, ids: &[ItemId]) {
+        let analysis = self.analysis;
+        for &id in ids {
+            if analysis.scope[id].header.is_owner() {
+                self.diagnostics.extend(charts::warnings(analysis, id));
+            }
+            let Some(checked) = analysis.checked(id) else {
+                continue;
+            };
+            for &call in &checked.typed.foreign_calls {
+                let warning = timers::warning(analysis, checked, call);
+                warning
+                    .into_iter()
+                    .for_each(|warning| self.add(id, warning.into()));
             }
         }
     }
@@ -241,6 +263,7 @@ impl Report<'_> {
             }
             Elsewhere::Import(feature) => {
                 let first_member = *scope.owner(scope[id].place.owner?).items.first()?;
+                in_this_file(first_member, TextRange::default())?;
                 Fix::new(
                     format!("Add `use {feature};`"),
                     [self.insert_before(first_member, &format!("use {feature};"))],

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simlens_base::{Code, Diagnostic, TextRange};
+use simlens_base::{Code, Diagnostic, Fix, TextEdit, TextRange};
 
 use crate::scope::ItemId;
 use crate::syntax::ast::Name;
@@ -66,4 +66,13 @@ impl From<Diagnostic> for Finding {
 pub fn unknown(what: &str, name: &Name, nearest: Option<&str>) -> Diagnostic {
     let message = format!("unknown {what} `{}`", excerpt(&name.text));
     Diagnostic::new(&codes::UNKNOWN_NAME, name.range, message).with_suggestion(nearest)
+}
+
+/// `what` is the kind of variable that has the word: `a local`.
+pub fn misplaced_synchronous(word: TextRange, what: &str) -> Diagnostic {
+    let fix = Fix::new("Change to `mutable`", [TextEdit::replace(word, "mutable")]);
+    let message = format!("{what} cannot be synchronous");
+    Diagnostic::new(&codes::MISPLACED_ITEM, word, message)
+        .with_help("only a variable of a class or a feature can")
+        .with_fix(fix)
 }

@@ -70,7 +70,7 @@ impl Formatter<'_> {
         deeper(|| match kind_of(node) {
             "class" | "feature" => self.owner(&parts),
             "activity" => self.activity(&parts),
-            "definition" => {
+            "definition" | "observation" | "test" => {
                 self.definition(&parts[..parts.len() - 1]);
                 self.node(parts[parts.len() - 1]);
             }
@@ -83,7 +83,9 @@ impl Formatter<'_> {
             "enumeration" | "shape" => self.bracketed(&parts, Gap::Fill),
             "record" => self.bracketed(&parts, Gap::Line),
             "include" | "import" | "declaration" | "type_definition" | "record_field"
-            | "action" | "sequence_type" | "function_type" => self.spaced(&parts),
+            | "action" | "sequence_type" | "dict_type" | "function_type" | "range" => {
+                self.spaced(&parts)
+            }
             _ => self.expression(node, &parts),
         });
     }
@@ -173,10 +175,14 @@ impl Formatter<'_> {
         self.text[before.end_byte()..after.start_byte()].contains("--")
     }
 
-    /// From `def` to `end`. The head of a function stays on the line of the name.
+    /// From `def`, `observe` or `test` to `end`. The head of a function stays on the line of the name.
     fn definition(&mut self, parts: &[Node<'_>]) {
-        let [head @ .., equals, body, end] = parts else {
-            return;
+        let (head, equals, body, range, end) = match parts {
+            [head @ .., equals, body, range, end] if kind_of(*range) == "range" => {
+                (head, equals, body, Some(*range), end)
+            }
+            [head @ .., equals, body, end] => (head, equals, body, None, end),
+            _ => return,
         };
         let annotation = head
             .iter()
@@ -186,20 +192,26 @@ impl Formatter<'_> {
         self.tight(&head[annotation..]);
         self.layout.gap(Gap::Space);
         self.node(*equals);
-        match children(*body)[..] {
+        let mut statements = children(*body);
+        statements.extend(range);
+        match statements[..] {
             [function]
                 if kind_of(function) == "function" && !self.has_comment(*equals, function) =>
             {
                 self.layout.gap(Gap::Space);
                 self.function(&children(function), Some(*end));
             }
-            _ => self.body(*equals, *body, Some(*end)),
+            _ => self.statements(*equals, &statements, Some(*end)),
         }
     }
 
     /// The statements after `opener`, which has been laid out, and then `closer`.
     fn body(&mut self, opener: Node<'_>, body: Node<'_>, closer: Option<Node<'_>>) {
-        let statements = children(body);
+        self.statements(opener, &children(body), closer);
+    }
+
+    /// The last of `statements` may be a range, which stays on the line of the one before it.
+    fn statements(&mut self, opener: Node<'_>, statements: &[Node<'_>], closer: Option<Node<'_>>) {
         let all: Vec<_> = [opener]
             .into_iter()
             .chain(statements.iter().copied())
@@ -215,8 +227,11 @@ impl Formatter<'_> {
         }
         self.grouped(|formatter| {
             formatter.indented(|formatter| {
-                for statement in &statements {
-                    if statement.is_named() {
+                for (statement, with_previous) in statements.iter().zip(all.windows(2)) {
+                    if kind_of(*statement) == "range" {
+                        let gap = formatter.gap_among(with_previous, Gap::Fill);
+                        formatter.layout.gap(gap);
+                    } else if statement.is_named() {
                         formatter.layout.gap(gap);
                     }
                     formatter.node(*statement);

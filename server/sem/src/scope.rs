@@ -1,23 +1,26 @@
 //! What each name means in a model. It is made from the headers of the items alone.
 
 mod build;
+mod paths;
 mod records;
 mod speller;
 mod written_type;
 
 use std::collections::VecDeque;
 use std::ops::Index;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use simlens_base::SourceFile;
+use simlens_sem_engine::ir::ClassKind;
 use simlens_sem_engine::primitives::{self, Primitive};
 
 use crate::finding::Finding;
 use crate::syntax::ast::{Definition, Header, Name, OwnerKind};
 use crate::types::{Scheme, Ty};
 pub use build::scope;
+pub use paths::{Path, Qualifiers};
 pub use speller::{Speller, nearest_of_few};
 
 pub type NameMap<Value> = IndexMap<Arc<str>, Value, FxBuildHasher>;
@@ -45,6 +48,10 @@ pub struct Scope {
     /// The features that are imported at the top level.
     pub common_imports: Vec<ItemId>,
     pub private_members: Vec<ItemId>,
+    pub observations: Vec<ItemId>,
+    pub tests: Vec<ItemId>,
+    /// The members of all classes and features. Only short paths need them.
+    members_by_name: OnceLock<NameMap<Vec<ItemId>>>,
     pub findings: Vec<(ItemId, Finding)>,
 }
 
@@ -201,6 +208,16 @@ impl Scope {
                 ..
             }
         )
+    }
+
+    pub fn is_world(&self, owner: ItemId) -> bool {
+        self.owner(owner).kind == OwnerKind::Class(ClassKind::World)
+    }
+
+    /// In the order of the text. The first is the one that runs unless another is asked for.
+    pub fn worlds(&self) -> impl Iterator<Item = ItemId> {
+        let owners = self.model.owners.values().copied();
+        owners.filter(|owner| self.is_world(*owner))
     }
 
     /// What a bare name means, unless it is a local.

@@ -17,6 +17,12 @@ pub trait Host {
         None
     }
 
+    /// Whether anything will ask for the run's values. If not, an engine may leave out the work
+    /// that serves only them. The answer must stay the same for the whole run.
+    fn records_values(&self) -> bool {
+        true
+    }
+
     /// A message between agents. Engines send it only under `RunSettings::record`.
     fn message(&mut self, _message: Message) {}
 

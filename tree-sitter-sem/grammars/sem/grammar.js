@@ -21,8 +21,10 @@ module.exports = grammar({
     $.comment,
   ],
 
-  // src/scanner.c reads the names that are all ASCII, and refuses the reserved words.
-  externals: ($) => [$.name],
+  // src/scanner.c reads the names that are all ASCII, and refuses the reserved words. It also tells
+  // the modifier `synchronous` from a variable of that name. The other words that are not reserved
+  // stand only where no name may.
+  externals: ($) => [$.name, "synchronous"],
 
   word: ($) => $._word,
 
@@ -31,7 +33,8 @@ module.exports = grammar({
     // The checker says where it belongs.
     source_file: ($) => repeat(choice($.include, $.declaration, $.feature, $.class, $._member)),
 
-    _member: ($) => choice($.type_definition, $.definition, $.import, $.activity, $.transition),
+    _member: ($) =>
+      choice($.type_definition, $.definition, $.observation, $.test, $.import, $.activity, $.transition),
 
     include: ($) => seq("include", field("path", $.string), ";"),
 
@@ -48,10 +51,33 @@ module.exports = grammar({
 
     record_field: ($) => seq(field("name", $.name), "=", field("type", $._type)),
 
-    definition: ($) => seq("def", optional("private"), $._binding, ";"),
+    definition: ($) => seq("def", optional("private"), $._binding, optional($.range), "end", ";"),
 
     _binding: ($) =>
-      seq(optional("mutable"), field("name", $.name), annotation($), "=", field("value", $.body), "end"),
+      seq(
+        optional(choice("mutable", "synchronous")),
+        field("name", $.name),
+        annotation($),
+        "=",
+        field("value", $.body),
+      ),
+
+    range: ($) => seq("in", field("from", $._expression), "to", field("to", $._expression)),
+
+    observation: ($) => seq("observe", field("name", $.name), "=", field("value", $.body), "end", ";"),
+
+    test: ($) =>
+      seq(
+        "test",
+        field("name", $.string),
+        optional(seq("after", field("rounds", $.integer))),
+        optional(seq("over", field("seeds", $.integer), "seeds")),
+        "=",
+        field("value", $.body),
+        optional($.range),
+        "end",
+        ";",
+      ),
 
     feature: ($) => seq("feature", field("name", $.name), "=", repeat($._member), "end", ";"),
 
@@ -87,14 +113,16 @@ module.exports = grammar({
         ";",
       ),
 
-    _type: ($) => choice($.type_name, $.type_variable, $.sequence_type, $.function_type),
+    _type: ($) => choice($.type_name, $.type_variable, $.sequence_type, $.dict_type, $.function_type),
 
     type_name: ($) => choice($.name, "activity"),
 
     type_variable: (_) => /['’][_\p{L}][_\p{L}\p{M}\p{Nd}]*/,
 
     sequence_type: ($) =>
-      seq(field("element", $._type), field("kind", choice("list", "array", "iterator"))),
+      seq(field("element", $._type), field("kind", choice("list", "array", "iterator", "field"))),
+
+    dict_type: ($) => seq("(", field("key", $._type), ",", field("value", $._type), ")", "dict"),
 
     function_type: ($) => seq("(", $._signature, ")"),
 
@@ -114,7 +142,7 @@ module.exports = grammar({
         ),
       ),
 
-    local_definition: ($) => seq("def", $._binding),
+    local_definition: ($) => seq("def", $._binding, "end"),
 
     for: ($) =>
       seq(
@@ -141,6 +169,7 @@ module.exports = grammar({
         $.list,
         $.array,
         $.parenthesized,
+        $.tuple,
         $.block,
         $.unary,
         $.binary,
@@ -163,6 +192,9 @@ module.exports = grammar({
 
     // `(x::integer)` is parsed as a `::` in brackets; the name on the right makes it a cast.
     parenthesized: ($) => seq("(", $._expression, ")"),
+
+    // SEM has no tuples. They are parsed so that the checker can say so, and suggest a record.
+    tuple: ($) => seq("(", $._expression, repeat1(seq(",", $._expression)), ")"),
 
     block: ($) => seq("[", optional($.body), "]"),
 
@@ -196,12 +228,28 @@ module.exports = grammar({
     field_access: ($) => prec(PREC.postfix, seq(field("record", $._expression), ".", field("field", $.name))),
 
     index: ($) =>
-      prec(PREC.postfix, seq(field("list", $._expression), ".[", field("index", $._expression), "]")),
-
-    path: ($) =>
       prec(
         PREC.postfix,
-        seq(field("object", $._expression), arrow(), field("class", $.name), arrow(), field("member", $.name)),
+        seq(
+          field("list", $._expression),
+          ".[",
+          field("index", $._expression),
+          optional(seq(",", field("row", $._expression))),
+          "]",
+        ),
+      ),
+
+    // Of two names in a row, the first is taken for a class. Only the checker can tell whether it is
+    // one, or a member as in `obj->mother->age`.
+    path: ($) =>
+      prec.right(
+        PREC.postfix,
+        seq(
+          field("object", $._expression),
+          arrow(),
+          optional(seq(field("class", $.name), arrow())),
+          field("member", $.name),
+        ),
       ),
 
     if: ($) =>

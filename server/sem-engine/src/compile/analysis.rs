@@ -86,6 +86,10 @@ impl Facts {
         self.whole != 0
     }
 
+    pub fn may_change_state(&self) -> bool {
+        self.whole & CHANGES_STATE != 0
+    }
+
     pub fn may_change_lists(&self, expr: ExprId) -> bool {
         self.effects[expr.index()] & CHANGES_LISTS != 0
     }

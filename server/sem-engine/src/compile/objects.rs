@@ -186,14 +186,18 @@ impl<'a> Builder<'_, 'a> {
     /// Takes one of the transitions out of a stage, or goes on at `stay`.
     fn leave(&mut self, turn: &Turn, transitions: &[&Transition], stay: Label) {
         let labels: Vec<_> = transitions.iter().map(|_| self.label()).collect();
-        let (mut conditional, mut unconditional) = (Vec::new(), Vec::new());
+        let (mut conditional, mut rated, mut unconditional) = (Vec::new(), Vec::new(), Vec::new());
         for (transition, &label) in transitions.iter().zip(&labels) {
             match &transition.condition {
+                Some(condition) if self.is_rate(condition.function) => {
+                    rated.push((condition.function, label))
+                }
                 Some(condition) => conditional.push((condition.function, label)),
                 None => unconditional.push(label),
             }
         }
         self.pick_conditional(&conditional, turn.object);
+        self.pick_rated(&rated, turn.object);
         match unconditional[..] {
             [] => self.jump(stay),
             [only] => self.jump(only),

@@ -5,7 +5,7 @@ use crate::code::{Home, Kind, Operation, Register};
 use crate::ir::{
     End, ExprId, ExprKind, FunctionId, GlobalId, LocalId, MemberId, OwnerId, Position, Type,
 };
-use crate::runtime::{Arguments, Outcome, State, helper};
+use crate::runtime::{Arguments, Object, Outcome, State, helper};
 
 /// A place whose operands have been evaluated.
 #[derive(Clone, Copy)]
@@ -184,6 +184,16 @@ impl Builder<'_, '_> {
                 Home::Cell(cell) => (Operation::Store(0), &[cell, value]),
             },
             Location::Global(global) => (Operation::SetGlobal(global), &[value]),
+            Location::Member(object, member) if self.schema().next_column(member).is_some() => {
+                let member = self.integer(member.index() as i64);
+                self.note_harmless();
+                self.help(
+                    &Type::Void,
+                    helper!(write_synchronous),
+                    &[object, member, value],
+                );
+                return;
+            }
             Location::Member(object, member) => (
                 Operation::Set(self.schema().column(member)),
                 &[object, value],
@@ -211,4 +221,9 @@ fn copy_block(state: &mut State, [block, words, ..]: Arguments) -> Outcome {
             .store(copy, offset, state.heap.load(block, offset));
     }
     Ok(copy)
+}
+
+fn write_synchronous(state: &mut State, [object, member, value, _]: Arguments) -> Outcome {
+    state.write_synchronous(Object(object), MemberId(member as u32), value);
+    Ok(0)
 }

@@ -185,7 +185,23 @@ impl Inspector<'_> {
             watch_key: key("position"),
             ..position
         });
-        members.chain(activity).chain([position]).collect()
+        let pending = shown_members(model, class)
+            .into_iter()
+            .filter_map(|(member, variable)| {
+                let next = Shown {
+                    copy: shown.copy,
+                    ..Shown::plain(&variable.ty, state.pending_value(object, member)?)
+                };
+                Some(Child::Value(
+                    format!("({} after this round)", variable.name),
+                    next,
+                ))
+            });
+        members
+            .chain(pending)
+            .chain(activity)
+            .chain([position])
+            .collect()
     }
 
     fn part(&self, whole: &Shown, number: usize) -> Option<Child> {

@@ -68,6 +68,12 @@ impl Type {
         }
     }
 
+    /// Whether one of its values fits a cell of a table.
+    pub(crate) fn is_scalar(&self) -> bool {
+        use Type::{Boolean, Double, Enumeration, Integer, String};
+        matches!(self, Integer | Double | Boolean | String | Enumeration(_))
+    }
+
     /// Whether its values live on the heap.
     pub(crate) fn is_reference(&self) -> bool {
         matches!(self, Self::Object | Self::SpatialInfo | Self::Function(_)) || self.has_content()

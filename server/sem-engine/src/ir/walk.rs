@@ -1,6 +1,6 @@
 //! Ways through the tree of a function, without recursion.
 
-use super::{Constant, ExprId, ExprKind, Function, LocalId, Position};
+use super::{Constant, Expr, ExprId, ExprKind, Function, LocalId, Position};
 
 impl Function {
     /// An expression and all within it, each before its parts, in the order of evaluation.
@@ -25,13 +25,20 @@ impl Function {
 
     /// The function's value, if all that it does is to give a constant.
     pub(crate) fn constant(&self) -> Option<&Constant> {
+        match &self.bare_body().kind {
+            ExprKind::Constant(constant) => Some(constant),
+            _ => None,
+        }
+    }
+
+    /// The body, without the blocks and statements that hold just one expression.
+    pub(crate) fn bare_body(&self) -> &Expr {
         let mut expr = self.body;
         loop {
             expr = match &self[expr].kind {
-                ExprKind::Constant(constant) => return Some(constant),
                 ExprKind::Statement(inner) => *inner,
                 ExprKind::Block(parts) if parts.len() == 1 => parts[0],
-                _ => return None,
+                _ => return &self[expr],
             };
         }
     }

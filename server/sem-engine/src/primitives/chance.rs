@@ -40,6 +40,13 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     )
     .with(Effect::ChangesState),
     Primitive::added(
+        "Rate",
+        &[("r", Double)],
+        Boolean,
+        "As a transition's condition, or the last operand of its `and`: the transition happens `r` times a round on average, in competition with the activity's other rates.",
+        Helper(helper!(rate)),
+    ),
+    Primitive::added(
         "RandomElement",
         &[("list", Sequence(&A))],
         A,
@@ -93,6 +100,15 @@ fn between(state: &mut State, [low, high, ..]: Arguments) -> Outcome {
 #[cold]
 fn no_range<T: std::fmt::Debug>(name: &str, low: T, high: T) -> Outcome {
     fault(format!("`{name}` cannot choose from {low:?} to {high:?}"))
+}
+
+/// The lowering gives the call the type `double`: see [`crate::ir::Condition`]. An endless rate is
+/// cut down to one that is as sure to win, so that rates can be added.
+fn rate(_: &mut State, [rate, ..]: Arguments) -> Outcome {
+    match double(rate) {
+        rate @ 0.0.. => Ok(rate.min(1e290).to_bits()),
+        rate => fault(format!("a rate cannot be {rate:?}")),
+    }
 }
 
 fn normal(state: &mut State, [mean, deviation, ..]: Arguments) -> Outcome {

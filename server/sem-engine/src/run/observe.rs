@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use simlens_sim::{Annotation, Column, Value};
 
-use crate::ir::{ClassId, ClassKind, ExprKind, MemberId, Model, Type, Variable};
+use crate::ir::{ClassId, ClassKind, ExprKind, MemberId, Model, Observation, Type, Variable};
 use crate::runtime::word::double;
 use crate::runtime::{Object, State, Word, show};
 
@@ -19,8 +19,9 @@ pub(crate) struct Observed {
     pub uses_grid: bool,
 }
 
-#[derive(Clone, Copy)]
-enum Source {
+/// A variable that exists once in a run.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Source {
     Global(usize),
     World(MemberId),
 }
@@ -28,28 +29,30 @@ enum Source {
 impl Observed {
     pub fn new(model: &Model) -> Self {
         let is_observed = |source: &Source| {
-            use Type::{Boolean, Double, Enumeration, Integer, String};
             let variable = source.variable(model);
-            variable.mutable
-                && matches!(
-                    variable.ty,
-                    Integer | Double | Boolean | String | Enumeration(_)
-                )
+            variable.mutable && variable.ty.is_scalar()
         };
         let variables: Vec<_> = Source::all(model).filter(is_observed).collect();
         let classes = (0..).map(ClassId).zip(&model.classes);
         let counted: Vec<_> = classes
             .filter(|(_, class)| class.kind != ClassKind::World)
             .collect();
-        let mut names = column_names(model, &variables);
-        names.extend(
+        let observations = model
+            .observations
+            .iter()
+            .filter(|one| type_of(model, one).is_scalar());
+        let names = (variables
+            .iter()
+            .map(|source| source.variable(model).name.clone()))
+        .chain(
             counted
                 .iter()
                 .map(|(_, class)| format!("count({})", class.name)),
-        );
+        )
+        .chain(observations.map(|observation| observation.name.clone()));
         let mut exprs = model.functions.iter().flat_map(|function| &function.exprs);
         Self {
-            columns: names.into_iter().map(Column::new).collect(),
+            columns: distinct_columns(names),
             variables,
             counted: counted.into_iter().map(|(id, _)| id).collect(),
             uses_grid: exprs.any(|expr| match expr.kind {
@@ -61,6 +64,7 @@ impl Observed {
         }
     }
 
+    /// The values of the columns up to those of the observations.
     pub fn values(&self, state: &State) -> Vec<Value> {
         let variables = self.variables.iter().map(|source| {
             let ty = &source.variable(&state.schema.model).ty;
@@ -95,24 +99,27 @@ impl Observed {
     }
 }
 
-/// A name that several variables have is numbered from its second use.
-fn column_names(model: &Model, variables: &[Source]) -> Vec<String> {
-    let mut uses = FxHashMap::from_iter([("step", 1)]);
-    let name = |source: &Source| {
-        let name = source.variable(model).name.as_str();
-        match *uses
-            .entry(name)
-            .and_modify(|count| *count += 1)
-            .or_insert(1)
-        {
-            1 => name.to_owned(),
-            count => format!("{name}#{count}"),
-        }
+/// A name that several columns have is numbered from its second use.
+fn distinct_columns(names: impl Iterator<Item = String>) -> Vec<Column> {
+    let mut uses = FxHashMap::from_iter([("step".to_owned(), 1)]);
+    let column = |name: String| {
+        let count = uses.entry(name.clone()).or_insert(0);
+        *count += 1;
+        Column::new(if *count == 1 {
+            name
+        } else {
+            format!("{name}#{count}")
+        })
     };
-    variables.iter().map(name).collect()
+    names.map(column).collect()
 }
 
-fn observed_value(state: &State, ty: &Type, word: Word) -> Value {
+pub(super) fn type_of<'a>(model: &'a Model, observation: &Observation) -> &'a Type {
+    let function = &model.functions[observation.function.index()];
+    &function[function.body].ty
+}
+
+pub(super) fn observed_value(state: &State, ty: &Type, word: Word) -> Value {
     match ty {
         Type::Integer => Value::integer(word as i64),
         Type::Boolean => Value::boolean(word != 0),
@@ -141,21 +148,37 @@ fn is_in_library(model: &Model, variable: &Variable) -> bool {
 
 impl Source {
     /// Those that the model itself defines.
-    fn all(model: &Model) -> impl Iterator<Item = Self> {
+    pub fn all(model: &Model) -> impl Iterator<Item = Self> {
+        Self::with_library(model).filter(|source| !is_in_library(model, source.variable(model)))
+    }
+
+    pub fn with_library(model: &Model) -> impl Iterator<Item = Self> {
         let members = model
             .world
             .iter()
             .flat_map(|world| &model.classes[world.index()].members);
-        let all = (0..model.globals.len())
+        (0..model.globals.len())
             .map(Self::Global)
-            .chain(members.copied().map(Self::World));
-        all.filter(|source| !is_in_library(model, source.variable(model)))
+            .chain(members.copied().map(Self::World))
     }
 
-    fn variable(self, model: &Model) -> &Variable {
+    pub fn variable(self, model: &Model) -> &Variable {
         match self {
             Self::Global(global) => &model.globals[global],
             Self::World(member) => &model.members[member.index()],
+        }
+    }
+
+    /// Takes effect at once, also for a synchronous variable.
+    pub fn write(self, state: &mut State, value: Word) {
+        match self {
+            Self::Global(global) => state.globals[global] = value,
+            Self::World(member) => {
+                let next = state.schema.next_column(member);
+                for column in next.into_iter().chain([state.schema.column(member)]) {
+                    state.objects.set(state.world, column, value);
+                }
+            }
         }
     }
 

@@ -1,124 +1,176 @@
-//! `--set NAME=VALUE`.
+//! The variables that can be set from outside: in place of their initialisers, or during a run.
 
 use rustc_hash::FxHashMap;
-use simlens_sim::{Override, Setting, SettingError};
+use simlens_sim::words::shortened;
+use simlens_sim::{Override, Parameter, ParameterKind, Setting, SettingError};
 
-use crate::ir::{MemberId, Type, Variable};
-use crate::primitives::{self, COLORS};
-use crate::runtime::word::NULL;
-use crate::runtime::{Schema, Word};
+use super::literal::{Literal, Misfit, can_be_written};
+use super::observe::Source;
+use crate::ir::{Constant, Model, Type, Variable};
+use crate::runtime::{Schema, State};
 
 /// The values that stand in for initialisers.
 #[derive(Clone, Default)]
-pub(crate) struct Presets {
-    pub(super) globals: FxHashMap<usize, Preset>,
-    pub(super) members: FxHashMap<MemberId, Preset>,
-}
+pub(crate) struct Presets(FxHashMap<Source, Literal>);
 
-#[derive(Clone)]
-pub(super) enum Preset {
-    Word(Word),
-    Text(String),
-}
+/// A new value for a variable of a run that is under way.
+pub(crate) struct Change(Source, Literal);
 
 impl Presets {
-    /// A name means the top-level variable if there is one, and otherwise the world's.
     pub fn new(schema: &Schema, overrides: &[Override]) -> Result<Self, SettingError> {
-        let model = &schema.model;
-        let world = model
-            .world
-            .iter()
-            .flat_map(|world| &model.classes[world.index()].members);
-        // A class's own variable comes after the imported one that it hides.
-        let members = world
-            .map(|&member| (member, &model.members[member.index()]))
-            .rev();
-        let mut presets = Self::default();
-        for Override { name, value } in overrides {
-            if let Some(global) = model.globals.iter().position(|global| global.name == *name) {
-                presets
-                    .globals
-                    .insert(global, parse(schema, &model.globals[global], value)?);
-            } else if let Some((id, member)) =
-                members.clone().find(|(_, member)| member.name == *name)
-            {
-                presets.members.insert(id, parse(schema, member, value)?);
-            } else {
-                let known = model
-                    .globals
-                    .iter()
-                    .chain(members.map(|(_, member)| member));
-                return Err(unknown(name, known.map(|variable| variable.name.as_str())));
-            }
-        }
-        Ok(presets)
+        let preset = |Override { name, value }: &Override| {
+            let source = find(&schema.model, name)?;
+            Ok((
+                source,
+                parse(schema, source.variable(&schema.model), value)?,
+            ))
+        };
+        let presets: Result<_, String> = overrides.iter().map(preset).collect();
+        presets
+            .map(Self)
+            .map_err(|reason| SettingError::unfit(Setting::Overrides, reason))
+    }
+
+    pub(super) fn get(&self, source: Source) -> Option<&Literal> {
+        self.0.get(&source)
     }
 }
 
-fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> SettingError {
-    let distance = |known: &&str| strsim::osa_distance(&known.to_lowercase(), &name.to_lowercase());
-    let nearest = known.min_by_key(distance);
-    let advice = nearest.map_or(String::new(), |nearest| {
-        format!("; the nearest is `{nearest}`")
-    });
-    SettingError::unfit(
-        Setting::Overrides,
-        format!("there is no top-level or world variable `{name}`{advice}"),
-    )
+impl Change {
+    pub fn new(schema: &Schema, Override { name, value }: &Override) -> Result<Self, SettingError> {
+        let unfit = |reason| SettingError::unfit(Setting::Changes, reason);
+        let model = &schema.model;
+        let source = find(model, name).map_err(unfit)?;
+        let variable = source.variable(model);
+        if is_steerable(model, variable) {
+            return Ok(Self(source, parse(schema, variable, value).map_err(unfit)?));
+        }
+        Err(unfit(match variable.ty {
+            Type::Integer | Type::Double => format!(
+                "`{name}` is a constant without a range, so it cannot change during a run; \
+                give it one, as in `def {name} = … in 0 to 10 end;`"
+            ),
+            _ => format!(
+                "`{name}` cannot change during a run; only a constant with a range can, and a \
+                mutable number, boolean, string or symbol"
+            ),
+        }))
+    }
+
+    pub fn apply(&self, state: &mut State) -> Result<(), SettingError> {
+        let Self(source, literal) = self;
+        let built = (literal.build(state))
+            .or_else(|failure| state.recover(failure, &[], |state| literal.build(state)));
+        let value = built
+            .map_err(|_| SettingError::unfit(Setting::Changes, state.budget.memory_message()))?;
+        source.write(state, value);
+        Ok(())
+    }
 }
 
-fn parse(schema: &Schema, variable: &Variable, value: &str) -> Result<Preset, SettingError> {
-    let text = value.trim();
-    let (word, expected) = match &variable.ty {
-        Type::String => return Ok(Preset::Text(value.into())),
-        Type::Integer => (
-            text.parse::<i64>().ok().map(|integer| integer as Word),
-            "an integer".into(),
-        ),
-        Type::Double => {
-            let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
-            (number.map(f64::to_bits), "a double".into())
-        }
-        Type::Boolean => (
-            text.parse::<bool>().ok().map(Word::from),
-            one_of(["true", "false"]),
-        ),
-        Type::Object => ((text == "null").then_some(NULL), "`null`".into()),
-        Type::Color => (
-            primitives::color(text).map(Word::from),
-            one_of(COLORS.iter().map(|color| color.0)),
-        ),
-        Type::Enumeration(id) => {
-            let symbols = &schema.model.enumerations[id.index()].symbols;
-            let position = symbols.iter().position(|symbol| symbol == text);
-            (
-                position.map(|position| schema.symbol(*id, position)),
-                one_of(symbols.iter().map(String::as_str)),
-            )
-        }
-        ty => {
-            let (name, ty) = (&variable.name, ty.name(&schema.model));
-            return Err(SettingError::unfit(
-                Setting::Overrides,
-                format!(
-                    "`{name}` has type {ty}, and only numbers, booleans, strings, symbols and \
-                 colours can be set"
-                ),
-            ));
-        }
+pub(crate) fn parameters(schema: &Schema) -> Vec<Parameter> {
+    let model = &schema.model;
+    let by_name = by_name(model);
+    let is_listed = |source: &Source| {
+        let Variable { name, ty, .. } = source.variable(model);
+        by_name[name.as_str()] == *source && can_be_written(ty) && *ty != Type::Object
     };
-    let refusal = || {
-        SettingError::unfit(
-            Setting::Overrides,
-            format!("`{}` takes {expected}, not `{value}`", variable.name),
+    let listed = Source::all(model).filter(is_listed);
+    listed
+        .map(|source| parameter(schema, source.variable(model)))
+        .collect()
+}
+
+fn parameter(schema: &Schema, variable: &Variable) -> Parameter {
+    let model = &schema.model;
+    let initialiser = &model.functions[variable.initialiser.index()];
+    let site = initialiser.bare_body().site;
+    let written = &model.sources[site.source as usize].text[site.range()];
+    let value = match (initialiser.constant(), &variable.ty) {
+        (Some(Constant::String(text)), _) if !text.trim_start().starts_with('"') => {
+            Some(text.as_str())
+        }
+        (None, Type::String) => None,
+        (_, ty) => Literal::parse(schema, ty, written)
+            .is_ok()
+            .then_some(written),
+    };
+    Parameter {
+        name: variable.name.clone(),
+        kind: match &variable.ty {
+            Type::Integer => ParameterKind::Integer,
+            Type::Double => ParameterKind::Real,
+            Type::Boolean => ParameterKind::Boolean,
+            Type::String => ParameterKind::Text,
+            Type::Enumeration(id) => {
+                ParameterKind::Choice(model.enumerations[id.index()].symbols.clone())
+            }
+            _ => ParameterKind::Other,
+        },
+        value: value.map(String::from),
+        range: range(model, variable),
+        site: Some(site),
+        is_steerable: is_steerable(model, variable),
+    }
+}
+
+fn range(model: &Model, variable: &Variable) -> Option<[f64; 2]> {
+    let mut ranges = model.ranges.iter();
+    ranges.find_map(|&(initialiser, range)| (initialiser == variable.initialiser).then_some(range))
+}
+
+fn is_steerable(model: &Model, variable: &Variable) -> bool {
+    variable.mutable && variable.ty.is_scalar() || range(model, variable).is_some()
+}
+
+/// A name means the top-level variable if there is one, and otherwise the world's. The world's own
+/// variable comes after the imported one that it hides.
+fn by_name(model: &Model) -> FxHashMap<&str, Source> {
+    let mut by_name = FxHashMap::default();
+    for source in Source::with_library(model) {
+        let known = by_name
+            .entry(source.variable(model).name.as_str())
+            .or_insert(source);
+        if matches!(known, Source::World(_)) {
+            *known = source;
+        }
+    }
+    by_name
+}
+
+fn find(model: &Model, name: &str) -> Result<Source, String> {
+    by_name(model).get(name).copied().ok_or_else(|| {
+        let known = Source::with_library(model).map(|source| source.variable(model).name.as_str());
+        let distance =
+            |known: &&str| strsim::osa_distance(&known.to_lowercase(), &name.to_lowercase());
+        let advice = known
+            .min_by_key(distance)
+            .map(|nearest| format!("; the nearest is `{nearest}`"));
+        format!(
+            "there is no top-level or world variable `{name}`{}",
+            advice.unwrap_or_default()
         )
-    };
-    word.map(Preset::Word).ok_or_else(refusal)
+    })
 }
 
-fn one_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    format!(
-        "one of `{}`",
-        names.into_iter().collect::<Vec<_>>().join("`, `")
-    )
+fn parse(
+    schema: &Schema,
+    Variable { name, ty, .. }: &Variable,
+    value: &str,
+) -> Result<Literal, String> {
+    let type_name = ty.name(&schema.model);
+    if !can_be_written(ty) {
+        return Err(format!(
+            "`{name}` has type {type_name}, and only numbers, booleans, strings, symbols, colours, \
+            lists and records can be set"
+        ));
+    }
+    Literal::parse(schema, ty, value).map_err(|Misfit { expected, found }| match found {
+        _ if found == value.trim() => format!("`{name}` takes {expected}, not `{value}`"),
+        "" => format!("`{name}` has type {type_name}, and {expected} is missing in `{value}`"),
+        _ => format!(
+            "`{name}` has type {type_name}, and takes {expected} in place of `{}`",
+            shortened(found, 40)
+        ),
+    })
 }

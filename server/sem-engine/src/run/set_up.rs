@@ -2,8 +2,10 @@
 
 use simlens_sim::{Progress, Site};
 
+use super::literal::Literal;
 use super::machine::Machine;
-use super::presets::{Preset, Presets};
+use super::observe::Source;
+use super::presets::Presets;
 use crate::code::RoutineId;
 use crate::ir::{ClassId, FunctionId, Type};
 use crate::primitives::GREY;
@@ -27,7 +29,7 @@ impl Machine<'_> {
             // A size may name a variable that is yet to come, and is then tried again.
             unmeasured.retain(|&class| self.evaluate_extent(class).is_err());
             self.state.globals[global] =
-                self.first_value(presets.globals.get(&global), initialiser)?;
+                self.first_value(presets.get(Source::Global(global)), initialiser)?;
             self.state.ready_globals += 1;
         }
         for class in (0..model.classes.len()).map(ClassId::new) {
@@ -48,7 +50,7 @@ impl Machine<'_> {
         let world = self.state.world;
         (self.state.acting, self.state.current) = (world, world);
         for ((done, member), &initialiser) in (1..).zip(members).zip(&self.compiled.entries.world) {
-            let value = self.first_value(presets.members.get(member), initialiser)?;
+            let value = self.first_value(presets.get(Source::World(*member)), initialiser)?;
             let state = &mut *self.state;
             state
                 .objects
@@ -59,12 +61,9 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn first_value(&mut self, preset: Option<&Preset>, initialiser: RoutineId) -> Outcome {
+    fn first_value(&mut self, preset: Option<&Literal>, initialiser: RoutineId) -> Outcome {
         match preset {
-            Some(Preset::Word(word)) => Ok(*word),
-            Some(Preset::Text(text)) => {
-                self.allocate(&[], |state| state.heap.new_string(text.clone()))
-            }
+            Some(literal) => self.allocate(&[], |state| literal.build(state)),
             None => self.call(initialiser, self.state.current.0),
         }
     }

@@ -4,6 +4,7 @@
 //! a look at the neighbours, brings into the cache only the variables that it uses.
 
 mod life;
+mod synchronous;
 
 use super::Outcome;
 use super::heap::Buffer;

@@ -10,6 +10,8 @@ pub(crate) struct Schema {
     pub model: Arc<Model>,
     /// By member.
     columns: Vec<Column>,
+    /// By member, where a synchronous variable has the value that it takes when the round ends.
+    next_columns: Vec<Option<Column>>,
     pub word_columns: usize,
     pub byte_columns: usize,
     /// By class.
@@ -39,6 +41,8 @@ pub(crate) struct Layout {
     pub columns: Vec<Column>,
     /// Those of them that hold references.
     pub references: Vec<Column>,
+    /// The present and the next column of each synchronous variable.
+    pub synchronous: Vec<[Column; 2]>,
     /// Of one object's variables.
     pub bytes: usize,
 }
@@ -104,8 +108,14 @@ impl Schema {
                 .iter()
                 .for_each(|member| classes_by_member[member.index()].insert(id));
         }
-        for (member, classes) in model.members.iter().zip(classes_by_member) {
-            schema.add_columns(&member.ty, &classes);
+        for (member, classes) in model.members.iter().zip(&classes_by_member) {
+            let column = schema.add_columns(&member.ty, classes);
+            schema.columns.push(column);
+        }
+        schema.next_columns = vec![None; model.members.len()];
+        for member in model.synchronous.iter().map(|member| member.index()) {
+            let column = schema.add_columns(&model.members[member].ty, &classes_by_member[member]);
+            schema.next_columns[member] = Some(column);
         }
         schema.layouts = model
             .classes
@@ -115,7 +125,7 @@ impl Schema {
         schema
     }
 
-    fn add_columns(&mut self, ty: &Type, classes: &ClassSet) {
+    fn add_columns(&mut self, ty: &Type, classes: &ClassSet) -> Column {
         let is_narrow = match ty {
             Type::Enumeration(id) => self.first_symbols[id.index() + 1] <= 256,
             _ => *ty == Type::Boolean,
@@ -125,20 +135,22 @@ impl Schema {
         } else {
             &mut self.word_columns
         };
-        self.columns.push(Column {
-            origin: *count as i32 - classes.first.0 as i32,
-            is_narrow,
-        });
+        let origin = *count as i32 - classes.first.0 as i32;
         *count += classes.belongs.len();
+        Column { origin, is_narrow }
     }
 
     fn layout(&self, members: &[MemberId]) -> Layout {
-        let columns: Vec<_> = members.iter().map(|&member| self.column(member)).collect();
+        let both = |&member: &MemberId| [Some(self.column(member)), self.next_column(member)];
+        let columns: Vec<_> = members.iter().flat_map(both).flatten().collect();
         let references = members
             .iter()
             .filter(|member| self.model.members[member.index()].ty.is_reference());
         Layout {
-            references: references.map(|&member| self.column(member)).collect(),
+            references: references.flat_map(both).flatten().collect(),
+            synchronous: (members.iter().map(both))
+                .filter_map(|[present, next]| Some([present?, next?]))
+                .collect(),
             bytes: columns
                 .iter()
                 .map(|column| {
@@ -155,6 +167,11 @@ impl Schema {
 
     pub fn column(&self, member: MemberId) -> Column {
         self.columns[member.index()]
+    }
+
+    #[inline]
+    pub fn next_column(&self, member: MemberId) -> Option<Column> {
+        self.next_columns[member.index()]
     }
 
     pub fn symbol(&self, enumeration: EnumId, position: usize) -> Word {

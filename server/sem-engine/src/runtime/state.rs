@@ -30,6 +30,8 @@ pub(crate) struct State {
     pub time: f64,
     pub random: Random,
     pub next_id: u64,
+    /// The objects with this id or a higher one were created in the present step.
+    pub first_new_id: u64,
     pub objects: Objects,
     /// By class.
     pub looks: Vec<Look>,
@@ -61,6 +63,7 @@ impl State {
             time: 0.0,
             random: Random::new(seed),
             next_id: 0,
+            first_new_id: 0,
             objects: Objects::new(&schema),
             looks: classes
                 .iter()

@@ -82,6 +82,7 @@ impl<'a> Checker<'a> {
         } else {
             self.expect(value, ty);
         }
+        self.check_range(ty);
         if self.members.len() > 1 && self.item().function().is_none() {
             self.fix_own_numbers(value);
         }

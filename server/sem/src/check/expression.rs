@@ -82,11 +82,7 @@ impl Checker<'_> {
             ExprKind::Call { callee, arguments } => self.call(id, *callee, arguments, want),
             ExprKind::Field { record, .. } => self.field(id, *record),
             ExprKind::Element { list, at } => self.element(*list, *at),
-            ExprKind::Path {
-                object,
-                owner,
-                member,
-            } => self.path(id, *object, owner, member),
+            ExprKind::Path { .. } => self.path(id),
             ExprKind::If {
                 condition,
                 then,
@@ -199,11 +195,17 @@ impl Checker<'_> {
         if let Position::Index(index) = at {
             self.expect(index, TyId::INTEGER);
         }
+        if let Position::Cell { column, row } = at {
+            self.expect(column, TyId::INTEGER);
+            let message = "a list or an array takes one index";
+            let code = &crate::codes::TYPE_MISMATCH;
+            self.report(crate::finding::Finding::new(code, self.range(row), message));
+        }
         element
     }
 
     /// Gives the type of the expression, unless that is outside the bound.
-    fn bounded(&mut self, id: ExprId, bound: Bound) -> TyId {
+    pub(super) fn bounded(&mut self, id: ExprId, bound: Bound) -> TyId {
         let found = self.expr(id, Want::Any);
         self.within(id, found, bound)
     }

@@ -54,6 +54,7 @@ impl<'a> Checker<'a> {
                         return Some(self.known_field(id, only, name));
                     }
                     Some(_) => return None,
+                    None if bound.is_tainted => return Some(TyId::UNKNOWN),
                     None => unknown(
                         "field",
                         name,

@@ -1,16 +1,17 @@
-//! Names and paths: what they stand for, and what to say when that is nothing.
+//! Names: what they stand for, and what to say when that is nothing.
 
 use std::sync::Arc;
 
-use simlens_base::{Diagnostic, nearest};
+use simlens_base::nearest;
 use simlens_sem_engine::primitives;
 
+use super::foreign::our_name_for;
 use super::mismatch::placeholder;
 use super::{Checker, Want};
 use crate::codes;
 use crate::finding::{Elsewhere, Finding, unknown};
 use crate::scope::{ItemId, Target};
-use crate::syntax::ast::{ExprId, Name};
+use crate::syntax::ast::{ExprId, Header, Name};
 use crate::types::{Basic, Node, Ty, TyId, primitive};
 
 /// How many of the nearest locals are compared with a misspelt name.
@@ -115,6 +116,9 @@ impl Checker<'_> {
         if let Some(help) = self.other_meaning(&name.text) {
             return unknown(what, name, None).with_help(help).into();
         }
+        if let Some(ours) = our_name_for(&name.text) {
+            return unknown(what, name, Some(ours)).into();
+        }
         let mut finding = Finding::from(unknown(what, name, self.nearest_value(name)));
         finding
             .elsewhere
@@ -143,6 +147,15 @@ impl Checker<'_> {
             }
             _ if self.scope.find_type(self.place(), name).is_some() => "a type",
             _ if self.scope.find_owner(self.place(), name).is_some() => "a feature",
+            _ if (self.scope.observations.iter()).any(|id| self.scope.name(*id) == name) => {
+                "an observation"
+            }
+            _ if matches!(*self.item().header, Header::Observation(_))
+                && (self.scope.worlds())
+                    .any(|world| self.scope.owner(world).members.contains_key(name)) =>
+            {
+                return Some("it is a member of the world; move the `observe` in there".into());
+            }
             _ => return None,
         };
         Some(format!("`{name}` is {what}, and no value"))
@@ -195,7 +208,7 @@ impl Checker<'_> {
         )
     }
 
-    fn private(&self, name: &Name, member: ItemId) -> Finding {
+    pub(super) fn private(&self, name: &Name, member: ItemId) -> Finding {
         let owner = self.scope[member]
             .place
             .owner
@@ -219,37 +232,5 @@ impl Checker<'_> {
             )),
         }
         TyId::of(Basic::Template)
-    }
-
-    pub(super) fn path(&mut self, id: ExprId, object: ExprId, owner: &Name, member: &Name) -> TyId {
-        let (scope, place) = (self.scope, self.place());
-        self.expect(object, TyId::of(Basic::Object));
-        let Some(found) = scope.find_owner(place, &owner.text) else {
-            self.report(unknown(
-                "class or feature",
-                owner,
-                scope.nearest_owner(place, &owner.text, |_| true),
-            ));
-            return TyId::UNKNOWN;
-        };
-        match scope.find_member(found, &member.text, place) {
-            Some(Ok(definition)) => self.use_of(id, Target::Definition(definition)),
-            Some(Err(private)) => {
-                self.report(self.private(member, private));
-                self.use_of(id, Target::Definition(private))
-            }
-            None => {
-                let message = format!("`{}` has no member `{}`", owner.text, member.text);
-                let near = nearest(
-                    &member.text,
-                    scope.similar_members(found, &member.text, place),
-                );
-                self.report(
-                    Diagnostic::new(&codes::UNKNOWN_NAME, member.range, message)
-                        .with_suggestion(near),
-                );
-                TyId::UNKNOWN
-            }
-        }
     }
 }

@@ -93,7 +93,7 @@ impl Compiler<'_> {
     }
 
     /// A part of an item, as a function of its own.
-    fn part(&mut self, id: ItemId, name: &str, code: ExprId) -> FunctionId {
+    pub(super) fn part(&mut self, id: ItemId, name: &str, code: ExprId) -> FunctionId {
         let function = self.routine(
             self.source(id),
             name,
@@ -197,14 +197,12 @@ impl Compiler<'_> {
             from: endpoint(&transition.from, "entry"),
             to: endpoint(&transition.to, "exit"),
             condition: transition.condition.map(|condition| ir::Condition {
-                function: self.part(
-                    id,
-                    &format!(
-                        "transition({}, {})",
-                        transition.from.text, transition.to.text
-                    ),
-                    condition,
-                ),
+                function: {
+                    let (from, to) = (&transition.from.text, &transition.to.text);
+                    let function =
+                        self.condition(id, &format!("transition({from}, {to})"), condition);
+                    self.add(function)
+                },
                 site: self.site(id, code[condition].range),
             }),
             site: self.site(id, transition.range),

@@ -82,6 +82,14 @@ impl Compiler<'_> {
         lowering.function.body = lowering.expr(code);
         lowering.function
     }
+
+    /// Lowers the condition of a transition, as [`ir::Condition`] describes it.
+    pub(super) fn condition(&mut self, id: ItemId, name: &str, code: ExprId) -> ir::Function {
+        let (source, owner) = (self.source(id), self.analysis.scope[id].place.owner);
+        let mut lowering = Lowering::new(self, source, name, owner);
+        lowering.function.body = lowering.rate(code).unwrap_or_else(|| lowering.expr(code));
+        lowering.function
+    }
 }
 
 impl<'a, 'compiler, 'source> Lowering<'a, 'compiler, 'source> {

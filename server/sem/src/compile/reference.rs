@@ -5,8 +5,8 @@ use simlens_sim::Site;
 
 use super::Numbering;
 use super::function::Lowering;
-use crate::scope::{ItemId, Place, Target};
-use crate::syntax::ast::{Argument, ExprId, ExprKind};
+use crate::scope::{ItemId, Path, Place, Target};
+use crate::syntax::ast::{Argument, ExprId};
 
 impl Lowering<'_, '_, '_> {
     fn target(&self, id: ExprId) -> Target {
@@ -44,32 +44,31 @@ impl Lowering<'_, '_, '_> {
 
     /// The object whose member a name or a path means.
     fn object(&mut self, id: ExprId) -> ir::ExprId {
-        let kind = match &self.code()[id].kind {
-            ExprKind::Path { object, owner, .. } => {
-                let scope = &self.compiler.analysis.scope;
-                let in_library = self
-                    .owner
-                    .is_some_and(|owner| scope[owner].place.in_library);
-                let owner = scope.find_owner(
-                    Place {
-                        owner: self.owner,
-                        in_library,
-                        ..Place::default()
-                    },
-                    &owner.text,
-                );
-                let owner = self
-                    .compiler
-                    .numbering
-                    .owner(owner.expect("the class of a path has been found"));
-                Ir::Through {
-                    object: self.expr(*object),
-                    owner,
-                }
-            }
-            _ => Ir::This,
+        let kind = match self.source.typed.qualifiers.path(self.code(), id) {
+            Some(path) => Ir::Through {
+                owner: self.path_owner(id, path),
+                object: self.expr(path.object),
+            },
+            None => Ir::This,
         };
         self.function.add(kind, ir::Type::Object, self.site(id))
+    }
+
+    /// The class or feature that a path names, or else the one that defines its member.
+    fn path_owner(&self, id: ExprId, path: Path<'_>) -> ir::OwnerId {
+        let scope = &self.compiler.analysis.scope;
+        let place = Place {
+            owner: self.owner,
+            in_library: (self.owner).is_some_and(|owner| scope[owner].place.in_library),
+            ..Place::default()
+        };
+        let owner = match (path.owner, self.target(id)) {
+            (Some(owner), _) => scope.find_owner(place, &owner.text),
+            (None, Target::Definition(member)) => scope[member].place.owner,
+            (None, _) => None,
+        };
+        let owner = owner.expect("the class of a path has been found");
+        self.compiler.numbering.owner(owner)
     }
 
     /// The named function that an expression stands for, unless that is a value like any other.

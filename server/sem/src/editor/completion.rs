@@ -89,17 +89,18 @@ impl<'a> Offer<'a> {
             Slot::Expression => self.expressions(),
             Slot::Feature => self.owners(|owner| scope.is_feature(owner)),
             Slot::Class => self.owners(|owner| !scope.is_feature(owner)),
-            Slot::PathOwner => self.owners(|_| true),
-            Slot::PathMember(owner) => {
-                scope
-                    .find_owner(self.cursor.place, &plain_name(owner))
-                    .into_iter()
-                    .for_each(|owner| self.members(owner));
+            Slot::PathOwner => self.path_steps(),
+            Slot::PathMember(step) => {
+                match scope.find_owner(self.cursor.place, &plain_name(step)) {
+                    Some(owner) => self.members(owner),
+                    None => self.path_steps(),
+                }
             }
+            Slot::TestHead => self.test_head(),
             Slot::Field => self.fields(),
             Slot::Pattern => self.patterns(),
             Slot::Type => self.types(),
-            Slot::SequenceKind => self.words(&["list", "array", "iterator"], 0),
+            Slot::SequenceKind => self.type_suffixes(),
             Slot::Primitive => primitives::all().for_each(|primitive| {
                 _ = self.entity(primitive.name, Entity::Primitive(primitive), 0)
             }),
@@ -156,6 +157,21 @@ impl<'a> Offer<'a> {
 
     fn owners(&mut self, fits: impl Fn(ItemId) -> bool) {
         self.top_level(|names| &names.owners, fits);
+    }
+
+    /// The classes and features, and the members that a short path can name.
+    fn path_steps(&mut self) {
+        let (scope, place) = (&self.cursor.analysis.scope, self.cursor.place);
+        self.owners(|_| true);
+        for name in scope.members_by_name().keys() {
+            if self.may_match(name)
+                && let [only] = scope.short_path_candidates(name, place)[..]
+                && scope.is_visible(only, place)
+                && !scope[only].place.in_library
+            {
+                self.value(name, Entity::Item(only), 0);
+            }
+        }
     }
 
     fn types(&mut self) {

@@ -93,7 +93,8 @@ impl<'a> Cursor<'a> {
         let owner = if is_owner && is_past {
             Some(id)
         } else {
-            self.place.owner
+            // A test has the world's scope even where it stands outside it.
+            analysis.placed(id).parent.and(self.place.owner)
         };
         let is_closed = self
             .before

@@ -141,6 +141,7 @@ impl Entity {
                 } => SymbolKind::Module,
                 Header::Owner { .. } => SymbolKind::Class,
                 Header::Activity(_) => SymbolKind::Event,
+                Header::Observation(_) => SymbolKind::Field,
                 Header::Definition(definition) if definition.mutable => SymbolKind::Variable,
                 _ if analysis.item(id).function().is_some() => SymbolKind::Function,
                 _ => SymbolKind::Constant,
@@ -177,6 +178,11 @@ impl Entity {
                     ..
                 } => Ty::Basic(Basic::Class),
                 Header::Activity(_) => Ty::Basic(Basic::Activity),
+                Header::Observation(_) => {
+                    let (table, typed) = analysis.typed(id)?;
+                    let ty = typed.type_of(analysis.item(id).code.value?);
+                    return Some(Cow::Owned(table.export(ty)));
+                }
                 _ => return analysis.scheme(id).map(|scheme| Cow::Borrowed(&**scheme)),
             },
             Self::Local(id, local) => {
@@ -299,11 +305,17 @@ fn item_signature(analysis: &Analysis, id: ItemId, typed: impl Fn(&str) -> Strin
             } else {
                 ""
             };
-            typed(&format!(
-                "def {private}{}",
-                if definition.mutable { "mutable " } else { "" }
-            ))
+            let modifier = match (definition.synchronous, definition.mutable) {
+                (Some(_), _) => "synchronous ",
+                (None, true) => "mutable ",
+                (None, false) => "",
+            };
+            let item = analysis.item(id);
+            let range =
+                (item.code.bounds).map(|bounds| format!(" {}", excerpt(&item.text[bounds.range])));
+            typed(&format!("def {private}{modifier}")) + &range.unwrap_or_default()
         }
+        Header::Observation(_) => typed("observe "),
         Header::Owner { kind, .. } => format!("{} {name}", kind.keyword()),
         _ => format!("activity {name}"),
     }

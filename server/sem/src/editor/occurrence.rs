@@ -151,6 +151,8 @@ impl Finder<'_> {
                     );
                 }
                 BaseType::Variable(_) => {}
+                BaseType::Field(cell) => pending.push(cell),
+                BaseType::Dict { key, value } => pending.extend([&**key, &**value]),
                 BaseType::Function { parameters, result } => {
                     pending.extend(parameters.iter().chain([&**result]))
                 }
@@ -224,10 +226,10 @@ impl Finder<'_> {
                 ExprKind::Instance(name) | ExprKind::Field { field: name, .. } => {
                     self.add(name.range, entity, access)
                 }
-                ExprKind::Path { owner, member, .. } => {
-                    self.read(owner.range, self.owner(owner));
-                    self.add(member.range, entity, access);
+                ExprKind::Path { name, .. } if typed.qualifiers.path(code, id).is_none() => {
+                    self.read(name.range, self.owner(name))
                 }
+                ExprKind::Path { name, .. } => self.add(name.range, entity, access),
                 ExprKind::Cast { to, type_range, .. } => self.read(*type_range, Entity::Type(*to)),
                 ExprKind::Call { callee, arguments } => {
                     let Some(Target::Constructor(record)) = typed.target(*callee) else {

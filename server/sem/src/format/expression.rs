@@ -21,6 +21,11 @@ impl Formatter<'_> {
                 self.node(*close);
             }
             ("assignment", _) => self.spaced(parts),
+            ("index", [_, _, _, _, _, _]) => {
+                self.tight(&parts[..4]);
+                self.layout.gap(Gap::Space);
+                self.tight(&parts[4..]);
+            }
             ("list" | "array", _) => self.bracketed(parts, Gap::Fill),
             ("arguments", _) => self.bracketed(
                 parts,

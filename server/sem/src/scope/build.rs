@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use simlens_base::{Db, Diagnostic, SourceFile, TextRange};
 
 use super::{Entry, ItemId, NameMap, Names, Owner, Place, Scope, Speller, Target};
@@ -26,6 +27,8 @@ pub fn scope(db: &dyn Db, main: SourceFile) -> Arc<Scope> {
         scope.resolve_header(id);
     }
     scope.add_records();
+    scope.report_repeated_observations();
+    scope.move_tests_into_world();
     Arc::new(scope)
 }
 
@@ -117,6 +120,8 @@ impl Scope {
                 Some(owner) => self.enter_member(id, owner, definition),
                 None => self.enter_value(id, &definition.name, Target::Definition(id)),
             },
+            Header::Observation(_) => self.observations.push(id),
+            Header::Test(_) => self.tests.push(id),
             Header::Activity(name) => {
                 let first = self
                     .owner_mut(id)
@@ -128,6 +133,27 @@ impl Scope {
                     .push(id);
             }
             _ => {}
+        }
+    }
+
+    /// Observations name columns, and no values, so they clash only with each other.
+    fn report_repeated_observations(&mut self) {
+        let mut firsts = FxHashMap::default();
+        for id in self.observations.clone() {
+            let header = self[id].header.clone();
+            let Some(name) = header.name() else { continue };
+            let key = (self[id].place.owner, name.text.clone());
+            let first = *firsts.entry(key).or_insert(id);
+            self.report_second(id, name, (first != id).then_some(first));
+        }
+    }
+
+    /// A test at the top level sees the members of the first world.
+    fn move_tests_into_world(&mut self) {
+        let world = self.worlds().next();
+        for test in &self.tests {
+            let place = &mut self.entries[test.index()].place;
+            place.owner = place.owner.or(world);
         }
     }
 

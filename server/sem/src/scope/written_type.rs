@@ -62,6 +62,11 @@ impl Scope {
                 }
                 Ty::function(parameters, read(result))
             }
+            BaseType::Field(_) | BaseType::Dict { .. } => {
+                let code = &crate::codes::UNKNOWN_NAME;
+                (reading.errors).push(Diagnostic::new(code, written.range, "unknown type"));
+                Ty::Unknown
+            }
         };
         written.sequences.iter().fold(base, |element, kind| {
             Ty::sequence(Ty::Basic(*kind), element)

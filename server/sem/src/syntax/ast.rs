@@ -50,6 +50,8 @@ pub enum Header {
         fields: Vec<(Name, TypeRef)>,
     },
     Definition(Definition),
+    Observation(Name),
+    Test(Test),
     Owner {
         name: Name,
         kind: OwnerKind,
@@ -65,8 +67,19 @@ pub struct Definition {
     pub name: Name,
     /// Where the word `private` stands.
     pub private: Option<TextRange>,
+    /// Also true for a synchronous variable.
     pub mutable: bool,
+    /// Where the word `synchronous` stands.
+    pub synchronous: Option<TextRange>,
     pub annotation: Option<TypeRef>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Test {
+    /// The text is the string's value, and the range includes its quotes.
+    pub name: Name,
+    pub rounds: u64,
+    pub seeds: u64,
 }
 
 /// Classes and features own members.
@@ -100,6 +113,12 @@ pub enum BaseType {
         parameters: Vec<TypeRef>,
         result: Box<TypeRef>,
     },
+    /// `T field`, with the type of a cell.
+    Field(Box<TypeRef>),
+    Dict {
+        key: Box<TypeRef>,
+        value: Box<TypeRef>,
+    },
 }
 
 /// The expressions of an item, and where they stand in it.
@@ -108,8 +127,10 @@ pub struct Code {
     /// A part comes before the expression that holds it.
     pub exprs: Vec<Expr>,
     pub locals: Vec<Local>,
-    /// Of a definition.
+    /// The body of a definition, an observation or a test.
     pub value: Option<ExprId>,
+    /// The range after the body of a definition or a test.
+    pub bounds: Option<Bounds>,
     /// Of a class.
     pub attributes: Vec<(Name, ExprId)>,
     /// Of an activity.
@@ -117,6 +138,14 @@ pub struct Code {
     pub transitions: Vec<Transition>,
     /// Every [`ExprKind::Name`] and [`ExprKind::Path`].
     pub mentions: Vec<ExprId>,
+}
+
+/// `in low to high`
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    pub low: ExprId,
+    pub high: ExprId,
+    pub range: TextRange,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -210,10 +239,11 @@ pub enum ExprKind {
         list: ExprId,
         at: Position,
     },
+    /// One step of a path, `object->name`. Only the scope can tell whether the name is a member, or
+    /// the class in which the next step looks for one: see [`crate::scope::Qualifiers`].
     Path {
         object: ExprId,
-        owner: Name,
-        member: Name,
+        name: Name,
     },
     If {
         condition: ExprId,
@@ -289,6 +319,7 @@ pub struct Argument {
 pub enum Position {
     Index(ExprId),
     End(End),
+    Cell { column: ExprId, row: ExprId },
 }
 
 #[derive(Debug)]
@@ -307,6 +338,7 @@ impl Header {
             | Self::Record { name, .. }
             | Self::Definition(Definition { name, .. })
             | Self::Owner { name, .. }
+            | Self::Observation(name)
             | Self::Activity(name) => name,
             _ => return None,
         };
@@ -387,6 +419,41 @@ impl Code {
                 ExprKind::Block(parts) if parts.len() == 1 => parts[0],
                 _ => return id,
             };
+        }
+    }
+
+    /// The value of a number literal, in any brackets.
+    pub fn number(&self, id: ExprId) -> Option<f64> {
+        match self[self.unwrapped(id)].kind {
+            ExprKind::Literal(Literal::Integer { as_double, .. } | Literal::Double(as_double)) => {
+                Some(as_double)
+            }
+            _ => None,
+        }
+    }
+
+    /// The operands of a chain of `and`, in order. Any other expression is its only operand.
+    pub fn conjuncts(&self, id: ExprId) -> Vec<ExprId> {
+        let (mut conjuncts, mut pending) = (Vec::new(), vec![id]);
+        while let Some(id) = pending.pop().map(|id| self.unwrapped(id)) {
+            match self[id].kind {
+                ExprKind::Binary {
+                    operator: BinaryOp::And,
+                    left,
+                    right,
+                    ..
+                } => pending.extend([right, left]),
+                _ => conjuncts.push(id),
+            }
+        }
+        conjuncts
+    }
+
+    /// The callee and the arguments, if the expression is a call.
+    pub fn call(&self, id: ExprId) -> Option<(ExprId, &[Argument])> {
+        match &self[id].kind {
+            ExprKind::Call { callee, arguments } => Some((*callee, arguments)),
+            _ => None,
         }
     }
 

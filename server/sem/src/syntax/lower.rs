@@ -16,7 +16,8 @@ use smallvec::SmallVec;
 use tree_sitter::{Node, TreeCursor};
 
 use super::ast::{
-    BaseType, Code, Definition, Header, Item, LocalId, Name, OwnerKind, Time, Transition, TypeRef,
+    BaseType, Bounds, Code, Definition, Header, Item, LocalId, Name, OwnerKind, Test, Time,
+    Transition, TypeRef,
 };
 use super::{HOLE, kind_of};
 use crate::types::Basic;
@@ -104,8 +105,14 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
             ("definition", _) => {
                 let (definition, value) = self.binding(&children);
                 self.code.value = Some(self.expression(value));
+                self.bounds(&children);
                 Header::Definition(definition)
             }
+            ("observation", [_, name, _, value, ..]) => {
+                self.code.value = Some(self.expression(*value));
+                Header::Observation(self.name(*name))
+            }
+            ("test", [_, name, rest @ ..]) => Header::Test(self.test(*name, rest)),
             ("class" | "feature", [keyword, name, next, ..]) => self.owner(*keyword, *name, *next),
             ("activity", [_, name, _, parts @ .., _, _]) => {
                 parts.iter().for_each(|part| self.activity_part(*part));
@@ -146,14 +153,47 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
     /// What the children of a `def` say, and its body.
     fn binding(&mut self, children: &[Node<'tree>]) -> (Definition, Node<'tree>) {
         let word = |word| children.iter().find(|child| kind_of(**child) == word);
-        let named: Children<'tree> = children.iter().copied().filter(Node::is_named).collect();
+        let is_part = |child: &Node<'_>| child.is_named() && kind_of(*child) != "range";
+        let named: Children<'tree> = children.iter().copied().filter(is_part).collect();
+        let synchronous = word("synchronous").map(|word| self.range(*word));
         let definition = Definition {
             name: self.name(named[0]),
             private: word("private").map(|private| self.range(*private)),
-            mutable: word("mutable").is_some(),
+            mutable: word("mutable").is_some() || synchronous.is_some(),
+            synchronous,
             annotation: (named.len() == 3).then(|| self.type_ref(named[1])),
         };
         (definition, named[named.len() - 1])
+    }
+
+    fn bounds(&mut self, children: &[Node<'tree>]) {
+        if let Some(&range) = children.iter().find(|child| kind_of(**child) == "range")
+            && let [low, high] = self.named_children(range)[..]
+        {
+            self.code.bounds = Some(Bounds {
+                low: self.expression(low),
+                high: self.expression(high),
+                range: self.range(range),
+            });
+        }
+    }
+
+    /// `rest` are the children after the test's name.
+    fn test(&mut self, name: Node<'tree>, rest: &[Node<'tree>]) -> Test {
+        let following = |word| {
+            let position = rest.iter().position(|child| kind_of(*child) == word)?;
+            rest.get(position + 1).copied()
+        };
+        self.code.value = following("=").map(|value| self.expression(value));
+        self.bounds(rest);
+        Test {
+            name: Name {
+                text: self.string(name).into(),
+                range: self.range(name),
+            },
+            rounds: following("after").map_or(0, |count| self.count(count, 0)),
+            seeds: following("over").map_or(1, |count| self.count(count, 1)),
+        }
     }
 
     fn owner(&mut self, keyword: Node<'tree>, name: Node<'tree>, next: Node<'tree>) -> Header {
@@ -206,6 +246,7 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
         while kind_of(node) == "sequence_type" {
             let children = self.children(node);
             sequences.push(match kind_of(children[1]) {
+                "field" => break,
                 "array" => Basic::Array,
                 "iterator" => Basic::Iterator,
                 _ => Basic::List,
@@ -217,7 +258,7 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
             "type_variable" => {
                 BaseType::Variable(self.text(node).trim_start_matches(['\'', '’']).into())
             }
-            "function_type" => self.function_type(node),
+            "function_type" | "dict_type" | "sequence_type" => self.compound_type(node),
             _ => BaseType::Name(self.name(node)),
         };
         TypeRef {
@@ -227,10 +268,18 @@ impl<'a, 'tree> Lowerer<'a, 'tree> {
         }
     }
 
-    fn function_type(&mut self, node: Node<'tree>) -> BaseType {
+    /// The type of a function, a dictionary or a field.
+    fn compound_type(&mut self, node: Node<'tree>) -> BaseType {
         let children = self.named_children(node);
-        let signature = self.nested(node, |lowerer| lowerer.signature(&children).base);
-        signature.unwrap_or_else(|| {
+        let lowered = self.nested(node, |lowerer| match (kind_of(node), &children[..]) {
+            ("dict_type", [key, value]) => BaseType::Dict {
+                key: Box::new(lowerer.type_ref(*key)),
+                value: Box::new(lowerer.type_ref(*value)),
+            },
+            ("sequence_type", [cell]) => BaseType::Field(Box::new(lowerer.type_ref(*cell))),
+            _ => lowerer.signature(&children).base,
+        });
+        lowered.unwrap_or_else(|| {
             BaseType::Name(Name {
                 text: "".into(),
                 range: self.range(node),

@@ -58,14 +58,21 @@ impl Nesting {
     /// Before the first of an item's tokens.
     pub fn at_start_of(item: &[Token<'_>]) -> Self {
         let mut nesting = Self::default();
-        if item.first().is_some_and(|first| first.text == "activity") {
-            nesting.push(Construct::Activity, 0);
+        // These words open something only at the start of an item, so `step` cannot know them.
+        match item.first().map(|first| first.text) {
+            Some("activity") => nesting.push(Construct::Activity, 0),
+            Some("observe" | "test") => nesting.push(Construct::Definition, 0),
+            _ => {}
         }
         nesting
     }
 
+    /// What is open in the code at the end of `tokens`. An activity itself does not count.
     pub fn after(tokens: &[Token<'_>]) -> Self {
-        let mut nesting = Self::default();
+        let mut nesting = Self::at_start_of(tokens);
+        nesting
+            .open
+            .retain(|open| open.construct != Construct::Activity);
         for (position, token) in tokens.iter().enumerate() {
             nesting.step(position, token.text);
         }

@@ -27,6 +27,7 @@ const RULES: RepairRules = RepairRules {
     insertions: &[
         ";", ")", ",", "]", "}", "|]", "then", "do", "of", HOLE, "end;", "end", "done", "done;",
         "];", ");", "=", "->", "=>", ":", "to", "in", "|", "(", "[", "{", "-> _", "_ -> _", "_)",
+        "seeds", "dict",
     ],
     replacements: &[
         "=", ";", ",", ")", "]", "}", "|]", "done", "then", "do", "=>", "->", ":", HOLE,
@@ -40,7 +41,8 @@ const RULES: RepairRules = RepairRules {
         "activity", "agent", "and", "case", "def", "do", "done", "downto", "else", "end", "false",
         "feature", "for", "fun", "if", "in", "include", "mutable", "not", "null", "of", "open",
         "or", "private", "resource", "then", "to", "transition", "true", "type", "use", "while",
-        "world", "before", "after", "list", "array",
+        "world", "before", "after", "list", "array", "observe", "test", "over", "seeds", "dict",
+        "field", "synchronous",
     ],
     brackets: &[("(", ")"), ("[", "]"), (".[", "]"), ("{", "}"), ("[|", "|]")],
     continuations: &["|", "do", "["],
@@ -114,21 +116,23 @@ pub(super) fn header_of_tokens(tokens: &[Token<'_>]) -> Header {
         range: token.range,
     };
     let head = &tokens[..tokens.len().min(4)];
-    let Some(name) = head
-        .iter()
-        .skip(1)
-        .find(|token| token.is_name())
-        .map(name_of)
+    let is_modifier = |position: usize| {
+        head[position].text == "synchronous" && head.get(position + 1).is_some_and(Token::is_name)
+    };
+    let Some(name) = (1..head.len())
+        .find(|position| head[*position].is_name() && !is_modifier(*position))
+        .map(|position| name_of(&head[position]))
     else {
         return Header::Junk;
     };
     match head[0].text {
         "def" => {
-            let mutable = head.iter().any(|token| token.text == "mutable");
+            let mutable = (0..head.len()).any(|at| head[at].text == "mutable" || is_modifier(at));
             Header::Definition(Definition {
                 name,
                 private: None,
                 mutable,
+                synchronous: None,
                 annotation: None,
             })
         }

@@ -130,7 +130,7 @@ fn only_tokens_that_fit_are_listed() {
     assert_messages(
         "agent a =\n  activity s = before [ Print(1) ]; end;\n  transition(entry, s);\nend;",
         &[
-            "2: syntax: expected `transition`, `[` or `end`, found `before` (the word follows its block",
+            "2: syntax: expected `transition`, `end` or `[`, found `before` (the word follows its block",
         ],
     );
 }

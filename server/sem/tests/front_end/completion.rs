@@ -113,7 +113,7 @@ fn each_special_place_has_its_own_words() {
     assert_eq!(labels(&in_class("def x:‸"))[..2], ["Wind", "Spot"]);
     assert_eq!(
         labels(&in_class("def G = fun p:(integer ‸")),
-        ["list", "array", "iterator"]
+        ["list", "array", "iterator", "field"]
     );
     assert_eq!(
         labels(&in_body("case wind of | CALM => 1 | ‸")),

@@ -10,7 +10,7 @@ fn assert_fix(before: &str, after: &str) {
 
 /// `«old»new»` in `text` marks what the fix changes.
 #[track_caller]
-fn assert_change(text: &str) {
+pub fn assert_change(text: &str) {
     let (start, rest) = text.split_once('«').expect("the text has a mark");
     let [old, new, end] = rest.splitn(3, '»').collect::<Vec<_>>()[..] else {
         panic!("the mark has two parts")

@@ -31,6 +31,18 @@ fn spaces_are_put_right() {
 }
 
 #[test]
+fn ranges_observations_tests_and_cells_are_laid_out() {
+    assert_formats(
+        "def b=1  in 0 to  2 end;observe n=f.[1,2]->x end;test \"t\"  after 3 over 2 seeds=\nb in 1 to 2 end;",
+        "def b = 1 in 0 to 2 end;\nobserve n = f.[1, 2]->x end;\ntest \"t\" after 3 over 2 seeds =\n  b in 1 to 2\nend;\n",
+    );
+    assert_formats(
+        "def  synchronous d:( string,double  field )dict=x end;",
+        "def synchronous d:(string, double field) dict = x end;\n",
+    );
+}
+
+#[test]
 fn members_get_their_own_lines() {
     assert_formats(
         "def n=1 end;agent a(color:red)=activity b=[]before;[n];end;transition(entry,b);end;",

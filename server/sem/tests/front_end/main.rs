@@ -11,7 +11,9 @@ mod incremental;
 mod limits;
 mod lowering;
 mod properties;
+mod study;
 mod syntax;
+mod traps;
 mod types;
 
 use simlens_base::testing::Fixture;

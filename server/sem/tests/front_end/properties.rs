@@ -49,7 +49,8 @@ fn a_text_has_a_syntax_error_just_if_the_grammar_refuses_it() {
         let messages = fixture.messages();
         let is_reported = messages
             .iter()
-            .any(|message| message.contains(": syntax: ") && !message.contains("unknown escape"));
+            .filter(|message| !message.contains("unknown escape") && !message.contains("no tuples"))
+            .any(|message| message.contains(": syntax: "));
         assert_eq!(
             is_reported,
             parse(&fixture.db, fixture.file).root().has_error(),

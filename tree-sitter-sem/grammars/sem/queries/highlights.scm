@@ -6,7 +6,8 @@
   (#match? @constant "^[A-Z][A-Z0-9_]+$"))
 
 ((name) @constant.builtin
-  (#any-of? @constant.builtin "grey" "lightgrey" "yellow" "green" "blue" "red" "orange"))
+  (#any-of? @constant.builtin "grey" "lightgrey" "yellow" "green" "blue" "red" "orange"
+    "black" "white" "Pi"))
 
 (comment) @comment
 (string) @string
@@ -36,7 +37,7 @@
 ((type_name (name) @type.builtin)
   (#any-of? @type.builtin
     "integer" "double" "string" "boolean" "void" "color" "objclass" "objinstance" "position"
-    "simobject" "spatialinfo"))
+    "simobject" "spatialinfo" "network"))
 
 ((parenthesized (binary operator: "::" right: (name) @type.builtin))
   (#any-of? @type.builtin
@@ -50,6 +51,7 @@
 (call function: (name) @function.call)
 (call function: (path member: (name) @function.method.call))
 
+(observation name: (name) @property)
 (activity name: (name) @label)
 (transition from: (name) @label)
 (transition to: (name) @label)
@@ -63,10 +65,10 @@
 ((index index: (name) @keyword)
   (#any-of? @keyword "head" "tail"))
 
-["def" "end" "activity" "transition" "before" "after"] @keyword
+["def" "end" "activity" "transition" "before" "after" "observe" "test" "over" "seeds"] @keyword
 ["type" "agent" "world" "resource" "feature"] @keyword.type
 ["include" "open" "use"] @keyword.import
-["private" "mutable"] @keyword.modifier
+["private" "mutable" "synchronous"] @keyword.modifier
 "fun" @keyword.function
 ["if" "then" "else" "case" "of"] @keyword.conditional
 ["for" "in" "to" "downto" "while" "do" "done"] @keyword.repeat
@@ -74,6 +76,8 @@
 
 (type_name "activity" @type.builtin)
 (sequence_type kind: _ @type.builtin)
+(dict_type "dict" @type.builtin)
+(range ["in" "to"] @keyword)
 
 [
   ":=" "::+" "+::" "::-" "-::" "::" "@" "=" "<>" "<" "<=" ">" ">="

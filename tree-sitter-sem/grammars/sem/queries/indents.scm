@@ -4,6 +4,8 @@
   (activity)
   (definition)
   (local_definition)
+  (observation)
+  (test)
   (enumeration)
   (record)
   (shape)

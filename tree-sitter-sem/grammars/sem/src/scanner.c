@@ -14,8 +14,8 @@ static const char *const RESERVED[] = {
     "true",     "type",  "use",        "while",   "world",
 };
 
-enum { NAME };
-enum { RESERVED_COUNT = sizeof RESERVED / sizeof *RESERVED, LONGEST = 10 };
+enum { NAME, SYNCHRONOUS };
+enum { RESERVED_COUNT = sizeof RESERVED / sizeof *RESERVED, LONGEST = sizeof "synchronous" - 1 };
 
 static bool is_blank(int32_t c) {
   if (c < 0x80) return c == ' ' || (c >= '\t' && c <= '\r') || c == 0x1a;
@@ -37,21 +37,37 @@ static bool is_reserved(const char *word) {
   return false;
 }
 
+// Whether a word comes next, after any blanks and comments.
+static bool word_follows(TSLexer *lexer) {
+  for (;;) {
+    while (is_blank(lexer->lookahead)) lexer->advance(lexer, false);
+    if (lexer->lookahead != '-') return is_letter(lexer->lookahead) || !ends_name(lexer->lookahead);
+    lexer->advance(lexer, false);
+    if (lexer->lookahead != '-') return false;
+    while (!lexer->eof(lexer) && lexer->lookahead != '\n' && lexer->lookahead != '\r') {
+      lexer->advance(lexer, false);
+    }
+  }
+}
+
 bool tree_sitter_sem_external_scanner_scan(void *payload, TSLexer *lexer, const bool *valid) {
   (void)payload;
   if (!valid[NAME]) return false;
   while (is_blank(lexer->lookahead)) lexer->advance(lexer, true);
   if (!is_letter(lexer->lookahead)) return false;
 
-  // One character more than the longest reserved word is enough to tell a name from it.
+  // One character more than the longest keyword is enough to tell a name from it.
   char word[LONGEST + 2] = {0};
   int length = 0;
   while (is_letter(lexer->lookahead) || is_digit(lexer->lookahead)) {
     if (length <= LONGEST) word[length++] = (char)lexer->lookahead;
     lexer->advance(lexer, false);
   }
-  lexer->result_symbol = NAME;
-  return ends_name(lexer->lookahead) && !is_reserved(word);
+  if (!ends_name(lexer->lookahead) || is_reserved(word)) return false;
+  lexer->mark_end(lexer);
+  bool is_modifier = valid[SYNCHRONOUS] && strcmp(word, "synchronous") == 0 && word_follows(lexer);
+  lexer->result_symbol = is_modifier ? SYNCHRONOUS : NAME;
+  return true;
 }
 
 void *tree_sitter_sem_external_scanner_create(void) { return NULL; }

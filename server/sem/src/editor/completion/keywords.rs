@@ -36,6 +36,20 @@ const CHART: &[Template] = &[
     TRANSITION,
 ];
 
+/// These stand at the top level, or in the world.
+const RESULTS: &[Template] = &[
+    (
+        "observe",
+        "a value to record in each round",
+        "observe ${1:name} = $0 end;",
+    ),
+    (
+        "test",
+        "a claim for `simlens test` to check",
+        "test \"$1\" after ${2:100} over ${3:10} seeds = $0 end;",
+    ),
+];
+
 const TOP_LEVEL: &[Template] = &[
     (
         "agent",
@@ -108,17 +122,14 @@ impl Offer<'_> {
 
     pub(super) fn item_keywords(&mut self) {
         self.templates(MEMBERS, 0);
-        let Some(owner) = self.cursor.place.owner else {
+        let (scope, owner) = (&self.cursor.analysis.scope, self.cursor.place.owner);
+        if owner.is_none_or(|owner| scope.is_world(owner)) {
+            self.templates(RESULTS, 0);
+        }
+        let Some(owner) = owner else {
             return self.templates(TOP_LEVEL, 0);
         };
-        if self
-            .cursor
-            .analysis
-            .scope
-            .owner(owner)
-            .kind
-            .may_have_activities()
-        {
+        if scope.owner(owner).kind.may_have_activities() {
             self.templates(CHART, 0);
         }
         self.words(&["end"], 1);
@@ -132,7 +143,28 @@ impl Offer<'_> {
         self.words(&["end"], 0);
     }
 
+    pub(super) fn test_head(&mut self) {
+        match (self.cursor.before.len(), self.cursor.back(1)) {
+            (2, _) => self.words(&["after", "over"], 0),
+            (_, "after") => self.words(&["over"], 0),
+            (_, "over") => self.words(&["seeds"], 0),
+            _ => {}
+        }
+    }
+
+    pub(super) fn type_suffixes(&mut self) {
+        self.words(&["list", "array", "iterator"], 0);
+        let is_bracketed = self.cursor.last() == ")";
+        self.words(&[if is_bracketed { "dict" } else { "field" }], 0);
+    }
+
     pub(super) fn modifiers(&mut self) {
+        let (cursor, last) = (self.cursor, self.cursor.last());
+        if cursor.place.owner.is_some()
+            && (last == "private" || last == "def" && cursor.before.len() == 1)
+        {
+            self.words(&["synchronous"], 0);
+        }
         match self.cursor.last() {
             "def" if self.cursor.before.len() == 1 => self.words(&["mutable", "private"], 0),
             "def" | "private" => self.words(&["mutable"], 0),
@@ -188,6 +220,12 @@ impl Offer<'_> {
             _ => {
                 self.closer();
                 self.words(&["else"], 1);
+                if cursor.nesting.open.len() == 1 && matches!(cursor.keyword(), "def" | "test") {
+                    let mut words = cursor.before.iter().rev().map(|token| token.text);
+                    let is_in_range =
+                        words.find(|word| matches!(*word, "in" | "done")) == Some("in");
+                    self.words(&[if is_in_range { "to" } else { "in" }], 2);
+                }
             }
         }
         self.words(&["and", "or"], 2);

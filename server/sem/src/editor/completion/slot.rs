@@ -20,7 +20,7 @@ pub enum Slot<'a> {
     Feature,
     Class,
     PathOwner,
-    /// With the name of the class or feature.
+    /// With the name of the step before it, which may be a class or feature.
     PathMember(&'a str),
     Field,
     Pattern,
@@ -29,6 +29,8 @@ pub enum Slot<'a> {
     Primitive,
     /// An end of a transition, with the word that is special there.
     Endpoint(Entity),
+    /// Between the name of a test and its `=`.
+    TestHead,
     Attribute,
     Outline,
 }
@@ -41,8 +43,9 @@ enum Mode {
     Type(usize),
     /// After the first arrow of a path.
     PathOwner,
-    /// After its class.
+    /// After one of its names.
     PathMiddle,
+    /// After a further arrow.
     PathMember,
 }
 
@@ -64,6 +67,8 @@ impl<'a> Slot<'a> {
                 }
             }
             ("use" | "open" | "fun" | "type" | "include", _) => Self::NewName,
+            ("observe", _) if count <= 2 => Self::NewName,
+            ("test", _) if cursor.before.iter().all(|token| token.text != "=") => Self::TestHead,
             ("activity", _) if depth == 0 => {
                 if count > 2 {
                     Self::WithinActivity
@@ -105,7 +110,8 @@ impl<'a> Slot<'a> {
             (Mode::Type(_), _) => Self::in_type(cursor),
             (Mode::PathOwner, _) => Self::PathOwner,
             (Mode::PathMember, _) => Self::PathMember(cursor.back(1)),
-            (Mode::PathMiddle, _) | (_, "def" | "private" | "mutable" | "for") => Self::NewName,
+            (_, "def" | "private" | "mutable" | "for") => Self::NewName,
+            (_, "synchronous") if matches!(cursor.back(1), "def" | "private") => Self::NewName,
             _ if cursor.nesting.innermost() == Some(Construct::Parameters) => Self::NewName,
             (_, ".") => Self::Field,
             (_, "^") => Self::Class,
@@ -127,13 +133,16 @@ fn mode(tokens: &[Token<'_>]) -> Mode {
     let (mut mode, mut nesting) = (Mode::Code, Nesting::default());
     for (position, token) in tokens.iter().enumerate() {
         let in_parameters = nesting.innermost() == Some(Construct::Parameters);
-        let after_definition =
-            position > 1 && matches!(tokens[position - 2].text, "def" | "private" | "mutable");
+        let after_definition = position > 1
+            && matches!(
+                tokens[position - 2].text,
+                "def" | "private" | "mutable" | "synchronous"
+            );
         mode = match (mode, token.text) {
             (Mode::Type(depth), "=" | "," | "->") if nesting.open.len() <= depth => Mode::Code,
             (Mode::Type(_), _) => mode,
             (_, ":") if in_parameters || after_definition => Mode::Type(nesting.open.len()),
-            (Mode::PathOwner, _) if token.is_name() => Mode::PathMiddle,
+            (Mode::PathOwner | Mode::PathMember, _) if token.is_name() => Mode::PathMiddle,
             (Mode::PathMiddle, "->") => Mode::PathMember,
             (_, "->") if !in_parameters => Mode::PathOwner,
             _ => Mode::Code,

@@ -87,7 +87,7 @@ impl Offer<'_> {
         }
     }
 
-    fn value(&mut self, name: &str, entity: Entity, rank: u8) {
+    pub(super) fn value(&mut self, name: &str, entity: Entity, rank: u8) {
         let cursor = self.cursor;
         let scheme = entity.scheme(cursor.analysis);
         let ty = scheme.as_ref().map_or(&Ty::Unknown, |scheme| &scheme.ty);

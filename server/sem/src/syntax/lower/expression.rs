@@ -7,6 +7,7 @@ use tree_sitter::Node;
 
 use super::Lowerer;
 use crate::codes;
+use crate::finding::misplaced_synchronous;
 use crate::syntax::ast::{
     Argument, Arm, Expr, ExprId, ExprKind, Literal, Local, LocalId, LocalKind, Name, Position,
     TypeRef,
@@ -19,10 +20,10 @@ impl<'tree> Lowerer<'_, 'tree> {
         let kind = match kind_of(node) {
             "name" => self.use_of_name(node),
             "integer" | "double" => ExprKind::Literal(self.number(node, false)),
-            "string" => ExprKind::Literal(self.string(node)),
+            "string" => ExprKind::Literal(Literal::String(self.string(node))),
             "boolean" => ExprKind::Literal(Literal::Boolean(self.text(node) == "true")),
             "null_literal" => ExprKind::Literal(Literal::Null),
-            "parenthesized" | "block" | "list" | "array" | "local_definition" | "for"
+            "parenthesized" | "tuple" | "block" | "list" | "array" | "local_definition" | "for"
             | "for_in" | "while" => self
                 .nested(node, |lowerer| lowerer.bracketed(node))
                 .unwrap_or(ExprKind::Missing),
@@ -32,14 +33,15 @@ impl<'tree> Lowerer<'_, 'tree> {
     }
 
     fn add(&mut self, kind: ExprKind, node: Node<'tree>) -> ExprId {
+        self.add_at(kind, self.range(node))
+    }
+
+    fn add_at(&mut self, kind: ExprKind, range: TextRange) -> ExprId {
         let id = ExprId(self.code.exprs.len() as u32);
         if matches!(kind, ExprKind::Name(_) | ExprKind::Path { .. }) {
             self.code.mentions.push(id);
         }
-        self.code.exprs.push(Expr {
-            kind,
-            range: self.range(node),
-        });
+        self.code.exprs.push(Expr { kind, range });
         id
     }
 
@@ -60,6 +62,7 @@ impl<'tree> Lowerer<'_, 'tree> {
         let children = self.children(node);
         match (kind_of(node), &children[..]) {
             ("parenthesized", [_, inner, _]) => self.parenthesized(*inner),
+            ("tuple", _) => self.tuple(node, &children),
             ("block", [_, body, _]) => self.body(*body),
             ("block", _) => ExprKind::Block(Vec::new()),
             ("list", _) => ExprKind::List {
@@ -123,11 +126,22 @@ impl<'tree> Lowerer<'_, 'tree> {
                 field: self.name(*field),
             },
             ("index", [list, _, index, _]) => self.element(*list, node, *index),
-            ("path", [object, _, owner, _, member]) => ExprKind::Path {
+            ("index", [list, _, column, _, row, _]) => self.cell(*list, node, [*column, *row]),
+            ("path", [object, _, name]) => ExprKind::Path {
                 object: self.expression(*object),
-                owner: self.name(*owner),
-                member: self.name(*member),
+                name: self.name(*name),
             },
+            ("path", [object, _, first, _, second]) => {
+                let range = self.range(*object).cover(self.range(*first));
+                let step = ExprKind::Path {
+                    object: self.expression(*object),
+                    name: self.name(*first),
+                };
+                ExprKind::Path {
+                    object: self.add_at(step, range),
+                    name: self.name(*second),
+                }
+            }
             ("if", [_, condition, _, then, otherwise @ ..]) => ExprKind::If {
                 condition: self.expression(*condition),
                 then: self.branch(*then),
@@ -160,6 +174,27 @@ impl<'tree> Lowerer<'_, 'tree> {
             };
         }
         ExprKind::Parenthesized(self.expression(inner))
+    }
+
+    /// A tuple has no type, so that it causes no further error. Only an item's first is reported.
+    fn tuple(&mut self, node: Node<'tree>, children: &[Node<'tree>]) -> ExprKind {
+        const MESSAGE: &str = "SEM has no tuples";
+        if self.errors.iter().all(|error| error.message != MESSAGE) {
+            let help = "use a record: define `type Pair = (a = integer, b = integer);`, \
+                and write `Pair(1, 2)`";
+            let error = Diagnostic::new(&codes::SYNTAX, self.range(node), MESSAGE);
+            self.errors.push(error.with_help(help));
+        }
+        let callee = self.add_at(
+            ExprKind::Missing,
+            TextRange::empty(self.range(node).start()),
+        );
+        let values = self.expressions(children).into_iter();
+        let arguments = values.map(|value| Argument { label: None, value });
+        ExprKind::Call {
+            callee,
+            arguments: arguments.collect(),
+        }
     }
 
     fn unary(&mut self, operator: Node<'tree>, operand: Node<'tree>) -> ExprKind {
@@ -195,6 +230,15 @@ impl<'tree> Lowerer<'_, 'tree> {
             "tail" => Some(Position::End(End::Tail)),
             _ => self.nested(whole, |lowerer| Position::Index(lowerer.expression(index))),
         };
+        at.map_or(ExprKind::Missing, |at| ExprKind::Element { list, at })
+    }
+
+    fn cell(&mut self, field: Node<'tree>, whole: Node<'tree>, at: [Node<'tree>; 2]) -> ExprKind {
+        let list = self.expression(field);
+        let at = self.nested(whole, |lowerer| Position::Cell {
+            column: lowerer.expression(at[0]),
+            row: lowerer.expression(at[1]),
+        });
         at.map_or(ExprKind::Missing, |at| ExprKind::Element { list, at })
     }
 
@@ -316,6 +360,9 @@ impl<'tree> Lowerer<'_, 'tree> {
     /// Only a function can name itself: in `def x = x + 1 end`, the second `x` is an outer one.
     fn local_definition(&mut self, node: Node<'tree>, children: &[Node<'tree>]) -> ExprKind {
         let (definition, body) = self.binding(children);
+        if let Some(word) = definition.synchronous {
+            self.errors.push(misplaced_synchronous(word, "a local"));
+        }
         let kind = match definition.mutable {
             true => LocalKind::Mutable,
             false if self.is_function(body) => LocalKind::Function,

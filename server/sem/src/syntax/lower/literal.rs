@@ -39,7 +39,19 @@ impl<'tree> Lowerer<'_, 'tree> {
         }
     }
 
-    pub(super) fn string(&mut self, node: Node<'tree>) -> Literal {
+    /// The number of a test's rounds or seeds.
+    pub(super) fn count(&mut self, node: Node<'tree>, least: u64) -> u64 {
+        let message = match self.text(node).parse::<u32>().map(u64::from) {
+            Ok(count) if count >= least => return count,
+            Ok(_) => "a test needs at least one seed",
+            Err(_) => "this number is too large",
+        };
+        let error = Diagnostic::new(&codes::NUMBER_RANGE, self.range(node), message);
+        self.errors.push(error);
+        least
+    }
+
+    pub(super) fn string(&mut self, node: Node<'tree>) -> String {
         let quoted = self.text(node);
         let (value, fault) = unescape(&quoted[1..quoted.len() - 1]);
         if let Some(fault) = fault {
@@ -58,7 +70,7 @@ impl<'tree> Lowerer<'_, 'tree> {
             self.errors
                 .push(error.with_help(r#"a string knows `\"`, `\\`, `\n` and `\t`"#));
         }
-        Literal::String(value)
+        value
     }
 }
 

@@ -2,9 +2,9 @@
 
 use simlens_base::nearest;
 
-use crate::syntax::tokens::Token;
+use crate::syntax::tokens::{Token, TokenKind};
 
-pub const ITEM_KEYWORDS: [&str; 11] = [
+pub const ITEM_KEYWORDS: [&str; 13] = [
     "def",
     "activity",
     "transition",
@@ -16,6 +16,8 @@ pub const ITEM_KEYWORDS: [&str; 11] = [
     "use",
     "open",
     "include",
+    "observe",
+    "test",
 ];
 
 /// `tokens` start with the item's first, and may go on past its end.
@@ -56,7 +58,8 @@ pub fn missing_keyword(tokens: &[Token<'_>]) -> Option<&'static str> {
         }
         ["x", "=", "[", ..] => "activity",
         ["x", "=", "def" | "activity" | "use" | "open", ..] | ["x", "(", "x", ":", ..] => "agent",
-        ["mutable" | "private", ..] | ["x", "=" | ":", ..] => "def",
+        ["synchronous", "x", ..] | ["mutable" | "private", ..] | ["x", "=" | ":", ..] => "def",
+        [_, "=" | "x", ..] if tokens[0].kind == TokenKind::String => "test",
         ["(", "x", ",", "x", ..] => "transition",
         _ => return None,
     })
@@ -68,4 +71,18 @@ fn ends_with_end(tokens: &[Token<'_>]) -> bool {
         .take(200)
         .find(|token| matches!(token.text, "end" | ";"));
     last.is_some_and(|last| last.text == "end")
+}
+
+/// Whether `tokens` start an observation or a test. The two words are not reserved, but no
+/// expression has a name or a string right after a name.
+pub fn starts_result(tokens: &[Token<'_>]) -> bool {
+    let [keyword, name, ..] = tokens else {
+        return false;
+    };
+    let is_string = matches!(name.kind, TokenKind::String | TokenKind::BadString);
+    match keyword.text {
+        "observe" => name.is_name(),
+        "test" => is_string || matches!(name.text, "after" | "over"),
+        _ => false,
+    }
 }

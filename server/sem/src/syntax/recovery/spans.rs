@@ -2,7 +2,7 @@
 //!
 //! Where `def`s and `end`s balance, they decide. Where they do not, the indentation does.
 
-use super::keyword::{ITEM_KEYWORDS, meant_keyword};
+use super::keyword::{ITEM_KEYWORDS, meant_keyword, starts_result};
 use crate::syntax::ast::OwnerKind;
 use crate::syntax::nesting::{Construct, Nesting};
 use crate::syntax::tokens::{Token, TokenKind};
@@ -30,7 +30,7 @@ pub fn spans(tokens: &[Token<'_>]) -> Vec<Span> {
 
 struct Cutter<'a> {
     tokens: &'a [Token<'a>],
-    /// For each `def` and `activity`, the position of the `end` that balances it, or else 0.
+    /// For each keyword that needs an `end`, the position of the one that balances it, or else 0.
     closers: Vec<u32>,
     /// The indentation of the class or feature that seems to be open.
     owner_indent: Option<u32>,
@@ -53,8 +53,10 @@ impl<'a> Cutter<'a> {
                 nesting
                     .open
                     .truncate(usize::from(in_activity && token.text == "transition"));
-                if token.text == "activity" {
-                    nesting.push(Construct::Activity, position);
+                match token.text {
+                    "activity" => nesting.push(Construct::Activity, position),
+                    "observe" | "test" => nesting.push(Construct::Definition, position),
+                    _ => {}
                 }
             }
             if let Some(closed) = nesting.step(position, token.text) {
@@ -80,6 +82,10 @@ impl<'a> Cutter<'a> {
         match token.text {
             "transition" => {
                 self.text(position + 1) == "(" || token.starts_line && previous() == ";"
+            }
+            "observe" | "test" => {
+                starts_result(&self.tokens[position..])
+                    && (token.starts_line || matches!(previous(), ";" | "end"))
             }
             "include" => next
                 .is_some_and(|next| matches!(next.kind, TokenKind::String | TokenKind::BadString)),
@@ -134,7 +140,7 @@ impl<'a> Cutter<'a> {
             keyword if OwnerKind::from_keyword(keyword).is_some() => {
                 (SpanKind::Owner, self.head_end(first))
             }
-            "def" | "activity" => (
+            "def" | "activity" | "observe" | "test" => (
                 SpanKind::Item,
                 self.balanced_end(first)
                     .unwrap_or_else(|| self.indented_end(first)),

@@ -1,0 +1,55 @@
+//! The warnings about code that checks and runs, and gives a result that its author did not mean.
+
+use simlens_base::{Code, Severity};
+
+pub const INTEGER_DIVISION: Code = Code {
+    name: "integer-division",
+    severity: Severity::Warning,
+    explanation: "`/` on integers drops the remainder, and converting the quotient does not bring it \
+        back: `float(1 / 2)` is 0.0. Convert the operands. If the whole quotient is meant, \
+        give it a name first.",
+    wrong: "def Share = fun part:integer, all -> float(part / all) end;\n",
+    right: "def Share = fun part:integer, all:integer -> float(part) / float(all) end;\n",
+};
+
+pub const REPEATED_SETUP: Code = Code {
+    name: "repeated-setup",
+    severity: Severity::Warning,
+    explanation: "A main block runs in every round that the world spends in its activity. One that \
+        calls `SetMap` is most likely a set-up, which would create its agents again and \
+        again. A `before` block runs once.",
+    wrong: "world pond = activity live = [ SetMap(9.0, 9.0, true) ]; end; transition(entry, live); end;\n",
+    right: "world pond = activity live = [ SetMap(9.0, 9.0, true) ] before; end; transition(entry, live); end;\n",
+};
+
+pub const COMPETING_CHANCES: Code = Code {
+    name: "competing-chances",
+    severity: Severity::Warning,
+    explanation: "Each condition is tested by itself, and of two that hold one is picked at random. \
+        So with `Chance(0.1)` and `Chance(0.9)`, 6% of the objects take the first way, \
+        and not 10%. Transitions on `Rate` share the objects in proportion to their rates.",
+    wrong: concat!(
+        "agent seed =\n",
+        "  activity grow = [ ]; end;\n",
+        "  transition(entry, grow, Chance(0.1));\n",
+        "  transition(entry, exit, Chance(0.9));\n",
+        "end;\n"
+    ),
+    right: concat!(
+        "agent seed =\n",
+        "  activity grow = [ ]; end;\n",
+        "  transition(entry, grow, Rate(0.1));\n",
+        "  transition(entry, exit, Rate(0.9));\n",
+        "end;\n"
+    ),
+};
+
+pub const ROUNDED_TIMER: Code = Code {
+    name: "rounded-timer",
+    severity: Severity::Warning,
+    explanation: "A timer rings at the start of a round, so a delay with a fraction is rounded up, \
+        which adds about half a round to the mean of random delays. `Schedule` runs an \
+        action at the exact time. `float(ceiling(delay))` says that the rounding is meant.",
+    wrong: "type Bell = {DONE};\nagent clerk = use os; def Serve = fun () -> SetTimer(2.5, DONE) end; end;\n",
+    right: "type Bell = {DONE};\nagent clerk = use os; def Serve = fun () -> SetTimer(3.0, DONE) end; end;\n",
+};
