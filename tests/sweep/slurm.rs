@@ -126,7 +126,7 @@ fn a_task_that_is_cancelled_midway_is_made_up_for() {
 
     assert_eq!(waiting.status(), Some(1));
     assert!(sandbox.read("out/slurm/1-0.log").contains("CANCELLED"));
-    assert!(sandbox.path("out/slurm/2.json").exists());
+    assert!(sandbox.path("out/slurm/2.task").exists());
     assert_eq!(logged_runs(&sandbox, "out"), 10);
     assert_eq!(tables(&sandbox, "out"), tables(&sandbox, "local"));
 }
