@@ -4,6 +4,7 @@ mod backwards;
 mod breakpoints;
 mod data;
 mod languages;
+mod protocol;
 mod trouble;
 mod walks;
 

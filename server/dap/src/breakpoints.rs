@@ -1,14 +1,14 @@
 //! Breakpoints on lines and on data.
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 use simlens_sim::debug::{Inspect, Probe};
 
-use super::client::{Client, Reply};
+use super::client::Client;
 use super::evaluator::Evaluator;
 use super::inbox::Request;
 use super::requests::Reason;
 use super::sources::{SourceName, Sources};
+use crate::messages::{Body, Breakpoint, Event, Location, Reply};
 
 #[derive(Default)]
 pub struct Breakpoints {
@@ -20,7 +20,7 @@ pub struct Breakpoints {
 
 pub struct LineBreakpoint {
     source: SourceName,
-    wanted: Wanted,
+    requested: Requested,
     pub points: Vec<u32>,
     pub filter: Filter,
     /// The last tick at which it logged, so that a replay does not log again.
@@ -28,7 +28,7 @@ pub struct LineBreakpoint {
 }
 
 pub struct DataBreakpoint {
-    wanted: Wanted,
+    requested: Requested,
     pub filter: Filter,
     /// The value at the last point, once there has been one.
     last: Option<Option<String>>,
@@ -55,7 +55,7 @@ pub struct Change {
 /// A breakpoint of either kind, as the client asks for it.
 #[derive(Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-struct Wanted {
+struct Requested {
     line: u32,
     column: Option<u32>,
     data_id: String,
@@ -87,10 +87,12 @@ struct Arguments {
     #[serde(default)]
     source: SourceName,
     #[serde(default)]
-    breakpoints: Vec<Wanted>,
+    breakpoints: Vec<Requested>,
     #[serde(default)]
     line: u32,
+    column: Option<u32>,
     end_line: Option<u32>,
+    end_column: Option<u32>,
 }
 
 impl Breakpoints {
@@ -100,13 +102,19 @@ impl Breakpoints {
             source,
             breakpoints,
             line,
+            column,
             end_line,
+            end_column,
         } = request.arguments()?;
         let number = sources.find(&source);
         if request.command == "breakpointLocations" {
-            let found =
-                number.map(|number| sources.locations(number, line, end_line.unwrap_or(line)));
-            return Ok(json!({ "breakpoints": found.unwrap_or_default() }));
+            let last = Location {
+                line: end_line.unwrap_or(line),
+                column: end_column.unwrap_or(u32::MAX),
+            };
+            let found = number.map(|number| sources.locations(number, line, column, last));
+            let breakpoints = found.unwrap_or_default();
+            return Ok(Body::BreakpointLocations { breakpoints });
         }
         let same_file = |other: &SourceName| {
             *other == source || (number.is_some() && sources.find(other) == number)
@@ -116,15 +124,15 @@ impl Breakpoints {
             .extract_if(.., |old| same_file(&old.source))
             .collect();
         let mut described = Vec::new();
-        for wanted in breakpoints {
+        for requested in breakpoints {
             // One that has not changed keeps its count of hits.
-            let mut breakpoint = match old.iter().position(|old| old.wanted == wanted) {
+            let mut breakpoint = match old.iter().position(|old| old.requested == requested) {
                 Some(position) => old.swap_remove(position),
                 None => {
-                    let filter = self.new_filter(&wanted, tick);
+                    let filter = self.new_filter(&requested, tick);
                     LineBreakpoint {
                         source: source.clone(),
-                        wanted,
+                        requested,
                         points: Vec::new(),
                         filter,
                         logged_until: 0,
@@ -134,28 +142,30 @@ impl Breakpoints {
             described.push(breakpoint.place(sources));
             self.lines.push(breakpoint);
         }
-        Ok(json!({ "breakpoints": described }))
+        Ok(Body::Breakpoints {
+            breakpoints: described,
+        })
     }
 
     /// Places the breakpoints that were set before the model was known.
     pub fn place_again(&mut self, sources: &Sources, client: &Client) {
         for breakpoint in &mut self.lines {
-            client.event(
-                "breakpoint",
-                json!({ "reason": "changed", "breakpoint": breakpoint.place(sources) }),
-            );
+            client.event(Event::Breakpoint {
+                reason: "changed",
+                breakpoint: breakpoint.place(sources),
+            });
         }
     }
 
     pub fn set_data(&mut self, request: &Request, tick: u64) -> Reply {
         let Arguments { breakpoints, .. } = request.arguments()?;
         let mut old = std::mem::take(&mut self.data);
-        for wanted in breakpoints {
-            let breakpoint = match old.iter().position(|old| old.wanted == wanted) {
+        for requested in breakpoints {
+            let breakpoint = match old.iter().position(|old| old.requested == requested) {
                 Some(position) => old.swap_remove(position),
                 None => DataBreakpoint {
-                    filter: self.new_filter(&wanted, tick),
-                    wanted,
+                    filter: self.new_filter(&requested, tick),
+                    requested,
                     last: None,
                     suspect: Moment::default(),
                 },
@@ -165,18 +175,20 @@ impl Breakpoints {
         let described: Vec<_> = self
             .data
             .iter()
-            .map(|data| data.filter.describe(json!({}), None))
+            .map(|data| data.filter.describe(None))
             .collect();
-        Ok(json!({ "breakpoints": described }))
+        Ok(Body::Breakpoints {
+            breakpoints: described,
+        })
     }
 
-    fn new_filter(&mut self, wanted: &Wanted, tick: u64) -> Filter {
+    fn new_filter(&mut self, requested: &Requested, tick: u64) -> Filter {
         let given = |text: &Option<String>| text.clone().filter(|text| !text.trim().is_empty());
         self.last_id += 1;
         Filter {
             id: self.last_id,
-            condition: given(&wanted.condition),
-            rule: given(&wanted.hit_condition)
+            condition: given(&requested.condition),
+            rule: given(&requested.hit_condition)
                 .map(|text| HitRule::parse(&text))
                 .transpose(),
             origin: tick,
@@ -211,17 +223,17 @@ impl Breakpoints {
 
 impl LineBreakpoint {
     pub fn log_message(&self) -> Option<&str> {
-        self.wanted
+        self.requested
             .log_message
             .as_deref()
             .filter(|message| !message.is_empty())
     }
 
     /// Finds its points, and describes it for the client.
-    fn place(&mut self, sources: &Sources) -> Value {
+    fn place(&mut self, sources: &Sources) -> Breakpoint {
         let source = sources.find(&self.source);
-        let found =
-            source.map(|source| sources.points_at(source, self.wanted.line, self.wanted.column));
+        let found = source
+            .map(|source| sources.points_at(source, self.requested.line, self.requested.column));
         self.points = found
             .filter(|_| self.filter.rule.is_ok())
             .unwrap_or_default();
@@ -230,16 +242,17 @@ impl LineBreakpoint {
                 Some(_) => "nothing runs at or after this line",
                 None => "this file is no part of the model",
             };
-            return self
-                .filter
-                .describe(json!({ "line": self.wanted.line }), Some(trouble));
+            return Breakpoint {
+                line: Some(self.requested.line),
+                ..self.filter.describe(Some(trouble))
+            };
         };
-        let place = sources.place(sources.site(point));
-        let mut described = json!({ "line": place["line"] });
-        if self.wanted.column.is_some() {
-            described["column"] = place["column"].clone();
+        let location = sources.location(sources.site(point));
+        Breakpoint {
+            line: Some(location.line),
+            column: self.requested.column.and(Some(location.column)),
+            ..self.filter.describe(None)
         }
-        self.filter.describe(described, None)
     }
 }
 
@@ -264,7 +277,7 @@ impl DataBreakpoint {
 
     /// Looks at the variable, and says how it has changed since the last look, if it has.
     pub fn look(&mut self, state: &mut dyn Inspect, probe: &Probe) -> Option<String> {
-        if self.last.is_none() || state.may_change(&self.wanted.data_id) {
+        if self.last.is_none() || state.may_change(&self.requested.data_id) {
             self.suspect = Moment {
                 tick: probe.tick(),
                 point: probe.point(),
@@ -274,7 +287,7 @@ impl DataBreakpoint {
     }
 
     fn change(&mut self, state: &mut dyn Inspect) -> Option<String> {
-        let now = state.watch(&self.wanted.data_id);
+        let now = state.watch(&self.requested.data_id);
         let before = self.last.replace(now)?;
         let now = self
             .last
@@ -334,14 +347,15 @@ impl Filter {
         }
     }
 
-    fn describe(&self, mut described: Value, trouble: Option<&str>) -> Value {
+    fn describe(&self, trouble: Option<&str>) -> Breakpoint {
         let trouble = self.rule.as_ref().err().map(String::as_str).or(trouble);
-        described["id"] = self.id.into();
-        described["verified"] = trouble.is_none().into();
-        if let Some(trouble) = trouble {
-            described["message"] = trouble.into();
+        Breakpoint {
+            id: self.id,
+            verified: trouble.is_none(),
+            message: trouble.map(String::from),
+            line: None,
+            column: None,
         }
-        described
     }
 }
 

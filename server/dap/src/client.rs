@@ -4,13 +4,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::inbox::Request;
+use crate::messages::{Body, Category, Event, Message, Reply, Response};
 use simlens_protocol::framing;
-
-/// The body of a response, or why there is none.
-pub type Reply = Result<Value, String>;
 
 /// The model's output is gathered for this long, or until there is this much.
 const BATCH_TIME: Duration = Duration::from_millis(50);
@@ -24,7 +22,7 @@ pub struct Client(Arc<Mutex<Outbox>>);
 #[derive(Default)]
 struct Outbox {
     sequence: u64,
-    category: &'static str,
+    category: Category,
     pending: String,
     output_bytes: usize,
 }
@@ -43,26 +41,25 @@ impl Client {
     }
 
     pub fn respond(&self, request: &Request, reply: Reply) {
-        let mut response = json!({
-            "type": "response",
-            "request_seq": request.seq,
-            "command": request.command,
-            "success": reply.is_ok(),
-        });
-        let body = reply.unwrap_or_else(|message| {
-            response["message"] = message.into();
-            json!({})
-        });
-        self.outbox().send_after_output(response, body);
+        let (body, message) = match reply {
+            Ok(body) => (body, None),
+            Err(message) => (Body::Error {}, Some(message)),
+        };
+        self.outbox().send_after_output(Message::Response(Response {
+            request_seq: request.seq,
+            command: request.command.clone(),
+            success: message.is_none(),
+            message,
+            body,
+        }));
     }
 
-    pub fn event(&self, name: &str, body: Value) {
-        self.outbox()
-            .send_after_output(json!({ "type": "event", "event": name }), body);
+    pub fn event(&self, event: Event) {
+        self.outbox().send_after_output(Message::Event(event));
     }
 
-    /// Text for the debug console, in the category `stdout`, `stderr` or `console`.
-    pub fn output(&self, category: &'static str, text: &str) {
+    /// Sends text to the debug console.
+    pub fn output(&self, category: Category, text: &str) {
         self.outbox().add_output(category, text);
     }
 
@@ -72,8 +69,8 @@ impl Client {
 }
 
 impl Outbox {
-    fn add_output(&mut self, category: &'static str, text: &str) {
-        if category != "console" {
+    fn add_output(&mut self, category: Category, text: &str) {
+        if category != Category::Console {
             let before = self.output_bytes;
             self.output_bytes += text.len();
             if before > MAX_OUTPUT_BYTES {
@@ -81,7 +78,7 @@ impl Outbox {
             }
             if self.output_bytes > MAX_OUTPUT_BYTES {
                 return self.add_output(
-                    "console",
+                    Category::Console,
                     "\nOutput past the limit of 16 MiB is left out.\n",
                 );
             }
@@ -95,24 +92,27 @@ impl Outbox {
 
     fn flush_output(&mut self) {
         if !self.pending.is_empty() {
-            let body =
-                json!({ "category": self.category, "output": std::mem::take(&mut self.pending) });
-            self.send(json!({ "type": "event", "event": "output" }), body);
+            let (category, output) = (self.category, std::mem::take(&mut self.pending));
+            self.send(Message::Event(Event::Output { category, output }));
         }
     }
 
-    fn send_after_output(&mut self, message: Value, body: Value) {
+    fn send_after_output(&mut self, message: Message) {
         self.flush_output();
-        self.send(message, body);
+        self.send(message);
     }
 
-    fn send(&mut self, mut message: Value, body: Value) {
-        self.sequence += 1;
-        message["seq"] = self.sequence.into();
-        if !body.is_null() {
-            message["body"] = body;
+    fn send(&mut self, message: Message) {
+        #[derive(Serialize)]
+        struct Numbered {
+            seq: u64,
+            #[serde(flatten)]
+            message: Message,
         }
-        if framing::write_body(message.to_string().as_bytes()).is_err() {
+        self.sequence += 1;
+        let seq = self.sequence;
+        let json = serde_json::to_vec(&Numbered { seq, message });
+        if framing::write_body(&json.expect("messages have only text for keys")).is_err() {
             // The client has gone.
             std::process::exit(0);
         }

@@ -12,6 +12,7 @@ use serde_json::Value;
 use simlens_sim::debug::Probe;
 
 use super::client::Client;
+use crate::messages::Body;
 use simlens_protocol::framing;
 
 /// How long earlier requests have to be answered once the client has said goodbye.
@@ -134,7 +135,7 @@ fn is_goodbye(request: Option<&Request>) -> bool {
 
 fn leave(client: &Client, disconnect: Option<&Request>) -> ! {
     if let Some(request) = disconnect {
-        client.respond(request, Ok(Value::Null));
+        client.respond(request, Ok(Body::None));
     }
     process::exit(0)
 }

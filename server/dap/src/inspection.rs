@@ -2,13 +2,12 @@
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use serde_json::{Value, json};
 use simlens_sim::debug::{Children, FrameId, Inspect, Variable};
 
-use super::client::Reply;
 use super::evaluator::{Evaluator, top_frame};
 use super::inbox::Request;
 use super::sources::Sources;
+use crate::messages::{self, Body, Reply, Scope, StackFrame, Structure, Thread};
 
 /// The most variables in one answer to a client that asks for no page.
 const MAX_VARIABLES: usize = 100_000;
@@ -81,12 +80,13 @@ impl Inspection<'_> {
     }
 
     fn threads(&mut self, _: Arguments) -> Reply {
-        let threads = self
-            .state
-            .threads()
-            .into_iter()
-            .map(|thread| json!({ "id": thread.id, "name": thread.name }));
-        Ok(json!({ "threads": threads.collect::<Value>() }))
+        let threads = self.state.threads().into_iter().map(|thread| Thread {
+            id: thread.id,
+            name: thread.name,
+        });
+        Ok(Body::Threads {
+            threads: threads.collect(),
+        })
     }
 
     fn stack_trace(&mut self, arguments: Arguments) -> Reply {
@@ -109,24 +109,33 @@ impl Inspection<'_> {
         {
             let id = self.references.next();
             self.references.frames.insert(id, FrameId { thread, index });
-            let nowhere = || json!({ "line": 0, "column": 0, "presentationHint": "subtle" });
-            let mut entry = frame
-                .site
-                .map_or_else(nowhere, |site| self.sources.place(site));
-            entry["id"] = id.into();
-            entry["name"] = frame.name.as_str().into();
-            described.push(entry);
+            let site = frame.site;
+            described.push(StackFrame {
+                id,
+                name: frame.name.clone(),
+                source: site.map(|site| self.sources.source(site.source)),
+                location: site
+                    .map(|site| self.sources.location(site))
+                    .unwrap_or_default(),
+                presentation_hint: site.is_none().then_some("subtle"),
+            });
         }
-        Ok(json!({ "stackFrames": described, "totalFrames": frames.len() }))
+        Ok(Body::StackTrace {
+            stack_frames: described,
+            total_frames: frames.len(),
+        })
     }
 
     fn scopes(&mut self, arguments: Arguments) -> Reply {
         let frame = self.frame(arguments.frame_id)?;
         let scopes = self.state.scopes(frame);
-        let describe = |scope: Variable| {
-            self.with_children(json!({ "name": scope.name, "expensive": false }), &scope)
+        let describe = |scope: Variable| Scope {
+            structure: self.structure(&scope),
+            name: scope.name,
+            expensive: false,
         };
-        Ok(json!({ "scopes": Value::from_iter(scopes.into_iter().map(describe)) }))
+        let scopes = scopes.into_iter().map(describe).collect();
+        Ok(Body::Scopes { scopes })
     }
 
     fn variables(&mut self, arguments: Arguments) -> Reply {
@@ -136,19 +145,26 @@ impl Inspection<'_> {
             .filter
             .is_some_and(|filter| (filter == "indexed") != parent.indexed)
         {
-            return Ok(json!({ "variables": [] }));
+            return Ok(Body::Variables {
+                variables: Vec::new(),
+            });
         }
         let mut described = Vec::new();
         for variable in self.page(parent, arguments.start, arguments.count) {
-            let entry = json!({ "name": variable.name, "value": variable.value });
-            described.push(self.with_children(entry, &variable));
+            described.push(messages::Variable {
+                structure: self.structure(&variable),
+                name: variable.name.clone(),
+                value: variable.value,
+            });
             if let Some(key) = variable.watch_key {
                 self.references
                     .watch_keys
                     .insert((reference, variable.name), key);
             }
         }
-        Ok(json!({ "variables": described }))
+        Ok(Body::Variables {
+            variables: described,
+        })
     }
 
     fn evaluate(&mut self, arguments: Arguments) -> Reply {
@@ -157,7 +173,10 @@ impl Inspection<'_> {
             .evaluator
             .evaluate(self.state, frame, &arguments.expression)?
             .result;
-        Ok(self.with_children(json!({ "result": result.value }), &result))
+        Ok(Body::Evaluate {
+            structure: self.structure(&result),
+            result: result.value,
+        })
     }
 
     fn data_breakpoint_info(&mut self, arguments: Arguments) -> Reply {
@@ -172,9 +191,13 @@ impl Inspection<'_> {
                     .and_then(|found| found.result.watch_key)
             }
         };
-        Ok(match key {
-            Some(key) => json!({ "dataId": key, "description": name, "accessTypes": ["write"] }),
-            None => json!({ "dataId": null, "description": format!("`{name}` cannot be watched") }),
+        Ok(Body::DataBreakpointInfo {
+            description: match key {
+                Some(_) => name,
+                None => format!("`{name}` cannot be watched"),
+            },
+            access_types: key.is_some().then_some(["write"]),
+            data_id: key,
         })
     }
 
@@ -204,21 +227,24 @@ impl Inspection<'_> {
         })
     }
 
-    fn with_children(&mut self, mut entry: Value, variable: &Variable) -> Value {
-        entry["variablesReference"] = 0.into();
-        if let Some(type_name) = &variable.type_name {
-            entry["type"] = type_name.as_str().into();
-        }
-        if let Some(children) = variable.children {
+    /// Describes a variable's type and children, and gives those a reference.
+    fn structure(&mut self, variable: &Variable) -> Structure {
+        let reference = variable.children.map(|children| {
             let reference = self.references.next();
             self.references.parents.insert(reference, children);
-            entry["variablesReference"] = reference.into();
-            entry[if children.indexed {
-                "indexedVariables"
-            } else {
-                "namedVariables"
-            }] = children.count.into();
+            reference
+        });
+        let count = |indexed| {
+            let children = variable
+                .children
+                .filter(|children| children.indexed == indexed);
+            children.map(|children| children.count)
+        };
+        Structure {
+            type_name: variable.type_name.clone(),
+            variables_reference: reference.unwrap_or(0),
+            indexed_variables: count(true),
+            named_variables: count(false),
         }
-        entry
     }
 }

@@ -13,6 +13,7 @@ use simlens_sim::{Override, RunSettings, Setting};
 use super::client::Client;
 use super::inbox::Request;
 use super::sources::{Conventions, Sources};
+use crate::messages::Category;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -61,7 +62,7 @@ pub fn launch(
         other => other.to_string(),
     });
     if let Err(reason) = &launched {
-        client.output("stderr", &format!("{}\n", reason.trim_end()));
+        client.output(Category::Stderr, &format!("{}\n", reason.trim_end()));
     }
     launched
 }
@@ -117,7 +118,7 @@ fn prepare(
     let mut sources = Sources::new(program.sources(), program.points(), conventions);
     sources.note_spelling(&path);
     let driver = model.start(&settings)?.with_history();
-    client.output("console", &report::plain(&checked.warnings()));
+    client.output(Category::Console, &report::plain(&checked.warnings()));
     let launched = Launched {
         sources,
         model,

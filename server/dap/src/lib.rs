@@ -9,20 +9,21 @@ mod evaluator;
 mod inbox;
 mod inspection;
 mod launch;
+mod messages;
 mod requests;
 mod rewind;
 mod session;
 mod sources;
 
-use serde_json::{Value, json};
 use simlens_model::Driver;
 
 use breakpoints::Breakpoints;
 use client::Client;
 use inbox::{Inbox, Request};
 use launch::Launched;
+use messages::{Body, CAPABILITIES, Event};
 use session::Session;
-use sources::{Conventions, Sources};
+use sources::{Conventions, SourceArguments, Sources};
 
 /// Serves one client on standard input and output. The process ends when the client leaves.
 pub fn serve() -> ! {
@@ -34,8 +35,10 @@ pub fn serve() -> ! {
     loop {
         let request = inbox.next();
         let reply = match request.command.as_str() {
-            "threads" => Ok(json!({ "threads": [] })),
-            "terminate" => Ok(Value::Null),
+            "threads" => Ok(Body::Threads {
+                threads: Vec::new(),
+            }),
+            "terminate" => Ok(Body::None),
             _ => Err("the run is over".into()),
         };
         client.respond(&request, reply);
@@ -52,16 +55,16 @@ fn configure(client: &Client, inbox: &Inbox, breakpoints: &mut Breakpoints) -> (
         let reply = match request.command.as_str() {
             "initialize" => request.arguments().map(|given| {
                 conventions = given;
-                capabilities()
+                Body::Capabilities(CAPABILITIES)
             }),
             "launch" => launch::launch(&request, conventions, client).map(|model| {
                 breakpoints.place_again(&model.0.sources, client);
                 launched = Some(model);
-                Value::Null
+                Body::None
             }),
             "configurationDone" => {
                 configured = true;
-                Ok(Value::Null)
+                Ok(Body::None)
             }
             "setBreakpoints" | "breakpointLocations" => match &launched {
                 Some((launched, _)) => breakpoints.serve(&request, &launched.sources, 0),
@@ -71,8 +74,8 @@ fn configure(client: &Client, inbox: &Inbox, breakpoints: &mut Breakpoints) -> (
         };
         client.respond(&request, reply);
         match request.command.as_str() {
-            "initialize" => client.event("initialized", Value::Null),
-            "terminate" => client.event("terminated", Value::Null),
+            "initialize" => client.event(Event::Initialized),
+            "terminate" => client.event(Event::Terminated),
             _ => {}
         }
         if let Some(launched) = launched.take_if(|_| configured) {
@@ -83,24 +86,9 @@ fn configure(client: &Client, inbox: &Inbox, breakpoints: &mut Breakpoints) -> (
 
 /// Breakpoints may come before the launch. Until then, their file is taken for the model.
 fn provisional_sources(request: &Request, conventions: Conventions) -> Sources {
-    let path = request.arguments["source"]["path"]
-        .as_str()
+    let named = request.arguments::<SourceArguments>().ok();
+    let path = named
+        .and_then(|named| named.name().path)
         .unwrap_or_default();
-    launch::sources_of(&conventions.path(path), conventions)
-}
-
-fn capabilities() -> Value {
-    json!({
-        "supportsConfigurationDoneRequest": true,
-        "supportsConditionalBreakpoints": true,
-        "supportsHitConditionalBreakpoints": true,
-        "supportsLogPoints": true,
-        "supportsBreakpointLocationsRequest": true,
-        "supportsDataBreakpoints": true,
-        "supportsEvaluateForHovers": true,
-        "supportsExceptionInfoRequest": true,
-        "supportsDelayedStackTraceLoading": true,
-        "supportsStepBack": true,
-        "supportsTerminateRequest": true,
-    })
+    launch::sources_of(&conventions.path(&path), conventions)
 }

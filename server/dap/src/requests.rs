@@ -1,11 +1,11 @@
 //! What the requests that move a run mean, and those that need no run at all.
 
-use serde_json::{Value, json};
+use serde::Deserialize;
 use simlens_sim::debug::{Inspect, Thread};
 
 use super::breakpoints::Breakpoints;
-use super::client::Reply;
 use super::inbox::Request;
+use crate::messages::{self, Body, Event, Reply};
 
 /// Where a run that moves is to stop, if no breakpoint stops it first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,11 +35,19 @@ pub struct Reason {
     pub breakpoints: Vec<u64>,
 }
 
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct MoveArguments {
+    thread_id: Option<u32>,
+    granularity: Option<String>,
+}
+
 impl Move {
     /// `None` if the request does not move the run.
     pub fn of(request: &Request, state: &mut dyn Inspect) -> Option<Self> {
+        let arguments: MoveArguments = request.arguments().unwrap_or_default();
         let mut within = |frames_up: usize| {
-            let (thread, depth) = chosen_thread(request, state);
+            let (thread, depth) = chosen_thread(arguments.thread_id, state);
             Goal::Depth {
                 thread,
                 depth: depth.saturating_sub(frames_up).max(1),
@@ -52,7 +60,7 @@ impl Move {
             "stepOut" => Self::Forward(within(1)),
             "simlens/nextStep" => Self::Forward(Goal::OtherStep(state.step())),
             "reverseContinue" => Self::Backward(Goal::Breakpoint),
-            "stepBack" if request.arguments["granularity"] == "instruction" => {
+            "stepBack" if arguments.granularity.as_deref() == Some("instruction") => {
                 Self::Backward(Goal::AnyPoint)
             }
             "stepBack" => Self::Backward(within(0)),
@@ -63,11 +71,11 @@ impl Move {
 }
 
 /// The thread that a request names, or else the running one, with its depth.
-fn chosen_thread(request: &Request, state: &mut dyn Inspect) -> (u32, usize) {
+fn chosen_thread(id: Option<u32>, state: &mut dyn Inspect) -> (u32, usize) {
     let named = state
         .threads()
         .into_iter()
-        .find(|thread| request.arguments["threadId"] == thread.id);
+        .find(|thread| id == Some(thread.id));
     match named.filter(|thread| thread.id != state.thread()) {
         Some(thread) => (thread.id, state.frames(thread.id).len()),
         None => (state.thread(), state.depth()),
@@ -118,29 +126,33 @@ impl Reason {
         })
     }
 
-    /// The body of the `stopped` event.
-    pub fn event(&self, thread: u32) -> Value {
-        let mut body =
-            json!({ "reason": self.name, "threadId": thread, "allThreadsStopped": true });
-        if let Some(text) = &self.text {
-            body["text"] = text.as_str().into();
-            body["description"] = text.as_str().into();
+    pub fn event(&self, thread_id: u32) -> Event {
+        Event::Stopped {
+            reason: self.name,
+            thread_id,
+            all_threads_stopped: true,
+            text: self.text.clone(),
+            description: self.text.clone(),
+            hit_breakpoint_ids: self.breakpoints.clone(),
         }
-        if !self.breakpoints.is_empty() {
-            body["hitBreakpointIds"] = self.breakpoints.clone().into();
-        }
-        body
     }
 }
 
 /// Serves a request when there is no state to look at: before the run, or between two points.
 pub fn serve_without_state(request: &Request, breakpoints: &mut Breakpoints) -> Reply {
     match request.command.as_str() {
-        "threads" => Ok(json!({ "threads": [{ "id": Thread::MAIN, "name": "model" }] })),
+        "threads" => Ok(Body::Threads {
+            threads: vec![messages::Thread {
+                id: Thread::MAIN,
+                name: "model".into(),
+            }],
+        }),
         "setDataBreakpoints" => breakpoints.set_data(request, 0),
         // A run-time error always stops the run.
-        "setExceptionBreakpoints" => Ok(json!({ "breakpoints": [] })),
-        "configurationDone" | "terminate" | "pause" => Ok(Value::Null),
+        "setExceptionBreakpoints" => Ok(Body::Breakpoints {
+            breakpoints: Vec::new(),
+        }),
+        "configurationDone" | "terminate" | "pause" => Ok(Body::None),
         other => Err(format!("`{other}` is not possible now, or not supported")),
     }
 }

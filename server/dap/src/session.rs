@@ -5,7 +5,6 @@ mod serving;
 
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
 use simlens_sim::{Fault, Interrupt, Observer, Outcome, Progress, Simulation, Stop};
 
 use super::breakpoints::Breakpoints;
@@ -16,6 +15,7 @@ use super::inspection::References;
 use super::launch::Launched;
 use super::requests::{Goal, Reason};
 use super::rewind::Search;
+use crate::messages::{Category, Event};
 use simlens_model::{Driver, report};
 use simlens_record::Recorder;
 use simlens_record::summary;
@@ -210,14 +210,14 @@ impl<'a> Session<'a> {
             time,
             &simulation.remarks(),
         );
-        self.client.output("console", &format!("{text}\n"));
+        self.client.output(Category::Console, &format!("{text}\n"));
         let status = match outcome.ending {
             Ok(_) => u8::from(self.partly_failed),
             Err(Stop::Interrupted(_)) => 130,
             Err(_) => 1,
         };
-        self.client.event("exited", json!({ "exitCode": status }));
-        self.client.event("terminated", Value::Null);
+        self.client.event(Event::Exited { exit_code: status });
+        self.client.event(Event::Terminated);
     }
 
     /// Asks the probe for the calls that the course needs.
@@ -237,7 +237,7 @@ impl<'a> Session<'a> {
 
     fn show_fault(&self, fault: &Fault) {
         self.client.output(
-            "stderr",
+            Category::Stderr,
             &report::plain(&self.launched.model.sources.render(fault)),
         );
     }
@@ -245,8 +245,7 @@ impl<'a> Session<'a> {
     fn update_view(&mut self) {
         self.view_sent = Instant::now();
         if let Some(update) = self.recorder.as_mut().and_then(Recorder::take_update) {
-            self.client
-                .event("simlens/view", json!({ "update": update }));
+            self.client.event(Event::View { update });
         }
     }
 

@@ -1,9 +1,9 @@
 //! Between the program's sites and points, and the client's files and lines.
 
+use crate::messages::{Location, Source};
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 use simlens_base::text::{Position, Text, Unit};
 use simlens_base::{FilePath, TextSize};
 use simlens_sim::debug::Point;
@@ -36,9 +36,29 @@ enum PathFormat {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct SourceName {
-    path: Option<String>,
+    pub path: Option<String>,
     /// One more than the source's number, for one that is not on disk.
     source_reference: Option<usize>,
+}
+
+/// The arguments of a request that names a source.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SourceArguments {
+    source: Option<SourceName>,
+    /// The older way, which clients send beside `source`, often as 0.
+    source_reference: Option<usize>,
+}
+
+impl SourceArguments {
+    pub fn name(self) -> SourceName {
+        let source = self.source.unwrap_or_default();
+        let references = [source.source_reference, self.source_reference];
+        SourceName {
+            source_reference: references.into_iter().flatten().find(|&given| given > 0),
+            path: source.path,
+        }
+    }
 }
 
 pub struct Sources {
@@ -141,22 +161,23 @@ impl Sources {
             .collect()
     }
 
-    /// Where statements start within some lines.
-    pub fn locations(&self, source: u32, first_line: u32, last_line: u32) -> Vec<Value> {
-        let sites = self
-            .points_from(source, first_line, None)
-            .iter()
-            .map(|&point| self.site(point));
-        let mut starts: Vec<_> = sites
+    /// Where statements start, from a line and column up to and including `last`.
+    pub fn locations(
+        &self,
+        source: u32,
+        line: u32,
+        column: Option<u32>,
+        last: Location,
+    ) -> Vec<Location> {
+        let points = self.points_from(source, line, column).iter();
+        let mut starts: Vec<_> = points
+            .map(|&point| self.site(point))
             .take_while(|site| site.source == source)
-            .map(|site| self.position(source, site.start))
-            .take_while(|(line, _)| *line <= last_line)
+            .map(|site| self.location(site))
+            .take_while(|start| *start <= last)
             .collect();
         starts.dedup();
         starts
-            .into_iter()
-            .map(|(line, column)| json!({ "line": line, "column": column }))
-            .collect()
     }
 
     fn points_from(&self, source: u32, line: u32, column: Option<u32>) -> &[u32] {
@@ -177,19 +198,18 @@ impl Sources {
             .partition_point(|&point| self.site(point) < from)..]
     }
 
-    /// The fields `source`, `line` and `column`, as frames and breakpoints have them.
-    pub fn place(&self, site: Site) -> Value {
-        let file = &self.files[site.source as usize];
-        let mut source = json!({ "name": file.path.file_name() });
-        match uri::from_path(&file.spelling) {
-            Some(uri) if self.conventions.path_format == PathFormat::Uri => {
-                source["path"] = uri.as_str().into()
-            }
-            Some(_) => source["path"] = file.spelling.as_str().into(),
-            None => source["sourceReference"] = (site.source + 1).into(),
+    /// A source as the client is to name it.
+    pub fn source(&self, source: u32) -> Source {
+        let file = &self.files[source as usize];
+        let path = uri::from_path(&file.spelling).map(|uri| match self.conventions.path_format {
+            PathFormat::Uri => uri.into(),
+            PathFormat::Path => file.spelling.to_string(),
+        });
+        Source {
+            name: file.path.file_name().into(),
+            source_reference: path.is_none().then_some(source + 1),
+            path,
         }
-        let (line, column) = self.position(site.source, site.start);
-        json!({ "source": source, "line": line, "column": column })
     }
 
     /// As in `herd.sem:12`.
@@ -203,13 +223,13 @@ impl Sources {
         format!("{}:{line}", file.path.file_name())
     }
 
-    fn position(&self, source: u32, offset: u32) -> (u32, u32) {
-        let Position { line, column } = self
-            .text(source)
-            .position(TextSize::new(offset), Unit::Utf16);
-        (
-            line + self.conventions.first_line(),
-            column + self.conventions.first_column(),
-        )
+    /// Where a site starts.
+    pub fn location(&self, site: Site) -> Location {
+        let text = self.text(site.source);
+        let Position { line, column } = text.position(TextSize::new(site.start), Unit::Utf16);
+        Location {
+            line: line + self.conventions.first_line(),
+            column: column + self.conventions.first_column(),
+        }
     }
 }

@@ -4,18 +4,19 @@ use simlens_sim::debug::Inspect;
 use simlens_sim::{Fault, Host, Message, Stop};
 
 use super::{ABANDON, Course, Session};
+use crate::messages::Category;
 use crate::requests::Reason;
 
 impl Host for Session<'_> {
     fn print(&mut self, text: &str) {
-        self.client.output("stdout", text);
+        self.client.output(Category::Stdout, text);
         if let Some(recorder) = &mut self.recorder {
             recorder.print(text);
         }
     }
 
     fn print_aside(&mut self, text: &str) {
-        self.client.output("stderr", text);
+        self.client.output(Category::Stderr, text);
     }
 
     fn message(&mut self, message: Message) {
@@ -100,7 +101,7 @@ impl Session<'_> {
                 (Ok(_), None) => reasons.push(Reason::hit("breakpoint", line.filter.id)),
                 (Ok(_), Some(message)) if tick > line.logged_until => {
                     self.client.output(
-                        "console",
+                        Category::Console,
                         &(self.evaluator.interpolate(state, message) + "\n"),
                     );
                     line.logged_until = tick;

@@ -2,28 +2,27 @@
 
 use std::time::Instant;
 
-use serde_json::{Value, json};
 use simlens_sim::debug::Inspect;
 
 use super::{Course, Session};
-use crate::client::Reply;
 use crate::inbox::Request;
 use crate::inspection::Inspection;
+use crate::messages::{Body, Category, Event, Reply};
 use crate::requests::{self, Move, Reason};
-use crate::sources::SourceName;
+use crate::sources::SourceArguments;
 
 impl Session<'_> {
     /// Stands still and serves the client, until it asks for a move.
     pub(super) fn stand(&mut self, reason: &Reason, state: &mut dyn Inspect) {
         if let Some(text) = reason.text.as_ref().filter(|_| self.fault.is_none()) {
             self.client
-                .output("console", &format!("{}: {text}\n", reason.name));
+                .output(Category::Console, &format!("{}: {text}\n", reason.name));
         }
         if let Some(recorder) = &mut self.recorder {
             recorder.stand_at(state);
         }
         self.update_view();
-        self.client.event("stopped", reason.event(state.thread()));
+        self.client.event(reason.event(state.thread()));
         while !self.serve(&self.inbox.next(), Some(state), true) {}
         self.go_on(state);
     }
@@ -66,11 +65,20 @@ impl Session<'_> {
         self.course = course;
         self.course_set = Instant::now();
         let body = if request.command == "continue" {
-            json!({ "allThreadsContinued": true })
+            Body::Continue {
+                all_threads_continued: true,
+            }
         } else {
-            Value::Null
+            Body::None
         };
         self.client.respond(request, Ok(body));
+        // A client knows that the protocol's own requests move the run, but must be told of ours.
+        if let Some(state) = state.filter(|_| request.command.starts_with("simlens/")) {
+            self.client.event(Event::Continued {
+                thread_id: state.thread(),
+                all_threads_continued: true,
+            });
+        }
         true
     }
 
@@ -95,9 +103,11 @@ impl Session<'_> {
             "setDataBreakpoints" => self.breakpoints.set_data(request, tick),
             "source" => {
                 let source = sources
-                    .find(&request.arguments::<SourceName>()?)
+                    .find(&request.arguments::<SourceArguments>()?.name())
                     .ok_or("there is no such source")?;
-                Ok(json!({ "content": sources.text(source).to_string() }))
+                Ok(Body::Source {
+                    content: sources.text(source).to_string(),
+                })
             }
             "exceptionInfo" => {
                 let fault = self
@@ -107,9 +117,11 @@ impl Session<'_> {
                 let description = [std::slice::from_ref(&fault.message), &fault.notes]
                     .concat()
                     .join("\n");
-                Ok(
-                    json!({ "exceptionId": "run-time error", "description": description, "breakMode": "always" }),
-                )
+                Ok(Body::ExceptionInfo {
+                    exception_id: "run-time error",
+                    description,
+                    break_mode: "always",
+                })
             }
             _ => requests::serve_without_state(request, &mut self.breakpoints),
         }

@@ -155,6 +155,10 @@ impl Host for Replay<'_> {
         }
     }
 
+    fn records_values(&self) -> bool {
+        self.host.records_values()
+    }
+
     fn read_line(&mut self) -> Option<String> {
         self.host.read_line()
     }

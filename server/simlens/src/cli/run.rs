@@ -236,6 +236,10 @@ impl Host for Watcher<'_> {
         }
     }
 
+    fn records_values(&self) -> bool {
+        self.table.is_some() || self.recorder.is_some()
+    }
+
     fn read_line(&mut self) -> Option<String> {
         self.console.read_line()
     }
