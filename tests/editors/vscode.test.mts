@@ -4,8 +4,10 @@ import * as path from "node:path";
 import { after, before, test, type TestContext } from "node:test";
 
 import {
+  BRANCHES,
   ENDLESS_MODEL,
   exercise,
+  FARM,
   FAULTY_MODEL,
   HOSTILE,
   HOSTILE_MODEL,
@@ -20,7 +22,11 @@ const exercises = SAMPLES.map(exercise);
 const herd = textOf("herd.sem");
 const folder = scratch({
   ...Object.fromEntries(exercises.map(({ file, misspelt }) => [file, misspelt])),
+  ...FARM,
+  ...Object.fromEntries(Object.keys(BRANCHES).map((file) => [file, ""])),
   "flock.sem": herd,
+  "rover.seal": textOf("robot.seal"),
+  "misnamed.tbsl": "Print(nobody);\n",
   "hostile.sem": HOSTILE_MODEL,
   "endless.tbsl": ENDLESS_MODEL,
   "faulty.tbsl": FAULTY_MODEL,
@@ -50,6 +56,8 @@ function scenario(name: string, body: (context: TestContext) => Promise<void>): 
 
 const status = (text: string | RegExp) => window.find(".statusbar-item", text);
 const toasts = () => window.page.locator(".notification-list-item", { hasText: /simlens/i });
+const tool = (label: string) =>
+  window.find(`.debug-toolbar [aria-label^="${label}"]:not(.disabled)`);
 const servers = () => serversMarked(installation.home);
 
 scenario(
@@ -177,8 +185,6 @@ scenario(
   async () => {
     const hunger = (value: number) =>
       window.find(".debug-variables .monaco-list-row", new RegExp(`hunger\\D*${value}`));
-    const tool = (label: string) =>
-      window.find(`.debug-toolbar [aria-label^="${label}"]:not(.disabled)`);
     const round = (number: number) =>
       window.view.locator(".position", { hasText: `round ${number} of` });
     const shows = (value: number) =>
@@ -218,15 +224,136 @@ scenario(
   },
 );
 
-scenario("a sweep opens its report", async () => {
+scenario("F5 in an included file debugs its model, and an edit meanwhile is told of", async () => {
+  // A breakpoint in another model must not count as a place to stop.
+  await window.edit("flock.sem");
+  await window.goTo(locate(herd, "hunger := "));
+  await window.press("F9");
+  await window.edit("hen.sem");
+  await window.press("F5");
+  await window.find(".tab", "Debug: farm.sem").waitFor();
+  await tool("Continue").waitFor();
+
+  await window.open("hen.sem");
+  await window.goTo({ line: 1, column: 1 });
+  await window.page.keyboard.type("-- Lays.\n");
+  const warning = window.find(".notification-list-item", /hen.sem has changed.*old text/);
+  await warning.getByText("Save and restart").click();
+  await eventually(() => {
+    assert.match(fs.readFileSync(path.join(folder, "parts/hen.sem"), "utf8"), /^-- Lays/);
+  });
+  await eventually(async () => {
+    await tool("Continue").click(BRIEFLY);
+    await window.find(".repl", "eggs: 4").waitFor(BRIEFLY);
+  });
+  await window.command("Remove All Breakpoints");
+});
+
+scenario("Run in an included QuLog file runs the program that includes it", async () => {
+  await window.edit("prices.qlg");
+  await window.press("Control+Shift+Enter");
+  await window.view.locator(".output .line", { hasText: "a box costs 36" }).waitFor();
+});
+
+scenario(
+  "a sweep takes the unsaved parts of its model, and opens only its own report",
+  async () => {
+    const results = () => fs.readdirSync(folder).filter((name) => name.startsWith("farm-sweep-"));
+    const table = (name = "") => fs.readFileSync(path.join(folder, name, "runs.csv"), "utf8");
+    const report = window.find(".tab", "Sweep: farm.sem");
+    const sweep = async (vary: string, seeds: string) => {
+      await window.command("simlens: Sweep Parameters");
+      await window.answer("What to vary", vary);
+      await window.answer("How many seeds", seeds);
+    };
+
+    await window.edit("hen.sem");
+    await sweep("days = 1, 2, 3", "2");
+    await window.view.getByText("eggs").first().waitFor();
+    const [first] = results();
+    assert.equal(table(first).trim().split("\n").length, 1 + 3 * 2);
+
+    await window.edit("hen.sem");
+    await window.goTo(locate(fs.readFileSync(path.join(folder, "parts/hen.sem"), "utf8"), "1\n"));
+    await window.page.keyboard.type("70");
+    await window.open("farm.sem");
+    await sweep("days = 1, 2, 3", "2");
+    await report.waitFor();
+    const second = results().find((name) => name !== first);
+    assert.match(table(second), /,701\b/);
+
+    fs.writeFileSync(path.join(folder, second ?? "", "manifest.json"), "{}");
+    await window.edit("farm.sem");
+    await sweep("days = 1, 2, 3", "2");
+    await window.find(".notification-list-item", "The sweep of farm.sem failed").waitFor();
+    assert(!(await report.isVisible()));
+    await window.command("Notifications: Clear All Notifications");
+
+    await window.edit("farm.sem");
+    await sweep("", "100000000");
+    const progress = window.find(".notification-list-item", /[1-9]\d* of 100000000 runs done/);
+    await progress.getByText("Cancel").click();
+    await progress.waitFor({ state: "hidden" });
+  },
+);
+
+scenario("a second run leaves the first its Stop, and closing a view stops its run", async () => {
+  const stop = window.find('.statusbar-item[id$="simlens.stop"]');
+  await window.edit("endless.tbsl");
+  await window.press("Control+Shift+Enter");
+  const firstView = window.find(".tab", "Run: endless.tbsl");
+  await firstView.waitFor();
+  await window.open("store.tbsl");
+  await window.press("Control+Shift+Enter");
+  await status("store.tbsl: finished").waitFor();
+  await window.find(".tab", "Run: store.tbsl").waitFor();
+  assert(await stop.isVisible());
+  await firstView.click({ button: "middle" });
+  await stop.waitFor({ state: "hidden" });
+});
+
+scenario("Verify, and a run with the view turned off, answer in the output alone", async () => {
+  const views = () => window.page.locator(".tab", { hasText: "Run: " }).count();
+  await window.edit("rover.seal");
+  await window.clickLens("Verify", () => status("rover.seal: finished"));
+  await window.find(".output-view .view-line", /max\s1,\smin\s1/).waitFor();
+  assert.equal(await views(), 0);
+
+  const settings = path.join(folder, ".vscode/settings.json");
+  fs.writeFileSync(settings, JSON.stringify({ "simlens.run.view": false, "editor.fontSize": 15 }));
   await window.edit("store.tbsl");
-  await window.command("simlens: Sweep Parameters");
-  await window.answer("What to vary", "bakery.loaves=1,2,3");
-  await window.answer("How many seeds", "2");
-  await window.view.getByText("bakery.loaves").first().waitFor();
-  const results = fs.readdirSync(folder).find((name) => name.startsWith("store-sweep-")) ?? "";
-  const rows = fs.readFileSync(path.join(folder, results, "runs.csv"), "utf8");
-  assert.equal(rows.trim().split("\n").length, 1 + 3 * 2);
+  await window.find('.view-lines[style*="font-size: 15px"]').waitFor();
+  await window.press("Control+Shift+Enter");
+  await status("store.tbsl: finished").waitFor();
+  await window.find(".output-view .view-line", "loaves=42").waitFor();
+  assert.equal(await views(), 0);
+  fs.writeFileSync(settings, "{}");
+  await window.command("View: Toggle Panel Visibility");
+});
+
+scenario("a file that is renamed while it is open takes its errors along", async () => {
+  const problems = (file: string) => window.find(".markers-panel .monaco-list-row", file);
+  await window.edit("misnamed.tbsl");
+  await window.command("Problems: Focus on Problems View");
+  await window.find(".viewpane-filter input").fill("nobody");
+  await problems("misnamed.tbsl").waitFor();
+  await window.open("misnamed.tbsl");
+  await window.command("Reveal Active File in Explorer View");
+  await window.find(".explorer-folders-view .monaco-list-row.focused", "misnamed").waitFor();
+  await window.press("F2");
+  await window.find(".explorer-folders-view input").fill("renamed.tbsl");
+  await window.press("Enter");
+  await problems("renamed.tbsl").waitFor();
+  await problems("misnamed.tbsl").waitFor({ state: "hidden" });
+  await window.command("View: Toggle Panel Visibility");
+});
+
+scenario("Enter after `then` and `else` indents the branch, and only that", async () => {
+  for (const [file, text] of Object.entries(BRANCHES)) {
+    await window.edit(file);
+    await window.type(text.replaceAll(/^ +/gm, ""));
+    await window.holds(file, text);
+  }
 });
 
 scenario("the walkthrough makes a model, which runs before it is saved", async () => {

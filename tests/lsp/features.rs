@@ -123,7 +123,8 @@ fn a_rename_names_the_version_that_it_is_for_or_says_why_not() {
 #[test]
 fn a_fix_is_offered_and_the_safe_ones_can_be_applied_together() {
     let text = format!("{FAULTY}Print(2 – 1);\n");
-    let (mut editor, uri) = with_document(json!({}), "m.tbsl", &text);
+    let literals = json!({"codeAction": {"codeActionLiteralSupport": {}}});
+    let (mut editor, uri) = with_document(literals, "m.tbsl", &text);
     let mut actions = |only: Value| {
         let params =
             json!({"range": range(&text, "flok"), "context": {"diagnostics": [], "only": only}});

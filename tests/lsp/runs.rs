@@ -114,6 +114,41 @@ fn final_values_stand_until_the_next_edit() {
 }
 
 #[test]
+fn a_variables_last_value_stands_after_its_whole_definition() {
+    let definition = "def mutable resting = 0 end;";
+    let text = format!("{definition}\n{}", CHART.replace("[ ", "[ resting := 9; "));
+    let mut editor = Editor::new(&[]);
+    let uri = editor.open("m.sem", &text);
+    editor.client.run(json!({"uri": uri}));
+    let line = range(&text, definition);
+    let hints = editor
+        .client
+        .ask_about("inlayHint", &uri, json!({"range": line}));
+    assert_eq!(each(&hints, "/label"), [":integer", "= 9"]);
+    assert_eq!(hints[1]["position"], line["end"]);
+}
+
+#[test]
+fn no_view_is_sent_for_verify_or_where_it_is_turned_off() {
+    let model =
+        "subject module M { bool on = false; not on [go] => <1> on = true; target reach on }";
+    let mut editor = Editor::with(
+        json!({"experimental": {"simlensRuns": true, "simlensView": true}}),
+        &[("m.seal", model)],
+    );
+    let uri = editor.uri("m.seal");
+    let lenses = editor.client.ask_about("codeLens", &uri, json!({}));
+    assert_eq!(lenses[1]["command"]["title"], "Verify");
+    for argument in [
+        lenses[1]["command"]["arguments"][0].clone(),
+        json!({"uri": uri, "view": false}),
+    ] {
+        assert_eq!(editor.client.run(argument)["status"], "finished");
+        assert!(editor.client.take_all("simlens/runView").is_empty());
+    }
+}
+
+#[test]
 fn a_run_that_an_edit_overtakes_leaves_nothing_in_the_text() {
     let mut editor = Editor::new(&[]);
     let id = start(&mut editor, &format!("{COUNTING}{ENDLESS}"));

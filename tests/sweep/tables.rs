@@ -274,3 +274,11 @@ print(len(series), *series['walk.label'].unique(), series['step'].dtype, series[
     );
     assert_eq!(read.output(), "16 7 seven int64 float64\n");
 }
+
+#[test]
+fn progress_can_be_read_as_lines() {
+    let sandbox = sandbox();
+    run(sweep(&sandbox, "out", &["--seeds=7", "--progress"]))
+        .expect(0)
+        .says("7 of 7 runs done\n");
+}

@@ -26,12 +26,13 @@ const PRINTED: [(&str, &[&str]); 4] = [
 
 /// These keep their places under `share/simlens`, where the plug-in finds the grammars, and the
 /// manual its links.
-const COPIED: [&str; 7] = [
+const COPIED: [&str; 8] = [
     "README.md",
     "LICENSE-APACHE",
     "LICENSE-MIT",
     "docs",
     "examples",
+    "editors/helix",
     "editors/neovim",
     "tree-sitter-sem/grammars",
 ];

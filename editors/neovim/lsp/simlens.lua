@@ -23,17 +23,20 @@ return {
   end),
   commands = {
     ["simlens.run"] = function(command, context)
-      runs.start(context.bufnr, command.arguments[1])
+      runs.start(context.bufnr, command.arguments[1] --[[@as simlens.Request]])
     end,
-    ["simlens.debug"] = function(command)
-      require("simlens.dap").start(command.arguments[1])
+    ["simlens.debug"] = function(command, context)
+      require("simlens.dap").start(context.bufnr, command.arguments[1] --[[@as simlens.Request]])
     end,
   },
   handlers = {
     ["simlens/runOutput"] = runs.on_output,
     ["simlens/runFinished"] = runs.on_finished,
     ["workspace/codeLens/refresh"] = function(_, _, context)
-      vim.iter(vim.lsp.get_buffers_by_client_id(context.client_id)):each(lenses.refresh)
+      local client = vim.lsp.get_client_by_id(context.client_id)
+      for buffer in pairs(client and client.attached_buffers or {}) do
+        lenses.refresh(buffer)
+      end
       return vim.NIL
     end,
   },

@@ -5,44 +5,97 @@ import * as path from "node:path";
 import * as vscode from "vscode";
 
 import type { Update } from "../../view/src/format.ts";
-import { chosenModel, fileName, saveFirst } from "./models.ts";
-import type { Panel, Subject } from "./panel.ts";
+import { chosenModel, fileName } from "./models.ts";
+import type { Panels, Subject } from "./panel.ts";
+import { isAmong, type Project, projectOf, relatedFiles, save } from "./project.ts";
 import type { Server } from "./server.ts";
-import { runDefaults } from "./settings.ts";
+import { isModel, runDefaults } from "./settings.ts";
 
 const TYPE = "simlens";
 
-export function registerDebugger(server: Server, view: Panel): vscode.Disposable[] {
-  const subjects = new Map<string, Subject>();
-  return [
-    vscode.debug.registerDebugConfigurationProvider(TYPE, {
-      resolveDebugConfiguration: (_, configuration) => fillIn(configuration),
-      resolveDebugConfigurationWithSubstitutedVariables: withDefaults,
-    }),
-    vscode.debug.registerDebugAdapterDescriptorFactory(TYPE, {
-      createDebugAdapterDescriptor: async () =>
-        new vscode.DebugAdapterExecutable(await server.program(), ["dap"], { cwd: server.folder }),
-    }),
-    vscode.debug.onDidReceiveDebugSessionCustomEvent(({ session, event, body }) => {
-      if (session.type !== TYPE || event !== "simlens/view") return;
-      const model = vscode.Uri.file(String(session.configuration.program));
-      const subject = subjects.get(session.id) ?? { model, title: "Debug" };
-      subjects.set(session.id, subject);
-      view.update(subject, (body as { update: Update }).update);
-    }),
-    vscode.debug.onDidTerminateDebugSession(({ id }) => {
-      const subject = subjects.get(id);
-      subjects.delete(id);
-      if (subject)
-        view.end(subject, { status: "stopped", reason: "the debugger was closed", remarks: [] });
-    }),
-  ];
+interface Debugged extends Subject {
+  session: vscode.DebugSession;
+  files: Promise<vscode.Uri[]>;
+  isOutdated: boolean;
 }
 
-export async function debug(model: vscode.TextDocument, target?: string): Promise<void> {
-  if (!(await saveFirst(model))) return;
-  const folder = vscode.workspace.getWorkspaceFolder(model.uri);
-  await vscode.debug.startDebugging(folder, { ...launch(model), target });
+export class Debugger implements vscode.Disposable {
+  readonly #server: Server;
+  readonly #sessions = new Map<string, Debugged>();
+  readonly #registrations: vscode.Disposable;
+
+  constructor(server: Server, views: Panels) {
+    this.#server = server;
+    this.#registrations = vscode.Disposable.from(
+      vscode.debug.registerDebugConfigurationProvider(TYPE, {
+        resolveDebugConfiguration: (_, configuration) => this.#fillIn(configuration),
+        resolveDebugConfigurationWithSubstitutedVariables: withDefaults,
+      }),
+      vscode.debug.registerDebugAdapterDescriptorFactory(TYPE, {
+        createDebugAdapterDescriptor: async (session) => {
+          this.#begin(session);
+          const options = { cwd: server.folder };
+          return new vscode.DebugAdapterExecutable(await server.program(), ["dap"], options);
+        },
+      }),
+      vscode.debug.onDidReceiveDebugSessionCustomEvent(({ session, event, body }) => {
+        const debugged = this.#sessions.get(session.id);
+        if (!debugged || event !== "simlens/view") return;
+        views.update(debugged, (body as { update: Update }).update);
+      }),
+      vscode.debug.onDidTerminateDebugSession(({ id }) => {
+        const debugged = this.#sessions.get(id);
+        if (!debugged) return;
+        this.#sessions.delete(id);
+        views.end(debugged, { status: "stopped", reason: "the debugger was closed", remarks: [] });
+      }),
+      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+        if (contentChanges.length === 0) return;
+        for (const debugged of this.#sessions.values()) void warnOfEdit(debugged, document.uri);
+      }),
+    );
+  }
+
+  /** Debugs the model that a file is part of. */
+  async start(file: vscode.Uri, target?: string): Promise<void> {
+    const project = await this.#projectOf(file);
+    if (!project) return;
+    const folder = vscode.workspace.getWorkspaceFolder(project.main.uri);
+    await vscode.debug.startDebugging(folder, { ...launch(project), target });
+  }
+
+  dispose(): void {
+    this.#registrations.dispose();
+  }
+
+  #begin(session: vscode.DebugSession): void {
+    const model = vscode.Uri.file(String(session.configuration.program));
+    // VS Code's Restart button uses the same session again.
+    const earlier = this.#sessions.get(session.id);
+    if (earlier) earlier.isReplaced = true;
+    const files = relatedFiles(model);
+    this.#sessions.set(session.id, { model, title: "Debug", session, files, isOutdated: false });
+  }
+
+  async #projectOf(file: vscode.Uri): Promise<Project | undefined> {
+    const project = (await this.#server.ensureRunning()) && (await projectOf(file));
+    return project && (await save(project.files)) ? project : undefined;
+  }
+
+  /**
+   * Without a `launch.json`, F5 gives an empty configuration, and Ctrl+F5 one with `noDebug`.
+   * These, and one for `${file}`, mean the model that the open file is part of.
+   */
+  async #fillIn(given: vscode.DebugConfiguration): Promise<vscode.DebugConfiguration | undefined> {
+    if (given.program && given.program !== "${file}") return given;
+    const file = await chosenModel();
+    if (file && given.noDebug && !given.program) {
+      void vscode.commands.executeCommand("simlens.runFile", file.uri);
+      return undefined;
+    }
+    const project = file && (await this.#projectOf(file.uri));
+    return project && { ...launch(project), ...given, program: project.main.fileName };
+  }
 }
 
 /** Goes to the next or the previous round or turn. */
@@ -54,45 +107,50 @@ export async function moveByStep(
   await activeDebugSession.customRequest(request, { threadId: activeStackItem?.threadId ?? 1 });
 }
 
-function launch(model: vscode.TextDocument): vscode.DebugConfiguration {
+function launch({ main, files }: Project): vscode.DebugConfiguration {
   const hasBreakpoint = vscode.debug.breakpoints.some(
-    (breakpoint) => breakpoint.enabled && !isInOtherLanguage(breakpoint, model),
+    (breakpoint) =>
+      breakpoint.enabled &&
+      breakpoint instanceof vscode.SourceBreakpoint &&
+      isAmong(breakpoint.location.uri, files),
   );
   return {
     type: TYPE,
     request: "launch",
-    name: `Debug ${fileName(model.uri)}`,
-    program: model.fileName,
+    name: `Debug ${fileName(main.uri)}`,
+    program: main.fileName,
     // Otherwise the run would be over before the user could look at it.
     stopOnEntry: !hasBreakpoint,
   };
 }
 
-function isInOtherLanguage(breakpoint: vscode.Breakpoint, model: vscode.TextDocument): boolean {
-  const extension = (uri: vscode.Uri) => uri.path.split(".").at(-1)?.toLowerCase();
-  return (
-    breakpoint instanceof vscode.SourceBreakpoint &&
-    extension(breakpoint.location.uri) !== extension(model.uri)
-  );
-}
-
-/** Without a `launch.json`, F5 gives an empty configuration, and Ctrl+F5 one with `noDebug`. */
-async function fillIn(
-  given: vscode.DebugConfiguration,
-): Promise<vscode.DebugConfiguration | undefined> {
-  if (given.program) return given;
-  const model = await chosenModel();
-  if (model && given.noDebug) void vscode.commands.executeCommand("simlens.runFile", model.uri);
-  else if (model && (await saveFirst(model))) return { ...launch(model), ...given };
-  return undefined;
-}
-
 async function withDefaults(
   folder: vscode.WorkspaceFolder | undefined,
   given: vscode.DebugConfiguration,
-): Promise<vscode.DebugConfiguration> {
-  const program = path.resolve(folder?.uri.fsPath ?? "", String(given.program));
+): Promise<vscode.DebugConfiguration | undefined> {
+  const cwd = path.resolve(folder?.uri.fsPath ?? "", String(given.cwd ?? ""));
+  const program = path.resolve(cwd, String(given.program));
   // The adapter reports a file that cannot be read.
-  const defaults = await vscode.workspace.openTextDocument(program).then(runDefaults, () => ({}));
-  return { ...defaults, ...given, program };
+  const model = await vscode.workspace.openTextDocument(program).then(undefined, () => undefined);
+  if (!model || !isModel(model)) return { ...given, cwd, program };
+  if (!(await save(await relatedFiles(model.uri)))) return undefined;
+  return { ...runDefaults(model), language: model.languageId, ...given, cwd, program };
+}
+
+/** The adapter goes on with the text that it started with, so lines no longer mean the same. */
+async function warnOfEdit(debugged: Debugged, edited: vscode.Uri): Promise<void> {
+  const files = await debugged.files;
+  if (debugged.isOutdated || !isAmong(edited, files)) return;
+  debugged.isOutdated = true;
+  const restart = "Save and restart";
+  const choice = await vscode.window.showWarningMessage(
+    `${fileName(edited)} has changed, but the debugger still runs the old text. Until it is ` +
+      "restarted, it may stop at other lines than those shown.",
+    restart,
+  );
+  if (choice !== restart || !(await save(files))) return;
+  const { session } = debugged;
+  debugged.isReplaced = true;
+  await vscode.debug.stopDebugging(session);
+  await vscode.debug.startDebugging(session.workspaceFolder, session.configuration);
 }

@@ -1,8 +1,9 @@
 import * as vscode from "vscode";
 
-import { debug, moveByStep, registerDebugger } from "./debug.ts";
-import { chosenModel, newModel, saveFirst } from "./models.ts";
-import { Panel } from "./panel.ts";
+import { Debugger, moveByStep } from "./debug.ts";
+import { chosenModel, newModel } from "./models.ts";
+import { Panels } from "./panel.ts";
+import { projectOf, save } from "./project.ts";
 import { Prompts } from "./prompts.ts";
 import { type RunRequest, Runs } from "./runs.ts";
 import { Server } from "./server.ts";
@@ -13,10 +14,11 @@ let running: Server | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
   const output = vscode.window.createOutputChannel("simlens");
-  const view = new Panel(context, "simlens.view");
-  const runs = new Runs(context, output, view);
+  const views = new Panels(context);
+  const runs = new Runs(context, output, views);
   const server = (running = new Server(context, runs));
   const sweeps = new Sweeps(server, output);
+  const debugging = new Debugger(server, views);
   const prompts = new Prompts(context.workspaceState);
 
   const run = async (request: RunRequest | undefined) => {
@@ -26,8 +28,10 @@ export function activate(context: vscode.ExtensionContext): void {
   };
   const sweep = async (model: vscode.TextDocument) => {
     if (!hasSteps(model)) throw new Error("Only SEM, SEAL and TBSL models can be swept.");
-    const request = (await saveFirst(model)) && (await prompts.sweep(model));
-    if (request && (await server.ensureRunning())) await sweeps.run(model, request);
+    const project = (await server.ensureRunning()) && (await projectOf(model.uri));
+    if (!project || !(await save(project.files))) return;
+    const request = await prompts.sweep(project.main);
+    if (request) await sweeps.run(project, request);
   };
   const onModel =
     (action: (model: vscode.TextDocument) => Promise<void>) => async (uri: unknown) => {
@@ -38,10 +42,9 @@ export function activate(context: vscode.ExtensionContext): void {
   const commands = {
     runFile: onModel((model) => run({ uri: model.uri.toString() })),
     runWith: onModel(async (model) => run(await prompts.run(model))),
-    debugFile: onModel(debug),
+    debugFile: onModel((model) => debugging.start(model.uri)),
     sweep: onModel(sweep),
-    debug: async ({ uri, target }: RunRequest) =>
-      debug(await vscode.workspace.openTextDocument(vscode.Uri.parse(uri)), target),
+    debug: ({ uri, target }: RunRequest) => debugging.start(vscode.Uri.parse(uri), target),
     stopRuns: () => {
       runs.stopAll();
     },
@@ -59,7 +62,7 @@ export function activate(context: vscode.ExtensionContext): void {
   for (const [name, action] of Object.entries(commands)) {
     context.subscriptions.push(vscode.commands.registerCommand(`simlens.${name}`, action));
   }
-  context.subscriptions.push(sweeps, output, ...registerDebugger(server, view));
+  context.subscriptions.push(sweeps, output, debugging);
   void server.restart();
 }
 

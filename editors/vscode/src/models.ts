@@ -18,13 +18,6 @@ export async function chosenModel(uri?: unknown): Promise<vscode.TextDocument | 
   return model?.document;
 }
 
-/** For what reads the model from the disk. */
-export async function saveFirst(document: vscode.TextDocument): Promise<boolean> {
-  if (document.uri.scheme === "file") return !document.isDirty || document.save();
-  void vscode.window.showInformationMessage("Save the model as a file first.");
-  return false;
-}
-
 export function fileName(uri: vscode.Uri): string {
   return path.posix.basename(uri.path);
 }

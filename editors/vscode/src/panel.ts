@@ -1,4 +1,4 @@
-/** A tab that shows the run view. */
+/** The tabs that show the run view. */
 
 import * as fs from "node:fs";
 
@@ -12,7 +12,51 @@ import { fileName } from "./models.ts";
 export interface Subject {
   model: vscode.Uri;
   title: string;
+  /** Stops the run. Closing its tab does that too. */
   stop?: () => void;
+  /** Set once a newer run of the same thing has started, and may take over the tab. */
+  isReplaced?: boolean;
+}
+
+/** A run keeps its tab while it is under way, so that it can still be watched and stopped. */
+export class Panels {
+  readonly #context: vscode.ExtensionContext;
+  #panels: Panel[] = [];
+
+  constructor(context: vscode.ExtensionContext) {
+    this.#context = context;
+    context.subscriptions.push({
+      dispose: () => {
+        for (const panel of this.#panels) panel.dispose();
+      },
+    });
+  }
+
+  update(subject: Subject, update: Update): void {
+    (this.#showing(subject) ?? (update.model && this.#takeFree()))?.update(subject, update);
+  }
+
+  end(subject: Subject, ending: Ending): void {
+    this.#showing(subject)?.end(subject, ending);
+  }
+
+  /** Brings the subject's tab to the front, and tells whether it still has one. */
+  reveal(subject: Subject): boolean {
+    return this.#showing(subject)?.reveal(subject) ?? false;
+  }
+
+  #showing(subject: Subject): Panel | undefined {
+    return this.#panels.find((panel) => panel.shows(subject));
+  }
+
+  #takeFree(): Panel {
+    this.#panels = this.#panels.filter((panel) => panel.isOpen);
+    const free = this.#panels.findLast((panel) => !panel.isBusy);
+    if (free) return free;
+    const panel = new Panel(this.#context, "simlens.view");
+    this.#panels.push(panel);
+    return panel;
+  }
 }
 
 /**
@@ -32,7 +76,23 @@ export class Panel {
   constructor(context: vscode.ExtensionContext, type: string) {
     this.#context = context;
     this.#type = type;
-    context.subscriptions.push({ dispose: () => void this.#tab?.dispose() });
+  }
+
+  get isOpen(): boolean {
+    return this.#tab !== undefined;
+  }
+
+  /** Whether it shows a run that is still under way. */
+  get isBusy(): boolean {
+    return !this.#whole?.ending && !this.#subject?.isReplaced;
+  }
+
+  shows(subject: Subject): boolean {
+    return subject === this.#subject;
+  }
+
+  dispose(): void {
+    this.#tab?.dispose();
   }
 
   /** A subject's first update opens the tab. */
@@ -89,6 +149,7 @@ export class Panel {
     tab.onDidDispose(() => {
       this.#tab = undefined;
       this.#isPageIdle = false;
+      if (this.isBusy) this.#subject?.stop?.();
     });
     return tab;
   }

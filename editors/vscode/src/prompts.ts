@@ -5,6 +5,7 @@ import * as vscode from "vscode";
 import { fileName } from "./models.ts";
 import type { RunRequest } from "./runs.ts";
 import { hasSteps, runDefaults } from "./settings.ts";
+import { parseVary } from "./vary.mts";
 
 export interface SweepRequest {
   vary: string[];
@@ -14,7 +15,7 @@ export interface SweepRequest {
 interface Question {
   prompt: string;
   value: string;
-  form: RegExp;
+  form: { test(answer: string): boolean };
   complaint: string;
 }
 
@@ -49,9 +50,9 @@ export class Prompts {
 
   async sweep(model: vscode.TextDocument): Promise<SweepRequest | undefined> {
     const vary = await this.#ask(model, "Sweep", {
-      prompt: "What to vary, as NAME=1,2,5 or NAME=FROM:TO:STEP. Part several with spaces.",
+      prompt: "What to vary, as NAME=1,2,5 or NAME=FROM:TO:STEP. Separate several with spaces.",
       value: "",
-      form: /^([^\s=]+=.+)?$/,
+      form: { test: (answer) => parseVary(answer) !== undefined },
       complaint: "Write NAME=VALUES, or nothing to vary only the seed.",
     });
     if (vary === undefined) return undefined;
@@ -61,7 +62,7 @@ export class Prompts {
       value: "10",
     });
     if (seeds === undefined) return undefined;
-    return { vary: vary.split(/\s+(?=[^\s=]+=)/).filter(Boolean), seeds };
+    return { vary: parseVary(vary) ?? [], seeds };
   }
 
   async #ask(

@@ -5,7 +5,8 @@ import * as lsp from "vscode-languageclient/node";
 
 import type { Ending, Update } from "../../view/src/format.ts";
 import { fileName } from "./models.ts";
-import { Panel, type Subject } from "./panel.ts";
+import { Panel, type Panels, type Subject } from "./panel.ts";
+import { projectOf } from "./project.ts";
 import type { ClientUser } from "./server.ts";
 import { runDefaults } from "./settings.ts";
 import { Status } from "./status.ts";
@@ -16,6 +17,8 @@ export interface RunRequest {
   seed?: number;
   steps?: number;
   set?: string[];
+  /** False for a lens whose answer is text, as that of Verify is. */
+  view?: boolean;
 }
 
 type Id = number | string;
@@ -34,7 +37,7 @@ interface Finished {
 
 export class Runs implements ClientUser {
   readonly #output: vscode.OutputChannel;
-  readonly #view: Panel;
+  readonly #views: Panels;
   readonly #chart: Panel;
   readonly #status = new Status();
   readonly #active = new Map<Id, Run>();
@@ -43,24 +46,31 @@ export class Runs implements ClientUser {
   /** A run's notifications may come before its id does, so they wait here. */
   #turn = Promise.resolve();
 
-  constructor(context: vscode.ExtensionContext, output: vscode.OutputChannel, view: Panel) {
+  constructor(context: vscode.ExtensionContext, output: vscode.OutputChannel, views: Panels) {
     this.#output = output;
-    this.#view = view;
+    this.#views = views;
     this.#chart = new Panel(context, "simlens.chart");
-    context.subscriptions.push(this.#status);
+    context.subscriptions.push(this.#status, this.#chart);
   }
 
   readonly executeCommand: ClientUser["executeCommand"] = async (command, args, next) => {
-    const request = args[0] as RunRequest;
+    if (command !== "simlens.run" && command !== "simlens.stateChart") {
+      return (await next(command, args)) as unknown;
+    }
+    const given = args[0] as RunRequest;
+    const main = (await projectOf(vscode.Uri.parse(given.uri)))?.main;
+    if (!main) return undefined;
+    const request = { ...given, uri: main.uri.toString() };
     if (command === "simlens.run") {
-      return this.#start(request, async (full) => (await next(command, [full])) as { id: Id });
+      return this.#start(
+        main,
+        request,
+        async (full) => (await next(command, [full])) as { id: Id },
+      );
     }
-    const result: unknown = await next(command, args);
-    if (command === "simlens.stateChart" && result) {
-      const subject = { model: vscode.Uri.parse(request.uri), title: "State chart" };
-      this.#chart.update(subject, (result as { update: Update }).update);
-    }
-    return result;
+    const chart = (await next(command, [request])) as { update: Update } | undefined;
+    if (chart) this.#chart.update({ model: main.uri, title: "State chart" }, chart.update);
+    return chart;
   };
 
   attach(client: lsp.LanguageClient): void {
@@ -94,19 +104,24 @@ export class Runs implements ClientUser {
 
   /** Shows the latest run again: its view if it has one, or else its output. */
   showLatest(): void {
-    if (!this.#latest || !this.#view.reveal(this.#latest)) this.#output.show(true);
+    if (!this.#latest || !this.#views.reveal(this.#latest)) this.#output.show(true);
   }
 
-  async #start(request: RunRequest, send: (full: object) => Promise<{ id: Id }>): Promise<unknown> {
-    const model = vscode.Uri.parse(request.uri);
-    const defaults = runDefaults(await vscode.workspace.openTextDocument(model));
+  async #start(
+    main: vscode.TextDocument,
+    request: RunRequest,
+    send: (full: object) => Promise<{ id: Id }>,
+  ): Promise<unknown> {
     for (const run of this.#active.values()) {
-      if (run.model.toString() === model.toString() && run.target === request.target) run.stop?.();
+      if (run.model.toString() !== request.uri || run.target !== request.target) continue;
+      run.isReplaced = true;
+      run.stop?.();
     }
-    const started = send({ ...defaults, ...request });
+    const full = { ...runDefaults(main), ...request };
+    const started = send(full);
     const registered = this.#turn.then(async () => {
-      this.#begin((await started).id, model, request.target);
-      if (!defaults.view) this.#output.show(true);
+      this.#begin((await started).id, main.uri, request.target);
+      if (!full.view) this.#output.show(true);
     });
     // The caller is given the error.
     this.#turn = registered.catch(() => undefined);
@@ -121,7 +136,7 @@ export class Runs implements ClientUser {
     this.#active.set(id, run);
     this.#output.clear();
     this.#isLineOpen = false;
-    this.#status.running();
+    this.#status.forgetResult();
     this.#publishState();
   }
 
@@ -133,7 +148,7 @@ export class Runs implements ClientUser {
     this.#turn = this.#turn.then(act).catch(console.error);
   }
 
-  /** Of earlier runs only those without a view are heard: a verification that took long, say. */
+  /** An earlier run prints here only if it has no view of its own, as a long verification has not. */
   #print(run: Run, text: string): void {
     if (run !== this.#latest && run.hasView) return;
     this.#output.append(text);
@@ -142,24 +157,24 @@ export class Runs implements ClientUser {
 
   #show(run: Run, update: Update): void {
     run.hasView = true;
-    if (run === this.#latest) this.#view.update(run, update);
+    if (!run.isReplaced) this.#views.update(run, update);
   }
 
   #finish(run: Run, { status, summary }: Finished): void {
     const name = fileName(run.model);
     this.#active.delete(run.id);
     this.#publishState();
+    this.#views.end(run, { status, reason: summary, remarks: [] });
     const isLatest = run === this.#latest;
     if (!isLatest && status === "stopped") return;
     this.#output.appendLine(`${this.#isLineOpen ? "\n" : ""}[${name}] ${summary}`);
     this.#isLineOpen = false;
     if (!run.hasView) this.#output.show(true);
-    if (!isLatest) return;
-    this.#view.end(run, { status, reason: summary, remarks: [] });
-    this.#status.ended(name, status, summary);
+    if (isLatest) this.#status.ended(name, status, summary);
   }
 
   #publishState(): void {
+    this.#status.running([...this.#active.values()].map(({ model }) => fileName(model)));
     void vscode.commands.executeCommand("setContext", "simlens.running", this.#active.size > 0);
   }
 }

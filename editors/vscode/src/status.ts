@@ -1,4 +1,4 @@
-/** The latest run, in the status bar. The server reports its progress there too. */
+/** Runs in the status bar. The server reports their progress there too. */
 
 import * as vscode from "vscode";
 
@@ -7,26 +7,35 @@ import type { Ending } from "../../view/src/format.ts";
 const ICONS = { finished: "check", failed: "error", stopped: "circle-slash" };
 
 export class Status implements vscode.Disposable {
-  readonly #item = vscode.window.createStatusBarItem("simlens.run", vscode.StatusBarAlignment.Left);
+  /** Stays for as long as any run is under way, whatever becomes of later ones. */
+  readonly #stop = item("simlens.stop", "simlens stop", "simlens.stopRuns");
+  readonly #result = item("simlens.run", "simlens run", "simlens.showView");
 
-  constructor() {
-    this.#item.name = "simlens run";
+  /** Takes the file names of the runs that are under way. */
+  running(names: string[]): void {
+    this.#stop.text = `$(debug-stop) Stop${names.length > 1 ? ` ${names.length} runs` : ""}`;
+    this.#stop.tooltip = `Stop ${names.join(", ")}`;
+    if (names.length > 0) this.#stop.show();
+    else this.#stop.hide();
   }
 
-  running(): void {
-    this.#show("$(debug-stop) Stop", "Stop the run", "simlens.stopRuns");
+  forgetResult(): void {
+    this.#result.hide();
   }
 
   ended(name: string, status: Ending["status"], summary: string): void {
-    this.#show(`$(${ICONS[status]}) ${name}: ${status}`, summary, "simlens.showView");
+    this.#result.text = `$(${ICONS[status]}) ${name}: ${status}`;
+    this.#result.tooltip = summary;
+    this.#result.show();
   }
 
   dispose(): void {
-    this.#item.dispose();
+    this.#stop.dispose();
+    this.#result.dispose();
   }
+}
 
-  #show(text: string, tooltip: string, command: string): void {
-    Object.assign(this.#item, { text, tooltip, command });
-    this.#item.show();
-  }
+function item(id: string, name: string, command: string): vscode.StatusBarItem {
+  const made = vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Left);
+  return Object.assign(made, { name, command });
 }

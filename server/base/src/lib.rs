@@ -10,6 +10,7 @@ mod diagnostic;
 mod index;
 mod language;
 pub mod layout;
+pub mod markdown;
 mod path;
 mod suggest;
 pub mod syntax;

@@ -1,25 +1,28 @@
-//! Choosing and ordering completions. The language says what fits the place.
+//! Filters and sorts completions. The language lists all that is valid at the cursor, and this
+//! module keeps what matches the typed word.
 
 use rustc_hash::FxHashSet;
 use simlens_base::{Completion, Db, SourceFile, SymbolKind, TextRange, TextSize};
 
 use crate::fuzzy::Pattern;
 
-/// No one scrolls further, and the editor asks again at the next letter.
+/// Longer lists are truncated. The editor then asks again when the next letter is typed.
 const MAX_ITEMS: usize = 500;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CompletionList {
     /// The word that is being typed.
     pub range: TextRange,
-    /// The best first.
+    /// Sorted with the best match first.
     pub items: Vec<Completion>,
-    /// Whether some were left out for their number.
+    /// Whether the list was truncated.
     pub is_cut: bool,
 }
 
-/// `after_punctuation` says that the user has not asked, but has typed a character after which
-/// a list may be welcome.
+/// Lists the completions at `offset`.
+///
+/// `after_punctuation` means that a trigger character such as `.` caused the request, and not the
+/// user. A list is then given only where it is likely to be wanted.
 pub fn completions(
     db: &dyn Db,
     file: SourceFile,
@@ -37,7 +40,7 @@ pub fn completions(
     };
     if after_punctuation
         && typed.is_empty()
-        && (ends_an_operator(&before()) || !is_narrow(&found.items))
+        && (ends_an_operator(&before()) || !is_specific(&found.items))
     {
         return None;
     }
@@ -51,26 +54,26 @@ pub fn completions(
     })
 }
 
-/// As the `>` of a comparison does, and unlike that of an arrow.
+/// Whether the trigger character is part of an operator, such as a comparison. The `>` of `->` is not.
 fn ends_an_operator(before: &str) -> bool {
     matches!(before, "::" | "..") || (before.ends_with('>') && before != "->")
 }
 
-/// Whether the list is one of members or the like. Where anything could follow, as after the
-/// arrow of a function, a list that no one asked for is in the way.
-fn is_narrow(items: &[Completion]) -> bool {
+/// Whether the list is specific, as a list of members is. One that has both keywords and functions
+/// means that any expression may follow, and it would only be in the user's way.
+fn is_specific(items: &[Completion]) -> bool {
     let count = |kind| items.iter().filter(|item| item.kind == kind).count();
     count(SymbolKind::Keyword) * count(SymbolKind::Function) == 0
 }
 
 fn best_first(items: Vec<Completion>, typed: &Pattern) -> Vec<Completion> {
-    let mut fitting: Vec<_> = items
+    let mut matching: Vec<_> = items
         .into_iter()
-        .filter_map(|item| Some((typed.fit(&item.label)?, item)))
+        .filter_map(|item| Some((typed.quality(&item.label)?, item)))
         .collect();
-    fitting.sort_by_key(|(fit, item)| (*fit, item.rank));
+    matching.sort_by_key(|(quality, item)| (*quality, item.rank));
     let mut seen = FxHashSet::default();
-    let items = fitting.into_iter().map(|(_, item)| item);
+    let items = matching.into_iter().map(|(_, item)| item);
     items
         .filter(|item| seen.insert((item.label.clone(), item.kind, item.detail.clone())))
         .take(MAX_ITEMS + 1)
@@ -82,7 +85,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_fit_counts_before_the_rank_and_twins_go() {
+    fn match_quality_counts_before_rank_and_duplicates_are_removed() {
         let offered = [
             ("green", 0),
             ("entry", 2),

@@ -1,4 +1,4 @@
-//! Choosing among the repairs that diagnostics bring.
+//! Selects among the quick fixes that diagnostics carry.
 
 use simlens_base::{Db, Diagnostic, SourceFile, TextEdit, TextRange};
 
@@ -16,8 +16,8 @@ pub fn fixes(db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Diagnostic>
     found
 }
 
-/// The edits of all fixes that cannot change what the user meant. A fix that would touch an
-/// earlier one is left out whole; it is offered again once the others have been applied.
+/// The edits of all fixes that cannot change what the user meant. A fix that overlaps an
+/// earlier one is skipped entirely, and is offered again once the others have been applied.
 pub fn safe_fixes(diagnostics: &[Diagnostic]) -> Vec<TextEdit> {
     let mut taken = std::collections::BTreeMap::new();
     for fix in diagnostics

@@ -1,4 +1,4 @@
-//! What can be folded: what the language's query captures, and runs of comments.
+//! Folding ranges: the nodes that the language's `folds.scm` query captures, and runs of comments.
 
 use std::sync::{LazyLock, OnceLock};
 
@@ -14,13 +14,13 @@ const MAX_DEPTH: u32 = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fold {
-    /// From 0. This line stays in view.
+    /// Counted from 0. This line stays visible when the range is folded.
     pub first_line: u32,
     pub last_line: u32,
     pub is_comment: bool,
 }
 
-/// In the order of the text, and at most one for each first line.
+/// Lists the folding ranges in source order, with at most one starting on each line.
 pub fn folds(db: &dyn Db, file: SourceFile) -> Vec<Fold> {
     let (parsed, text) = (parse(db, file), file.text(db));
     let mut folds = comment_runs(parsed, text);

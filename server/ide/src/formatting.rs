@@ -1,4 +1,5 @@
-//! Formatting a file or a part of it. A file with a syntax error is left alone.
+//! Formats a file, a range, or the line that is being typed. The whole file is always laid out, and
+//! the edits outside the requested part are dropped. A file with a syntax error is left alone.
 
 use simlens_base::text::{Unit, count_line_ends};
 use simlens_base::{Db, SourceFile, TextEdit, TextRange, TextSize, parse, syntax};
@@ -36,7 +37,7 @@ pub fn format_range(db: &dyn Db, file: SourceFile, range: TextRange) -> Option<V
     Some(edits)
 }
 
-/// Tidies the line up to a character that has just been typed, and moves nothing to another line.
+/// Formats the line up to a character that has just been typed, and moves nothing to another line.
 pub fn format_typed(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Vec<TextEdit>> {
     let mut edits = format(db, file)?;
     let (text, start) = (&parse(db, file).text, line_around(db, file, offset).start());

@@ -1,15 +1,16 @@
-/// How well a name fits what was typed, the best first.
+//! Fuzzy matching of names, for completion and for the search of workspace symbols.
+
+/// How well a name matches what was typed. Better matches sort first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Fit {
-    Whole,
-    Start,
-    /// The typed letters stand together, somewhere in the name.
-    Part,
-    /// They come in the same order, with others between them.
-    Scattered,
+pub(crate) enum MatchQuality {
+    Exact,
+    Prefix,
+    Substring,
+    /// The typed letters appear in order, with others between them.
+    Subsequence,
 }
 
-/// What was typed. Letter case does not count.
+/// What the user typed. Matching ignores letter case.
 pub(crate) struct Pattern(String);
 
 impl Pattern {
@@ -17,21 +18,21 @@ impl Pattern {
         Self(typed.to_lowercase())
     }
 
-    pub fn fit(&self, name: &str) -> Option<Fit> {
+    pub fn quality(&self, name: &str) -> Option<MatchQuality> {
         if self.0.is_empty() {
-            return Some(Fit::Start);
+            return Some(MatchQuality::Prefix);
         }
         let name = name.to_lowercase();
         match name.find(&self.0) {
-            Some(0) if name.len() == self.0.len() => Some(Fit::Whole),
-            Some(0) => Some(Fit::Start),
-            Some(_) => Some(Fit::Part),
+            Some(0) if name.len() == self.0.len() => Some(MatchQuality::Exact),
+            Some(0) => Some(MatchQuality::Prefix),
+            Some(_) => Some(MatchQuality::Substring),
             None => {
                 let mut rest = name.chars();
                 self.0
                     .chars()
                     .all(|typed| rest.any(|letter| letter == typed))
-                    .then_some(Fit::Scattered)
+                    .then_some(MatchQuality::Subsequence)
             }
         }
     }
@@ -39,19 +40,19 @@ impl Pattern {
 
 #[cfg(test)]
 mod tests {
-    use super::{Fit, Pattern};
+    use super::{MatchQuality, Pattern};
 
     #[test]
-    fn names_fit_better_or_worse() {
-        let fits = ["Rate", "rates", "birthRate", "RandomInteger", "tear"]
-            .map(|name| Pattern::new("rate").fit(name));
+    fn matches_are_ranked() {
+        let qualities = ["Rate", "rates", "birthRate", "RandomInteger", "tear"]
+            .map(|name| Pattern::new("rate").quality(name));
         assert_eq!(
-            fits,
+            qualities,
             [
-                Some(Fit::Whole),
-                Some(Fit::Start),
-                Some(Fit::Part),
-                Some(Fit::Scattered),
+                Some(MatchQuality::Exact),
+                Some(MatchQuality::Prefix),
+                Some(MatchQuality::Substring),
+                Some(MatchQuality::Subsequence),
                 None
             ]
         );

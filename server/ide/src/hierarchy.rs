@@ -1,4 +1,5 @@
-//! Who calls whom, and what takes in what.
+//! Call and type hierarchies. Both are graphs whose edges are the references in the index, each
+//! leading from the symbol that encloses it to its target.
 
 use indexmap::{IndexMap, IndexSet};
 use simlens_base::{
@@ -12,7 +13,7 @@ use crate::symbols::{Name, Resolver, index};
 /// All calls from one caller to one callee, in one file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Calls<'db> {
-    /// `None` is the top level of the file.
+    /// `None` if the calls are made at the top level of the file.
     pub caller: Option<Definition<'db>>,
     pub callee: Definition<'db>,
     pub file: SourceFile,
@@ -21,31 +22,31 @@ pub struct Calls<'db> {
 
 /// The symbols at `offset` that can call or be called.
 pub fn callable_at(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<Definition<'_>> {
-    let takes_part = |found: &Definition<'_>| {
+    let is_callable = |found: &Definition<'_>| {
         let place = found.place();
-        let mut calls = links(db, file, Access::Call).into_iter();
+        let mut calls = edges(db, file, Access::Call).into_iter();
         found.symbol.kind == SymbolKind::Function
             || calls.any(|call| call.to == place || call.from == Some(place))
     };
     definitions_at(db, file, offset)
         .into_iter()
-        .filter(takes_part)
+        .filter(is_callable)
         .collect()
 }
 
 pub fn incoming_calls(db: &dyn Db, callee: FileRange) -> Vec<Calls<'_>> {
     group_calls(
         db,
-        links_around(db, callee.file, Access::Call).filter(|call| call.to == callee),
+        edges_in_model(db, callee.file, Access::Call).filter(|call| call.to == callee),
     )
 }
 
-/// The calls of the symbol whose name is `caller` in `file`, or with `None` those of its top level.
+/// The calls made by the symbol whose name has the range `caller`, or by the top level of `file`.
 pub fn outgoing_calls(db: &dyn Db, file: SourceFile, caller: Option<TextRange>) -> Vec<Calls<'_>> {
     let caller = caller.map(|range| FileRange { file, range });
     let is_wanted =
-        |call: &Link| call.from == caller && (caller.is_some() || call.place.file == file);
-    group_calls(db, links_around(db, file, Access::Call).filter(is_wanted))
+        |call: &Edge| call.from == caller && (caller.is_some() || call.place.file == file);
+    group_calls(db, edges_in_model(db, file, Access::Call).filter(is_wanted))
 }
 
 /// The symbols at `offset` that can have supertypes or subtypes.
@@ -62,21 +63,21 @@ pub fn type_at(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<Definitio
 }
 
 pub fn supertypes(db: &dyn Db, of: FileRange) -> Vec<Definition<'_>> {
-    let links = links(db, of.file, Access::Extend).into_iter();
+    let edges = edges(db, of.file, Access::Extend).into_iter();
     resolve(
         db,
-        links
-            .filter(|link| link.from == Some(of))
-            .map(|link| link.to),
+        edges
+            .filter(|edge| edge.from == Some(of))
+            .map(|edge| edge.to),
     )
 }
 
 pub fn subtypes(db: &dyn Db, of: FileRange) -> Vec<Definition<'_>> {
     resolve(
         db,
-        links_around(db, of.file, Access::Extend)
-            .filter(|link| link.to == of)
-            .filter_map(|link| link.from),
+        edges_in_model(db, of.file, Access::Extend)
+            .filter(|edge| edge.to == of)
+            .filter_map(|edge| edge.from),
     )
 }
 
@@ -93,7 +94,7 @@ fn resolve(db: &dyn Db, places: impl Iterator<Item = FileRange>) -> Vec<Definiti
         .collect()
 }
 
-fn group_calls(db: &dyn Db, calls: impl Iterator<Item = Link>) -> Vec<Calls<'_>> {
+fn group_calls(db: &dyn Db, calls: impl Iterator<Item = Edge>) -> Vec<Calls<'_>> {
     let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
     for call in calls {
         groups
@@ -114,21 +115,25 @@ fn group_calls(db: &dyn Db, calls: impl Iterator<Item = Link>) -> Vec<Calls<'_>>
     resolved.collect()
 }
 
-/// A reference, with the symbol on whose behalf it is made.
-struct Link {
+/// A reference, together with the symbol in whose definition it appears.
+struct Edge {
     from: Option<FileRange>,
     to: FileRange,
     place: FileRange,
 }
 
-fn links_around(db: &dyn Db, home: SourceFile, access: Access) -> impl Iterator<Item = Link> {
-    search_scope(db, [home])
+fn edges_in_model(
+    db: &dyn Db,
+    file_of_target: SourceFile,
+    access: Access,
+) -> impl Iterator<Item = Edge> {
+    search_scope(db, [file_of_target])
         .into_iter()
-        .flat_map(move |file| links(db, file, access))
+        .flat_map(move |file| edges(db, file, access))
 }
 
 /// The references of one kind in a file, in the order of the text.
-fn links(db: &dyn Db, file: SourceFile, access: Access) -> Vec<Link> {
+fn edges(db: &dyn Db, file: SourceFile, access: Access) -> Vec<Edge> {
     let index = index(db, file);
     let mut references: Vec<&Reference> = index
         .references
@@ -136,15 +141,15 @@ fn links(db: &dyn Db, file: SourceFile, access: Access) -> Vec<Link> {
         .filter(|reference| [access, Access::Clause].contains(&reference.access))
         .collect();
     references.sort_by_key(|reference| reference.range.start());
-    let mut holders = Holders::new(&index.symbols);
+    let mut enclosing = EnclosingSymbols::new(&index.symbols);
     let mut clause = None;
-    let mut links = Vec::new();
+    let mut edges = Vec::new();
     for reference in references {
         if reference.access == Access::Clause {
             clause = Some(reference.target);
             continue;
         }
-        let holder = holders.around(reference.range).map(|symbol| FileRange {
+        let source = enclosing.around(reference.range).map(|symbol| FileRange {
             file,
             range: symbol.name_range,
         });
@@ -152,23 +157,24 @@ fn links(db: &dyn Db, file: SourceFile, access: Access) -> Vec<Link> {
             file,
             range: reference.range,
         };
-        links.push(Link {
-            from: holder.or(clause),
+        edges.push(Edge {
+            from: source.or(clause),
             to: reference.target,
             place,
         });
     }
-    links
+    edges
 }
 
-/// Finds the innermost listed symbol around each of some ranges, which come in order.
-struct Holders<'a> {
-    /// The next one is the last.
+/// Finds the innermost listed symbol around each of a series of ranges, in one sweep over the
+/// symbols. The ranges must be asked for in source order.
+struct EnclosingSymbols<'a> {
+    /// The symbols that have not started yet, in reverse order.
     ahead: Vec<&'a Symbol>,
     entered: Vec<&'a Symbol>,
 }
 
-impl<'a> Holders<'a> {
+impl<'a> EnclosingSymbols<'a> {
     fn new(symbols: &'a [Symbol]) -> Self {
         let mut ahead: Vec<_> = symbols.iter().filter(|symbol| symbol.listed).collect();
         ahead.sort_by_key(|symbol| (std::cmp::Reverse(symbol.range.start()), symbol.range.end()));

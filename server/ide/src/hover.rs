@@ -1,12 +1,12 @@
-//! What is shown over and within the text.
+//! Hovers and inlay hints.
 
 use indexmap::IndexSet;
 use simlens_base::{Db, Hint, Hover, SourceFile, TextRange, TextSize};
 
 use crate::symbols::Name;
 
-/// Of the symbols that one name stands for, a hover shows this many.
-const MAX_MEANINGS: usize = 8;
+/// One name can refer to many symbols. A hover shows at most this many of them.
+const MAX_DEFINITIONS: usize = 8;
 
 pub fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
     file.language(db)
@@ -17,7 +17,7 @@ pub fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
 fn describe_symbols(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
     let name = Name::at(db, file, offset)?;
     let (mut signatures, mut documentation) = (IndexSet::new(), IndexSet::new());
-    for definition in name.definitions(db).into_iter().take(MAX_MEANINGS) {
+    for definition in name.definitions(db).into_iter().take(MAX_DEFINITIONS) {
         let symbol = definition.symbol;
         signatures.insert(if symbol.signature.is_empty() {
             &*symbol.name

@@ -1,4 +1,5 @@
-//! How files hang together.
+//! The include graph: which files make up a model, which models a file belongs to, and how includes
+//! must change when files are moved.
 
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use simlens_base::{Db, FilePath, Link, SourceFile, TextEdit, files, lookup};
 
 use crate::FileEdits;
 
-/// Which file includes which. It holds no database.
+/// Which file includes which. It can be kept after the database has changed.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct IncludeGraph {
     included: Edges,
@@ -42,7 +43,7 @@ fn neighbours(edges: &Edges, file: SourceFile) -> &[SourceFile] {
     edges.get(&file).map_or(&[], Vec::as_slice)
 }
 
-/// A query of its own, so that the graph outlives edits that only move an include.
+/// This is a separate query, so that an edit which only moves an include does not rebuild the graph.
 #[salsa::tracked(returns(deref))]
 fn included(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
     let links = file.language(db).includes(db, file);
@@ -55,6 +56,37 @@ fn included(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
 /// A file and all that it includes, directly or not, as far as they are loaded.
 pub fn model_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
     reachable([file], |file| included(db, file))
+}
+
+/// The main files of the models that `file` is part of; there is at least one. Running a file means
+/// running the first of them.
+///
+/// A main file is one that no other file of its language includes. Where files include each other
+/// in a cycle, one of them stands for all: `file` itself if it is in the cycle.
+pub fn main_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
+    let graph = include_graph(db);
+    let ancestors = |of: SourceFile| {
+        let mut found = reachable([of], |file| neighbours(&graph.includers, file));
+        found.retain(|other| other.language(db) == of.language(db));
+        found
+    };
+    let mut candidates = ancestors(file);
+    candidates.sort_by_key(|candidate| {
+        let is_included = graph.includers.contains_key(candidate);
+        (is_included, *candidate != file, candidate.path(db))
+    });
+    let mut mains = Vec::new();
+    for candidate in candidates {
+        let above = ancestors(candidate);
+        if above.iter().any(|other| mains.contains(other)) {
+            continue;
+        }
+        let below = model_files(db, candidate);
+        if above.iter().all(|other| below.contains(other)) {
+            mains.push(candidate);
+        }
+    }
+    mains
 }
 
 fn reachable<'a>(
@@ -70,20 +102,21 @@ fn reachable<'a>(
     found.into_iter().collect()
 }
 
-/// The edits that keep all includes true when files or folders move, each from one path to another.
-pub fn mend_includes(db: &dyn Db, moves: &[(FilePath, FilePath)]) -> Vec<FileEdits> {
-    let mend_file = |&file: &SourceFile| {
+/// The edits that keep all includes valid when files or folders move. Each move is a pair of the
+/// old path and the new one.
+pub fn update_includes(db: &dyn Db, moves: &[(FilePath, FilePath)]) -> Vec<FileEdits> {
+    let update_file = |&file: &SourceFile| {
         let links = file.language(db).includes(db, file);
         let edits: Vec<_> = links
             .iter()
-            .filter_map(|link| mend_link(db, file, link, moves))
+            .filter_map(|link| update_link(db, file, link, moves))
             .collect();
         (!edits.is_empty()).then_some(FileEdits { file, edits })
     };
-    files(db).iter().filter_map(mend_file).collect()
+    files(db).iter().filter_map(update_file).collect()
 }
 
-fn mend_link(
+fn update_link(
     db: &dyn Db,
     file: SourceFile,
     link: &Link,

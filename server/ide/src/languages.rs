@@ -1,3 +1,5 @@
+//! The table of all languages. A new language is registered here, and nowhere else.
+
 use std::sync::LazyLock;
 
 use simlens_base::Language;

@@ -1,6 +1,8 @@
-//! Editor features, each written once for all languages, in offsets and plain structs.
+//! The editor features: hover, completion, navigation, rename, formatting and the rest.
 //!
-//! This crate knows no protocol and does no I/O.
+//! Each is written once for all languages, over the index of symbols and references that a
+//! [`simlens_base::Language`] provides. Features take byte offsets and return plain structs. This
+//! crate knows no protocol and does no I/O; the language server translates its results into LSP.
 
 mod completion;
 mod excerpt;
@@ -29,7 +31,9 @@ pub use hierarchy::{
     Calls, callable_at, incoming_calls, outgoing_calls, subtypes, supertypes, type_at,
 };
 pub use hover::{hints, hover};
-pub use includes::{IncludeGraph, include_graph, mend_includes, model_files};
+/// The former name of [`update_includes`].
+pub use includes::update_includes as mend_includes;
+pub use includes::{IncludeGraph, include_graph, main_files, model_files, update_includes};
 pub use languages::{language_by_id, language_of_path, languages};
 pub use navigation::{Destinations, definition, implementations, type_definition};
 pub use outline::{OutlineItem, outline, search_symbols};

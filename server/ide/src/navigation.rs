@@ -1,4 +1,4 @@
-//! Going from a name to another place.
+//! Go to definition, to type definition and to implementation.
 
 use indexmap::IndexSet;
 use simlens_base::{Access, Db, FileRange, SourceFile, TextRange, TextSize, lookup};
@@ -14,7 +14,7 @@ pub struct Destinations {
     pub places: Vec<FileRange>,
 }
 
-/// Where a name is defined or declared; on an include, the file.
+/// Finds where a name is defined or declared. On an include, it finds the included file.
 pub fn definition(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Destinations> {
     match Name::at(db, file, offset) {
         Some(name) => Destinations::new(name.range, name.targets),
@@ -47,19 +47,19 @@ pub fn type_definition(db: &dyn Db, file: SourceFile, offset: TextSize) -> Optio
     )
 }
 
-/// The rules of a declared name, and whatever takes in a group of definitions.
+/// Finds the clauses that define a declared name, and the subtypes of a class or feature.
 pub fn implementations(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Destinations> {
     let name = Name::at(db, file, offset)?;
     let clauses = uses(db, &name.targets)
         .into_iter()
         .filter(|found| found.access == Some(Access::Clause));
     let types = type_at(db, file, offset).into_iter();
-    let extenders = types.flat_map(|found| subtypes(db, found.place()));
+    let derived = types.flat_map(|found| subtypes(db, found.place()));
     Destinations::new(
         name.range,
         clauses
             .map(|found| found.place)
-            .chain(extenders.map(|found| found.place())),
+            .chain(derived.map(|found| found.place())),
     )
 }
 

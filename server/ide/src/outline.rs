@@ -1,4 +1,4 @@
-//! Lists of symbols: of a file, and of the workspace.
+//! The outline of a file, and the search for symbols in the whole workspace.
 
 use simlens_base::{Db, SourceFile, Symbol, files};
 
@@ -42,7 +42,7 @@ fn in_order(mut items: Vec<OutlineItem<'_>>) -> Vec<OutlineItem<'_>> {
     items
 }
 
-/// The listed symbols of all files that fit `query`, the best first.
+/// The listed symbols of all files that match `query`, with the best match first.
 pub fn search_symbols<'db>(db: &'db dyn Db, query: &str) -> Vec<Definition<'db>> {
     let pattern = Pattern::new(query.trim());
     let mut found = Vec::new();
@@ -51,13 +51,11 @@ pub fn search_symbols<'db>(db: &'db dyn Db, query: &str) -> Vec<Definition<'db>>
             .symbols
             .iter()
             .filter(|symbol| symbol.listed);
-        found.extend(
-            listed.filter_map(|symbol| {
-                Some((pattern.fit(&symbol.name)?, Definition { file, symbol }))
-            }),
-        );
+        found.extend(listed.filter_map(|symbol| {
+            Some((pattern.quality(&symbol.name)?, Definition { file, symbol }))
+        }));
     }
-    found.sort_by_key(|(fit, found)| (*fit, is_library(db, found.file)));
+    found.sort_by_key(|(quality, found)| (*quality, is_library(db, found.file)));
     found
         .into_iter()
         .take(MAX_FOUND)

@@ -1,4 +1,4 @@
-//! Finding the uses of a symbol.
+//! Find references, and the highlights of a name within one file.
 
 use indexmap::IndexSet;
 use simlens_base::{Access, Db, FileRange, SourceFile, TextSize, files};
@@ -18,7 +18,7 @@ pub fn references(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<Occurr
     Name::at(db, file, offset).map_or_else(Vec::new, |name| occurrences(db, &name.targets))
 }
 
-/// As [`references`], within the file.
+/// Like [`references`], but only those in `file`.
 pub fn highlights(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<Occurrence> {
     let Some(name) = Name::at(db, file, offset) else {
         return Vec::new();
@@ -47,21 +47,21 @@ pub(crate) fn uses(db: &dyn Db, targets: &IndexSet<FileRange>) -> Vec<Occurrence
     )
 }
 
-/// The files that can refer to what `homes` define.
+/// The files that can refer to a symbol defined in one of `defining_files`.
 pub(crate) fn search_scope(
     db: &dyn Db,
-    homes: impl IntoIterator<Item = SourceFile>,
+    defining_files: impl IntoIterator<Item = SourceFile>,
 ) -> Vec<SourceFile> {
     let mut scope = IndexSet::new();
-    for home in homes.into_iter().collect::<IndexSet<_>>() {
-        if is_library(db, home) {
+    for defining in defining_files.into_iter().collect::<IndexSet<_>>() {
+        if is_library(db, defining) {
             scope.extend(
                 files(db)
                     .iter()
-                    .filter(|file| file.language(db) == home.language(db)),
+                    .filter(|file| file.language(db) == defining.language(db)),
             );
         } else {
-            scope.extend(include_graph(db).related(home));
+            scope.extend(include_graph(db).related(defining));
         }
     }
     scope.into_iter().collect()

@@ -1,4 +1,5 @@
-//! Renaming a symbol in every file.
+//! Renames a symbol in every file of its models. The edits are made from the index, and [`trial`]
+//! then checks that they change no meaning.
 
 mod trial;
 
@@ -10,7 +11,7 @@ use crate::references::{occurrences, search_scope};
 use crate::symbols::{Name, index, is_library};
 use crate::{Definition, FileEdits};
 
-/// The name that a rename at `offset` would change, or why there can be none.
+/// Finds the name that a rename at `offset` would change, or the reason why it cannot be renamed.
 pub fn prepare_rename(
     db: &dyn Db,
     file: SourceFile,
@@ -19,7 +20,7 @@ pub fn prepare_rename(
     renameable(db, file, offset).map(|name| name.range)
 }
 
-/// The edits that give a symbol another name and change no meaning, or why there are none.
+/// Makes the edits that rename a symbol, or gives the reason why that would change the model.
 pub fn rename(
     db: &dyn Db,
     file: SourceFile,
@@ -45,7 +46,7 @@ pub fn rename(
 fn renameable(db: &dyn Db, file: SourceFile, offset: TextSize) -> Result<Name, String> {
     let mut name =
         Name::at(db, file, offset).ok_or("only a name that the model defines can be renamed")?;
-    add_tied_symbols(db, &mut name.targets);
+    add_linked_symbols(db, &mut name.targets);
     if name
         .targets
         .iter()
@@ -59,41 +60,42 @@ fn renameable(db: &dyn Db, file: SourceFile, offset: TextSize) -> Result<Name, S
     Ok(name)
 }
 
-/// Where one name stands for several symbols, they can only be renamed together.
-fn add_tied_symbols(db: &dyn Db, targets: &mut IndexSet<FileRange>) {
-    let mut meanings = Meanings::default();
+/// Adds the symbols that share a reference with one of `targets`. One name that refers to several
+/// symbols can only be renamed if all of them are.
+fn add_linked_symbols(db: &dyn Db, targets: &mut IndexSet<FileRange>) {
+    let mut graph = ReferenceGraph::default();
     let mut next = 0;
     while let Some(&target) = targets.get_index(next) {
-        meanings.read_around(db, target.file);
+        graph.read_models_of(db, target.file);
         // A definition can itself be a use of another symbol.
-        for name in meanings
+        for name in graph
             .names_of
             .remove(&target)
             .into_iter()
             .flatten()
             .chain([target])
         {
-            targets.extend(meanings.symbols_of.remove(&name).into_iter().flatten());
+            targets.extend(graph.symbols_of.remove(&name).into_iter().flatten());
         }
         next += 1;
     }
 }
 
-/// The references of some files, in both directions.
+/// The references in the files read so far, both from names to symbols and back.
 #[derive(Default)]
-struct Meanings {
-    homes: IndexSet<SourceFile>,
+struct ReferenceGraph {
+    defining_files: IndexSet<SourceFile>,
     read: IndexSet<SourceFile>,
     names_of: FxHashMap<FileRange, Vec<FileRange>>,
     symbols_of: FxHashMap<FileRange, Vec<FileRange>>,
 }
 
-impl Meanings {
-    fn read_around(&mut self, db: &dyn Db, home: SourceFile) {
-        if is_library(db, home) || !self.homes.insert(home) {
+impl ReferenceGraph {
+    fn read_models_of(&mut self, db: &dyn Db, defining: SourceFile) {
+        if is_library(db, defining) || !self.defining_files.insert(defining) {
             return;
         }
-        for file in search_scope(db, [home]) {
+        for file in search_scope(db, [defining]) {
             if self.read.insert(file) {
                 self.read_file(db, file);
             }

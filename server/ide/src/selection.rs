@@ -1,11 +1,11 @@
-//! Growing a selection along the syntax.
+//! Expands a selection step by step along the syntax tree.
 
 use simlens_base::syntax::range_of;
 use simlens_base::{Db, SourceFile, TextRange, TextSize, parse};
 
 use crate::symbols::Name;
 
-/// Of a longer chain, as in a sum of thousands of terms, the middle is left out.
+/// A sum of thousands of terms nests as deeply. The middle of such a chain of ranges is left out.
 const MAX_STEPS: usize = 48;
 
 /// Ever wider ranges around `offset`, each holding the one before, up to the whole text.

@@ -1,4 +1,4 @@
-//! Finding symbols in the index.
+//! Looks up symbols in the index: by the name under the cursor, or by the place of their definition.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -31,7 +31,7 @@ impl<'db> Definition<'db> {
         }
     }
 
-    /// The symbol that holds this one.
+    /// The symbol whose definition contains this one.
     pub fn parent(self, db: &'db dyn Db) -> Option<&'db Symbol> {
         index(db, self.file)
             .symbols
@@ -47,7 +47,7 @@ pub(crate) fn is_library(db: &dyn Db, file: SourceFile) -> bool {
     file.path(db).library_name().is_some()
 }
 
-/// A name in the text, and the symbols that it stands for: at least one.
+/// A name in the text, and the one or more symbols that it refers to.
 pub(crate) struct Name {
     pub range: TextRange,
     pub targets: IndexSet<FileRange>,
@@ -101,7 +101,7 @@ impl Name {
     }
 }
 
-/// As [`Definition::at`], for many places.
+/// Does what [`Definition::at`] does, but builds a table for each file, which pays off for many places.
 pub(crate) struct Resolver<'db> {
     db: &'db dyn Db,
     files: FxHashMap<SourceFile, FxHashMap<TextRange, &'db Symbol>>,

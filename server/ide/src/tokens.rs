@@ -1,4 +1,4 @@
-//! Colouring names by what they stand for.
+//! Semantic tokens, with which an editor colours each name by the kind of its symbol.
 
 use simlens_base::{Access, Db, SourceFile, SymbolKind, TextRange};
 

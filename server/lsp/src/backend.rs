@@ -1,4 +1,4 @@
-//! What tower-lsp calls, and the ways in which its methods reach the session.
+//! The object that tower-lsp calls, and the helpers with which its methods reach the session.
 
 mod methods;
 
@@ -9,7 +9,8 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::request::WorkspaceConfiguration;
 use tower_lsp::lsp_types::*;
 
-use super::abilities::Abilities;
+use super::client::Handshake;
+use super::features::diagnostics::ReportedFiles;
 use super::features::tokens::SentTokens;
 use super::features::{hierarchy, navigation};
 use super::handle::Handle;
@@ -20,8 +21,9 @@ use simlens_protocol::uri;
 pub struct Backend {
     pub session: Handle,
     pub outbox: Outbox,
-    /// Kept from `initialize` until the server may speak.
-    greeting: OnceLock<InitializeParams>,
+    /// Kept from `initialize`, since the server may not act on it before `initialized`.
+    handshake: OnceLock<Handshake>,
+    reported: ReportedFiles,
     tokens: SentTokens,
 }
 
@@ -30,7 +32,8 @@ impl Backend {
         Self {
             session,
             outbox,
-            greeting: OnceLock::new(),
+            handshake: OnceLock::new(),
+            reported: ReportedFiles::default(),
             tokens: SentTokens::default(),
         }
     }
@@ -108,9 +111,9 @@ impl Backend {
 
     fn fetch_settings(&self) {
         if !self
-            .greeting
+            .handshake
             .get()
-            .is_some_and(|greeting| Abilities::new(&greeting.capabilities).gives_configuration)
+            .is_some_and(|handshake| handshake.support.gives_configuration)
         {
             return;
         }

@@ -1,13 +1,13 @@
-//! What the server declares that it can do.
+//! The capabilities that the server declares in its answer to `initialize`.
 
 use simlens_base::text::Unit;
 use tower_lsp::lsp_types::*;
 
-use super::abilities::Abilities;
+use super::client::ClientSupport;
 use super::extensions;
 use super::features::{editing, tokens};
 
-pub fn server_capabilities(client: &Abilities) -> ServerCapabilities {
+pub fn server_capabilities(client: &ClientSupport) -> ServerCapabilities {
     let encoding = if client.unit == Unit::Utf8 {
         PositionEncodingKind::UTF8
     } else {

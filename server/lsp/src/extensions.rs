@@ -1,4 +1,5 @@
-//! What simlens adds to the protocol. A test holds `docs/language-server.md` to this file.
+//! The commands, notifications and settings that simlens adds to the protocol. The tests below check
+//! that `docs/language-server.md` lists exactly these.
 
 use std::path::PathBuf;
 
@@ -15,9 +16,11 @@ pub const RUN: &str = "simlens.run";
 pub const STOP: &str = "simlens.stop";
 pub const VIEW: &str = "simlens.view";
 pub const STATE_CHART: &str = "simlens.stateChart";
+pub const MODELS: &str = "simlens.models";
+pub const APPLY_EDIT: &str = "simlens.applyEdit";
 /// The client implements this one.
 pub const DEBUG: &str = "simlens.debug";
-pub const SERVER_COMMANDS: [&str; 4] = [RUN, STOP, VIEW, STATE_CHART];
+pub const SERVER_COMMANDS: [&str; 6] = [RUN, STOP, VIEW, STATE_CHART, MODELS, APPLY_EDIT];
 
 pub type RunId = u64;
 
@@ -38,7 +41,25 @@ pub enum Memory {
     Written(String),
 }
 
-/// What a lens stands for.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Document {
+    pub uri: Url,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Models {
+    pub models: Vec<Model>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Model {
+    /// The main file.
+    pub uri: Url,
+    /// The main file, the files that it includes, and their data files.
+    pub files: Vec<Url>,
+}
+
+/// The argument of a code lens: its file, and which of the file's lenses it is.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Lens {
     pub uri: Url,
@@ -217,6 +238,14 @@ mod tests {
             [STOP.into(), fields(StopArguments::default()), String::new()],
             [VIEW.into(), fields(Run::default()), fields(Page::default())],
             [STATE_CHART.into(), fields(&run.lens), fields(chart)],
+            [
+                MODELS.into(),
+                fields(Document {
+                    uri: run.lens.uri.clone(),
+                }),
+                fields(Models::default()),
+            ],
+            [APPLY_EDIT.into(), "label edit".into(), String::new()],
             [DEBUG.into(), fields(&run.lens), String::new()],
         ];
         assert_eq!(columns("command", 3), commands);

@@ -1,22 +1,26 @@
-//! The answers to requests: `simlens_ide`'s results in the protocol's terms.
+//! The answers to requests. Each asks `simlens_ide`, and converts its result to the protocol's types.
 
 pub mod assist;
 pub mod diagnostics;
 pub mod editing;
 pub mod hierarchy;
 pub mod lenses;
+pub mod models;
 pub mod navigation;
 pub mod structure;
 pub mod tokens;
 
 use simlens_base::SymbolKind;
+use simlens_base::markdown::visible;
 use tower_lsp::lsp_types as lsp;
 
-/// Lists that grow with a file are cut here. As JSON they take hundreds of bytes an item.
+use crate::client::KindSet;
+
+/// Lists that grow with a file are truncated here, since each item takes hundreds of bytes of JSON.
 const MAX_ITEMS: usize = 200_000;
 
-fn symbol_kind(kind: SymbolKind) -> lsp::SymbolKind {
-    match kind {
+fn symbol_kind(kind: SymbolKind, known: KindSet) -> lsp::SymbolKind {
+    let best = match kind {
         SymbolKind::Class => lsp::SymbolKind::CLASS,
         SymbolKind::Module => lsp::SymbolKind::MODULE,
         SymbolKind::Type => lsp::SymbolKind::INTERFACE,
@@ -34,10 +38,20 @@ fn symbol_kind(kind: SymbolKind) -> lsp::SymbolKind {
         SymbolKind::String => lsp::SymbolKind::STRING,
         SymbolKind::Number => lsp::SymbolKind::NUMBER,
         SymbolKind::File => lsp::SymbolKind::FILE,
-    }
+    };
+    // The nearest kind in the protocol's first version.
+    let older = match best {
+        lsp::SymbolKind::ENUM_MEMBER => lsp::SymbolKind::CONSTANT,
+        lsp::SymbolKind::STRUCT => lsp::SymbolKind::CLASS,
+        lsp::SymbolKind::EVENT => lsp::SymbolKind::METHOD,
+        lsp::SymbolKind::KEY => lsp::SymbolKind::PROPERTY,
+        lsp::SymbolKind::OPERATOR => lsp::SymbolKind::FUNCTION,
+        other => other,
+    };
+    known.choose([best, older, lsp::SymbolKind::VARIABLE])
 }
 
-/// The first line of a signature, for a list.
+/// The first line of a signature, to be shown beside a name in a list.
 fn detail(signature: &str) -> Option<String> {
-    signature.lines().next().map(str::to_owned)
+    signature.lines().next().map(|line| visible(line).into())
 }

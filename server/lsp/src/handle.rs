@@ -1,4 +1,5 @@
-//! The way to the session's thread.
+//! Sends tasks to the session's thread, and runs requests on snapshots with retries and without
+//! letting a panic escape.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,7 +15,7 @@ use super::snapshot::Snapshot;
 
 pub type Task = Box<dyn FnOnce(&mut Session) + Send>;
 
-/// The session does what it is given in order.
+/// The session runs its tasks in the order in which they are sent.
 #[derive(Clone)]
 pub struct Handle(mpsc::Sender<Task>);
 
@@ -70,8 +71,9 @@ impl Handle {
         }
     }
 
-    /// As [`Self::read`], for a request about one document. An edit of that document ends it, since
-    /// its positions are then out of date. A document that is no model gives the default.
+    /// Like [`Self::read`], for a request about one document. An edit of that document ends it, since
+    /// its positions are then out of date. For a document that is no model, the result is
+    /// the default value.
     pub async fn read_file<T: Default + Send + 'static>(
         &self,
         uri: Url,
@@ -82,10 +84,11 @@ impl Handle {
             let Some(file) = snapshot.file(&uri) else {
                 return Ok(T::default());
             };
-            let seen = (file, snapshot.files.edits(file));
+            let seen = snapshot.files.revision(file);
             if *first_seen.get_or_init(|| seen) != seen {
                 return Err(Error::content_modified());
             }
+            snapshot.set_viewpoint(&uri, file);
             work(snapshot, file)
         })
         .await

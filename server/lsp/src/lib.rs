@@ -1,17 +1,17 @@
 //! The language server.
 //!
-//! `transport` reads messages and hands them, through `guards`, to tower-lsp, which calls
-//! `backend`. That passes each to the `session`, whose thread owns the workspace and applies
-//! changes in order. Requests are answered by `features` from snapshots, on a pool of threads.
-//! Models run in other processes, which `run` starts and watches.
+//! `transport` reads messages and hands them, through `workarounds`, to tower-lsp, which calls
+//! `backend`. That passes each one to the `session`, a thread that owns the `workspace` and
+//! applies changes in order. Requests are answered by `features` on a pool of threads, each from
+//! a snapshot that the next change cancels. Models run in other processes, which `run` manages.
 
-mod abilities;
 mod backend;
 mod cache;
 mod capabilities;
+mod client;
+mod commands;
 mod extensions;
 mod features;
-mod guards;
 mod handle;
 mod outbox;
 mod publisher;
@@ -21,6 +21,7 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod workarounds;
 mod workspace;
 
 use std::io;
@@ -29,22 +30,27 @@ use std::process::ExitCode;
 use tower_lsp::{ClientSocket, LspService};
 
 use backend::Backend;
-use guards::Guarded;
 use outbox::Outbox;
 use session::Session;
 use transport::Writer;
+use workarounds::Workarounds;
 
 pub use run::work;
 
 /// Serves one client on standard input and output, and gives the exit status that LSP asks for.
-pub fn serve() -> io::Result<ExitCode> {
+/// The server also ends when the process `editor` has gone.
+pub fn serve(editor: Option<u32>) -> io::Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .build()?;
+    if let Some(editor) = editor {
+        let _context = runtime.enter();
+        workarounds::end_with_process(editor);
+    }
     let writer = Writer::start()?;
     let (service, socket) = start_session(&writer, runtime.handle())?;
     runtime.block_on(transport::serve(
-        Guarded::new(service, writer.spellings()),
+        Workarounds::new(service, writer.spellings()),
         socket,
         writer,
     ))

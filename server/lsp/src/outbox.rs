@@ -1,4 +1,4 @@
-//! What the server says unasked.
+//! Sends the notifications and requests that the server starts itself.
 
 use serde::Serialize;
 use tokio::sync::oneshot;

@@ -1,10 +1,14 @@
-//! Pushing diagnostics. A client that pulls them is sent only run-time errors.
+//! Pushes diagnostics to the client. One that pulls them is pushed only run-time errors.
+//!
+//! After a change, the edited file is checked first, then the models that contain it, and then whatever
+//! is left of the check of the whole workspace. Each change cancels that work, so its progress is
+//! recorded here, and the next check goes on from there.
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use simlens_base::SourceFile;
+use simlens_base::{FilePath, SourceFile};
 use simlens_ide::IncludeGraph;
 use tower_lsp::lsp_types::PublishDiagnosticsParams;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
@@ -13,24 +17,24 @@ use super::features::diagnostics;
 use super::handle::{Handle, attempt};
 use super::outbox::Outbox;
 use super::snapshot::Snapshot;
-use super::workspace::FileTable;
+use super::workspace::Workspace;
 
 pub struct Publisher {
     outbox: Outbox,
     /// What the client was last sent for each file.
-    standing: FxHashMap<SourceFile, PublishDiagnosticsParams>,
-    /// The files to check, with those that they can affect. The most urgent is the last.
-    stale: IndexSet<SourceFile>,
+    published: FxHashMap<FilePath, PublishDiagnosticsParams>,
+    /// The files to check again, along with the models that contain them. The last is the most urgent.
+    stale: IndexSet<FilePath>,
     /// `None` if every file is due, and none has been checked yet.
-    survey: Option<Survey>,
-    /// Counts the changes. A check that began before the latest one has no say.
+    full_check: Option<FullCheck>,
+    /// Counts the changes. The results of a check that began before the latest one are dropped.
     revision: u64,
     checked: u64,
 }
 
 /// A check of the whole workspace, which goes on where a keystroke has interrupted it.
 #[derive(Clone)]
-struct Survey {
+struct FullCheck {
     graph: Arc<IncludeGraph>,
     files: Arc<[SourceFile]>,
     done: usize,
@@ -38,8 +42,8 @@ struct Survey {
 
 /// The work for one revision.
 pub struct Check {
-    stale: Vec<SourceFile>,
-    survey: Option<Survey>,
+    stale: Vec<FilePath>,
+    full_check: Option<FullCheck>,
     revision: u64,
 }
 
@@ -47,15 +51,15 @@ impl Publisher {
     pub fn new(outbox: Outbox) -> Self {
         Self {
             outbox,
-            standing: FxHashMap::default(),
+            published: FxHashMap::default(),
             stale: IndexSet::new(),
-            survey: None,
+            full_check: None,
             revision: 0,
             checked: 0,
         }
     }
 
-    pub fn check(&mut self, files: impl IntoIterator<Item = SourceFile>) {
+    pub fn check(&mut self, files: impl IntoIterator<Item = FilePath>) {
         for file in files {
             self.stale.swap_remove(&file);
             self.stale.insert(file);
@@ -63,26 +67,28 @@ impl Publisher {
         }
     }
 
-    /// For when files have come or gone, or include others than before.
-    pub fn check_all(&mut self, files: &FileTable) {
-        for (_, gone) in self.standing.extract_if(|file, _| !files.has(*file)) {
+    /// Starts afresh, after files were added or removed, includes changed, or the database was renewed.
+    pub fn check_all(&mut self, workspace: &Workspace) {
+        let is_gone = |path: &FilePath| workspace.files.at_path(&workspace.db, path).is_none();
+        self.stale.retain(|path| !is_gone(path));
+        for (_, gone) in self.published.extract_if(|path, _| is_gone(path)) {
             withdraw(&self.outbox, gone);
         }
-        self.survey = None;
+        self.full_check = None;
         self.revision += 1;
     }
 
     pub fn next_check(&mut self) -> Option<Check> {
         (std::mem::replace(&mut self.checked, self.revision) != self.revision).then(|| Check {
-            stale: self.stale.iter().rev().copied().collect(),
-            survey: self.survey.clone(),
+            stale: self.stale.iter().rev().cloned().collect(),
+            full_check: self.full_check.clone(),
             revision: self.revision,
         })
     }
 
-    /// `confirm` sends even what the client has already, to tell it that the new version is checked.
-    fn publish(&mut self, file: SourceFile, new: PublishDiagnosticsParams, confirm: bool) {
-        let mut old = self.standing.remove(&file);
+    /// With `confirm`, unchanged diagnostics are sent too, to show that a new version has been checked.
+    fn publish(&mut self, file: FilePath, new: PublishDiagnosticsParams, confirm: bool) {
+        let mut old = self.published.remove(&file);
         if let Some(misnamed) = old.take_if(|old| old.uri != new.uri) {
             withdraw(&self.outbox, misnamed);
         }
@@ -93,11 +99,11 @@ impl Publisher {
         {
             self.outbox.notify::<PublishDiagnostics>(new.clone());
         }
-        self.standing.insert(file, new);
+        self.published.insert(file, new);
     }
 }
 
-impl Survey {
+impl FullCheck {
     fn of(snapshot: &Snapshot) -> Self {
         let all = simlens_base::files(&snapshot.db).iter().copied();
         Self {
@@ -108,10 +114,10 @@ impl Survey {
     }
 }
 
-fn withdraw(outbox: &Outbox, standing: PublishDiagnosticsParams) {
-    if !standing.diagnostics.is_empty() {
+fn withdraw(outbox: &Outbox, published: PublishDiagnosticsParams) {
+    if !published.diagnostics.is_empty() {
         outbox.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(
-            standing.uri,
+            published.uri,
             Vec::new(),
             None,
         ));
@@ -119,9 +125,13 @@ fn withdraw(outbox: &Outbox, standing: PublishDiagnosticsParams) {
 }
 
 impl Check {
-    /// A change cancels it, and the next goes on from there.
+    /// Runs until it is done, or until a change cancels it.
     pub fn run(self, snapshot: &Snapshot, session: &Handle) {
         attempt(|| {
+            let stale = self.stale.iter();
+            let stale: Vec<_> = stale
+                .filter_map(|path| snapshot.files.at_path(&snapshot.db, path))
+                .collect();
             let mut done = IndexSet::new();
             let mut check = |files: &[SourceFile]| {
                 for &file in files
@@ -132,27 +142,28 @@ impl Check {
                 }
             };
             if snapshot.client.pulls_diagnostics {
-                check(&self.stale);
+                check(&stale);
                 return self.tell(session, |publisher| publisher.stale.clear());
             }
-            check(self.stale.get(..1).unwrap_or_default());
-            let survey = (self.survey.clone()).unwrap_or_else(|| Survey::of(snapshot));
-            let begun = survey.clone();
-            self.tell(session, |publisher| publisher.survey = Some(begun));
+            check(stale.get(..1).unwrap_or_default());
+            let full_check = (self.full_check.clone()).unwrap_or_else(|| FullCheck::of(snapshot));
+            let begun = full_check.clone();
+            self.tell(session, |publisher| publisher.full_check = Some(begun));
             // While the includes stay the same, an edit can affect only the models that hold its file.
-            for &file in &self.stale {
-                check(&survey.graph.related(file));
+            for &file in &stale {
+                check(&full_check.graph.related(file));
+                let path = file.path(&snapshot.db).clone();
                 self.tell(session, move |publisher| {
-                    _ = publisher.stale.swap_remove(&file)
+                    _ = publisher.stale.swap_remove(&path)
                 });
             }
-            for &file in &survey.files[survey.done..] {
+            for &file in &full_check.files[full_check.done..] {
                 check(&[file]);
                 self.tell(session, |publisher| {
                     publisher
-                        .survey
+                        .full_check
                         .iter_mut()
-                        .for_each(|survey| survey.done += 1);
+                        .for_each(|full_check| full_check.done += 1);
                 });
             }
         });
@@ -168,8 +179,9 @@ impl Check {
         found.extend(diagnostics::of_runs(snapshot, file));
         let params =
             PublishDiagnosticsParams::new(snapshot.uri(file), found, snapshot.files.version(file));
+        let path = file.path(&snapshot.db).clone();
         self.tell(session, move |publisher| {
-            publisher.publish(file, params, pushes)
+            publisher.publish(path, params, pushes)
         });
     }
 

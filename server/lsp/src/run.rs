@@ -4,10 +4,10 @@
 //! meets a fault in generated code costs that process alone, a run can always be stopped, and all
 //! its memory goes back to the system.
 
-mod board;
 mod commands;
 mod process;
 mod relay;
+mod state;
 mod stream;
 mod wire;
 mod worker;
@@ -17,14 +17,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use simlens_base::SourceFile;
+use simlens_base::FilePath;
 use tower_lsp::lsp_types::ProgressToken;
 
 use super::extensions::RunId;
-pub use board::Board;
-use board::RunResult;
-pub use commands::execute;
+pub use commands::{run, state_chart, view};
 use process::CancelHandle;
+use state::RunResult;
+pub use state::RunState;
 pub use worker::work;
 
 /// For this many ended runs, the server remembers where their page is.
@@ -33,7 +33,7 @@ const KEPT_PAGES: usize = 16;
 /// The runs of a session.
 #[derive(Default)]
 pub struct Runs {
-    pub board: Arc<Board>,
+    pub state: Arc<RunState>,
     last_id: RunId,
     /// For each run that is under way and has not been told to stop.
     cancel_handles: FxHashMap<RunId, CancelHandle>,
@@ -41,7 +41,7 @@ pub struct Runs {
 }
 
 impl Runs {
-    /// With `None`, every run.
+    /// Stops one run, or with `None` all of them.
     pub fn stop(&mut self, id: Option<RunId>) {
         self.cancel_handles
             .retain(|other, _| id.is_some_and(|id| id != *other));
@@ -52,12 +52,12 @@ impl Runs {
             .retain(|id, _| relay::progress_token(*id) != *token);
     }
 
-    /// Takes results off the board, and gives the files that showed them.
-    pub fn forget_results(&mut self, is_outdated: impl Fn(&RunResult) -> bool) -> Vec<SourceFile> {
-        if !self.board.results.iter().any(&is_outdated) {
+    /// Drops the outdated results, and gives the files that showed them.
+    pub fn forget_results(&mut self, is_outdated: impl Fn(&RunResult) -> bool) -> Vec<FilePath> {
+        if !self.state.results.iter().any(&is_outdated) {
             return Vec::new();
         }
-        let outdated = Arc::make_mut(&mut self.board)
+        let outdated = Arc::make_mut(&mut self.state)
             .results
             .extract_if(.., |result| is_outdated(result));
         outdated.flat_map(|result| result.files).collect()

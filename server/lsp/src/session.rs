@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::request::{
     CodeLensRefresh, InlayHintRefreshRequest, SemanticTokensRefresh, WorkspaceDiagnosticRefresh,
 };
 
-use super::abilities::Abilities;
+use super::client::ClientSupport;
 use super::extensions::{Memory, Settings};
 use super::handle::{Handle, Task, attempt};
 use super::outbox::Outbox;
@@ -21,7 +21,7 @@ use super::workspace::{Scanner, Workspace};
 use simlens_model::limits;
 
 pub struct Session {
-    pub client: Abilities,
+    pub client: ClientSupport,
     pub workspace: Workspace,
     pub scanner: Scanner,
     pub publisher: Publisher,
@@ -47,7 +47,7 @@ impl Session {
             .build()
             .map_err(io::Error::other)?;
         let session = Self {
-            client: Abilities::default(),
+            client: ClientSupport::default(),
             workspace: Workspace::new(),
             scanner: Scanner::new(),
             publisher: Publisher::new(outbox.clone()),
@@ -76,7 +76,7 @@ impl Session {
 
     fn use_idle_time(&mut self) {
         self.scanner.poll(&mut self.workspace);
-        self.settle();
+        self.process_changes();
         if let Some(check) = self.publisher.next_check() {
             let handle = self.handle.clone();
             self.analyse(move |snapshot| check.run(&snapshot, &handle));
@@ -85,42 +85,43 @@ impl Session {
 
     /// Works on a snapshot on another thread.
     pub fn analyse(&mut self, work: impl FnOnce(Snapshot) + Send + 'static) {
-        self.settle();
+        self.process_changes();
         let Workspace { db, files, .. } = &self.workspace;
         let snapshot = Snapshot::new(
             db.clone(),
             files.clone(),
-            self.runs.board.clone(),
+            self.runs.state.clone(),
             self.client,
         );
         self.pool.spawn(move || work(snapshot));
     }
 
-    /// Draws the consequences of what has changed.
-    pub fn settle(&mut self) {
-        self.workspace.settle(&self.pool);
+    /// Reloads includes after files have changed, drops outdated results of runs, and schedules the
+    /// diagnostics and the refreshes that the client needs.
+    pub fn process_changes(&mut self) {
+        self.workspace.process_changes(&self.pool);
         let changes = self.workspace.take_changes();
-        let wiped = self.runs.forget_results(|result| {
+        let cleared = self.runs.forget_results(|result| {
             result
                 .files
                 .iter()
                 .any(|file| changes.edited.contains(file))
         });
-        if changes.structure {
-            self.publisher.check_all(&self.workspace.files);
-        }
-        if changes.unseen {
+        if changes.external {
             self.refresh_diagnostics_and_tokens();
             self.refresh_lenses();
         }
-        if changes.unseen || !wiped.is_empty() {
+        if changes.external || !cleared.is_empty() {
             self.refresh_hints();
         }
         self.publisher
-            .check(wiped.into_iter().chain(changes.touched));
+            .check(cleared.into_iter().chain(changes.touched));
+        if changes.structure {
+            self.publisher.check_all(&self.workspace);
+        }
     }
 
-    /// Takes in the client's word that these files or folders have changed.
+    /// Handles the client's report that these files or folders have changed.
     pub fn disk_changed(&mut self, names: &[FilePath]) {
         let known = names
             .iter()

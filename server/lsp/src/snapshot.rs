@@ -1,35 +1,45 @@
-//! The workspace at one moment, and its places in the client's terms.
+//! A read-only view of the workspace at one moment, and the conversion of its files and offsets
+//! to the client's URIs and positions.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use simlens_base::text::{self, Text, Unit};
-use simlens_base::{Database, FileRange, SourceFile, TextEdit, TextRange, TextSize};
+use simlens_base::{Database, FilePath, FileRange, SourceFile, TextEdit, TextRange, TextSize};
 use simlens_ide::FileEdits;
+use simlens_protocol::uri;
 use tower_lsp::lsp_types::{self as lsp, Location, Url};
 
-use super::abilities::Abilities;
-use super::run::Board;
-use super::workspace::FileTable;
+use super::client::ClientSupport;
+use super::run::RunState;
+use super::workspace::{FileTable, LinkedFolder};
 
-/// A change of the workspace cancels the work on it, and waits until it is dropped.
+/// A change to the workspace cancels the work on a snapshot, and waits until it has been dropped.
 pub struct Snapshot {
-    pub client: Abilities,
+    pub client: ClientSupport,
     pub files: Arc<FileTable>,
-    pub board: Arc<Board>,
-    /// Finding a library file's URI reads the disk.
+    pub runs: Arc<RunState>,
+    /// The link through which the client reached the document that the request is about.
+    link: OnceCell<LinkedFolder>,
+    /// A cache, since finding a URI may read the disk.
     uris: RefCell<FxHashMap<SourceFile, Url>>,
     /// Dropped last, so that whoever waited for it finds the tables unshared.
     pub db: Database,
 }
 
 impl Snapshot {
-    pub fn new(db: Database, files: Arc<FileTable>, board: Arc<Board>, client: Abilities) -> Self {
+    pub fn new(
+        db: Database,
+        files: Arc<FileTable>,
+        runs: Arc<RunState>,
+        client: ClientSupport,
+    ) -> Self {
         Self {
             client,
             files,
-            board,
+            runs,
+            link: OnceCell::new(),
             uris: RefCell::default(),
             db,
         }
@@ -39,12 +49,34 @@ impl Snapshot {
         self.files.find(&self.db, uri)
     }
 
+    /// Makes URIs stay on the client's side of a symbolic link. If it asks about `current/m.sem`,
+    /// a jump leads to `current/lib.sem`, and from `v2/m.sem` to `v2/lib.sem`.
+    pub fn set_viewpoint(&self, uri: &Url, file: SourceFile) {
+        if let Some(link) = LinkedFolder::between(&uri::to_path(uri), file.path(&self.db)) {
+            _ = self.link.set(link);
+        }
+    }
+
     pub fn uri(&self, file: SourceFile) -> Url {
+        // An open document has one name, under which the client holds its text.
+        let through_link = || {
+            let link = self
+                .link
+                .get()
+                .filter(|_| self.files.version(file).is_none())?;
+            uri::from_path(&link.name_for(file.path(&self.db))?)
+        };
         self.uris
             .borrow_mut()
             .entry(file)
-            .or_insert_with(|| self.files.uri(&self.db, file))
+            .or_insert_with(|| through_link().unwrap_or_else(|| self.files.uri(&self.db, file)))
             .clone()
+    }
+
+    /// The URI of a file that is no source, such as a data file.
+    pub fn uri_of_path(&self, path: &FilePath) -> Option<Url> {
+        let linked = self.link.get().and_then(|link| link.name_for(path));
+        uri::from_path(linked.as_ref().unwrap_or(path))
     }
 
     pub fn lines(&self, file: SourceFile) -> Lines<'_> {
@@ -103,7 +135,7 @@ impl Lines<'_> {
         )
     }
 
-    /// A range that is given backwards is turned round.
+    /// A range whose end comes before its start is reversed.
     pub fn offsets(self, range: lsp::Range) -> TextRange {
         TextRange::empty(self.offset(range.start)).cover_offset(self.offset(range.end))
     }

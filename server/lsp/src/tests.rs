@@ -98,3 +98,20 @@ async fn a_panic_costs_its_request_alone() {
         .await;
     assert_eq!(length, Ok(7));
 }
+
+/// A database never gives the same ID to two files, so IDs that come again show that it was freed.
+#[tokio::test]
+async fn closed_documents_do_not_pile_up() {
+    let session = start();
+    let text = format!("/*{}*/", " ".repeat(2000));
+    let mut ids = std::collections::HashSet::new();
+    for number in 0..300 {
+        let name = uri(&number.to_string());
+        let document = TextDocumentItem::new(name.clone(), "tbsl".into(), 1, text.clone());
+        session.tell(move |session| session.workspace.open(document));
+        let id = session.read_file(name.clone(), |_, file| Ok(Some(file)));
+        ids.insert(id.await.unwrap().unwrap());
+        session.tell(move |session| session.workspace.close(&name));
+    }
+    assert!(ids.len() < 100, "{}", ids.len());
+}

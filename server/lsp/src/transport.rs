@@ -17,10 +17,10 @@ use tower::Service;
 use tower_lsp::ClientSocket;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 
-use super::guards::{self, Guarded, Spellings};
+use super::workarounds::{self, Spellings, Workarounds};
 use simlens_protocol::framing::{read_body, write_body};
 
-/// How long the end waits for the answers that are under way.
+/// How long the server waits for unfinished requests before it exits.
 const GRACE: Duration = Duration::from_secs(2);
 
 enum Incoming {
@@ -31,7 +31,7 @@ enum Incoming {
 
 /// Serves until `exit` or the end of the input.
 pub async fn serve(
-    mut service: Guarded,
+    mut service: Workarounds,
     socket: ClientSocket,
     writer: Writer,
 ) -> io::Result<ExitCode> {
@@ -39,7 +39,7 @@ pub async fn serve(
     let (requests, mut responses) = socket.split();
     let sender = writer.clone();
     tokio::spawn(requests.for_each(move |request| {
-        sender.send(&guards::without_null_params(request));
+        sender.send(&workarounds::without_null_params(request));
         std::future::ready(())
     }));
     let mut under_way = JoinSet::new();
@@ -87,7 +87,7 @@ fn start_reader() -> io::Result<tokio::sync::mpsc::Receiver<Incoming>> {
 
 fn decode(body: Vec<u8>) -> Incoming {
     let parsed = serde_json::from_slice(&body)
-        .or_else(|_| serde_json::from_str(&guards::with_whole_characters(&body)));
+        .or_else(|_| serde_json::from_str(&workarounds::with_whole_characters(&body)));
     let Ok(message): Result<Value, _> = parsed else {
         return Incoming::Malformed(Id::Null, Error::parse_error());
     };
@@ -128,7 +128,7 @@ impl Writer {
                 for item in outgoing {
                     match item {
                         Outgoing::Receipt(receipt) => _ = receipt.send(()),
-                        // With no one to listen, there is nothing left to do.
+                        // If the output is closed, the client has gone.
                         Outgoing::Message(body) => {
                             write_body(&body).unwrap_or_else(|_| std::process::exit(1))
                         }
@@ -153,7 +153,7 @@ impl Writer {
         _ = self.queue.send(Outgoing::Message(body));
     }
 
-    /// Is ready once the client has taken all that was sent before.
+    /// The receiver completes once all earlier messages have been written.
     pub fn written(&self) -> oneshot::Receiver<()> {
         let (receipt, written) = oneshot::channel();
         _ = self.queue.send(Outgoing::Receipt(receipt));

@@ -1,11 +1,14 @@
-//! The files that the server knows: open documents, the models in the workspace folders, and
-//! what those include.
+//! The files that the server knows: open documents, the models in the workspace folders, and the
+//! files that those include or read.
 //!
-//! A file stands in the database under its real path, and under each *name* by which it was
-//! reached through links.
+//! A file is in the database under its real path, and also under each *name* by which it was reached
+//! through symbolic links. The database is replaced from time to time to free memory (see `renew`),
+//! so whatever outlives a request must refer to a file by its path, and not by its `SourceFile`.
 
 mod data;
 mod follow;
+mod links;
+mod renew;
 mod scan;
 mod table;
 
@@ -14,13 +17,14 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use simlens_base::text::Unit;
-use simlens_base::{Database, FilePath, Language, SourceFile, TextEdit, lookup, parse};
+use simlens_base::{Database, FilePath, Language, SourceFile, TextEdit, lookup};
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 
 use super::cache;
 use super::snapshot::Lines;
 use follow::Followed;
-pub use follow::resolve;
+pub use links::{LinkedFolder, resolve};
+use renew::Garbage;
 pub use scan::Scanner;
 use simlens_protocol::uri;
 use table::Entry;
@@ -29,7 +33,7 @@ pub use table::FileTable;
 pub struct Workspace {
     pub db: Database,
     pub files: Arc<FileTable>,
-    /// The names on disk that matter, whether or not there is a file.
+    /// The names on disk that are watched for changes, whether or not a file exists there.
     followed: FxHashMap<FilePath, Followed>,
     /// The names that the last scan found in the workspace folders.
     listed: FxHashSet<FilePath>,
@@ -39,9 +43,12 @@ pub struct Workspace {
     /// The data files that are in the database, each with the stamp of what was read.
     data: FxHashMap<FilePath, Option<scan::Stamp>>,
     /// The files whose includes have yet to be looked at.
-    unsettled: IndexSet<SourceFile>,
+    unvisited: IndexSet<SourceFile>,
     /// Whether some file may no longer be needed.
     may_shrink: bool,
+    /// Counts the edits of all files.
+    revision: u64,
+    garbage: Garbage,
     changes: Changes,
 }
 
@@ -49,13 +56,13 @@ pub struct Workspace {
 #[derive(Debug, Default)]
 pub struct Changes {
     /// Files that were opened, closed or changed, the latest last.
-    pub touched: IndexSet<SourceFile>,
-    /// Files whose text changed or went.
-    pub edited: FxHashSet<SourceFile>,
-    /// Whether files came or went, or an include changed.
+    pub touched: IndexSet<FilePath>,
+    /// Files whose text changed, or that were removed.
+    pub edited: FxHashSet<FilePath>,
+    /// Whether files were added or removed, or an include changed.
     pub structure: bool,
     /// Whether something changed that the client did not type.
-    pub unseen: bool,
+    pub external: bool,
 }
 
 impl Workspace {
@@ -68,8 +75,10 @@ impl Workspace {
             includes: FxHashMap::default(),
             data_links: FxHashMap::default(),
             data: FxHashMap::default(),
-            unsettled: IndexSet::new(),
+            unvisited: IndexSet::new(),
             may_shrink: false,
+            revision: 0,
+            garbage: Garbage::default(),
             changes: Changes::default(),
         }
     }
@@ -82,7 +91,7 @@ impl Workspace {
         std::mem::take(&mut self.changes)
     }
 
-    /// A document that is no model is passed over, and so is a copy of a library file.
+    /// Ignores a document that is no model, and the cached copy of a library file.
     pub fn open(&mut self, document: TextDocumentItem) {
         let name = uri::to_path(&document.uri);
         let language = simlens_ide::language_by_id(&document.language_id)
@@ -132,6 +141,7 @@ impl Workspace {
                 None => lines.text.difference(&change.text),
             };
             if let Some(edit) = edit {
+                self.garbage.add_text(edit.range.len().into());
                 self.db.edit(file, &edit);
             }
         }
@@ -139,7 +149,7 @@ impl Workspace {
         self.note_edit(file);
     }
 
-    /// The file is then what the disk holds, if anything still needs it.
+    /// Goes back to the text on disk, or drops the file if nothing needs it any more.
     pub fn close(&mut self, uri: &Url) {
         let name = uri::to_path(uri);
         let Some(file) = Arc::make_mut(&mut self.files).open.remove(&name) else {
@@ -154,7 +164,7 @@ impl Workspace {
         self.follow(&name, language);
     }
 
-    /// Adds a file or replaces its text. `uri` counts only for a new one.
+    /// Adds a file or replaces its text. `uri` is used only if the file is new.
     fn put(
         &mut self,
         path: &FilePath,
@@ -167,9 +177,10 @@ impl Workspace {
             known.filter(|file| file.language(&self.db) == language && file.path(&self.db) == path)
         {
             if let Some(edit) = file.text(&self.db).difference(text) {
+                self.garbage.add_text(edit.range.len().into());
                 self.db.edit(file, &edit);
                 self.note_edit(file);
-                self.changes.unseen = true;
+                self.changes.external = true;
             }
             self.touch(file);
             return file;
@@ -193,22 +204,23 @@ impl Workspace {
         }
     }
 
-    /// If it is a file's own, the file goes.
+    /// Removes a name. If it is a file's real path, the file itself is removed.
     fn remove_name(&mut self, name: &FilePath) {
         let Some(file) = lookup(&self.db, name) else {
             return;
         };
         let is_own = file.path(&self.db) == name;
+        if is_own {
+            self.garbage.add_file(file.text(&self.db).len());
+        }
         self.db.remove_file(name);
         self.note_membership();
         if is_own {
-            // Parsing the emptied file frees its old text and tree.
-            parse(&self.db, file);
             Arc::make_mut(&mut self.files).entries.remove(&file);
             self.includes.remove(&file);
             self.data_links.remove(&file);
-            self.unsettled.swap_remove(&file);
-            self.changes.edited.insert(file);
+            self.unvisited.swap_remove(&file);
+            self.changes.edited.insert(name.clone());
         }
         self.may_shrink = true;
     }
@@ -221,18 +233,20 @@ impl Workspace {
     }
 
     fn touch(&mut self, file: SourceFile) {
-        self.changes.touched.swap_remove(&file);
-        self.changes.touched.insert(file);
+        let path = file.path(&self.db);
+        self.changes.touched.swap_remove(path);
+        self.changes.touched.insert(path.clone());
     }
 
     fn note_edit(&mut self, file: SourceFile) {
-        self.entry(file).edits += 1;
-        self.unsettled.insert(file);
-        self.changes.edited.insert(file);
+        self.revision += 1;
+        self.entry(file).revision = self.revision;
+        self.unvisited.insert(file);
+        self.changes.edited.insert(file.path(&self.db).clone());
         self.touch(file);
     }
 
     fn note_membership(&mut self) {
-        (self.changes.structure, self.changes.unseen) = (true, true);
+        (self.changes.structure, self.changes.external) = (true, true);
     }
 }

@@ -54,6 +54,9 @@ enum Command {
         /// Has no effect; some editors pass it
         #[arg(long)]
         stdio: bool,
+        /// End when the process with this ID has gone
+        #[arg(long = "clientProcessId", value_name = "ID")]
+        client_process_id: Option<u32>,
         /// Be the process in which the server runs a model
         #[arg(long, hide = true)]
         worker: bool,
@@ -81,7 +84,9 @@ pub fn run() -> ExitCode {
         Command::New(arguments) => new::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Lsp { worker: true, .. } => Err(simlens_lsp::work()),
-        Command::Lsp { .. } => match simlens_lsp::serve() {
+        Command::Lsp {
+            client_process_id, ..
+        } => match simlens_lsp::serve(client_process_id) {
             Ok(status) => return status,
             Err(error) => Err(Failure::usage(format!(
                 "cannot start the language server: {error}"

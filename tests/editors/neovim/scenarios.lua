@@ -57,7 +57,7 @@ function M.edit(sample)
 
   local lens
   wait("the Run lens", function()
-    lens = vim.iter(vim.lsp.codelens.get(0)):find(function(shown)
+    lens = vim.iter(screen.lenses()):find(function(shown)
       return shown.command.command == "simlens.run"
     end)
     return lens
@@ -121,7 +121,7 @@ function M.parsers(facts)
     vim.bo.modified = false
   end
 
-  for _, file in ipairs({ "herd.sem", "shop.tbsl", "robot.seal" }) do
+  for _, file in ipairs({ "herd.sem", "shop.tbsl", "robot.seal", "branches.sem", "branches.tbsl" }) do
     vim.cmd.edit(file)
     local formatted = screen.text()
     vim.api.nvim_feedkeys("ggcG" .. formatted:gsub("\n +", "\n"):sub(1, -2), "nx", false)
@@ -147,7 +147,8 @@ function M.commands()
   vim.cmd("SimlensRun --seed many")
   assert(screen.messages[#screen.messages]:find("expected --seed N", 1, true))
 
-  screen.open("robot.seal")
+  -- The lens counts although it is not on the screen yet.
+  vim.cmd.edit("robot.seal")
   vim.fn.search("target")
   vim.cmd.SimlensRun()
   screen.wait_for_output("max 1, min 1")
@@ -164,7 +165,7 @@ function M.commands()
   end)
   vim.cmd("1normal! O")
   wait("the lens to move", function()
-    return vim.lsp.codelens.get(0)[1].range.start.line == 1
+    return screen.lenses()[1] and screen.lenses()[1].range.start.line == 1
   end)
 end
 
@@ -188,6 +189,35 @@ function M.sweep()
   end)
   same(vim.fs.basename(screen.pages[1]), "report.html")
   same(#vim.fn.readfile(vim.fs.dirname(screen.pages[1]) .. "/runs.csv"), 1 + 3 * 2)
+end
+
+function M.included()
+  local function sweep(count)
+    vim.cmd("SimlensSweep --vary days=4,5")
+    wait("the report", function()
+      return screen.pages[count]
+    end)
+    return table.concat(vim.fn.readfile(vim.fs.dirname(screen.pages[count]) .. "/runs.csv"), "\n")
+  end
+  vim.fn.mkdir(".git")
+  vim.cmd.edit("parts/prices.qlg")
+  vim.cmd("normal! G")
+  vim.cmd.SimlensRun()
+  screen.wait_for_output("a box costs 36")
+
+  vim.cmd.edit("parts/hen.sem")
+  assert(not sweep(1):find("700"))
+  vim.cmd("%s/+ 1/+ 700/")
+  vim.cmd.edit("farm.sem")
+  assert(sweep(2):find("700"))
+
+  -- The folder is refused, and the report in it is not this sweep's.
+  vim.cmd("SimlensSweep --vary days=6 --out " .. vim.fs.basename(vim.fs.dirname(screen.pages[2])))
+  screen.wait_for_output("another experiment")
+  vim.fn.jobwait(vim.tbl_map(function(channel)
+    return channel.id
+  end, vim.api.nvim_list_chans()))
+  same(#screen.pages, 2)
 end
 
 function M.missing()

@@ -50,12 +50,23 @@ function M.wait_for_output(text)
   end)
 end
 
+--- The lenses of the current buffer.
+---@return lsp.CodeLens[]
+function M.lenses()
+  if vim.fn.has("nvim-0.12") == 0 then
+    return vim.lsp.codelens.get(0)
+  end
+  return vim.tbl_map(function(shown)
+    return shown.lens
+  end, vim.lsp.codelens.get({ bufnr = 0 }))
+end
+
 --- Opens a model, and waits for its lenses.
 ---@param file string
 function M.open(file)
   vim.cmd.edit(file)
   M.wait("a lens", function()
-    return vim.lsp.codelens.get(0)[1]
+    return M.lenses()[1]
   end)
 end
 

@@ -84,6 +84,32 @@ export function textOf(file: string): string {
   return fs.readFileSync(path.join(import.meta.dirname, "../models", file), "utf8");
 }
 
+/** A SEM and a QuLog model of two files each. Each part uses a name that its main file defines. */
+export const FARM = Object.fromEntries(
+  ["farm.sem", "parts/hen.sem", "ledger.qlg", "parts/prices.qlg"].map((file) => [
+    file,
+    textOf(`farm/${file}`),
+  ]),
+);
+
+/** Branches without braces, as they should come out when they are typed without any indent. */
+export const BRANCHES = {
+  "branches.sem": `def Sign = fun n -> [
+  if n < 0 then
+    Print("below")
+  else
+    Print("above");
+  Print("done")
+] end;
+`,
+  "branches.tbsl": `If (1 < 2) then
+  Print("below");
+Else
+  Print("above");
+Print("done");
+`,
+};
+
 export interface Position {
   /** Both from 1. */
   line: number;

@@ -23,6 +23,8 @@ const QUIET = {
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
+  "editor.autoClosingBrackets": "never",
+  "editor.acceptSuggestionOnEnter": "off",
   "files.autoSave": "off",
   "git.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
@@ -126,6 +128,16 @@ export class Window {
     for (const key of keys) await this.page.keyboard.press(key);
   }
 
+  /** Types no faster than the editor draws. It indents only lines that it has already coloured. */
+  async type(text: string): Promise<void> {
+    for (const piece of text.split(/(?=\n)|(?<=\n)/)) {
+      await this.page.keyboard.type(piece);
+      await this.page.evaluate(
+        () => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))),
+      );
+    }
+  }
+
   /** Chooses from the command palette. */
   async command(title: string): Promise<void> {
     await this.#pick(`>${title}`, title);
@@ -152,6 +164,10 @@ export class Window {
   /** Opens a file, and nothing else. */
   async edit(file: string): Promise<void> {
     await this.closeAll();
+    await this.open(file);
+  }
+
+  async open(file: string): Promise<void> {
     await this.#pick(file, file);
     await this.find(`.monaco-editor.focused[data-uri$="/${file}"] .view-line`).waitFor();
   }

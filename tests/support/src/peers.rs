@@ -43,6 +43,33 @@ pub fn python(name: &str, requirements: &[&str]) -> Result<PathBuf, Missing> {
     Ok(python)
 }
 
+/// The folder of an environment called `name` that has a package of conda-forge (`helix=25.07.1`).
+/// Its programs are in `bin`. Any of conda's clients installs it.
+pub fn conda(name: &str, package: &str) -> Result<PathBuf, Missing> {
+    let _lock = lock(name)?;
+    // Packages write their own place into their files, so the path must not depend on a link.
+    let environment = fs::canonicalize(folder())
+        .map_err(|error| error.to_string())?
+        .join(name);
+    let stamp = environment.join("requirements.txt");
+    if fs::read_to_string(&stamp).is_ok_and(|installed| installed == package) {
+        return Ok(environment);
+    }
+    let client = ["micromamba", "mamba", "conda"]
+        .into_iter()
+        .find_map(find_program)
+        .ok_or_else(|| format!("to install {package}, put micromamba, mamba or conda on PATH"))?;
+    _ = fs::remove_dir_all(&environment);
+    quietly(
+        Command::new(client)
+            .args(["create", "--yes", "--quiet", "--prefix"])
+            .arg(&environment)
+            .args(["--override-channels", "--channel", "conda-forge", package]),
+    )?;
+    fs::write(stamp, package).map_err(|error| error.to_string())?;
+    Ok(environment)
+}
+
 /// Makes sure that `programs` are there, by installing Debian's `packages` if they are not.
 pub fn debian(programs: &[&str], packages: &[&str]) -> Result<(), Missing> {
     let missing = || {

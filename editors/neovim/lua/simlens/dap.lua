@@ -1,5 +1,7 @@
 --- Tells nvim-dap, if it is installed, about `simlens dap`.
 
+local project = require("simlens.project")
+
 local M = {}
 
 ---@param program string
@@ -25,10 +27,13 @@ function M.register()
 end
 
 --- The command of the Debug lens.
+---@param buffer integer
 ---@param request simlens.Request
-function M.start(request)
-  vim.cmd.update({ mods = { silent = true } })
-  require("dap").run(launch(vim.uri_to_fname(request.uri), request.target))
+function M.start(buffer, request)
+  project.with(buffer, function(model)
+    project.save(model)
+    require("dap").run(launch(vim.uri_to_fname(model.uri), request.target))
+  end)
 end
 
 return M

@@ -3,6 +3,7 @@
 --- A line is indented one step more than the line on which the innermost `@indent.begin` around
 --- it starts, or as much if it starts with an `@indent.branch`. In an `@indent.auto` it keeps its
 --- indent. Where the text does not parse, as while it is being typed, the line above decides.
+--- A branch after `then` or `else` has no closing word, so it has a rule of its own.
 
 local M = {}
 
@@ -28,11 +29,30 @@ end
 
 local OPENERS = vim.regex([=[\v([[({=]|[-~]\>|<(do|of))\s*$]=])
 local CLOSERS = vim.regex([=[\v^\s*([])}]|(end|done)>)]=])
+local BRANCH_START = vim.regex([=[\v^((--|//|/\*|^\s*[%;])@!.)*<(then|else|Else)\s*(--.*)?$]=])
+local ELSE = vim.regex([=[\v^\s*(else|Else)>]=])
+
+---@param line integer
+---@return boolean
+local function starts_branch(line)
+  return BRANCH_START:match_str(vim.fn.getline(line)) ~= nil
+end
+
+--- The line on which the statement that ends on `line` began, if that was a branch of one line.
+---@param line integer
+---@return integer
+local function before_branch(line)
+  local above = vim.fn.prevnonblank(line - 1)
+  return starts_branch(above) and above or line
+end
 
 ---@param line integer
 ---@return integer
 local function guess(line)
   local above = vim.fn.prevnonblank(line - 1)
+  while vim.fn.getline(above):match(";%s*$") and before_branch(above) ~= above do
+    above = before_branch(above)
+  end
   local steps = (OPENERS:match_str(vim.fn.getline(above)) and 1 or 0)
     - (CLOSERS:match_str(vim.fn.getline(line)) and 1 or 0)
   return math.max(0, vim.fn.indent(above) + steps * vim.fn.shiftwidth())
@@ -41,6 +61,12 @@ end
 ---@param line integer From 1.
 ---@return integer
 function M.of_line(line)
+  local above = vim.fn.prevnonblank(line - 1)
+  if starts_branch(above) then
+    return vim.fn.indent(above) + (vim.fn.getline(line):match("^%s*{") and 0 or vim.fn.shiftwidth())
+  elseif ELSE:match_str(vim.fn.getline(line)) and before_branch(above) ~= above then
+    return vim.fn.indent(before_branch(above))
+  end
   local parser = vim.treesitter.get_parser(0, nil, { error = false })
   if not parser then
     return KEEP

@@ -5,7 +5,7 @@ local languages = require("simlens.languages")
 local M = {}
 
 --- The checkout, or `share/simlens` of the archive: this file is in its `editors/neovim/lua/simlens`.
-local root = vim.fn.fnamemodify(vim.uv.fs_realpath(debug.getinfo(1, "S").source:sub(2)), ":h:h:h:h:h")
+local root = vim.fn.fnamemodify(assert(vim.uv.fs_realpath(debug.getinfo(1, "S").source:sub(2))), ":h:h:h:h:h")
 
 --- A folder for the runtime path. Each parser's queries are copied there with it, so that they fit.
 local built = vim.fs.joinpath(vim.fn.stdpath("data"), "simlens")
@@ -64,7 +64,7 @@ function M.attach(buffer)
   vim.treesitter.start(buffer, grammar)
   vim.api.nvim_buf_call(buffer, function()
     vim.opt_local.indentexpr = "v:lua.require'simlens.indent'.of_line(v:lnum)"
-    vim.opt_local.indentkeys = "0),0],0},0=end,0=done,!^F,o,O"
+    vim.opt_local.indentkeys = "0),0],0},0=end,0=done,0=else,0=Else,!^F,o,O"
     vim.opt_local.foldmethod = "expr"
     vim.opt_local.foldexpr = "v:lua.vim.treesitter.foldexpr()"
     vim.opt_local.foldlevel = 99

@@ -67,27 +67,25 @@ end
 --- Starts a run in place of the one before.
 ---@param buffer integer
 ---@param request simlens.Request
----@return simlens.Run?
-function M.start(buffer, request)
-  vim.wait(server.advice() and 0 or 2000, function()
-    return server.client(buffer) ~= nil
-  end)
-  local client = server.client(buffer)
+---@param wants_view? boolean
+local function start(buffer, request, wants_view)
+  local client = server.await_client(buffer)
   if not client then
-    return server.complain(server.advice() or "the server is not running. Try :SimlensRestart")
+    return
   end
   if latest then
     stop(latest)
   end
   ---@type simlens.Run
-  local run = { client = client, buffer = buffer, early = {} }
+  local run = { client = client, buffer = buffer, early = {}, wants_view = wants_view }
   latest = run
   output.open()
-  local defaults = { view = true, seed = vim.g.simlens_seed }
+  local defaults = { seed = vim.g.simlens_seed }
   if require("simlens.languages")[vim.bo[buffer].filetype].has_steps then
     defaults.steps = vim.g.simlens_steps
   end
-  execute(run, "simlens.run", vim.tbl_extend("keep", request, defaults), function(started)
+  -- Any run may be asked for its page later.
+  execute(run, "simlens.run", vim.tbl_extend("keep", { view = true }, request, defaults), function(started)
     run.id = started.id
     if run ~= latest then
       return stop(run)
@@ -96,7 +94,16 @@ function M.start(buffer, request)
       notification()
     end
   end)
-  return run
+end
+
+--- Runs the model that a buffer is part of.
+---@param buffer integer
+---@param request simlens.Request
+---@param wants_view? boolean Whether to open its page when it is over.
+function M.start(buffer, request, wants_view)
+  require("simlens.project").with(buffer, function(project)
+    start(buffer, vim.tbl_extend("force", request, { uri = project.uri }), wants_view)
+  end)
 end
 
 --- Reads flags as `simlens run` does, but a value may have spaces without being quoted.
@@ -119,13 +126,13 @@ end
 
 --- Runs the lens on the cursor's line, or else the whole model.
 ---@param words string[]
----@return simlens.Run?
-function M.run(words)
+---@param wants_view? boolean
+function M.run(words, wants_view)
   local flags = parse(words)
   local buffer = flags and M.model()
-  if flags and buffer then
+  if flags and buffer and server.await_client(buffer) then
     local lens = not flags.query and require("simlens.lenses").under_cursor(buffer)
-    return M.start(buffer, vim.tbl_extend("keep", flags, lens or { uri = vim.uri_from_bufnr(buffer) }))
+    M.start(buffer, vim.tbl_extend("keep", flags, lens or {}), wants_view)
   end
 end
 
@@ -142,11 +149,14 @@ end
 --- Opens the model's last run when it is over. A model that has not run is run first.
 function M.view()
   local buffer = M.model()
-  local run = buffer and (latest and latest.buffer == buffer and latest or M.run({}))
-  if run and run.is_over then
-    show_view(run)
-  elseif run then
-    run.wants_view = true
+  if not buffer then
+    return
+  elseif not (latest and latest.buffer == buffer) then
+    M.run({}, true)
+  elseif latest.is_over then
+    show_view(latest)
+  else
+    latest.wants_view = true
   end
 end
 

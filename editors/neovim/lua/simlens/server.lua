@@ -2,6 +2,9 @@
 
 local M = {}
 
+--- How long a command waits for the server to start, and for an answer.
+local START_MS, ANSWER_MS = 5000, 60000
+
 local has_warned = false
 
 ---@param message string
@@ -43,6 +46,37 @@ end
 ---@return vim.lsp.Client?
 function M.client(buffer)
   return vim.lsp.get_clients({ name = "simlens", bufnr = buffer })[1]
+end
+
+--- The buffer's client, once it has started. Without one, the user is told what to do.
+---@param buffer integer
+---@return vim.lsp.Client?
+function M.await_client(buffer)
+  vim.wait(M.advice() and 0 or START_MS, function()
+    return M.client(buffer) ~= nil
+  end)
+  local client = M.client(buffer)
+  if not client then
+    M.complain(M.advice() or "the server is not running. Try :SimlensRestart")
+  end
+  return client
+end
+
+--- Waits for the result of a request. If there is none, the user is told why.
+---@param buffer integer
+---@param method vim.lsp.protocol.Method.ClientToServer.Request
+---@param params table
+---@return any
+function M.ask(buffer, method, params)
+  local client = M.await_client(buffer)
+  if not client then
+    return nil
+  end
+  local response, failure = client:request_sync(method, params, ANSWER_MS, buffer)
+  if response and not response.err then
+    return response.result
+  end
+  M.complain(response and response.err.message or ("the server gave no answer: " .. tostring(failure)))
 end
 
 --- Starts the server. Neovim is told of every exit as a normal one, so that a crash gives one

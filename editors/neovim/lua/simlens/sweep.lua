@@ -1,6 +1,7 @@
 --- Runs `simlens sweep` on a model, and opens the report.
 
 local output = require("simlens.output")
+local project = require("simlens.project")
 local server = require("simlens.server")
 
 local M = {}
@@ -22,18 +23,72 @@ local function given_folder(flags)
 end
 
 --- Each experiment has a folder of its own beside the model, and the same one finds it again.
----@param buffer integer
+---@param model simlens.Project
 ---@param flags string[]
 ---@return string
-local function own_folder(buffer, flags)
-  local experiment = vim.list_extend(vim.api.nvim_buf_get_lines(buffer, 0, -1, false), flags)
-  local hash = vim.fn.sha256(table.concat(experiment, "\n")):sub(1, 8)
-  return ("%s-sweep-%s"):format(vim.fn.fnamemodify(vim.api.nvim_buf_get_name(buffer), ":r"), hash)
+local function own_folder(model, flags)
+  local experiment = {}
+  for _, uri in ipairs(model.files) do
+    -- The sweep reports a file that cannot be read.
+    local is_read, lines = pcall(vim.fn.readfile, vim.uri_to_fname(uri))
+    vim.list_extend(experiment, is_read and lines or {})
+  end
+  local hash = vim.fn.sha256(table.concat(vim.list_extend(experiment, flags), "\n")):sub(1, 8)
+  return ("%s-sweep-%s"):format(vim.fn.fnamemodify(vim.uri_to_fname(model.uri), ":r"), hash)
 end
 
----@param lines string[]
-local function print_lines(_, lines)
-  output.append(table.concat(lines, "\n"))
+--- Makes a handler for one of the job's streams. Progress goes to the message line.
+---@return fun(job: integer, pieces: string[])
+local function line_printer()
+  local unended = ""
+  return function(_, pieces)
+    pieces[1] = unended .. pieces[1]
+    unended = table.remove(pieces)
+    for _, line in ipairs(pieces) do
+      if line:match("^%d+ of %d+ runs done$") then
+        vim.api.nvim_echo({ { "simlens: " .. line } }, false, {})
+      else
+        output.append(line .. "\n")
+      end
+    end
+  end
+end
+
+---@param path string
+---@return table? time
+local function written_at(path)
+  local found = vim.uv.fs_stat(path)
+  return found and found.mtime
+end
+
+---@param model simlens.Project
+---@param language string
+---@param flags string[]
+local function sweep(model, language, flags)
+  project.save(model)
+  local main = vim.uri_to_fname(model.uri)
+  local command = { server.program(), "sweep", main, "--language", language, "--progress", unpack(flags) }
+  local folder = given_folder(flags)
+  if not folder then
+    folder = own_folder(model, flags)
+    vim.list_extend(command, { "--out", folder })
+  end
+  local report = vim.fs.abspath(vim.fs.joinpath(folder, "report.html"))
+  local before = written_at(report)
+  output.open()
+  job = vim.fn.jobstart(command, {
+    stdin = "null",
+    on_stdout = line_printer(),
+    on_stderr = line_printer(),
+    on_exit = function(_, status)
+      job = nil
+      -- Some runs may have failed while the others still make a report. One from before is not shown.
+      local after = written_at(report)
+      if after and (status == 0 or not vim.deep_equal(after, before)) then
+        output.browse(report)
+      end
+    end,
+  })
 end
 
 ---@param flags string[] As for `simlens sweep`.
@@ -41,33 +96,12 @@ function M.start(flags)
   local buffer = require("simlens.runs").model()
   if not buffer then
     return
-  elseif job or server.advice() then
-    return server.complain(server.advice() or "a sweep is under way. End it with :SimlensStop")
+  elseif job then
+    return server.complain("a sweep is under way. End it with :SimlensStop")
   end
-  vim.api.nvim_buf_call(buffer, function()
-    vim.cmd.update({ mods = { silent = true } })
+  project.with(buffer, function(model)
+    sweep(model, vim.bo[buffer].filetype, flags)
   end)
-  local model, language = vim.api.nvim_buf_get_name(buffer), vim.bo[buffer].filetype
-  local command = { server.program(), "sweep", model, "--language", language, unpack(flags) }
-  local folder = given_folder(flags)
-  if not folder then
-    folder = own_folder(buffer, flags)
-    vim.list_extend(command, { "--out", folder })
-  end
-  local report = vim.fs.abspath(vim.fs.joinpath(folder, "report.html"))
-  output.open()
-  job = vim.fn.jobstart(command, {
-    stdin = "null",
-    on_stdout = print_lines,
-    on_stderr = print_lines,
-    on_exit = function(_, status)
-      job = nil
-      -- With status 1 some runs failed, and the others may still make a report.
-      if status <= 1 and vim.uv.fs_stat(report) then
-        output.browse(report)
-      end
-    end,
-  })
 end
 
 function M.stop()

@@ -1,5 +1,6 @@
 //! What a token means, in words.
 
+use simlens_base::markdown::code;
 use simlens_base::text::{Text, Unit};
 use simlens_base::{Db, Hover, SourceFile, TextRange, TextSize};
 use simlens_sim::words::{counted, shortened};
@@ -197,9 +198,13 @@ impl Describer<'_> {
         if found.is_empty() {
             return format!("{what}.");
         }
-        let lines = found
-            .iter()
-            .map(|form| format!("line {}: `{}`", self.line(form), Message(form).summary()));
+        let lines = found.iter().map(|form| {
+            format!(
+                "line {}: {}",
+                self.line(form),
+                code(&Message(form).summary())
+            )
+        });
         format!(
             "{what}, in {}:\n{}",
             counted(found.len(), "message"),

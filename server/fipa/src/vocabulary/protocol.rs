@@ -140,7 +140,11 @@ impl Protocol {
         let of_party = |(party, name): (Party, &str)| {
             let moves = self.moves_from(state).filter(|(by, ..)| *by == party);
             let acts: Vec<_> = moves.map(|(_, act, _)| format!("`{act}`")).collect();
-            format!("`{name}` may send {}", listed(&acts, "or"))
+            format!(
+                "{} may send {}",
+                simlens_base::markdown::code(name),
+                listed(&acts, "or")
+            )
         };
         [(Participant, participant), (Initiator, initiator)]
             .map(of_party)

@@ -10,11 +10,11 @@ use simlens_base::{Db, FilePath, FileRange, SourceFile, TextEdit, TextSize, look
 use crate::symbols::{index, is_library};
 use crate::{Excerpt, FileEdits, diagnostics};
 
-/// Where a name starts, in the renamed text.
-type Spot = (FilePath, TextSize);
+/// Where a name starts in the renamed text. It has a path, since two databases are compared.
+type Location = (FilePath, TextSize);
 
 /// A name, and the definition that it stands for. A definition stands for itself.
-type Binding = (Spot, Spot);
+type Binding = (Location, Location);
 
 /// Gives the reason if `changes` alter the meaning of a file in `scope`.
 pub(super) fn check(
@@ -32,16 +32,16 @@ pub(super) fn check(
         .iter()
         .filter_map(|file| lookup(&scratch, file.path(db)))
         .collect();
-    let shifts = Shifts::new(changes);
-    let before = Side {
+    let offsets = OffsetMap::new(changes);
+    let before = Version {
         db,
         files: &scope,
-        shifts: &shifts,
+        offsets: &offsets,
     };
-    let after = Side {
+    let after = Version {
         db: &scratch,
         files: &copies,
-        shifts: &Shifts::default(),
+        offsets: &OffsetMap::default(),
     };
     check_errors(&before, &after)?;
     check_bindings(&before, &after)
@@ -61,24 +61,24 @@ fn renamed_excerpt(db: &dyn Db, scope: &[SourceFile], changes: &[FileEdits]) -> 
     excerpt
 }
 
-fn check_errors(before: &Side<'_>, after: &Side<'_>) -> Result<(), String> {
+fn check_errors(before: &Version<'_>, after: &Version<'_>) -> Result<(), String> {
     let known: FxHashSet<_> = before
         .errors()
-        .map(|(spot, code, _)| (spot, code))
+        .map(|(location, code, _)| (location, code))
         .collect();
     match after
         .errors()
-        .find(|(spot, code, _)| !known.contains(&(spot.clone(), *code)))
+        .find(|(location, code, _)| !known.contains(&(location.clone(), *code)))
     {
-        Some((spot, _, message)) => Err(format!(
+        Some((location, _, message)) => Err(format!(
             "it would cause an error at {}: {message}",
-            after.describe(&spot)
+            after.describe(&location)
         )),
         None => Ok(()),
     }
 }
 
-fn check_bindings(before: &Side<'_>, after: &Side<'_>) -> Result<(), String> {
+fn check_bindings(before: &Version<'_>, after: &Version<'_>) -> Result<(), String> {
     let (old, new) = (before.bindings(), after.bindings());
     if let Some((name, definition)) = new.difference(&old).next() {
         let was_definition = old.contains(&(name.clone(), name.clone()));
@@ -99,28 +99,28 @@ fn check_bindings(before: &Side<'_>, after: &Side<'_>) -> Result<(), String> {
 }
 
 /// The files before the rename, or after it.
-struct Side<'a> {
+struct Version<'a> {
     db: &'a dyn Db,
     files: &'a [SourceFile],
-    shifts: &'a Shifts,
+    offsets: &'a OffsetMap,
 }
 
-impl Side<'_> {
-    fn spot(&self, place: FileRange) -> Spot {
+impl Version<'_> {
+    fn location(&self, place: FileRange) -> Location {
         (
             place.file.path(self.db).clone(),
-            self.shifts.apply(place.file, place.range.start()),
+            self.offsets.apply(place.file, place.range.start()),
         )
     }
 
-    fn errors(&self) -> impl Iterator<Item = (Spot, &'static str, String)> {
+    fn errors(&self) -> impl Iterator<Item = (Location, &'static str, String)> {
         self.files.iter().flat_map(move |&file| {
             let errors = diagnostics(self.db, file)
                 .into_iter()
                 .filter(|found| found.is_error());
             errors.map(move |error| {
                 (
-                    self.spot(FileRange {
+                    self.location(FileRange {
                         file,
                         range: error.range,
                     }),
@@ -135,24 +135,24 @@ impl Side<'_> {
         let mut bindings = BTreeSet::new();
         for &file in self.files {
             let index = index(self.db, file);
-            let spot = |range| self.spot(FileRange { file, range });
+            let location = |range| self.location(FileRange { file, range });
             bindings.extend(
                 index
                     .symbols
                     .iter()
-                    .map(|symbol| (spot(symbol.name_range), spot(symbol.name_range))),
+                    .map(|symbol| (location(symbol.name_range), location(symbol.name_range))),
             );
             bindings.extend(
                 index
                     .references
                     .iter()
-                    .map(|used| (spot(used.range), self.spot(used.target))),
+                    .map(|used| (location(used.range), self.location(used.target))),
             );
         }
         bindings
     }
 
-    fn describe(&self, (path, offset): &Spot) -> String {
+    fn describe(&self, (path, offset): &Location) -> String {
         let line = lookup(self.db, path).map_or(0, |file| {
             file.text(self.db).position(*offset, Unit::Utf8).line
         });
@@ -160,11 +160,12 @@ impl Side<'_> {
     }
 }
 
-/// For each file, the old and the new end of each edit, in order.
+/// Maps offsets from before the rename to after it. For each file it holds the old and the new end
+/// of each edit, in order.
 #[derive(Default)]
-struct Shifts(FxHashMap<SourceFile, Vec<(TextSize, TextSize)>>);
+struct OffsetMap(FxHashMap<SourceFile, Vec<(TextSize, TextSize)>>);
 
-impl Shifts {
+impl OffsetMap {
     fn new(changes: &[FileEdits]) -> Self {
         Self(
             changes

@@ -11,7 +11,7 @@ fn refuses(w: &Workspace, name: &str, reason: &str) {
 }
 
 fn after_move(w: &Workspace, from: &str, to: &str) -> Vec<String> {
-    w.edited(&simlens_ide::mend_includes(
+    w.edited(&simlens_ide::update_includes(
         &w.db,
         &[(path(from), path(to))],
     ))

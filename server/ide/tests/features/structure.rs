@@ -89,3 +89,43 @@ fn a_use_is_coloured_as_its_definition() {
         ]
     );
 }
+
+#[test]
+fn the_main_files_are_those_that_nothing_else_includes() {
+    let mains = |files: &[(&str, &str)]| -> Vec<String> {
+        let w = Workspace::new(files);
+        let found = simlens_ide::main_files(&w.db, w.file).into_iter();
+        found
+            .map(|file| file.path(&w.db).file_name().into())
+            .collect()
+    };
+    let (a, b, c) = (
+        r#"include "a.sem";"#,
+        r#"include "b.sem";"#,
+        r#"include "c.sem";"#,
+    );
+    assert_eq!(mains(&[("a.sem", "")]), ["a.sem"]);
+    assert_eq!(
+        mains(&[("a.sem", ""), ("b.sem", a), ("z.sem", b), ("c.sem", a)]),
+        ["c.sem", "z.sem"]
+    );
+    assert_eq!(mains(&[("b.sem", a), ("a.sem", b)]), ["b.sem"]);
+    let both = format!("{a} {c}");
+    assert_eq!(
+        mains(&[("a.sem", ""), ("b.sem", &both), ("c.sem", b)]),
+        ["b.sem"]
+    );
+    assert_eq!(mains(&[("b.qlg", ""), ("a.qlg", "?- [b]\n")]), ["a.qlg"]);
+}
+
+#[test]
+fn a_string_in_a_condition_stays_code_in_the_hover_of_its_activity() {
+    let w = Workspace::sem(
+        r#"world w = activity ‸rest = []; end; transition(entry, rest, "`*a*" = ""); end;"#,
+    );
+    let hover = simlens_ide::hover(&w.db, w.file, w.cursor).unwrap();
+    assert!(
+        hover.documentation.contains(r#"`` "`*a*" = "" ``"#),
+        "{hover:?}"
+    );
+}

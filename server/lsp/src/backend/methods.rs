@@ -1,5 +1,5 @@
-//! The protocol's methods, each passed on to whoever does the work. A handler gives its task to
-//! the session before it first waits, so the session sees the messages in their order.
+//! The methods of the protocol. Each handler sends its task to the session before it first awaits
+//! anything, so the session sees the messages in the order in which they came.
 
 use serde_json::Value;
 use simlens_base::FilePath;
@@ -9,11 +9,11 @@ use tower_lsp::lsp_types::request::RegisterCapability;
 use tower_lsp::lsp_types::*;
 
 use super::Backend;
-use crate::abilities::Abilities;
+use crate::client::Handshake;
 use crate::features::{
     assist, diagnostics, editing, hierarchy, lenses, navigation, structure, tokens,
 };
-use crate::{capabilities, guards, run};
+use crate::{capabilities, commands, workarounds};
 use simlens_protocol::uri;
 
 fn folder_paths(folders: &[WorkspaceFolder]) -> Vec<FilePath> {
@@ -26,12 +26,13 @@ fn folder_paths(folders: &[WorkspaceFolder]) -> Vec<FilePath> {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let client = Abilities::new(&params.capabilities);
+        let handshake = Handshake::read(&params.initialization_options.unwrap_or_default());
+        let client = handshake.support;
         self.session.tell(move |session| session.client = client);
-        if let Some(editor) = params.process_id {
-            guards::end_with_process(editor);
+        if let Some(editor) = handshake.process_id {
+            workarounds::end_with_process(editor);
         }
-        _ = self.greeting.set(params);
+        _ = self.handshake.set(handshake);
         let server_info = Some(ServerInfo {
             name: "simlens".into(),
             version: Some(env!("CARGO_PKG_VERSION").into()),
@@ -43,22 +44,18 @@ impl LanguageServer for Backend {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        let Some(greeting) = self.greeting.get() else {
+        let Some(handshake) = self.handshake.get() else {
             return;
         };
-        let settings = greeting.initialization_options.clone().unwrap_or_default();
+        let settings = handshake.settings.clone();
         self.session
             .tell(move |session| session.configure(&settings));
         self.fetch_settings();
-        if Abilities::new(&greeting.capabilities).watches_files {
+        if handshake.support.watches_files {
             self.outbox
                 .request::<RegisterCapability>(capabilities::file_watching());
         }
-        let folders = match &greeting.workspace_folders {
-            Some(folders) if !folders.is_empty() => folder_paths(folders),
-            _ => greeting.root_uri.iter().map(uri::to_path).collect(),
-        };
-        self.change_folders(folders, Vec::new());
+        self.change_folders(handshake.folders.clone(), Vec::new());
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -117,22 +114,24 @@ impl LanguageServer for Backend {
     }
 
     async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
-        self.session.tell(|session| session.workspace.catch_up());
         self.session
-            .read(move |snapshot| Ok(editing::mend_includes(snapshot, &params.files)))
+            .tell(|session| session.workspace.reread_changed_files());
+        self.session
+            .read(move |snapshot| Ok(editing::update_includes(snapshot, &params.files)))
             .await
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        run::execute(&self.session, params).await
+        commands::execute(&self.session, params).await
     }
 
     async fn diagnostic(
         &self,
         params: DocumentDiagnosticParams,
     ) -> Result<DocumentDiagnosticReportResult> {
+        let reported = self.reported.clone();
         self.session
-            .read(move |snapshot| Ok(diagnostics::pull_document(snapshot, &params)))
+            .read(move |snapshot| Ok(diagnostics::pull_document(snapshot, &params, &reported)))
             .await
     }
 
@@ -140,11 +139,14 @@ impl LanguageServer for Backend {
         &self,
         params: WorkspaceDiagnosticParams,
     ) -> Result<WorkspaceDiagnosticReportResult> {
+        let reported = self.reported.clone();
+        reported.start_tracking();
         self.session
             .read(move |snapshot| {
                 Ok(diagnostics::pull_workspace(
                     snapshot,
                     &params.previous_result_ids,
+                    &reported,
                 ))
             })
             .await
@@ -416,7 +418,8 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.session.tell(|session| session.workspace.catch_up());
+        self.session
+            .tell(|session| session.workspace.reread_changed_files());
         let TextDocumentPositionParams {
             text_document,
             position,

@@ -1,9 +1,12 @@
 //! Hover, completion, signature help and inlay hints.
 
-use simlens_base::{Completion, HintKind, SourceFile, SymbolKind};
+use rustc_hash::FxHashMap;
+use simlens_base::markdown::{self, visible};
+use simlens_base::{Completion, HintKind, SourceFile, SymbolKind, TextRange, TextSize};
 use tower_lsp::lsp_types::{self as lsp, CompletionItemKind as ItemKind};
 
 use super::MAX_ITEMS;
+use crate::client::KindSet;
 use crate::snapshot::Snapshot;
 
 pub fn hover(snapshot: &Snapshot, file: SourceFile, at: lsp::Position) -> Option<lsp::Hover> {
@@ -11,11 +14,11 @@ pub fn hover(snapshot: &Snapshot, file: SourceFile, at: lsp::Position) -> Option
     let hover = simlens_ide::hover(&snapshot.db, file, lines.offset(at))?;
     let is_markdown = snapshot.client.markdown_hover;
     let code = if is_markdown && !hover.signature.is_empty() {
-        fenced(&hover.signature, file.language(&snapshot.db).id())
+        markdown::code_block(&hover.signature, file.language(&snapshot.db).id())
     } else {
-        hover.signature
+        visible(&hover.signature).into()
     };
-    let parts: Vec<_> = [code, hover.documentation]
+    let parts: Vec<_> = [code, prose(&hover.documentation, is_markdown)]
         .into_iter()
         .filter(|part| !part.is_empty())
         .collect();
@@ -26,15 +29,13 @@ pub fn hover(snapshot: &Snapshot, file: SourceFile, at: lsp::Position) -> Option
     })
 }
 
-/// The fence is longer than any run of backticks in the code, which can hold a user's string.
-fn fenced(code: &str, language: &str) -> String {
-    let longest = code
-        .split(|character| character != '`')
-        .map(str::len)
-        .max()
-        .unwrap_or(0);
-    let fence = "`".repeat(longest.max(2) + 1);
-    format!("{fence}{language}\n{code}\n{fence}")
+/// Makes documentation safe to show, since it can hold a user's comments and names.
+fn prose(text: &str, is_markdown: bool) -> String {
+    if is_markdown {
+        markdown::without_html_or_images(&visible(text))
+    } else {
+        visible(text).into()
+    }
 }
 
 fn markup(value: String, is_markdown: bool) -> lsp::MarkupContent {
@@ -49,6 +50,7 @@ fn markup(value: String, is_markdown: bool) -> lsp::MarkupContent {
 }
 
 fn documentation(text: String, is_markdown: bool) -> Option<lsp::Documentation> {
+    let text = prose(&text, is_markdown);
     match is_markdown {
         _ if text.is_empty() => None,
         true => Some(lsp::Documentation::MarkupContent(markup(text, true))),
@@ -89,8 +91,8 @@ fn completion_item(
 ) -> lsp::CompletionItem {
     let snippet = item.snippet.filter(|_| snapshot.client.snippets);
     lsp::CompletionItem {
-        kind: Some(item_kind(item.kind)),
-        detail: Some(item.detail).filter(|detail| !detail.is_empty()),
+        kind: Some(item_kind(item.kind, snapshot.client.completion_kinds)),
+        detail: Some(visible(&item.detail).into_owned()).filter(|detail| !detail.is_empty()),
         documentation: documentation(item.documentation, snapshot.client.markdown_completion),
         sort_text: Some(format!("{position:03}")),
         insert_text_format: snippet.is_some().then_some(lsp::InsertTextFormat::SNIPPET),
@@ -102,8 +104,8 @@ fn completion_item(
     }
 }
 
-fn item_kind(kind: SymbolKind) -> ItemKind {
-    match kind {
+fn item_kind(kind: SymbolKind, known: KindSet) -> ItemKind {
+    let best = match kind {
         SymbolKind::Class => ItemKind::CLASS,
         SymbolKind::Module => ItemKind::MODULE,
         SymbolKind::Type => ItemKind::INTERFACE,
@@ -119,7 +121,16 @@ fn item_kind(kind: SymbolKind) -> ItemKind {
         SymbolKind::Operator => ItemKind::OPERATOR,
         SymbolKind::String | SymbolKind::Number => ItemKind::VALUE,
         SymbolKind::File => ItemKind::FILE,
-    }
+    };
+    // The nearest kind in the protocol's first version.
+    let older = match best {
+        ItemKind::ENUM_MEMBER | ItemKind::CONSTANT => ItemKind::VALUE,
+        ItemKind::STRUCT => ItemKind::CLASS,
+        ItemKind::EVENT => ItemKind::METHOD,
+        ItemKind::OPERATOR => ItemKind::KEYWORD,
+        other => other,
+    };
+    known.choose([best, older, ItemKind::TEXT])
 }
 
 pub fn signature_help(
@@ -136,7 +147,7 @@ pub fn signature_help(
         simlens_base::text::Unit::Utf8 => label.len() as u32,
         _ => label.encode_utf16().count() as u32,
     };
-    let mut label = signature.prefix;
+    let mut label = visible(&signature.prefix).into_owned();
     let mut parameters = Vec::new();
     for (position, parameter) in signature.parameters.into_iter().enumerate() {
         label += if position > 0 {
@@ -144,6 +155,7 @@ pub fn signature_help(
         } else {
             ""
         };
+        let parameter = visible(&parameter).into_owned();
         let start = length(&label);
         label += &parameter;
         let label = if snapshot.client.parameter_offsets {
@@ -157,7 +169,7 @@ pub fn signature_help(
         });
     }
     let information = lsp::SignatureInformation {
-        label: label + &signature.suffix,
+        label: label + &visible(&signature.suffix),
         documentation: documentation(signature.documentation, snapshot.client.markdown_signature),
         parameters: Some(parameters),
         active_parameter: None,
@@ -170,7 +182,7 @@ pub fn signature_help(
     })
 }
 
-/// The language's hints, and after each the value that a run has left there.
+/// The language's own hints, and the values that the last run has left.
 pub fn inlay_hints(
     snapshot: &Snapshot,
     file: SourceFile,
@@ -178,9 +190,9 @@ pub fn inlay_hints(
 ) -> Vec<lsp::InlayHint> {
     let lines = snapshot.lines(file);
     let range = lines.offsets(range);
-    let hint = |offset, label, kind: Option<lsp::InlayHintKind>| lsp::InlayHint {
+    let hint = |offset, label: String, kind: Option<lsp::InlayHintKind>| lsp::InlayHint {
         position: lines.position(offset),
-        label: lsp::InlayHintLabel::String(label),
+        label: lsp::InlayHintLabel::String(visible(&label).into()),
         kind,
         text_edits: None,
         tooltip: kind
@@ -200,13 +212,36 @@ pub fn inlay_hints(
                 Some(lsp::InlayHintKind::PARAMETER),
             ),
         });
-    let values = snapshot
-        .board
-        .values(file)
+    let values = last_values(snapshot, file)
         .into_iter()
         .filter(|(offset, _)| range.contains_inclusive(*offset));
-    let values = values.map(|(offset, text)| hint(offset, text.into(), None));
+    let values = values.map(|(offset, text)| hint(offset, text, None));
     let mut hints: Vec<_> = inferred.chain(values).take(MAX_ITEMS).collect();
     hints.sort_by_key(|hint| hint.position);
     hints
+}
+
+/// The values that runs have left in a file, each with the offset at which to show it.
+///
+/// An engine may attach a value to the name in a definition. Shown there, it would stand between
+/// the name and the initial value, so it is moved behind the whole definition.
+fn last_values(snapshot: &Snapshot, file: SourceFile) -> Vec<(TextSize, String)> {
+    let db = &snapshot.db;
+    let values = snapshot.runs.values(file.path(db));
+    if values.is_empty() {
+        return Vec::new();
+    }
+    let symbols = file.language(db).index(db, file).symbols.iter();
+    let definition_ends: FxHashMap<_, _> = symbols
+        .filter(|symbol| symbol.range.end() > symbol.name_range.end())
+        .map(|symbol| (symbol.name_range, symbol.range.end()))
+        .collect();
+    let place = |(range, text): (TextRange, &str)| match definition_ends.get(&range) {
+        Some(&end) => (
+            end,
+            format!("= {}", text.strip_prefix("= ").unwrap_or(text)),
+        ),
+        None => (range.end(), text.to_owned()),
+    };
+    values.into_iter().map(place).collect()
 }

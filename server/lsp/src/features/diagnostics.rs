@@ -1,9 +1,11 @@
-//! Diagnostics, for pushing and for pulling.
+//! Converts diagnostics for the client, and answers the requests of clients that pull them.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::FxHashMap;
-use simlens_base::{Code, Diagnostic, Severity, SourceFile, TextRange};
+use rustc_hash::{FxHashMap, FxHashSet};
+use simlens_base::markdown::visible;
+use simlens_base::{Code, Diagnostic, FilePath, Severity, SourceFile, TextRange};
 use tower_lsp::lsp_types::{self as lsp, Url};
 
 use crate::handle::{Attempt, attempt};
@@ -33,7 +35,7 @@ pub fn of_file(snapshot: &Snapshot, file: SourceFile) -> Vec<lsp::Diagnostic> {
 }
 
 pub fn of_runs(snapshot: &Snapshot, file: SourceFile) -> Vec<lsp::Diagnostic> {
-    let faults = snapshot.board.faults(file).into_iter();
+    let faults = snapshot.runs.faults(file.path(&snapshot.db)).into_iter();
     faults
         .map(|(range, text)| {
             convert(
@@ -84,7 +86,7 @@ pub fn convert(snapshot: &Snapshot, file: SourceFile, diagnostic: &Diagnostic) -
         .iter()
         .map(|label| lsp::DiagnosticRelatedInformation {
             location: snapshot.location(label.place),
-            message: label.message.clone(),
+            message: visible(&label.message).into(),
         });
     let is_faded = name.starts_with("unused-") || name.starts_with("unreachable-");
     lsp::Diagnostic {
@@ -96,7 +98,7 @@ pub fn convert(snapshot: &Snapshot, file: SourceFile, diagnostic: &Diagnostic) -
         }),
         code: Some(lsp::NumberOrString::String(name.into())),
         source: Some("simlens".into()),
-        message: lines.join("\n"),
+        message: visible(&lines.join("\n")).into(),
         related_information: (!diagnostic.related.is_empty()).then(|| related.collect()),
         tags: is_faded.then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
         ..Default::default()
@@ -106,11 +108,13 @@ pub fn convert(snapshot: &Snapshot, file: SourceFile, diagnostic: &Diagnostic) -
 pub fn pull_document(
     snapshot: &Snapshot,
     params: &lsp::DocumentDiagnosticParams,
+    reported: &ReportedFiles,
 ) -> lsp::DocumentDiagnosticReportResult {
     let file = snapshot
         .file(&params.text_document.uri)
         .filter(|file| snapshot.files.has(*file));
     let items = file.map_or_else(Vec::new, |file| of_file(snapshot, file));
+    reported.note(&params.text_document.uri, &items);
     let result_id = result_id(&items);
     if params.previous_result_id.as_ref() == Some(&result_id) {
         return lsp::DocumentDiagnosticReport::Unchanged(
@@ -136,34 +140,90 @@ pub fn pull_document(
 pub fn pull_workspace(
     snapshot: &Snapshot,
     previous: &[lsp::PreviousResultId],
+    reported: &ReportedFiles,
 ) -> lsp::WorkspaceDiagnosticReportResult {
-    let mut previous: FxHashMap<_, _> = previous
+    let previous: FxHashMap<_, _> = previous
         .iter()
         .map(|result| (uri::to_path(&result.uri), result))
         .collect();
-    let mut items = Vec::new();
+    let (mut items, mut present) = (Vec::new(), FxHashSet::default());
     for &file in simlens_base::files(&snapshot.db)
         .iter()
         .filter(|file| snapshot.files.has(**file))
     {
-        let uri = snapshot.uri(file);
-        let known = previous
-            .remove(&uri::to_path(&uri))
-            .map(|result| &*result.value);
+        let (uri, found) = (snapshot.uri(file), of_file(snapshot, file));
+        let name = uri::to_path(&uri);
+        let known = previous.get(&name).map(|result| &*result.value);
+        reported.note(&uri, &found);
         items.push(workspace_report(
             uri,
             snapshot.files.version(file),
-            of_file(snapshot, file),
+            found,
             known,
         ));
+        present.insert(name);
     }
-    for gone in previous
-        .into_values()
-        .filter(|result| result.value != result_id(&[]))
-    {
-        items.push(workspace_report(gone.uri.clone(), None, Vec::new(), None));
+    let mut gone = reported.take_gone(&present);
+    let no_diagnostics = result_id(&[]);
+    for (name, result) in previous {
+        if !present.contains(&name) && result.value != no_diagnostics {
+            gone.insert(name, result.uri.clone());
+        }
     }
+    let cleared = gone.into_values();
+    items.extend(cleared.map(|uri| workspace_report(uri, None, Vec::new(), None)));
     lsp::WorkspaceDiagnosticReport { items }.into()
+}
+
+/// The files for which a client that pulls may be showing diagnostics.
+///
+/// The client's own list of earlier results is not enough to clear them. When a document is closed,
+/// VS Code drops it from that list but keeps its diagnostics, so those of a renamed file would stay.
+#[derive(Clone, Default)]
+pub struct ReportedFiles(Arc<Mutex<Option<FxHashMap<FilePath, Reported>>>>);
+
+struct Reported {
+    uri: Url,
+    /// How many more reports will clear the file once it is gone.
+    clearings_left: u8,
+}
+
+impl ReportedFiles {
+    /// VS Code ignores a workspace report for a document until it has finished closing it.
+    const CLEARINGS: u8 = 3;
+
+    /// Nothing is kept for a client that never pulls the workspace, as nothing would remove it.
+    pub fn start_tracking(&self) {
+        self.lock().get_or_insert_default();
+    }
+
+    fn note(&self, uri: &Url, found: &[lsp::Diagnostic]) {
+        if let (Some(files), false) = (&mut *self.lock(), found.is_empty()) {
+            let reported = Reported {
+                uri: uri.clone(),
+                clearings_left: Self::CLEARINGS,
+            };
+            files.insert(uri::to_path(uri), reported);
+        }
+    }
+
+    fn take_gone(&self, present: &FxHashSet<FilePath>) -> FxHashMap<FilePath, Url> {
+        let mut gone = FxHashMap::default();
+        self.lock()
+            .get_or_insert_default()
+            .retain(|name, reported| {
+                if !present.contains(name) {
+                    gone.insert(name.clone(), reported.uri.clone());
+                    reported.clearings_left -= 1;
+                }
+                reported.clearings_left > 0
+            });
+        gone
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<FxHashMap<FilePath, Reported>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 fn workspace_report(
@@ -195,7 +255,7 @@ fn workspace_report(
     .into()
 }
 
-/// Made from the content, so the server need not remember what it has sent.
+/// The ID is a hash of the diagnostics, so the server need not keep what it has sent.
 fn result_id(items: &[lsp::Diagnostic]) -> String {
     let json = serde_json::to_vec(items).unwrap_or_default();
     format!(

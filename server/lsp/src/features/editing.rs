@@ -6,6 +6,7 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{self as lsp, CodeActionKind, Url};
 
 use super::diagnostics;
+use crate::extensions::APPLY_EDIT;
 use crate::handle::refusal;
 use crate::snapshot::Snapshot;
 use crate::workspace;
@@ -13,7 +14,7 @@ use simlens_protocol::uri;
 
 pub const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.simlens");
 
-/// A selection can span thousands of diagnostics, and a menu cannot.
+/// A selection can span thousands of diagnostics, which no menu could show.
 const MAX_FIXES: usize = 100;
 
 pub fn prepare_rename(
@@ -41,7 +42,7 @@ pub fn rename(
     Ok(snapshot.workspace_edit(&changes))
 }
 
-pub fn mend_includes(
+pub fn update_includes(
     snapshot: &Snapshot,
     renames: &[lsp::FileRename],
 ) -> Option<lsp::WorkspaceEdit> {
@@ -59,7 +60,7 @@ pub fn mend_includes(
         .iter()
         .filter_map(|rename| path(&rename.old_uri).zip(path(&rename.new_uri)))
         .collect();
-    let changes = simlens_ide::mend_includes(&snapshot.db, &moves);
+    let changes = simlens_ide::update_includes(&snapshot.db, &moves);
     (!changes.is_empty()).then(|| snapshot.workspace_edit(&changes))
 }
 
@@ -93,10 +94,18 @@ pub fn code_actions(
             )
         }));
     }
-    actions
-        .into_iter()
-        .map(lsp::CodeActionOrCommand::CodeAction)
-        .collect()
+    let convert = if snapshot.client.code_action_literals {
+        lsp::CodeActionOrCommand::CodeAction
+    } else {
+        as_command
+    };
+    actions.into_iter().map(convert).collect()
+}
+
+/// An older client takes only commands. This one makes the server ask it to apply the edit.
+fn as_command(action: lsp::CodeAction) -> lsp::CodeActionOrCommand {
+    let argument = serde_json::json!({"label": action.title, "edit": action.edit});
+    lsp::Command::new(action.title, APPLY_EDIT.into(), Some(vec![argument])).into()
 }
 
 fn quick_fixes(snapshot: &Snapshot, file: SourceFile, range: lsp::Range) -> Vec<lsp::CodeAction> {

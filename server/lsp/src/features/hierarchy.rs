@@ -1,5 +1,6 @@
 //! Call and type hierarchies.
 
+use simlens_base::markdown::visible;
 use simlens_base::{Db, FileRange, SourceFile};
 use simlens_ide::{Calls, Definition};
 use tower_lsp::lsp_types::{self as lsp, CallHierarchyItem, TypeHierarchyItem};
@@ -35,7 +36,8 @@ pub fn incoming_calls(
     let calls = simlens_ide::incoming_calls(&snapshot.db, callee)
         .into_iter()
         .map(|calls| {
-            // The ranges count in the caller's file, so a rule in another file than its declaration is listed under its file.
+            // The ranges must lie in the caller's file. So a rule that is in another file than its
+            // declaration is listed under that file.
             let caller = calls.caller.filter(|caller| caller.file == calls.file);
             let from = caller.map_or_else(
                 || file_item(snapshot, calls.file),
@@ -116,8 +118,8 @@ fn call_item(
 ) -> CallHierarchyItem {
     let lines = snapshot.lines(file);
     CallHierarchyItem {
-        name: symbol.name.to_string(),
-        kind: symbol_kind(symbol.kind),
+        name: visible(&symbol.name).into(),
+        kind: symbol_kind(symbol.kind, snapshot.client.document_symbol_kinds),
         tags: None,
         detail: detail(&symbol.signature),
         uri: snapshot.uri(file),
@@ -127,7 +129,7 @@ fn call_item(
     }
 }
 
-/// Stands for the top level of a file.
+/// The item for calls that are made at the top level of a file.
 fn file_item(snapshot: &Snapshot, file: SourceFile) -> CallHierarchyItem {
     let lines = snapshot.lines(file);
     CallHierarchyItem {

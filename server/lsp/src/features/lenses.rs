@@ -1,6 +1,7 @@
-//! Code lenses.
+//! Code lenses: the Run, Debug, Verify, State chart and Stop links above the source.
 
 use serde::Serialize;
+use serde_json::json;
 use simlens_base::{RunnableKind, SourceFile};
 use tower_lsp::lsp_types::{CodeLens, Command};
 
@@ -10,6 +11,9 @@ use crate::snapshot::Snapshot;
 
 pub fn lenses(snapshot: &Snapshot, file: SourceFile) -> Vec<CodeLens> {
     let mut lenses = Vec::new();
+    // A plug-in has its own way to stop a run.
+    let stoppable = (!snapshot.client.runs && snapshot.runs.is_any_under_way())
+        .then(|| simlens_ide::main_files(&snapshot.db, file)[0].path(&snapshot.db));
     for runnable in file
         .language(&snapshot.db)
         .runnables(&snapshot.db, file)
@@ -22,15 +26,18 @@ pub fn lenses(snapshot: &Snapshot, file: SourceFile) -> Vec<CodeLens> {
         };
         let mut commands = vec![match runnable.kind {
             RunnableKind::Run | RunnableKind::Answer => command("Run", extensions::RUN, &lens),
-            RunnableKind::Verify => command("Verify", extensions::RUN, &lens),
+            // Its answer is text, which a run view would only cover.
+            RunnableKind::Verify => {
+                let argument = json!({"uri": lens.uri, "target": lens.target, "view": false});
+                command("Verify", extensions::RUN, &argument)
+            }
             RunnableKind::StateChart => command("State chart", extensions::STATE_CHART, &lens),
         }];
         if runnable.kind == RunnableKind::Run && snapshot.client.debug {
             commands.push(command("Debug", extensions::DEBUG, &lens));
         }
-        // A plug-in has its own way to stop a run.
-        if runnable.kind != RunnableKind::StateChart && !snapshot.client.runs {
-            let under_way = snapshot.board.runs_of(file, lens.target.as_deref());
+        if let Some(main) = stoppable.filter(|_| runnable.kind != RunnableKind::StateChart) {
+            let under_way = snapshot.runs.runs_of(main, lens.target.as_deref());
             commands.extend(under_way.map(|id| command("Stop", extensions::STOP, &Run { id })));
         }
         let range = snapshot.lines(file).range(runnable.range);

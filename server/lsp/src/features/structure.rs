@@ -1,17 +1,20 @@
 //! Symbols, folds, selections and colours.
 
 use simlens_base::SourceFile;
+use simlens_base::markdown::visible;
 use simlens_ide::{Definition, OutlineItem};
 use tower_lsp::lsp_types as lsp;
 
 use super::{MAX_ITEMS, detail, symbol_kind};
+use crate::client::KindSet;
 use crate::snapshot::{Lines, Snapshot};
 
 pub fn document_symbols(snapshot: &Snapshot, file: SourceFile) -> lsp::DocumentSymbolResponse {
     let mut outline = simlens_ide::outline(&snapshot.db, file);
     outline.truncate(MAX_ITEMS);
+    let kinds = snapshot.client.document_symbol_kinds;
     if snapshot.client.symbol_trees {
-        return lsp::DocumentSymbolResponse::Nested(tree(snapshot.lines(file), &outline));
+        return lsp::DocumentSymbolResponse::Nested(tree(snapshot.lines(file), &outline, kinds));
     }
     let mut pending: Vec<_> = outline.iter().rev().collect();
     let mut flat = Vec::new();
@@ -22,6 +25,7 @@ pub fn document_symbols(snapshot: &Snapshot, file: SourceFile) -> lsp::DocumentS
                 file,
                 symbol: item.symbol,
             },
+            kinds,
         ));
         pending.extend(item.children.iter().rev());
     }
@@ -31,7 +35,7 @@ pub fn document_symbols(snapshot: &Snapshot, file: SourceFile) -> lsp::DocumentS
 pub fn workspace_symbols(snapshot: &Snapshot, query: &str) -> Vec<lsp::SymbolInformation> {
     simlens_ide::search_symbols(&snapshot.db, query)
         .into_iter()
-        .map(|found| information(snapshot, found))
+        .map(|found| information(snapshot, found, snapshot.client.workspace_symbol_kinds))
         .collect()
 }
 
@@ -39,18 +43,18 @@ pub fn workspace_symbols(snapshot: &Snapshot, query: &str) -> Vec<lsp::SymbolInf
     deprecated,
     reason = "the struct cannot be made without its field `deprecated`"
 )]
-fn tree(lines: Lines<'_>, items: &[OutlineItem<'_>]) -> Vec<lsp::DocumentSymbol> {
+fn tree(lines: Lines<'_>, items: &[OutlineItem<'_>], kinds: KindSet) -> Vec<lsp::DocumentSymbol> {
     let symbols = items
         .iter()
         .map(|OutlineItem { symbol, children }| lsp::DocumentSymbol {
-            name: symbol.name.to_string(),
+            name: visible(&symbol.name).into(),
             detail: detail(&symbol.signature),
-            kind: symbol_kind(symbol.kind),
+            kind: symbol_kind(symbol.kind, kinds),
             tags: None,
             deprecated: None,
             range: lines.range(symbol.range.cover(symbol.name_range)),
             selection_range: lines.range(symbol.name_range),
-            children: (!children.is_empty()).then(|| tree(lines, children)),
+            children: (!children.is_empty()).then(|| tree(lines, children, kinds)),
         });
     symbols.collect()
 }
@@ -59,16 +63,25 @@ fn tree(lines: Lines<'_>, items: &[OutlineItem<'_>]) -> Vec<lsp::DocumentSymbol>
     deprecated,
     reason = "the struct cannot be made without its field `deprecated`"
 )]
-fn information(snapshot: &Snapshot, definition: Definition<'_>) -> lsp::SymbolInformation {
+fn information(
+    snapshot: &Snapshot,
+    definition: Definition<'_>,
+    kinds: KindSet,
+) -> lsp::SymbolInformation {
+    // A symbol such as a message has no name in the text.
+    let mut place = definition.place();
+    if place.range.is_empty() {
+        place.range = definition.symbol.range;
+    }
     lsp::SymbolInformation {
-        name: definition.symbol.name.to_string(),
-        kind: symbol_kind(definition.symbol.kind),
+        name: visible(&definition.symbol.name).into(),
+        kind: symbol_kind(definition.symbol.kind, kinds),
         tags: None,
         deprecated: None,
-        location: snapshot.location(definition.place()),
+        location: snapshot.location(place),
         container_name: definition
             .parent(&snapshot.db)
-            .map(|parent| parent.name.to_string()),
+            .map(|parent| visible(&parent.name).into()),
     }
 }
 

@@ -46,7 +46,7 @@ pub fn legend() -> lsp::SemanticTokensLegend {
     }
 }
 
-/// In the order of the legend.
+/// The bits are in the order of the legend.
 fn modifiers(token: &simlens_ide::SemanticToken) -> u32 {
     let flags = [
         token.is_definition,
@@ -117,7 +117,7 @@ pub fn encode(
     encoded.collect()
 }
 
-/// The tokens that were last sent for each document, from which the next are told as a change.
+/// The tokens that were last sent for each document, so that the next can be sent as a delta.
 #[derive(Default)]
 pub struct SentTokens(Mutex<Sent>);
 

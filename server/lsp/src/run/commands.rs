@@ -2,66 +2,38 @@
 
 use std::sync::Arc;
 
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
-use simlens_base::{FilePath, FileRange, SourceFile, lookup, syntax};
+use serde_json::Value;
+use simlens_base::{FilePath, syntax};
 use simlens_model::Bundle;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ShowDocument;
-use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ShowDocumentParams};
+use tower_lsp::lsp_types::{MessageType, ShowDocumentParams};
 
-use super::board::{RunResult, Subject};
 use super::process::{self, Listener, Order};
 use super::relay::{self, Relay};
-use super::wire::{Event, Job, Mark, Report, RunTask, Task};
-use crate::extensions::{
-    self, Lens, Overrides, Page, Queries, Run, RunArguments, RunId, StopArguments,
-};
+use super::state::{RunResult, Subject};
+use super::wire::{Event, Job, Report, RunTask, Task};
+use crate::extensions::{Lens, Overrides, Page, Queries, Run, RunArguments, RunId};
 use crate::handle::{Handle, refusal};
 use crate::session::Session;
 use simlens_model::disk;
 use simlens_protocol::uri;
 
-/// Each is a process that may take gigabytes.
+/// Each run is a process that may take gigabytes.
 const MAX_RUNS: usize = 32;
 
-pub async fn execute(session: &Handle, params: ExecuteCommandParams) -> Result<Option<Value>> {
-    let given = params
-        .arguments
-        .into_iter()
-        .next()
-        .filter(|given| !given.is_null())
-        .unwrap_or(json!({}));
-    match params.command.as_str() {
-        extensions::RUN => Ok(Some(json!(run(session, argument(given)?).await?))),
-        extensions::STOP => {
-            let StopArguments { id } = argument(given)?;
-            session.tell(move |session| session.runs.stop(id));
-            Ok(None)
-        }
-        extensions::VIEW => Ok(Some(json!(view(session, argument(given)?).await?))),
-        extensions::STATE_CHART => Ok(Some(json!(state_chart(session, argument(given)?).await?))),
-        other => Err(Error::invalid_params(format!("unknown command `{other}`"))),
-    }
-}
-
-fn argument<T: DeserializeOwned>(given: Value) -> Result<T> {
-    serde_json::from_value(given)
-        .map_err(|error| Error::invalid_params(format!("the command's argument is unfit: {error}")))
-}
-
-/// A model as it was when a command came.
+/// Records which text a run was started with.
 pub struct Launch {
     pub subject: Subject,
-    /// Each with the number of its edits so far.
-    files: Vec<(SourceFile, u64)>,
+    /// The path and the revision of each file of the model.
+    files: Vec<(FilePath, u64)>,
 }
 
-async fn run(session: &Handle, arguments: RunArguments) -> Result<Run> {
+pub async fn run(session: &Handle, arguments: RunArguments) -> Result<Run> {
     let (id, launch, order) = session
         .ask(move |session| {
-            if session.runs.board.under_way.len() >= MAX_RUNS {
+            if session.runs.state.under_way.len() >= MAX_RUNS {
                 return Err(refusal(format!(
                     "the limit of {MAX_RUNS} runs at a time is reached; stop one first"
                 )));
@@ -101,7 +73,7 @@ fn run_task(session: &Session, arguments: &RunArguments) -> std::result::Result<
             Some(Queries::Several(queries)) => queries,
         },
         max_memory: max_memory.or(session.max_memory),
-        sends_view: session.client.view,
+        sends_view: session.client.view && arguments.view != Some(false),
         writes_page: arguments.view == Some(true),
     })
 }
@@ -125,18 +97,15 @@ fn overrides(given: &Overrides) -> std::result::Result<Vec<(String, String)>, St
     }
 }
 
+/// Copies the model that a lens belongs to. For an included file, that is the one which includes it.
 fn prepare(session: &mut Session, lens: Lens, task: Task) -> Result<(Launch, Order)> {
-    session.workspace.catch_up();
-    session.settle();
+    session.workspace.reread_changed_files();
+    session.process_changes();
     let (db, table) = (&session.workspace.db, &session.workspace.files);
-    let file = table.find(db, &lens.uri).filter(|file| table.has(*file));
-    let file = file.ok_or_else(|| {
-        refusal(format!(
-            "`{}` is no model that is open or in the workspace",
-            lens.uri
-        ))
-    })?;
-    for part in simlens_ide::model_files(db, file) {
+    let main = simlens_ide::main_files(db, table.find_own(db, &lens.uri)?)[0];
+    let mut files = simlens_ide::model_files(db, main);
+    files.retain(|file| table.has(*file));
+    for &part in &files {
         if let Some(fault) = table
             .unreadable(part)
             .cloned()
@@ -149,22 +118,21 @@ fn prepare(session: &mut Session, lens: Lens, task: Task) -> Result<(Launch, Ord
             )));
         }
     }
-    let files = simlens_ide::include_graph(db).related(file);
     let order = Order {
         job: Job {
             target: lens.target.clone(),
             task,
         },
-        bundle: Bundle::from_database(db, file, &files),
+        bundle: Bundle::from_database(db, main, &files),
     };
     let files = files
         .into_iter()
-        .map(|file| (file, table.edits(file)))
+        .map(|file| (file.path(db).clone(), table.revision(file)))
         .collect();
     Ok((
         Launch {
             subject: Subject {
-                file,
+                file: main.path(db).clone(),
                 target: lens.target,
             },
             files,
@@ -178,16 +146,11 @@ fn start(session: &mut Session, id: RunId, launch: Launch, order: Order) {
         .runs
         .forget_results(|result| result.subject == launch.subject);
     show_results(session, outdated);
-    Arc::make_mut(&mut session.runs.board)
+    Arc::make_mut(&mut session.runs.state)
         .under_way
         .push((id, launch.subject.clone()));
     show_stop_lenses(session);
-    let name = launch
-        .subject
-        .file
-        .path(&session.workspace.db)
-        .file_name()
-        .to_owned();
+    let name = launch.subject.file.file_name().to_owned();
     match process::start(order, Relay::new(session, id, name.clone(), launch)) {
         Ok(cancel_handle) => _ = session.runs.cancel_handles.insert(id, cancel_handle),
         Err(error) => end(
@@ -208,9 +171,9 @@ pub fn end(
     launch: Option<Launch>,
     mut report: Report,
 ) {
-    session.settle();
+    session.process_changes();
     session.runs.cancel_handles.remove(&id);
-    Arc::make_mut(&mut session.runs.board)
+    Arc::make_mut(&mut session.runs.state)
         .under_way
         .retain(|(other, _)| *other != id);
     if let Some(page) = report.page.take() {
@@ -220,8 +183,8 @@ pub fn end(
         let mut changed = session
             .runs
             .forget_results(|old| old.subject == result.subject);
-        changed.extend(&result.files);
-        Arc::make_mut(&mut session.runs.board).results.push(result);
+        changed.extend_from_slice(&result.files);
+        Arc::make_mut(&mut session.runs.state).results.push(result);
         show_results(session, changed);
     }
     show_stop_lenses(session);
@@ -231,29 +194,18 @@ pub fn end(
 /// `None` if there is nothing to show, or the model has been edited since the run began.
 fn result(session: &Session, launch: Launch, report: &Report) -> Option<RunResult> {
     let (db, table) = (&session.workspace.db, &session.workspace.files);
-    let is_unchanged = launch
-        .files
-        .iter()
-        .all(|&(file, edits)| table.edits(file) == edits);
-    let locate = |mark: &Mark| {
-        let range = syntax::range(mark.start as usize, mark.end.max(mark.start) as usize);
-        Some((
-            FileRange {
-                file: lookup(db, &FilePath::new(&mark.path))?,
-                range,
-            },
-            mark.text.clone(),
-        ))
-    };
+    let is_unchanged = launch.files.iter().all(|(path, revision)| {
+        (table.at_path(db, path)).is_some_and(|file| table.revision(file) == *revision)
+    });
     (is_unchanged && report.faults.len() + report.values.len() > 0).then(|| RunResult {
         subject: launch.subject,
-        files: launch.files.into_iter().map(|(file, _)| file).collect(),
-        faults: report.faults.iter().filter_map(locate).collect(),
-        values: report.values.iter().filter_map(locate).collect(),
+        files: launch.files.into_iter().map(|(path, _)| path).collect(),
+        faults: report.faults.clone(),
+        values: report.values.clone(),
     })
 }
 
-fn show_results(session: &mut Session, changed: Vec<SourceFile>) {
+fn show_results(session: &mut Session, changed: Vec<FilePath>) {
     if !changed.is_empty() {
         session.publisher.check(changed);
         session.refresh_hints();
@@ -266,7 +218,7 @@ fn show_stop_lenses(session: &Session) {
     }
 }
 
-async fn view(session: &Handle, Run { id }: Run) -> Result<Page> {
+pub async fn view(session: &Handle, Run { id }: Run) -> Result<Page> {
     let path = session
         .ask(move |session| Ok(session.runs.page(id)))
         .await?;
@@ -291,7 +243,7 @@ impl Listener for Awaited {
     }
 }
 
-async fn state_chart(session: &Handle, lens: Lens) -> Result<Page> {
+pub async fn state_chart(session: &Handle, lens: Lens) -> Result<Page> {
     let prepared = session.ask(move |session| {
         prepare(
             session,

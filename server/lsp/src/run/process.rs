@@ -1,4 +1,4 @@
-//! Starting a worker, and hearing it out.
+//! Starts a worker process, and reads its events until it ends.
 
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::PathBuf;

@@ -1,4 +1,4 @@
-//! Passing a run's events on to the client, in the form that it can show.
+//! Passes a run's events on to the client, in the form that it can show.
 
 use tokio::sync::oneshot;
 use tower_lsp::lsp_types::notification::{self, LogMessage};
@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::{self as lsp, MessageType, ProgressToken, WorkDoneProg
 use super::commands::{self, Launch};
 use super::process::Listener;
 use super::wire::{Event, Progress, Report};
-use crate::abilities::Abilities;
+use crate::client::ClientSupport;
 use crate::extensions::{RunFinished, RunId, RunOutput, RunView, Status};
 use crate::handle::Handle;
 use crate::outbox::Outbox;
@@ -16,10 +16,10 @@ use crate::session::Session;
 
 pub struct Relay {
     id: RunId,
-    /// The file's, for the user.
+    /// The name of the main file, for messages.
     name: String,
     launch: Launch,
-    client: Abilities,
+    client: ClientSupport,
     outbox: Outbox,
     session: Handle,
     bar: Bar,

@@ -57,7 +57,7 @@ pub struct Report {
 }
 
 /// Something to show at a range of bytes in a file.
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Mark {
     pub path: String,
     pub start: u32,

@@ -1,7 +1,7 @@
 //! Keeps the data files that models name as the disk has them.
 
 use rustc_hash::FxHashSet;
-use simlens_base::{FilePath, SourceFile};
+use simlens_base::{FilePath, SourceFile, data_file};
 use simlens_model::disk;
 
 use super::Workspace;
@@ -35,7 +35,7 @@ impl Workspace {
         for file in readers.map(|(file, _)| *file).collect::<Vec<_>>() {
             self.note_edit(file);
         }
-        self.changes.unseen = true;
+        self.changes.external = true;
     }
 
     fn read_data(&mut self, name: &FilePath) {
@@ -50,6 +50,10 @@ impl Workspace {
     pub(super) fn release_unused_data(&mut self) {
         let used: FxHashSet<_> = self.data_links.values().flatten().collect();
         for (name, _) in self.data.extract_if(|name, _| !used.contains(name)) {
+            let content =
+                data_file(&self.db, &name).and_then(|file| file.content(&self.db).as_ref().ok());
+            self.garbage
+                .add_file(content.map_or(0, |bytes| bytes.len()));
             self.db.release_data(&name);
         }
     }

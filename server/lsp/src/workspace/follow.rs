@@ -1,19 +1,19 @@
-//! Keeping the files that are not open as the disk has them.
+//! Keeps the files that are not open in step with the disk, and drops those that nothing needs.
 
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 use simlens_base::{Database, FilePath, Language, SourceFile, lookup};
 
-use super::Workspace;
 use super::scan::{Listing, Stamp};
+use super::{Workspace, resolve};
 use simlens_model::disk;
 use simlens_model::loader::{self, Store};
 use simlens_protocol::uri;
 
 pub struct Followed {
     language: &'static dyn Language,
-    /// Of what was last read; `None` if there was nothing.
+    /// The stamp of the file when it was last read, or `None` if there was no file.
     stamp: Option<Stamp>,
 }
 
@@ -22,21 +22,8 @@ pub fn on_disk(name: &FilePath) -> Option<PathBuf> {
     Some(disk::system_path(name.as_str())).filter(|path| path.is_absolute())
 }
 
-/// The real path for a name, whether or not there is such a file yet.
-pub fn resolve(name: &FilePath) -> FilePath {
-    let Some(path) = on_disk(name) else {
-        return name.clone();
-    };
-    let existing = path
-        .ancestors()
-        .find(|ancestor| ancestor.exists())
-        .unwrap_or(&path);
-    let rest = path.strip_prefix(existing).unwrap_or(&path);
-    disk::file_path(&disk::system_path(disk::real_path(existing).as_str()).join(rest))
-}
-
 impl Workspace {
-    /// The names to look at, beside those that a scan finds by itself.
+    /// The names that a scan must check in addition to the workspace folders.
     pub fn unlisted_names(&self) -> Vec<FilePath> {
         self.followed
             .keys()
@@ -46,7 +33,7 @@ impl Workspace {
             .collect()
     }
 
-    /// Reads what is new or has changed.
+    /// Reads the files that a scan found to be new or changed.
     pub fn apply(&mut self, listing: Listing) {
         let listed: FxHashSet<_> = listing
             .models
@@ -54,7 +41,7 @@ impl Workspace {
             .map(|(name, _)| name.clone())
             .collect();
         let vanished: Vec<_> = self.listed.difference(&listed).cloned().collect();
-        self.may_shrink |= !vanished.is_empty();
+        self.may_shrink |= listed != self.listed;
         self.listed = listed;
         for name in &vanished {
             self.reread(name);
@@ -72,9 +59,9 @@ impl Workspace {
         }
     }
 
-    /// Reads the known files that have changed since the last scan. It comes before what must not
-    /// rest on old text: a run, and edits to files that are not open.
-    pub fn catch_up(&mut self) {
+    /// Reads the known files that have changed since the last scan. Call it before work that must not
+    /// use outdated text: a run, or edits to files that are not open.
+    pub fn reread_changed_files(&mut self) {
         for name in self.data.keys().cloned().collect::<Vec<_>>() {
             self.refresh_data(&name, Stamp::of_name(&name));
         }
@@ -120,7 +107,7 @@ impl Workspace {
             &uri,
         );
         let unreadable = content.err();
-        self.changes.unseen |= self.files.unreadable(file) != unreadable.as_deref();
+        self.changes.external |= self.files.unreadable(file) != unreadable.as_deref();
         self.entry(file).unreadable = unreadable;
         self.link(name, file);
     }
@@ -146,16 +133,18 @@ impl Workspace {
             .is_some_and(|file| self.is_open(file))
     }
 
-    fn is_open(&self, file: SourceFile) -> bool {
+    pub(super) fn is_open(&self, file: SourceFile) -> bool {
         self.files.version(file).is_some()
     }
 
     /// Loads the includes and data files that the changed files name, and drops what nothing needs any more.
-    pub fn settle(&mut self, pool: &rayon::ThreadPool) {
+    pub fn process_changes(&mut self, pool: &rayon::ThreadPool) {
         loader::follow_links(self, Some(pool));
         if self.may_shrink {
             self.shrink();
+            self.choose_uris();
         }
+        self.renew_if_worthwhile();
     }
 
     fn shrink(&mut self) {
@@ -198,7 +187,7 @@ impl Store for Workspace {
     }
 
     fn take_unvisited(&mut self) -> Vec<SourceFile> {
-        self.unsettled.drain(..).collect()
+        self.unvisited.drain(..).collect()
     }
 
     fn load_source(&mut self, name: &FilePath, language: &'static dyn Language) {

@@ -1,4 +1,5 @@
-//! Looking at the disk from time to time, on another thread.
+//! Scans the workspace folders for changes from time to time, on another thread. Many clients do not
+//! report changes to files, and none reports those outside its folders.
 
 use std::fs;
 use std::path::Path;
@@ -17,13 +18,14 @@ const INTERVAL: Duration = Duration::from_secs(1);
 /// The pause after a scan is at least this many times as long as the scan.
 const IDLE_FACTOR: u32 = 50;
 
-/// How long requests are held up for a scan that they should see. A folder can be a whole disk.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// How long requests are held up for a scan that they should see. A scan may take much longer, since
+/// a workspace folder can be a whole disk.
+const MAX_WAIT: Duration = Duration::from_secs(2);
 
 /// How often the session looks whether a scan has ended.
 const TICK: Duration = Duration::from_millis(100);
 
-/// Changes whenever a file does.
+/// The metadata by which a change to a file is noticed without reading it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
     modified: Option<SystemTime>,
@@ -48,7 +50,7 @@ impl Stamp {
 }
 
 pub struct Listing {
-    /// Those in the workspace folders.
+    /// The models in the workspace folders.
     pub models: Vec<(FilePath, Option<Stamp>)>,
     pub others: Vec<(FilePath, Option<Stamp>)>,
 }
@@ -86,9 +88,9 @@ impl Scanner {
 
     /// Scans because something is known to have changed.
     pub fn scan_now(&mut self, workspace: &mut Workspace) {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + MAX_WAIT;
         // A scan that has begun may have missed the change.
-        self.collect(workspace, PATIENCE);
+        self.collect(workspace, MAX_WAIT);
         if self.under_way.is_none() {
             self.start(workspace);
             self.collect(
@@ -111,11 +113,11 @@ impl Scanner {
             });
     }
 
-    fn collect(&mut self, workspace: &mut Workspace, patience: Duration) {
+    fn collect(&mut self, workspace: &mut Workspace, timeout: Duration) {
         let Some(receiver) = &self.under_way else {
             return;
         };
-        let found = match receiver.recv_timeout(patience) {
+        let found = match receiver.recv_timeout(timeout) {
             Err(RecvTimeoutError::Timeout) => return,
             found => found.ok(),
         };

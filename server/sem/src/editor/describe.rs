@@ -69,9 +69,12 @@ fn transitions(analysis: &Analysis, activity: ItemId) -> String {
     let (mut incoming, mut outgoing) = (Vec::new(), Vec::new());
     for item in scope.owner(class).items.iter().map(|id| analysis.item(*id)) {
         for transition in &item.code.transitions {
-            let condition = transition
-                .condition
-                .map(|condition| format!(" if `{}`", excerpt(item.text_of(condition))));
+            let condition = transition.condition.map(|condition| {
+                format!(
+                    " if {}",
+                    simlens_base::markdown::code(&excerpt(item.text_of(condition)))
+                )
+            });
             let line = |word, other: &Name| {
                 format!(
                     "- {word} `{}`{}",

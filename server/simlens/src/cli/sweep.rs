@@ -1,6 +1,7 @@
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use simlens_base::Engine;
@@ -44,6 +45,9 @@ pub struct Arguments {
     /// Show the report in the browser
     #[arg(long)]
     open: bool,
+    /// Print how many runs are done as lines, for another program to read
+    #[arg(long)]
+    progress: bool,
     /// Be a task of a job array, whose description FILE is
     #[arg(long, hide = true)]
     task: bool,
@@ -97,7 +101,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut bundle = arguments.model.read()?;
     plan.read_varied_data(&mut bundle, Path::new(""))?;
     let checked = arguments::check(bundle)?;
-    let Some(done) = simlens_sweep::run(&plan, &checked, &stop, &Progress::default())? else {
+    let (bar, lines) = (Progress::default(), ProgressLines::default());
+    let listener: &dyn Listener = if arguments.progress { &lines } else { &bar };
+    let Some(done) = simlens_sweep::run(&plan, &checked, &stop, listener)? else {
         return Ok(());
     };
     let runs = counted(done.runs, "run");
@@ -176,4 +182,24 @@ fn new_bar(done: u64, total: u64) -> ProgressBar {
     // The runs that were done before say nothing about the pace.
     bar.reset_eta();
     bar
+}
+
+/// Prints the count when it has changed, at most five times a second, and always the final one.
+#[derive(Default)]
+struct ProgressLines(Cell<Option<(u64, Instant)>>);
+
+impl Listener for ProgressLines {
+    fn tell(&self, line: &str) {
+        tell(&format!("{line}\n"));
+    }
+
+    fn progress(&self, done: u64, total: u64) {
+        let is_due = |(shown, when): (u64, Instant)| {
+            done != shown && (done == total || when.elapsed() >= Duration::from_millis(200))
+        };
+        if self.0.get().is_none_or(is_due) {
+            self.0.set(Some((done, Instant::now())));
+            tell(&format!("{done} of {total} runs done\n"));
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! A long session in one server, in all the languages.
+//! Long sessions in one server, in all the languages. Its memory must level off.
 
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
@@ -12,12 +12,91 @@ use crate::bench::harness::{Target, bytes};
 const ROUNDS: usize = 1000;
 const EDITS_IN_A_ROUND: usize = 100;
 
-/// By then each language has been through all that it will meet.
+/// By this round, each language has met every kind of edit and request.
 const WARM_ROUNDS: usize = ROUNDS / 5;
 
 const MODEL_LINES: usize = 30;
 
+const PASSING_DOCUMENTS: usize = 3000;
+const REPLACEMENTS: usize = 9;
+const FILES_IN_THE_WORKSPACE: usize = 600;
+
+/// About 2 KB of text.
+const FILE_LINES: usize = 60;
+
 pub fn run(bench: &mut Bench) -> Result<()> {
+    editing(bench)?;
+    documents_come_and_go(bench)?;
+    files_are_replaced(bench)
+}
+
+fn documents_come_and_go(bench: &mut Bench) -> Result<()> {
+    let mut client = start_server(bench, None);
+    let mut sizes = Vec::new();
+    for (number, pattern) in (0..PASSING_DOCUMENTS).zip(models::ALL.iter().cycle()) {
+        let uri = format!("untitled:{number}.{}", pattern.extension);
+        client.open(
+            &uri,
+            "",
+            &(pattern.model(FILE_LINES) + &pattern.part(FILE_LINES + number)),
+        );
+        client.checked(&uri);
+        client.ask_about("semanticTokens/full", &uri, json!({}));
+        sizes.push(resident_bytes(&client)?);
+        client.close(&uri);
+    }
+    let name = "the server's peak memory while 3,000 documents are opened and closed, against in the first third";
+    record_peaks(bench, name, &sizes);
+    Ok(())
+}
+
+/// As when a branch is checked out: all files go, and as many with other names come.
+fn files_are_replaced(bench: &mut Bench) -> Result<()> {
+    let root = bench.scratch("replaced");
+    std::fs::create_dir_all(&root)?;
+    let mut client = start_server(bench, Some(&root));
+    let mut sizes = Vec::new();
+    for round in 0..REPLACEMENTS {
+        let folder = root.join(round.to_string());
+        std::fs::create_dir(&folder)?;
+        for pattern in &models::ALL {
+            let count = FILES_IN_THE_WORKSPACE / models::ALL.len();
+            pattern.write_models(&folder.join(pattern.extension), count, FILE_LINES)?;
+        }
+        let changes = [json!({"uri": lsp::uri(&folder), "type": 1})];
+        client.tell(
+            "workspace/didChangeWatchedFiles",
+            json!({"changes": changes}),
+        );
+        let checked = client.ask("workspace/diagnostic", json!({"previousResultIds": []}));
+        let count = checked["items"].as_array().map_or(0, Vec::len);
+        ensure!(
+            count == FILES_IN_THE_WORKSPACE,
+            "the server has {count} files"
+        );
+        client.ask("workspace/symbol", json!({"query": "kind1"}));
+        sizes.push(resident_bytes(&client)?);
+        std::fs::remove_dir_all(folder)?;
+    }
+    let name = "the server's peak memory while 600 files are replaced nine times, against in the first three";
+    record_peaks(bench, name, &sizes);
+    Ok(())
+}
+
+/// Memory rises and falls as the server frees what is unused, so peaks are compared.
+fn record_peaks(bench: &mut Bench, name: &str, sizes: &[f64]) {
+    let peak = |sizes: &[f64]| sizes.iter().copied().fold(0.0, f64::max);
+    let (whole, early) = (peak(sizes), peak(&sizes[..sizes.len() / 3]));
+    bench.record(
+        name,
+        &bytes(whole),
+        &bytes(early),
+        whole / early,
+        Target::AtMost(1.25),
+    );
+}
+
+fn editing(bench: &mut Bench) -> Result<()> {
     let mut client = start_server(bench, None);
     let uri = |pattern: &Pattern| format!("untitled:soak.{}", pattern.extension);
     for pattern in &models::ALL {

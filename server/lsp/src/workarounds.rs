@@ -1,17 +1,20 @@
-//! What stands between real clients and tower-lsp 0.20, where the two do not get on.
+//! Workarounds for the places where tower-lsp 0.20 and real clients disagree.
 //!
-//! | fault | guard |
+//! | tower-lsp | workaround |
 //! |---|---|
-//! | refuses `"params": null`, and drops an `initialized` without any | [`Guarded`] mends the request |
+//! | refuses `initialize` if any one field is odd | [`Workarounds`] hands the parameters past its types |
+//! | refuses `"params": null`, and drops an `initialized` without any | [`Workarounds`] corrects the request |
+//! | never answers an unknown `$/` request | [`Workarounds`] answers `MethodNotFound` |
+//! | lacks the capability `typeHierarchyProvider` | [`Workarounds`] adds it |
+//! | catches no panics | [`Workarounds`] answers `InternalError` |
 //! | sends `"params": null` | [`without_null_params`] |
-//! | misspells the capability `workspace.diagnostics`, and lacks `typeHierarchyProvider` | [`Guarded`] mends both |
-//! | catches no panics | [`Guarded`] answers `InternalError` |
 //! | sends a URI back in another spelling | [`Spellings`] |
 //! | refuses half a surrogate pair | [`with_whole_characters`] |
 //! | outlives an editor that has crashed | [`end_with_process`] |
 //! | hangs on `exit`, ends at a malformed message, reorders edits | a `transport` of our own |
-//! | panics at a late reply to a request that was given up | `Outbox::request` never gives one up |
+//! | panics at a late reply to a cancelled request | `Outbox::request` never cancels one |
 
+use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, PoisonError, RwLock};
@@ -24,19 +27,19 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tower::Service;
 use tower_lsp::LspService;
-use tower_lsp::jsonrpc::{Request, Response};
+use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_lsp::lsp_types::Url;
 
 use super::backend::Backend;
 use super::handle::internal_error;
 
-pub struct Guarded {
+pub struct Workarounds {
     inner: LspService<Backend>,
     spellings: Spellings,
     is_shut_down: bool,
 }
 
-impl Guarded {
+impl Workarounds {
     pub fn new(inner: LspService<Backend>, spellings: Spellings) -> Self {
         Self {
             inner,
@@ -49,18 +52,27 @@ impl Guarded {
         self.is_shut_down
     }
 
-    fn mend(&mut self, request: Request) -> Request {
+    fn correct(&mut self, request: Request) -> Request {
         with_params(request, |method, params| match (method, params) {
             ("shutdown", _) => {
                 self.is_shut_down = true;
                 None
             }
             ("initialized", _) => Some(json!({})),
-            ("initialize", Some(params)) => Some(with_misspelt_capability(params)),
+            // This is the one field that may hold any JSON. `Handshake` reads it.
+            ("initialize", params) => {
+                Some(json!({"capabilities": {}, "initializationOptions": params}))
+            }
             ("textDocument/didOpen", Some(params)) => {
                 params["textDocument"]["uri"]
                     .as_str()
                     .inspect(|uri| self.spellings.learn(uri));
+                Some(params)
+            }
+            ("textDocument/didClose", Some(params)) => {
+                params["textDocument"]["uri"]
+                    .as_str()
+                    .inspect(|uri| self.spellings.forget_later(uri));
                 Some(params)
             }
             (_, params) => params,
@@ -68,7 +80,7 @@ impl Guarded {
     }
 }
 
-impl Service<Request> for Guarded {
+impl Service<Request> for Workarounds {
     type Response = Option<Response>;
     type Error = Infallible;
     type Future = BoxFuture<'static, Result<Option<Response>, Infallible>>;
@@ -79,12 +91,13 @@ impl Service<Request> for Guarded {
     }
 
     fn call(&mut self, request: Request) -> Self::Future {
-        let request = self.mend(request);
+        let request = self.correct(request);
         let (id, is_initialize) = (request.id().cloned(), request.method() == "initialize");
         let answer = AssertUnwindSafe(self.inner.call(request)).catch_unwind();
         Box::pin(answer.map(move |answer| {
             Ok(match answer {
                 Ok(Ok(response)) if is_initialize => response.map(with_type_hierarchy),
+                Ok(Ok(None)) => id.map(|id| Response::from_error(id, Error::method_not_found())),
                 Ok(response) => response.ok().flatten(),
                 Err(panic) => id.map(|id| Response::from_error(id, internal_error(&*panic))),
             })
@@ -114,15 +127,6 @@ fn with_params(
     builder.finish()
 }
 
-fn with_misspelt_capability(mut params: Value) -> Value {
-    if let Some(Value::Object(workspace)) = params.pointer_mut("/capabilities/workspace")
-        && let Some(diagnostics) = workspace.remove("diagnostics")
-    {
-        workspace.insert("diagnostic".into(), diagnostics);
-    }
-    params
-}
-
 fn with_type_hierarchy(response: Response) -> Response {
     let (id, mut result) = response.into_parts();
     if let Ok(result) = &mut result {
@@ -131,41 +135,49 @@ fn with_type_hierarchy(response: Response) -> Response {
     Response::from_parts(id, result)
 }
 
-/// JSON with U+FFFD in place of each broken character. That is one UTF-16 unit, as half a
+/// Replaces each broken character in a message by U+FFFD. That is one UTF-16 unit, as half a
 /// surrogate pair is, so the client's positions stay true.
 pub fn with_whole_characters(body: &[u8]) -> String {
     let text = String::from_utf8_lossy(body);
     let unit = |escape: &str| u16::from_str_radix(escape.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let mut mended = String::with_capacity(text.len());
+    let mut corrected = String::with_capacity(text.len());
     let mut rest = &*text;
     while let Some(backslash) = rest.find('\\') {
-        mended.push_str(&rest[..backslash]);
+        corrected.push_str(&rest[..backslash]);
         rest = &rest[backslash..];
         let (length, is_broken) = match (unit(rest), rest.get(6..).and_then(unit)) {
             (Some(0xD800..=0xDBFF), Some(0xDC00..=0xDFFF)) => (12, false),
             (Some(0xD800..=0xDFFF), _) => (6, true),
             _ => (rest.ceil_char_boundary(2), false),
         };
-        mended.push_str(if is_broken {
+        corrected.push_str(if is_broken {
             "\u{fffd}"
         } else {
             &rest[..length]
         });
         rest = &rest[length..];
     }
-    mended + rest
+    corrected + rest
 }
 
-/// How the client writes the URIs that [`Url`] writes otherwise.
+/// Remembers how the client spells those URIs that [`Url`] spells differently.
 #[derive(Clone, Default)]
-pub struct Spellings(Arc<RwLock<FxHashMap<String, String>>>);
+pub struct Spellings {
+    known: Arc<RwLock<FxHashMap<String, String>>>,
+    /// The normalised URIs of closed documents, the oldest first. Only [`Workarounds`] fills it.
+    closed: VecDeque<String>,
+}
 
 impl Spellings {
-    fn learn(&self, written: &str) {
+    /// A document's diagnostics are withdrawn after it is closed, so its spelling is kept a while.
+    const KEPT_AFTER_CLOSING: usize = 1000;
+
+    fn learn(&mut self, written: &str) {
         let Ok(normal) = Url::parse(written) else {
             return;
         };
-        let mut spellings = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        self.closed.retain(|closed| closed != normal.as_str());
+        let mut spellings = self.known.write().unwrap_or_else(PoisonError::into_inner);
         if normal.as_str() == written {
             spellings.remove(written);
         } else {
@@ -173,9 +185,21 @@ impl Spellings {
         }
     }
 
+    fn forget_later(&mut self, written: &str) {
+        let normal = Url::parse(written).ok().map(String::from);
+        self.closed
+            .extend(normal.filter(|normal| normal != written));
+        if self.closed.len() > Self::KEPT_AFTER_CLOSING
+            && let Some(oldest) = self.closed.pop_front()
+        {
+            let mut spellings = self.known.write().unwrap_or_else(PoisonError::into_inner);
+            spellings.remove(&oldest);
+        }
+    }
+
     /// The JSON of a message, with URIs as the client writes them.
     pub fn encode(&self, message: &impl Serialize) -> serde_json::Result<Vec<u8>> {
-        let spellings = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        let spellings = self.known.read().unwrap_or_else(PoisonError::into_inner);
         if spellings.is_empty() {
             return serde_json::to_vec(message);
         }
@@ -232,9 +256,9 @@ mod tests {
 
     #[test]
     fn only_lone_surrogates_are_replaced() {
-        let mended = with_whole_characters(br#""\ud83d\udc11 \ud83d \udc11 \\ud83d \u00e9\"#);
+        let corrected = with_whole_characters(br#""\ud83d\udc11 \ud83d \udc11 \\ud83d \u00e9\"#);
         assert_eq!(
-            mended,
+            corrected,
             "\"\\ud83d\\udc11 \u{fffd} \u{fffd} \\\\ud83d \\u00e9\\"
         );
     }
