@@ -26,6 +26,9 @@ pub trait Host {
     /// A message between agents. Engines send it only under `RunSettings::record`.
     fn message(&mut self, _message: Message) {}
 
+    /// A change in the rules that an agent follows, or in what it perceives.
+    fn agent_event(&mut self, _event: crate::AgentEvent) {}
+
     /// A fault that ends a part of the model while the run goes on. The run then counts as failed.
     fn report(&mut self, _fault: &Fault) {}
 

@@ -4,6 +4,7 @@
 //! This crate knows no database and no syntax, and does no I/O.
 
 mod agents;
+mod body;
 mod budget;
 pub mod debug;
 mod fault;
@@ -17,9 +18,11 @@ pub mod scene;
 mod setting;
 mod simulation;
 mod stack;
+mod tasks;
 pub mod words;
 
 pub use agents::{AgentColumn, AgentColumnKind, AgentValue};
+pub use body::{Body, BodyClass, BodyVariable, Datum, DatumType};
 pub use budget::{Budget, Interrupt, MAX_CALL_DEPTH};
 pub use fault::{Fault, Site, SourceText, Stop};
 pub use host::{Capture, Host, Message, Silent};
@@ -34,3 +37,4 @@ pub use runner::{Ending, Observer, Outcome, run};
 pub use setting::{Parameter, ParameterKind, Setting, SettingError};
 pub use simulation::{Progress, Simulation};
 pub use stack::deeper;
+pub use tasks::{ActiveCall, AgentChange, AgentEvent};

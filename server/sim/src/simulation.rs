@@ -42,6 +42,11 @@ pub trait Simulation {
         ))
     }
 
+    /// The objects as bodies for a controller. They are read and set only between steps.
+    fn body(&mut self) -> Option<&mut dyn crate::Body> {
+        None
+    }
+
     /// The present state as a picture, with the variables of at most `detailed` objects.
     fn scene(&self, _detailed: usize) -> Option<Scene> {
         None

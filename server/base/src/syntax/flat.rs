@@ -3,6 +3,7 @@
 use text_size::TextRange;
 
 use super::range;
+use super::recovery::SourceMap;
 
 /// What a language calls its kinds of node.
 pub struct Vocabulary<K> {
@@ -22,6 +23,8 @@ struct Entry<K> {
     field: &'static str,
     is_named: bool,
     range: TextRange,
+    /// Where its text lies in the tree's. That is its range, unless the tree has been mapped.
+    spelling: TextRange,
     /// The position after its last descendant.
     end: u32,
 }
@@ -67,11 +70,13 @@ impl<'text, K: Copy> FlatTree<'text, K> {
             let node = cursor.node();
             if !node.is_extra() {
                 let field = (!fields.is_empty()).then(|| cursor.field_id()).flatten();
+                let spelling = range(place(node.start_byte()), place(node.end_byte()));
                 entries.push(Entry {
+                    spelling,
                     kind: kinds[usize::from(node.kind_id())],
                     field: field.map_or("", |id| fields[usize::from(id.get())]),
                     is_named: node.is_named(),
-                    range: range(place(node.start_byte()), place(node.end_byte())),
+                    range: spelling,
                     end: entries.len() as u32 + 1,
                 });
                 if node.child_count() > 0 && cursor.goto_first_child() {
@@ -87,6 +92,14 @@ impl<'text, K: Copy> FlatTree<'text, K> {
                 cursor.goto_parent();
             }
         }
+    }
+
+    /// Makes the ranges of a repaired text count into what the user wrote. Each node keeps its text.
+    pub fn mapped(mut self, map: &SourceMap) -> Self {
+        for entry in &mut self.entries {
+            entry.range = map.range(entry.range.start().into(), entry.range.end().into());
+        }
+        self
     }
 
     pub fn root(&self) -> FlatNode<'_, 'text, K> {
@@ -124,7 +137,7 @@ impl<'tree, 'text, K: Copy + PartialEq> FlatNode<'tree, 'text, K> {
     }
 
     pub fn text(self) -> &'text str {
-        &self.tree.text[self.range()]
+        &self.tree.text[self.entry().spelling]
     }
 
     pub fn is_token(self) -> bool {
