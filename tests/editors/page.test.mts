@@ -1,62 +1,16 @@
-/** The page that `simlens run --html` writes, in Chromium. */
+/** The page that `simlens run --html` writes, in Chromium. The files in `page` share its browser. */
 
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import * as path from "node:path";
-import { after, afterEach, test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { test } from "node:test";
 
-import type { BrowserContextOptions, Page } from "playwright-core";
-
-import { launch, newPage } from "./support/browser.mts";
 import { HOSTILE, HOSTILE_MODEL, SAMPLES, textOf } from "./support/models.mts";
-import { eventually, scratch, simlens } from "./support/system.mts";
-
-const browser = await launch();
-after(() => browser.close());
-
-/** Errors, dialogs and requests for other files, of which there must be none. */
-const incidents: string[] = [];
-afterEach(() => {
-  assert.deepEqual(incidents.splice(0), []);
-});
-
-function record(file: string, text = textOf(file), ...flags: string[]): string {
-  const folder = scratch({ [file]: text });
-  const { stderr } = simlens(folder, "run", file, "--html", "run.html", ...flags);
-  assert(fs.existsSync(path.join(folder, "run.html")), stderr);
-  return path.join(folder, "run.html");
-}
-
-async function open(file: string, options?: BrowserContextOptions): Promise<Page> {
-  for (const context of browser.contexts()) await context.close();
-  const page = await newPage(browser, options);
-  const address = pathToFileURL(file).href;
-  page.on("pageerror", (error) => incidents.push(String(error.stack)));
-  page.on("console", (message) => incidents.push(message.text()));
-  page.on("dialog", (dialog) => incidents.push(dialog.message()));
-  page.on("request", (request) => request.url() === address || incidents.push(request.url()));
-  await page.goto(address);
-  await page.locator(".status[data-status]").waitFor();
-  return page;
-}
-
-const shows = (page: Page, selector: string, hasText: string | RegExp) =>
-  page.locator(selector, { hasText }).first().waitFor();
-
-/** The colour of the map at a share of its width and height. */
-function pixel(page: Page, across: number, down: number): Promise<number[]> {
-  return page.locator(".map canvas").evaluate(
-    (canvas: HTMLCanvasElement, [x = 0, y = 0]) => {
-      const side = Math.min(canvas.width, canvas.height);
-      const [left, top] = [(canvas.width - side) / 2, (canvas.height - side) / 2];
-      const copy = new OffscreenCanvas(1, 1).getContext("2d");
-      copy?.drawImage(canvas, -Math.round(left + x * side), -Math.round(top + y * side));
-      return [...(copy?.getImageData(0, 0, 1, 1).data.slice(0, 3) ?? [])];
-    },
-    [across, down],
-  );
-}
+import { open, pixel, record, shows } from "./support/page.mts";
+import { eventually } from "./support/system.mts";
+import "./page/report.mts";
+import "./page/reading.mts";
+import "./page/saving.mts";
+import "./page/truth.mts";
 
 for (const { language, file, prints, picture } of SAMPLES) {
   test(`${language}: the page shows the output and the picture`, async () => {
@@ -119,8 +73,8 @@ test("cells and objects have their places and colours", async () => {
 
 test("a conversation is played message by message", async () => {
   const page = await open(record("talk.acl"));
-  assert.deepEqual(await page.locator(".head").allTextContents(), ["ann", "bob"]);
   await page.locator(".message").nth(1).click();
+  assert.deepEqual(await page.locator(".head").allTextContents(), ["ann", "bob"]);
   await shows(page, ".position", "message 2 of 3");
   await shows(page, ".detail", /ann → bob.*iota/s);
   assert.equal(await page.locator(".message.later").count(), 1);
@@ -162,7 +116,7 @@ test("10,000 objects over 10,000 steps fit the stated size, and every part can b
   const file = record("field.sem", model, "--steps=10000");
   assert(fs.statSync(file).size < 24 * 2 ** 20);
   const page = await open(file);
-  await shows(page, ".map", /one round in \d+.*seed10,000/);
+  await shows(page, ".map", /seed10,000.*one round in \d+/);
   await shows(page, ".gap", "6,000 lines left out");
   await page.keyboard.press("ArrowLeft");
   await shows(page, ".position", /round 9,\d{3} of 10,000/);

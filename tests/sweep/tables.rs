@@ -222,19 +222,8 @@ fn text_stays_text_in_the_tables_and_the_report() {
     .expect(0);
     let [runs, _, report] = tables(&sandbox, "out");
     assert!(runs.contains("\n1,1,'=1+1,-1,finished,"), "{runs}");
-    assert!(
-        report.contains("&lt;script&gt;")
-            && !report.contains("<script")
-            && !report.contains("http:")
-    );
-    // `walk.place` is the only value that varies: a plot for each parameter, and a map of 2 by 2.
-    assert_eq!(
-        (
-            report.matches("<svg").count(),
-            report.matches("<rect").count()
-        ),
-        (3, 4)
-    );
+    assert!(report.contains(r#""values":["=1+1","\u003cscript>"]"#));
+    assert_eq!(report.matches("<script").count(), 2);
 }
 
 #[test]

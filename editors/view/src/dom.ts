@@ -1,6 +1,6 @@
 /** Builds elements. Strings always become text nodes, so nothing from a model is read as markup. */
 
-type Child = Node | string;
+export type Child = Node | string;
 type Attributes = Record<string, string | number>;
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
@@ -36,6 +36,10 @@ const ICONS = {
   zoomIn: "M7.25 3h1.5v4.25H13v1.5H8.75V13h-1.5V8.75H3v-1.5h4.25z",
   zoomOut: "M3 7.25h10v1.5H3z",
   fit: "M3 3h4v1.5H4.5V7H3zM9 3h4v4h-1.5V4.5H9zM3 9h1.5v2.5H7V13H3zM11.5 9H13v4H9v-1.5h2.5z",
+  save: "M7.25 2.5h1.5v5.4l2-2 1 1.1L8 10.7 4.25 7l1-1.1 2 2zM3 12h10v1.5H3z",
+  fill: "M9 2.5h4.5V7H12V5L9.5 7.5l-1-1L11 4H9zM2.5 9H4v2l2.5-2.5 1 1L5 12h2v1.5H2.5z",
+  restart:
+    "M8 2.5a5.5 5.5 0 1 1-5.5 5.5H4a4 4 0 1 0 1.3-3L7 6.5H2.5V2l1.7 1.9A5.5 5.5 0 0 1 8 2.5z",
   close: "M4.5 3.5 8 7l3.5-3.5 1 1L9 8l3.5 3.5-1 1L8 9l-3.5 3.5-1-1L7 8 3.5 4.5z",
 };
 
@@ -52,37 +56,67 @@ export function iconButton(
 
 export function setIcon(button: HTMLElement, icon: keyof typeof ICONS, label: string): void {
   if (button.title === label) return;
-  button.replaceChildren(svg("svg", { viewBox: "0 0 16 16" }, svg("path", { d: ICONS[icon] })));
+  button.replaceChildren(
+    svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: ICONS[icon] })),
+  );
   button.title = button.ariaLabel = label;
 }
 
-/** A titled section of the page. */
-export function card(className: string, title: Child[], ...content: Child[]): HTMLElement {
-  return element("section", `card ${className}`, element("h2", "", ...title), ...content);
-}
-
-export function swatch(color: string): HTMLElement {
-  const made = element("span", "swatch");
-  made.style.background = color;
+export function button(label: string, onClick: () => void): HTMLButtonElement {
+  const made = element("button", "text", label);
+  made.addEventListener("click", onClick);
   return made;
 }
 
-/** An entry of a legend, which hides and shows what it stands for. */
-export function legendKey(
-  mark: HTMLElement,
-  name: string,
-  value: HTMLElement,
-  onToggle: (isShown: boolean) => void,
-): HTMLElement {
-  const key = element("button", "key", mark, element("span", "name", name), value);
-  key.ariaPressed = "true";
-  key.title = `Hide or show ${name}`;
-  key.addEventListener("click", () => {
-    const isShown = key.ariaPressed !== "true";
-    key.ariaPressed = String(isShown);
-    onToggle(isShown);
+export type Choice = readonly [value: string, text: string];
+
+export function select(
+  label: string,
+  choices: readonly Choice[],
+  onChange: (value: string) => void,
+): HTMLSelectElement {
+  const made = element("select");
+  made.ariaLabel = made.title = label;
+  setChoices(made, choices);
+  made.addEventListener("change", () => {
+    onChange(made.value);
   });
-  return key;
+  return made;
+}
+
+/** Keeps what the user has chosen, if it is still on offer. */
+export function setChoices(list: HTMLSelectElement, choices: readonly Choice[]): void {
+  const offered = Array.from(list.options, ({ value, text }) => [value, text]);
+  if (JSON.stringify(offered) === JSON.stringify(choices)) return;
+  const chosen = list.value;
+  list.replaceChildren(
+    ...choices.map(([value, text]) => new Option(text, value, false, value === chosen)),
+  );
+}
+
+export function searchBox(label: string, onInput: (text: string) => void): HTMLInputElement {
+  const made = element("input");
+  made.type = "search";
+  made.ariaLabel = made.placeholder = label;
+  made.addEventListener("input", () => {
+    onInput(made.value);
+  });
+  return made;
+}
+
+export function table(header: string[], rows: Child[][]): HTMLElement {
+  const row = (tag: "th" | "td", cells: Child[]) =>
+    element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
+  return element("table", "", row("th", header), ...rows.map((cells) => row("td", cells)));
+}
+
+/** Makes `children` those of `parent`. It leaves them alone if they already are, so the focus stays. */
+export function setChildren(parent: Element, children: Element[]): void {
+  const present = parent.children;
+  if (present.length === children.length && children.every((child, at) => child === present[at])) {
+    return;
+  }
+  parent.replaceChildren(...children);
 }
 
 /** A table of names and values. */

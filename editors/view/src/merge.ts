@@ -1,18 +1,20 @@
 /** Makes one update of two that follow each other. The page and the extension both do this. */
 
-import type { EndsUpdate, ThinnedUpdate, Update } from "./format.ts";
+import { ENDS, type EndsUpdate, THINNED, type ThinnedUpdate, type Update } from "./format.ts";
 
 export function merge(earlier: Update | undefined, later: Update): Update {
   if (!earlier || later.model) return later;
+  const thinned = THINNED.map((part) => {
+    const [one, other] = [earlier[part], later[part]];
+    return [part, one && other && mergeThinned<unknown>(one, other)] as const;
+  });
+  const ends = ENDS.map((part) => [part, mergeEnds<unknown>(earlier[part], later[part])] as const);
   return {
     ...later,
+    ...Object.fromEntries<unknown>([...thinned, ...ends]),
     model: earlier.model,
     columns: earlier.columns.concat(later.columns),
-    rows: mergeThinned(earlier.rows, later.rows),
-    frames: mergeThinned(earlier.frames, later.frames),
-    output: mergeEnds(earlier.output, later.output),
-    messages: mergeEnds(earlier.messages, later.messages),
-    faults: mergeEnds(earlier.faults, later.faults),
+    exact: later.exact ?? earlier.exact ?? null,
   };
 }
 

@@ -1,7 +1,7 @@
 /** Play, pause, step and the slider. */
 
 import { element, iconButton, setIcon, setText } from "./dom.ts";
-import type { Recording } from "./recording.ts";
+import { countWhile, type Recording } from "./recording.ts";
 import { type Moment, Timeline } from "./timeline.ts";
 import { count } from "./words.ts";
 
@@ -57,10 +57,15 @@ export class Player {
       this.#label,
       this.#speed,
     );
+    this.root.hidden = true;
   }
 
   get moment(): Moment {
     return this.#timeline.moment(this.#index);
+  }
+
+  get isPlaying(): boolean {
+    return this.#playedAt !== undefined;
   }
 
   get #index(): number {
@@ -68,7 +73,7 @@ export class Player {
   }
 
   get #lastIndex(): number {
-    return this.#timeline.stops.length - 1;
+    return this.#timeline.lastIndex;
   }
 
   /** Takes in what the recording has gained. */
@@ -89,6 +94,11 @@ export class Player {
     this.#moveBy(this.#timeline.indexOf(stop) - this.#index);
   }
 
+  /** Shows the end of the run, however far that comes. */
+  follow(): void {
+    this.#moveBy(Infinity);
+  }
+
   /** Plays from the start, unless the user has chosen what to look at. */
   replay(): void {
     if (!this.#isTouched) this.#toggle();
@@ -96,11 +106,13 @@ export class Player {
 
   handleKey(event: KeyboardEvent): void {
     const target = event.target instanceof Element ? event.target : document.body;
-    if (event.ctrlKey || event.metaKey || event.altKey || target.closest("select")) return;
+    const isTyping = target !== this.#slider && target.closest("input, select");
+    if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented || isTyping)
+      return;
     const far = event.shiftKey ? 10 : 1;
     const stops = { ArrowLeft: -far, ArrowRight: far, Home: -Infinity, End: Infinity }[event.key];
     if (stops !== undefined) this.#moveBy(stops);
-    else if (event.key === " " && !target.closest("button")) this.#toggle();
+    else if (event.key === " " && !target.closest("button, summary")) this.#toggle();
     else return;
     event.preventDefault();
   }
@@ -108,16 +120,15 @@ export class Player {
   /** Moves on if it is playing, and draws itself. */
   draw(now: number): void {
     this.#advance(now);
-    const { stops, unit, stride } = this.#timeline;
-    const isPlaying = this.#playedAt !== undefined;
-    this.root.hidden = stops.length < 2;
+    const [timeline, { isPlaying }] = [this.#timeline, this];
+    // A run that has just started again leaves the player in place, so that the page keeps still.
+    if (timeline.lastIndex > 0 || this.#recording.ending) this.root.hidden = timeline.lastIndex < 1;
     this.#slider.max = String(this.#lastIndex);
     this.#slider.value = String(this.#index);
-    const position = (stop = 0) => `${unit} ${count(stop)} of ${count(stops.at(-1) ?? 0)}`;
-    setText(this.#label, position(stops[this.#index]));
+    const position = (stop: number) => `${timeline.unit} ${count(stop)} of ${count(timeline.end)}`;
+    setText(this.#label, position(timeline.stop(this.#index)));
     this.#slider.ariaValueText = this.#label.textContent;
-    this.#label.style.minWidth = `${position(stops.at(-1)).length * 0.86}ch`;
-    this.#slider.title = stride > 1 ? `One ${unit} in ${count(stride)} is kept` : "";
+    this.#label.style.minWidth = `${position(timeline.end).length * 0.86}ch`;
     setIcon(this.#playButton, isPlaying ? "pause" : "play", isPlaying ? "Pause" : "Play");
     if (isPlaying) this.#onMove();
   }
@@ -125,13 +136,16 @@ export class Player {
   #advance(now: number): void {
     if (this.#playedAt === undefined) return;
     const { least, most } = STOPS_A_SECOND;
-    const pace = Math.min(most, Math.max(least, this.#lastIndex / SECONDS_TO_PLAY));
+    const { played } = this.#timeline;
+    const pace = Math.min(most, Math.max(least, played.length / SECONDS_TO_PLAY));
     const interval = 1000 / (pace * Number(this.#speed.value));
     // A hidden page gets no frames, and should not leap when it is back.
     this.#playedAt = Math.max(this.#playedAt, now - Math.max(interval, 250));
     const due = Math.max(0, Math.floor((now - this.#playedAt) / interval + 1e-6));
     this.#playedAt += due * interval;
-    this.#goTo(this.#index + due);
+    if (due === 0) return;
+    const next = played[countWhile(played, (stop) => stop <= this.#stop) - 1 + due];
+    this.#goTo(this.#timeline.indexOf(next ?? Infinity));
     if (this.#stop === Infinity) this.#playedAt = undefined;
   }
 
@@ -157,7 +171,6 @@ export class Player {
   }
 
   #goTo(index: number): void {
-    this.#stop =
-      index >= this.#lastIndex ? Infinity : (this.#timeline.stops[Math.max(0, index)] ?? 0);
+    this.#stop = index >= this.#lastIndex ? Infinity : this.#timeline.stop(Math.max(0, index));
   }
 }

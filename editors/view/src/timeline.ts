@@ -10,45 +10,64 @@ export interface Moment {
 }
 
 /**
- * A run is played by the steps that have a picture, or else by those that have values. One with
- * neither is played by its messages.
+ * A saved run stops at each step that has a picture or values, and a live one at every step. One
+ * with neither is played by its messages.
  */
 export class Timeline {
-  /** Steps, or counts of messages, in rising order. */
-  readonly stops: number[];
   readonly unit: string;
-  /** One step in so many is a stop. */
-  readonly stride: number;
+  /** The stops that playing goes through: those that have a picture, if any do. */
+  readonly played: number[];
+  /** Steps, or counts of messages, in rising order. Without them, every step is a stop. */
+  readonly #stops: number[] | undefined;
   readonly #recording: Recording;
   readonly #isByMessages: boolean;
 
   constructor(recording: Recording) {
-    const { frames, rows, messages, model } = recording;
-    const steps = frames.entries.length > 0 ? frames : rows;
+    const { frames, rows, lists, histograms, messages, model, live } = recording;
+    const streams = [frames, rows, lists, histograms].map(({ entries }) =>
+      entries.map(({ step }) => step),
+    );
+    const steps = [...new Set(streams.flat())].sort((one, other) => one - other);
     this.#recording = recording;
-    this.#isByMessages = steps.entries.length <= 1 && messages.count > 0;
-    this.stops = this.#isByMessages
-      ? [0, ...messages.entries.map(({ index }) => index + 1)]
-      : steps.entries.map(({ step }) => step);
+    this.#isByMessages = steps.length <= 1 && messages.count > 0;
+    if (this.#isByMessages) {
+      this.played = this.#stops = [0, ...messages.entries.map(({ index }) => index + 1)];
+    } else {
+      this.played = streams.find((kept) => kept.length > 0) ?? [];
+      this.#stops = live && steps.length > 0 ? undefined : steps;
+    }
     this.unit = this.#isByMessages ? "message" : model.unit;
-    this.stride = steps.stride;
   }
 
-  /** The position in `stops` of the last that is not after `stop`. */
+  get lastIndex(): number {
+    return this.#stops ? this.#stops.length - 1 : this.#recording.steps;
+  }
+
+  /** How far the run has come. After a failure, that may be past the last stop. */
+  get end(): number {
+    return Math.max(this.stop(this.lastIndex), this.#isByMessages ? 0 : this.#recording.steps);
+  }
+
+  stop(index: number): number {
+    return this.#stops ? (this.#stops[index] ?? 0) : index;
+  }
+
+  /** The index of the last stop that is not after `stop`. */
   indexOf(stop: number): number {
-    return Math.max(0, countWhile(this.stops, (other) => other <= stop) - 1);
+    if (!this.#stops) return Math.max(0, Math.min(this.lastIndex, Math.floor(stop)));
+    return Math.max(0, countWhile(this.#stops, (other) => other <= stop) - 1);
   }
 
   /** The stop that shows the end of a step. */
   stopOfStep(step: number): number {
     if (!this.#isByMessages) return step;
-    const sent = this.#recording.messages.entries;
-    return this.stops[countWhile(sent, ({ value }) => value.step <= step)] ?? 0;
+    return this.stop(
+      countWhile(this.#recording.messages.entries, ({ value }) => value.step <= step),
+    );
   }
 
   moment(index: number): Moment {
-    const stop = this.stops[index] ?? 0;
-    const isLast = index >= this.stops.length - 1;
+    const [stop, isLast] = [this.stop(index), index >= this.lastIndex];
     return this.#isByMessages
       ? { step: this.#recording.steps, messages: stop, isLast }
       : { step: stop, messages: undefined, isLast };

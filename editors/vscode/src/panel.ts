@@ -7,6 +7,7 @@ import * as vscode from "vscode";
 import type { Ending, Place, Request, Update } from "../../view/src/format.ts";
 import { merge } from "../../view/src/merge.ts";
 import { fileName } from "./models.ts";
+import { saveFromPage } from "./saving.ts";
 
 /** What a panel shows. */
 export interface Subject {
@@ -159,6 +160,8 @@ export class Panel {
       this.#subject?.stop?.();
     } else if (request.kind === "reveal") {
       if (this.#subject) void showSource(this.#subject.model, request.path, request.place);
+    } else if (request.kind === "save") {
+      if (this.#subject) void saveFromPage(this.#subject.model, request.name, request.base64);
     } else {
       if (request.kind === "everything") this.#unsent = this.#whole;
       this.#isPageIdle = true;

@@ -8,9 +8,11 @@ import { createInterface } from "node:readline";
 
 import * as vscode from "vscode";
 
+import type { Request } from "../../view/src/format.ts";
 import { fileName } from "./models.ts";
 import { type Project, save } from "./project.ts";
 import type { SweepRequest } from "./prompts.ts";
+import { saveFromPage } from "./saving.ts";
 import type { Server } from "./server.ts";
 import { runDefaults } from "./settings.ts";
 
@@ -59,7 +61,7 @@ export class Sweeps implements vscode.Disposable {
       const reason = exit.error ?? "see the output";
       void vscode.window.showErrorMessage(`The sweep of ${name} ${outcome}: ${reason}`);
     }
-    if (hasReport) showReport(name, await fs.readFile(report, "utf8"));
+    if (hasReport) showReport(main.uri, await fs.readFile(report, "utf8"));
   }
 
   /** An interrupted sweep goes on when it is started again. */
@@ -130,12 +132,15 @@ async function writtenAt(file: string): Promise<number | undefined> {
   return (await fs.stat(file).catch(() => undefined))?.mtimeMs;
 }
 
-function showReport(name: string, html: string): void {
+function showReport(model: vscode.Uri, html: string): void {
   const { webview } = vscode.window.createWebviewPanel(
     "simlens.report",
-    `Sweep: ${name}`,
+    `Sweep: ${fileName(model)}`,
     vscode.ViewColumn.Beside,
     { enableScripts: true, localResourceRoots: [] },
   );
+  webview.onDidReceiveMessage((request: Request) => {
+    if (request.kind === "save") void saveFromPage(model, request.name, request.base64);
+  });
   webview.html = html;
 }

@@ -7,4 +7,4 @@ pub mod table;
 mod view;
 
 pub use summary::summary;
-pub use view::Recorder;
+pub use view::{Place, Places, Recorder, Sent, Update, page_holding};

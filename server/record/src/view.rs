@@ -4,14 +4,20 @@
 mod budget;
 mod ends;
 mod frame;
+mod histogram;
+mod layers;
 mod model;
 mod output;
+mod pack;
 mod row;
+mod states;
 #[cfg(test)]
 mod tests;
 mod thinned;
+mod variables;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use simlens_model::Change;
 use simlens_sim::debug::Inspect;
 use simlens_sim::{
     Fault, Host, Interrupt, Message, Observer, Outcome, Program, RunSettings, Simulation, Stop,
@@ -19,11 +25,10 @@ use simlens_sim::{
 
 use budget::shorten;
 use ends::{Ends, EndsUpdate};
-use frame::{Detail, Frame};
-use model::{Model, Place, Places};
+use model::Model;
+pub use model::{Place, Places};
 use output::{Line, Output};
-use row::Row;
-use thinned::{Thinned, ThinnedUpdate};
+use states::{States, StatesUpdate};
 
 /// The version of the JSON that `editors/view/src/format.ts` describes.
 const FORMAT: u32 = 1;
@@ -33,6 +38,23 @@ const PAGE: &str = include_str!("../../../editors/view/dist/page.html");
 /// What stands in the page where its recording belongs.
 const NO_RECORDING: &str = r#"<script id="recording" type="application/json">null</script>"#;
 
+/// The page, with what it is to show: a run, a report, or the word that it must ask a server.
+pub fn page_holding(content: &impl Serialize) -> String {
+    let json = serde_json::to_string(content).expect("the content has only text for keys");
+    let (before, after) = PAGE
+        .split_once(NO_RECORDING)
+        .expect("the page has this place");
+    let (opening, closing) = NO_RECORDING.split_once("null").expect("it is in the text");
+    let mut page = String::with_capacity(PAGE.len() + json.len());
+    page.extend([before, opening]);
+    // With no `<`, nothing in it can end the script element or open a comment.
+    for (index, piece) in json.split('<').enumerate() {
+        page.extend([if index > 0 { r"\u003c" } else { "" }, piece]);
+    }
+    page.extend([closing, after]);
+    page
+}
+
 /// Watches one run as its [`Observer`]. What it keeps depends on the run alone, so the same run
 /// always gives the same page.
 pub struct Recorder {
@@ -40,9 +62,7 @@ pub struct Recorder {
     places: Places,
     /// The last step observed.
     step: Option<u64>,
-    columns: Vec<String>,
-    rows: Thinned<Row>,
-    frames: Thinned<Frame>,
+    states: States,
     output: Output,
     messages: Ends<Arrow>,
     faults: Ends<Failure>,
@@ -50,30 +70,29 @@ pub struct Recorder {
     /// The step at which a debugger stands.
     cursor: Option<u64>,
     sent: Sent,
-    changed: bool,
+    /// It grows with everything that a view should hear of.
+    revision: u64,
 }
 
 /// How much a view already has.
-#[derive(Clone, Copy, Default)]
-struct Sent {
-    model: bool,
-    columns: usize,
-    rows: thinned::Mark,
-    frames: thinned::Mark,
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize)]
+pub struct Sent {
+    /// It is 0 for a view that has nothing.
+    revision: u64,
+    states: states::Mark,
     output: ends::Mark,
     messages: ends::Mark,
     faults: ends::Mark,
 }
 
+/// What a view lacks, as `editors/view/src/format.ts` describes it.
 #[derive(Serialize)]
-struct Update<'a> {
+pub struct Update<'a> {
     version: u32,
     model: Option<&'a Model>,
     steps: u64,
-    /// Those that are new.
-    columns: &'a [String],
-    rows: ThinnedUpdate<'a, Row>,
-    frames: ThinnedUpdate<'a, Frame>,
+    #[serde(flatten)]
+    states: StatesUpdate<'a>,
     output: EndsUpdate<'a, Line>,
     messages: EndsUpdate<'a, Arrow>,
     faults: EndsUpdate<'a, Failure>,
@@ -126,50 +145,54 @@ impl Recorder {
             model,
             places,
             step: None,
-            columns: Vec::new(),
-            rows: Thinned::new(budget::ROWS),
-            frames: Thinned::new(budget::FRAMES),
+            states: States::default(),
             output: Output::default(),
             messages: Ends::new(budget::MESSAGES),
             faults: Ends::new(budget::FAULTS),
             ending: None,
             cursor: None,
             sent: Sent::default(),
-            changed: true,
+            revision: 1,
         }
+    }
+
+    /// For a view that can [`Self::look`] at any step, and so needs less of it kept.
+    pub fn for_live_view(mut self) -> Self {
+        self.states.keep_few_variables();
+        self
+    }
+
+    /// Names the values that change during the run, so that the plots can mark them.
+    pub fn with_changes(mut self, changes: &[Change]) -> Self {
+        self.model.set_changes(changes);
+        self
     }
 
     /// Shows the step just observed even if it is not kept, so that a live view keeps moving in a
     /// long run. Call it before [`Self::take_update`].
     pub fn glimpse(&mut self, simulation: &dyn Simulation) {
-        let step = simulation.steps();
-        if !self.rows.ends_with(step) {
-            let row = self.row(simulation);
-            self.rows.show(step, row);
-        }
-        if !self.frames.ends_with(step) {
-            self.frames.show(step, Frame::of(simulation, Detail::USUAL));
-        }
-        self.changed = true;
+        self.states.glimpse(simulation);
+        self.revision += 1;
+    }
+
+    /// Gives a live view all of the step at which `simulation` rests, and one of its objects.
+    pub fn look(&mut self, simulation: &dyn Simulation, object: Option<u64>) {
+        self.states.look(simulation, object);
+        self.revision += 1;
     }
 
     /// Moves the view to where a debugger stands, which may be before the last step observed.
     pub fn stand_at(&mut self, state: &dyn Inspect) {
-        let scene = state.scene(Detail::USUAL.objects);
-        let frame = scene.map(|scene| Frame::new(scene, Detail::USUAL));
-        self.frames.show(state.step(), frame);
+        self.states.stand_at(state);
         self.cursor = Some(state.step());
-        self.changed = true;
+        self.revision += 1;
     }
 
-    /// Records the last state and why the run ended, the fault that ended it included.
+    /// Records the last state and why the run ended, the fault that ended it included. A run that
+    /// failed or was stopped stands within a step, and that half-done state is not shown.
     pub fn finish(&mut self, simulation: &dyn Simulation, outcome: &Outcome) {
-        if self.step.is_some() || outcome.ending.is_ok() {
-            self.glimpse(simulation);
-        }
         if outcome.ending.is_ok() {
-            let frame = Frame::of(simulation, Detail::LAST);
-            self.frames.show(outcome.steps, frame);
+            self.states.finish(simulation);
         }
         let (status, reason) = match &outcome.ending {
             Ok(reason) if self.faults.count() == 0 => ("finished", reason.as_str()),
@@ -187,58 +210,48 @@ impl Recorder {
             remarks: sentences(&simulation.remarks()),
         });
         self.cursor = None;
-        self.changed = true;
+        self.revision += 1;
     }
 
     /// What a live view needs, after the updates taken before; `None` if nothing has happened.
     pub fn take_update(&mut self) -> Option<serde_json::Value> {
-        if !std::mem::take(&mut self.changed) {
+        if self.sent.revision == self.revision {
             return None;
         }
         let update = serde_json::to_value(self.update(self.sent)).ok();
-        self.sent = Sent {
-            model: true,
-            columns: self.columns.len(),
-            rows: self.rows.mark(),
-            frames: self.frames.mark(),
+        self.sent = self.sent_in_full();
+        update
+    }
+
+    /// What a view has once it has been given [`Self::update`].
+    pub fn sent_in_full(&self) -> Sent {
+        Sent {
+            revision: self.revision,
+            states: self.states.mark(),
             output: self.output.lines().mark(),
             messages: self.messages.mark(),
             faults: self.faults.mark(),
-        };
-        update
+        }
     }
 
     /// One HTML file, which needs no other, with all that is recorded so far.
     pub fn page(&self) -> String {
-        let json = serde_json::to_string(&self.update(Sent::default()))
-            .expect("an update has only text for keys");
-        // With no `<`, nothing in it can end the script element or open a comment.
-        let recording = NO_RECORDING.replace("null", &json.replace('<', r"\u003c"));
-        PAGE.replacen(NO_RECORDING, &recording, 1)
+        page_holding(&self.update(Sent::default()))
     }
 
-    fn update(&self, sent: Sent) -> Update<'_> {
+    /// What a view lacks that has been `sent` so much. The recorder keeps nothing for any one view.
+    pub fn update(&self, sent: Sent) -> Update<'_> {
         Update {
             version: FORMAT,
-            model: (!sent.model).then_some(&self.model),
+            model: (sent.revision == 0).then_some(&self.model),
             steps: self.step.unwrap_or(0),
-            columns: &self.columns[sent.columns..],
-            rows: self.rows.since(sent.rows),
-            frames: self.frames.since(sent.frames),
+            states: self.states.since(sent.states),
             output: self.output.lines().since(sent.output),
             messages: self.messages.since(sent.messages),
             faults: self.faults.since(sent.faults),
             ending: self.ending.as_ref(),
             cursor: self.cursor,
         }
-    }
-
-    fn row(&mut self, simulation: &dyn Simulation) -> Option<Row> {
-        let columns = simulation.columns().iter().take(budget::COLUMNS);
-        let new = columns.skip(self.columns.len());
-        self.columns
-            .extend(new.map(|column| shorten(&column.name, budget::NAME)));
-        (!self.columns.is_empty()).then(|| Row::new(simulation.values()))
     }
 
     fn step_under_way(&self) -> u64 {
@@ -250,7 +263,7 @@ impl Host for Recorder {
     fn print(&mut self, text: &str) {
         self.output
             .print(text, self.step_under_way(), self.messages.count());
-        self.changed = true;
+        self.revision += 1;
     }
 
     fn message(&mut self, message: Message) {
@@ -263,7 +276,7 @@ impl Host for Recorder {
             time: message.time,
             place: message.site.and_then(|site| self.places.place(site)),
         });
-        self.changed = true;
+        self.revision += 1;
     }
 
     fn report(&mut self, fault: &Fault) {
@@ -273,7 +286,7 @@ impl Host for Recorder {
             place: fault.site.and_then(|site| self.places.place(site)),
             source: fault.site.and_then(|site| self.places.line(site)),
         });
-        self.changed = true;
+        self.revision += 1;
     }
 }
 
@@ -285,14 +298,8 @@ impl Observer for Recorder {
             return;
         }
         self.step = Some(step);
-        if self.rows.wants(step) {
-            let row = self.row(simulation);
-            self.rows.keep(step, row);
-        }
-        if self.frames.wants(step) {
-            self.frames.keep(step, Frame::of(simulation, Detail::USUAL));
-        }
-        self.changed = true;
+        self.states.observe(simulation);
+        self.revision += 1;
     }
 }
 

@@ -1,244 +1,124 @@
-//! `report.html`: one page with no script, whose plots are SVG.
+//! `report.html`. This gathers the numbers, and the run view's page draws them:
+//! `editors/view/src/report/format.ts` describes what it is given.
+//!
+//! Each point keeps its own mean. Pooling points would compare unlike things wherever runs fail
+//! more at some points than at others, so a sweep that is too large shows only some of its points.
 
-mod grid;
-mod markup;
-mod plots;
-mod scale;
+mod failures;
+mod outcome;
+mod points;
 
+use serde_json::json;
 use simlens_sim::StepUnit;
 use simlens_sim::words::counted;
 
-use self::grid::Grid;
-use self::markup::{element, escape, figure, table};
+use self::failures::Failures;
+use self::outcome::Outcome;
+use self::points::Points;
 use super::experiment::Experiment;
+use super::journal::{Cell, Entry, Status};
 use super::results::Survey;
-use super::statistics::Sample;
 
-/// No more values than this are plotted. The tables have them all.
-const MOST_MEASURES: usize = 100;
+/// No more columns than this are shown. The tables have them all.
+const MOST_OUTCOMES: usize = 100;
 
-/// The most places along a plot and along a heat map. Neighbouring values share one beyond that.
-const PLOT_PLACES: u64 = 100;
-const MAP_PLACES: u64 = 30;
-
-/// Of two parameters, each gives the other's plot a line for each value, if it has no more than this.
-const MOST_LINES: u64 = 6;
+/// The most means, of all columns at all points.
+const MOST_MEANS: usize = 200_000;
 
 pub struct Report<'a> {
     experiment: &'a Experiment,
     unit: StepUnit,
     survey: &'a Survey,
-    measures: Vec<Measure<'a>>,
-}
-
-struct Measure<'a> {
-    name: &'a str,
-    overall: Sample,
-    /// Whether it only repeats the parameter of its name.
-    is_parameter: bool,
-    /// One for each parameter.
-    plots: Vec<Grid<'a>>,
-    /// Over the first two parameters.
-    map: Option<Grid<'a>>,
+    points: Points,
+    /// The number of steps, and then each column.
+    outcomes: Vec<Outcome<'a>>,
+    failures: Failures,
 }
 
 impl<'a> Report<'a> {
     pub fn new(experiment: &'a Experiment, unit: StepUnit, survey: &'a Survey) -> Self {
-        let measures = survey
-            .measures()
-            .take(MOST_MEASURES)
-            .map(|name| Measure::new(experiment, name))
-            .collect();
+        let names = std::iter::once("steps").chain(survey.columns.keys().map(String::as_str));
+        let names: Vec<_> = names.take(MOST_OUTCOMES).collect();
+        let points = Points::new(experiment, MOST_MEANS / names.len().max(10));
+        let outcome = |name| {
+            let parameter = experiment.vary.iter().position(|axis| axis.name == name);
+            Outcome::new(name, parameter, points.count())
+        };
         Self {
             experiment,
             unit,
             survey,
-            measures,
+            outcomes: names.into_iter().map(outcome).collect(),
+            points,
+            failures: Failures::default(),
         }
     }
 
-    /// Takes in one run.
-    pub fn add(&mut self, positions: &[u64], measured: &[Option<f64>]) {
-        for (measure, value) in self.measures.iter_mut().zip(measured) {
-            let Some(value) = *value else { continue };
-            measure.overall.add(value);
-            measure
-                .plots
-                .iter_mut()
-                .chain(&mut measure.map)
-                .for_each(|grid| grid.add(positions, value));
-            if measure.is_parameter {
-                let mut parameters = self
-                    .experiment
-                    .vary
-                    .iter()
-                    .zip(self.experiment.values(positions));
-                measure.is_parameter = parameters
-                    .any(|(axis, given)| axis.name == measure.name && given.parse() == Ok(value));
-            }
+    /// Takes in one run, whose point has these `positions`.
+    pub fn add(&mut self, entry: &Entry, positions: &[u64]) {
+        let record = &entry.record;
+        if record.status != Status::Finished {
+            return self.failures.add(record.number, &record.message, positions);
+        }
+        let point = self
+            .points
+            .index_of(self.experiment.point_of(record.number));
+        let steps = record.steps.map_or(Cell::Missing, |steps| {
+            Cell::Number(steps.to_string(), Some(steps as f64))
+        });
+        let cells = std::iter::once(&steps).chain(self.survey.arrange(entry, &record.values));
+        for (outcome, cell) in self.outcomes.iter_mut().zip(cells) {
+            outcome.add(cell, point, |axis| {
+                self.experiment.vary[axis].value(positions[axis])
+            });
         }
     }
 
     pub fn page(&self) -> String {
-        let title = escape(&format!(
-            "Sweep of {}",
-            self.experiment.model.first().map_or("", |main| &main.name)
-        ));
-        let head = [
-            "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
-            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n",
-            &element("title", &title),
-            &element("style", include_str!("report/style.css")),
-        ];
-        let body = [
-            element("h1", &title),
-            self.settings(),
-            self.failures(),
-            self.plots(),
-            self.overall(),
-            self.model(),
-        ];
-        format!(
-            "<!doctype html>\n<html lang=\"en\">\n{}{}</html>\n",
-            element("head", &head.concat()),
-            element("body", &body.concat())
-        )
+        let experiment = self.experiment;
+        let varied = (experiment.vary.iter()).map(|axis| {
+            let values = match self.points.is_grid {
+                true => axis.values_text().replace(',', ", "),
+                false => "varied from point to point".into(),
+            };
+            (&axis.name, values)
+        });
+        let set = (experiment.set.iter()).map(|(name, value)| (name, value.clone()));
+        let files = experiment.model.iter().map(|file| (&file.name, &file.text));
+        let (parameters, points) = self.points.describe(experiment);
+        let report = json!({
+            "model": experiment.model.first().map_or("", |main| &main.name),
+            "summary": self.summary(),
+            "settings": Vec::from_iter(varied.chain(set)),
+            "seeds": experiment.seeds,
+            "isGrid": self.points.is_grid,
+            "parameters": parameters,
+            "points": points,
+            "pointCount": experiment.points(),
+            "results": Vec::from_iter(self.outcomes.iter().flat_map(Outcome::results)),
+            "resultsLeftOut": self.survey.columns.len() + 1 - self.outcomes.len(),
+            "failures": self.failures.describe(experiment),
+            "files": Vec::from_iter(files),
+        });
+        simlens_record::page_holding(&json!({ "report": report }))
     }
 
-    fn settings(&self) -> String {
+    fn summary(&self) -> String {
         let experiment = self.experiment;
-        let (runs, points) = (
-            counted(experiment.runs(), "run"),
-            counted(experiment.points(), "point"),
-        );
         let mut text = format!(
-            "{runs}: {} at each of {points}",
-            counted(experiment.seeds, "seed")
+            "{}: {} at {}{}",
+            counted(experiment.runs(), "run"),
+            counted(experiment.seeds, "seed"),
+            if experiment.points() > 1 {
+                "each of "
+            } else {
+                ""
+            },
+            counted(experiment.points(), "point"),
         );
         if let Some(steps) = experiment.steps.or(self.unit.default_limit) {
             text += &format!(", for at most {}", counted(steps, self.unit.name));
         }
-        let varied = experiment
-            .vary
-            .iter()
-            .map(|axis| vec![axis.name.clone(), axis.values_text().replace(',', ", ")]);
-        let set = experiment
-            .set
-            .iter()
-            .map(|(name, value)| vec![name.clone(), value.clone()]);
-        element("p", &(text + ".")) + &table(&["parameter", "values"], varied.chain(set))
-    }
-
-    fn failures(&self) -> String {
-        let failures = &self.survey.failures;
-        if failures.count == 0 {
-            return String::new();
-        }
-        let rows = failures
-            .first
-            .iter()
-            .map(|(run, message)| vec![run.to_string(), message.clone()]);
-        let note =
-            "They are left out of all figures. <code>runs.csv</code> has the message of each.";
-        let heading = element("h2", &format!("{} failed", counted(failures.count, "run")));
-        element(
-            "section class=\"failures\"",
-            &(heading + &element("p", note) + &table(&["run", "message"], rows)),
-        )
-    }
-
-    fn plots(&self) -> String {
-        let varies = |measure: &&Measure<'_>| {
-            !measure.is_parameter
-                && measure
-                    .overall
-                    .deviation()
-                    .is_some_and(|spread| spread > 0.0)
-        };
-        let sections: Vec<_> = self
-            .measures
-            .iter()
-            .filter(varies)
-            .filter_map(Measure::section)
-            .collect();
-        if sections.is_empty() {
-            return String::new();
-        }
-        let note = match self.experiment.seeds {
-            1 => {
-                "Each point is the value at the end of a run. With <code>--seeds</code> it gets an interval."
-            }
-            _ => {
-                "Each point is the mean of the values at the ends of its runs, with its 95% interval."
-            }
-        };
-        element("p", note) + &sections.concat()
-    }
-
-    fn overall(&self) -> String {
-        let shown = |value: Option<f64>| value.map(figure).unwrap_or_default();
-        let rows = self.measures.iter().map(|Measure { name, overall, .. }| {
-            let interval = overall
-                .interval()
-                .map(|(low, high)| format!("{} to {}", figure(low), figure(high)));
-            vec![
-                name.to_string(),
-                overall.count.to_string(),
-                shown(overall.mean()),
-                shown(overall.deviation()),
-                interval.unwrap_or_default(),
-            ]
-        });
-        let mut note = "A value that never varies has no plot. <code>summary.csv</code> has these figures for each point.".to_owned();
-        if self.survey.measures().count() > MOST_MEASURES {
-            note += &format!(" This page shows only the first {MOST_MEASURES} values.");
-        }
-        element("h2", "Over all runs")
-            + &element("p", &note)
-            + &table(
-                &["value", "runs", "mean", "deviation", "95% interval"],
-                rows,
-            )
-    }
-
-    fn model(&self) -> String {
-        let files = self.experiment.model.iter().map(|file| {
-            element(
-                "details",
-                &(element("summary", &escape(&file.name)) + &element("pre", &escape(&file.text))),
-            )
-        });
-        element("h2", "The model") + &files.collect::<String>()
-    }
-}
-
-impl<'a> Measure<'a> {
-    fn new(experiment: &'a Experiment, name: &'a str) -> Self {
-        let axes = &experiment.vary;
-        let plot = |across: usize| {
-            let lines = (axes.len() == 2)
-                .then(|| 1 - across)
-                .filter(|other| axes[*other].count() <= MOST_LINES);
-            Grid::new(axes, across, lines, PLOT_PLACES)
-        };
-        Self {
-            name,
-            overall: Sample::default(),
-            is_parameter: axes.iter().any(|axis| axis.name == name),
-            plots: (0..axes.len()).map(plot).collect(),
-            map: (axes.len() >= 2).then(|| Grid::new(axes, 0, Some(1), MAP_PLACES)),
-        }
-    }
-
-    fn section(&self) -> Option<String> {
-        let figures: String = self
-            .plots
-            .iter()
-            .map(plots::lines)
-            .chain(self.map.iter().map(plots::heat_map))
-            .collect();
-        let content =
-            element("h2", &escape(self.name)) + &element("div class=\"figures\"", &figures);
-        (!figures.is_empty()).then(|| element("section", &content))
+        text
     }
 }

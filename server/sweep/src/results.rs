@@ -233,7 +233,7 @@ fn write_summary(
             experiment.positions(experiment.point_of(run)),
             survey.measure(entry),
         );
-        report.add(&positions, &measured);
+        report.add(entry, &positions);
         for (sample, value) in samples.iter_mut().zip(measured) {
             value.into_iter().for_each(|value| sample.add(value));
         }

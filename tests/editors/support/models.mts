@@ -36,7 +36,7 @@ export const SAMPLES: Sample[] = [
     use: "reach charge",
     hover: "[0, 3]",
     prints: "3 step Robot.x=3",
-    picture: ".curves canvas",
+    picture: ".curves .trace",
   },
   {
     language: "tbsl",
@@ -46,7 +46,7 @@ export const SAMPLES: Sample[] = [
     use: "Print(bakery",
     hover: "loaves: number",
     prints: "loaves=42",
-    picture: ".plot canvas",
+    picture: ".plot .trace",
   },
   {
     language: "fipa-sl",

@@ -3,13 +3,12 @@
 import { type EdgeLabel, Graph, type GraphLabel, layout, type NodeLabel } from "@dagrejs/dagre";
 
 import type { Chart, State, Transition } from "../format.ts";
-import { font } from "../theme.ts";
-import { shorten } from "../words.ts";
+import { font, textWidth } from "../theme.ts";
+import { wrap } from "../words.ts";
 
 const LINE_HEIGHT = 13;
 const LINE_LENGTH = 24;
-const MOST_LINES = 3;
-const ROOM_FOR_COUNT = 42;
+const ROOM_FOR_COUNT = 46;
 const MARGIN = 6;
 
 interface Point {
@@ -36,11 +35,12 @@ export interface Layout {
   transitions: [Transition, Edge][];
 }
 
-const ruler = document.createElement("canvas").getContext("2d");
-
-export function layOut(chart: Chart, hasCounts: boolean): Layout {
+/** With `numbers`, a transition is labelled by the number of its condition, which takes less room. */
+export function layOut(chart: Chart, hasCounts: boolean, numbers?: Map<string, number>): Layout {
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true });
-  graph.setGraph({ nodesep: 26, edgesep: 22, ranksep: 30 });
+  graph.setGraph(
+    numbers ? { nodesep: 14, edgesep: 10, ranksep: 16 } : { nodesep: 26, edgesep: 22, ranksep: 30 },
+  );
   const states = chart.states.map((state, index): [State, Box] => {
     const isActivity = state.kind === "activity";
     const room = hasCounts && state.kind !== "exit" ? ROOM_FOR_COUNT / (isActivity ? 1 : 2) : 0;
@@ -50,7 +50,8 @@ export function layOut(chart: Chart, hasCounts: boolean): Layout {
     return [state, box];
   });
   const routes = chart.transitions.map((transition, index) => {
-    const lines = wrap(transition.condition ?? "");
+    const condition = transition.condition ?? "";
+    const lines = wrap(String(numbers?.get(condition) ?? condition), LINE_LENGTH);
     const width = Math.max(0, ...lines.map((line) => textWidth(line, font(11, "code"))));
     // A label of no size is given no position.
     const size = { width: Math.max(1, width), height: Math.max(1, lines.length * LINE_HEIGHT) };
@@ -119,20 +120,4 @@ function smooth(points: Point[]): string {
     return `L${middle(previous, point)}Q${point.x} ${point.y} ${middle(point, next)}`;
   });
   return pieces.join("");
-}
-
-function wrap(text: string): string[] {
-  const lines: string[] = [];
-  for (const word of text.split(" ").filter(Boolean)) {
-    const last = lines.at(-1);
-    const isNew = !last || (last.length + word.length >= LINE_LENGTH && lines.length < MOST_LINES);
-    lines.push(isNew ? word : `${lines.pop() ?? ""} ${word}`);
-  }
-  return lines.map((line) => shorten(line, LINE_LENGTH + 6));
-}
-
-function textWidth(text: string, textFont: string): number {
-  if (!ruler) return text.length * 8;
-  ruler.font = textFont;
-  return ruler.measureText(text).width;
 }

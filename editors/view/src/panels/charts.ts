@@ -1,16 +1,20 @@
 /** Each class's state chart, with the number of objects in each state. */
 
-import { card, element, facts, setText, svg } from "../dom.ts";
-import { linkToSource } from "../editor.ts";
-import type { Chart, Model, State, Transition } from "../format.ts";
+import { element, facts, setChildren, setText, svg } from "../dom.ts";
+import { Figure } from "../draw/figure.ts";
+import type { Cell, Chart, Model, State, Transition } from "../format.ts";
+import { linkToSource } from "../host.ts";
 import type { Panel } from "../panel.ts";
 import type { Recording } from "../recording.ts";
 import type { Moment } from "../timeline.ts";
 import { count, shortCount } from "../words.ts";
-import { type Box, type Edge, layOut } from "./chart-layout.ts";
+import { type Box, type Edge, type Layout, layOut } from "./chart-layout.ts";
 
 /** Laying out more takes too long and cannot be read, so such a chart is a table. */
 const MOST_TRANSITIONS = 200;
+
+/** Text that is shrunk further is hard to read. */
+const SMALLEST_SCALE = 0.85;
 
 /** Shows how many are in a state, and which share of their class that is. */
 type Gauge = (objects: number, share: number) => void;
@@ -18,28 +22,127 @@ type Gauge = (objects: number, share: number) => void;
 export class Charts implements Panel {
   readonly root = element("div", "charts");
   readonly #recording: Recording;
-  readonly #gauges: Gauge[][];
+  #model: Model | undefined;
+  #charts: StateChart[] = [];
 
   constructor(recording: Recording) {
-    const { model } = recording;
     this.#recording = recording;
-    this.#gauges = model.charts.map((chart) => {
-      const isSmall = Math.max(chart.states.length, chart.transitions.length) <= MOST_TRANSITIONS;
-      const [picture, gauges] = isSmall ? drawChart(chart, model) : listStates(chart, model);
-      const title = [element("span", "", chart.class), element("span", "hint", "state chart")];
-      this.root.append(card("chart", title, element("div", "scroller", picture)));
-      return gauges;
-    });
-    this.root.hidden = model.charts.length === 0;
   }
 
   draw({ step }: Moment): void {
-    this.#recording.frames.at(step)?.occupancy.forEach((counts, chart) => {
-      const total = counts.reduce((sum, objects) => sum + objects, 0);
-      counts.forEach((objects, state) => {
-        this.#gauges[chart]?.[state]?.(objects, objects / Math.max(1, total));
-      });
+    const { model, activities, frames } = this.#recording;
+    if (model !== this.#model) this.#load(model);
+    const frame = frames.entryAt(step);
+    const counted = activities.entryAt(step);
+    const isNewer = frame && frame.step >= (counted?.step ?? 0);
+    const entry = isNewer ? { step: frame.step, value: frame.value.occupancy } : counted;
+    if (!entry) return;
+    const moment = `${model.unit} ${count(entry.step)}`;
+    this.#charts.forEach((chart, at) => {
+      chart.show(entry.value[at] ?? []);
+      chart.figure.moment = moment;
+      chart.figure.note = entry.step === step ? "" : `the counts are those of ${moment}`;
     });
+  }
+
+  dispose(): void {
+    for (const chart of this.#charts) chart.dispose();
+  }
+
+  #load(model: Model): void {
+    const isSame = JSON.stringify(model.charts) === JSON.stringify(this.#model?.charts);
+    this.#model = model;
+    if (isSame) return;
+    this.dispose();
+    this.#charts = model.charts.map((chart) => new StateChart(chart, model));
+    this.root.hidden = model.charts.length === 0;
+    setChildren(
+      this.root,
+      this.#charts.map(({ figure }) => figure.root),
+    );
+  }
+}
+
+/** Where the conditions do not fit on their arrows, they are numbered and listed beside the chart. */
+class StateChart {
+  readonly figure: Figure;
+  readonly #chart: Chart;
+  readonly #model: Model;
+  readonly #stage = element("div", "scroller");
+  readonly #resizer = new ResizeObserver(() => {
+    this.#fit();
+  });
+  #labelled: Layout | undefined;
+  #isNumbered: boolean | undefined;
+  #gauges: Gauge[] = [];
+  #counts: number[] = [];
+
+  constructor(chart: Chart, model: Model) {
+    this.#chart = chart;
+    this.#model = model;
+    const drawing = { picture: () => this.#picture(), table: () => this.#table() };
+    this.figure = new Figure("chart", `State chart of ${chart.class}`, drawing, this.#stage);
+    this.#stage.tabIndex = 0;
+    if (Math.max(chart.states.length, chart.transitions.length) > MOST_TRANSITIONS) {
+      this.#put(...listStates(chart, model));
+    } else {
+      this.figure.root.style.flexBasis = `${Math.max(200, this.#layout.area.width) + 26}px`;
+      this.#resizer.observe(this.figure.root);
+    }
+  }
+
+  show(counts: number[], gauges = this.#gauges): void {
+    const total = counts.reduce((sum, objects) => sum + objects, 0);
+    this.#counts = counts;
+    counts.forEach((objects, state) => gauges[state]?.(objects, objects / Math.max(1, total)));
+  }
+
+  dispose(): void {
+    this.#resizer.disconnect();
+  }
+
+  get #layout(): Layout {
+    return (this.#labelled ??= layOut(this.#chart, this.#model.run !== null));
+  }
+
+  #put(content: Element, gauges: Gauge[], ...beside: Element[]): void {
+    this.#stage.replaceChildren(content, ...beside);
+    this.#gauges = gauges;
+    this.show(this.#counts);
+  }
+
+  #fit(): void {
+    const { area } = this.#layout;
+    const isTall = !this.figure.isFilled && area.height > innerHeight;
+    const isNumbered = isTall || area.width * SMALLEST_SCALE > this.figure.root.clientWidth - 24;
+    if (isNumbered === this.#isNumbered) return;
+    this.#isNumbered = isNumbered;
+    if (!isNumbered) {
+      this.#put(...drawChart(this.#layout, this.#model));
+      return;
+    }
+    const conditions = [...new Set(this.#chart.transitions.flatMap((one) => one.condition ?? []))];
+    const numbers = new Map(conditions.map((condition, at) => [condition, at + 1]));
+    const items = conditions.map((condition) => element("li", "", element("code", "", condition)));
+    const layout = layOut(this.#chart, this.#model.run !== null, numbers);
+    this.#put(...drawChart(layout, this.#model), element("ol", "conditions", ...items));
+  }
+
+  #picture(): SVGSVGElement {
+    const [picture, gauges] = drawChart(this.#layout, this.#model);
+    this.show(this.#counts, gauges);
+    picture.removeAttribute("style");
+    return picture;
+  }
+
+  #table(): Cell[][] {
+    const { states, transitions } = this.#chart;
+    const name = (state: number) => states[state]?.name ?? "";
+    return [
+      ["state", "objects", "to", "condition"],
+      ...states.map((state, at) => [state.name, this.#counts[at] ?? null, null, null]),
+      ...transitions.map(({ from, to, condition }) => [name(from), null, name(to), condition]),
+    ];
   }
 }
 
@@ -57,28 +160,27 @@ function listStates({ states }: Chart, model: Model): [Element, Gauge[]] {
   ];
 }
 
-function drawChart(chart: Chart, model: Model): [Element, Gauge[]] {
-  const { area, states, transitions } = layOut(chart, model.run !== null);
+function drawChart({ area, states, transitions }: Layout, model: Model): [SVGSVGElement, Gauge[]] {
   const nodes = states.map(([state, box]) => drawState(state, box, model));
   const picture = svg(
     "svg",
     {
       viewBox: `${area.x - area.width / 2} ${area.y - area.height / 2} ${area.width} ${area.height}`,
-      role: "group",
-      "aria-label": chart.class,
+      class: "diagram",
+      width: area.width,
+      height: area.height,
     },
     ...transitions.map(([transition, edge]) => drawTransition(transition, edge, model)),
     ...nodes.map(([node]) => node),
   );
-  picture.style.width = `${area.width}px`;
-  picture.style.minWidth = `${area.width * 0.7}px`;
+  picture.style.minWidth = `${area.width * SMALLEST_SCALE}px`;
   return [picture, nodes.map(([, gauge]) => gauge)];
 }
 
 function drawState(state: State, box: Box, model: Model): [Element, Gauge] {
   const { width, height } = box;
   const shape = { width, height, rx: state.kind === "activity" ? 7 : height / 2 };
-  const bar = svg("rect", { ...shape, class: "share" });
+  const bar = svg("svg", { width: 0, height }, svg("rect", { ...shape, class: "share" }));
   const hasCount = model.run !== null && state.kind === "activity";
   const name = hasCount ? { x: 11 } : { x: width / 2, "text-anchor": "middle" };
   const title = svg("text", { ...name, y: height / 2 }, state.name);
@@ -100,7 +202,7 @@ function drawState(state: State, box: Box, model: Model): [Element, Gauge] {
     if (hasCount) setText(label, shortCount(objects));
     else setText(title, objects > 0 ? `${state.name} ${shortCount(objects)}` : state.name);
     setText(tip, `${state.name}: ${count(objects)}`);
-    bar.style.clipPath = `inset(0 ${100 * (1 - share)}% 0 0)`;
+    bar.setAttribute("width", String(width * share));
     node.classList.toggle("occupied", objects > 0);
   };
   return [node, gauge];

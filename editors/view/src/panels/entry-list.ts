@@ -33,11 +33,11 @@ export class EntryList<T> {
       old.delete(entry);
       return kept ?? this.#append(entry);
     });
-    for (const dropped of old.values()) {
-      (dropped?.parentElement?.childElementCount === 1 ? dropped.parentElement : dropped)?.remove();
-    }
+    for (const dropped of old.values()) dropped?.remove();
     this.#entries = entries;
     this.#marked = "";
+    this.#gap.remove();
+    for (const block of [...this.root.children]) if (!block.hasChildNodes()) block.remove();
     if (gap[1] > gap[0]) {
       this.#gap.textContent = `${amount(gap[1] - gap[0], this.#noun)} left out`;
       this.#elements[gap[0] - 1]?.after(this.#gap);

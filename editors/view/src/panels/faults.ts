@@ -1,7 +1,7 @@
 /** The run-time errors. */
 
 import { element } from "../dom.ts";
-import { linkToSource, placeText } from "../editor.ts";
+import { linkToSource, placeText } from "../host.ts";
 import type { Fault } from "../format.ts";
 import type { Panel } from "../panel.ts";
 import type { Recording } from "../recording.ts";

@@ -1,7 +1,8 @@
 /** What the model printed. A click on a line goes to the moment of it. */
 
-import { card, element } from "../dom.ts";
-import type { Line, Numbered } from "../format.ts";
+import { element } from "../dom.ts";
+import { Card } from "../draw/card.ts";
+import type { Line } from "../format.ts";
 import type { Panel } from "../panel.ts";
 import type { Player } from "../player.ts";
 import type { Recording } from "../recording.ts";
@@ -20,13 +21,13 @@ export class Output implements Panel {
     this.#list = new EntryList(recording.output, "line", ({ value }) => {
       const line = element("div", "line", value.text);
       onPlainClick(line, () => {
-        player.seek(timeOf(value, player.moment));
+        player.seek(this.#timeOf(value, player.moment));
       });
       return line;
     });
     this.#scroller = element("div", "scroller", this.#list.root);
     this.#scroller.tabIndex = 0;
-    this.root = card("output", ["Output"], this.#scroller, this.#nothing);
+    this.root = new Card("output", "Output", this.#scroller, this.#nothing).root;
   }
 
   draw(moment: Moment): void {
@@ -36,10 +37,12 @@ export class Output implements Panel {
     this.#nothing.hidden = output.count > 0;
     this.#list.update();
     const now = moment.isLast ? Infinity : (moment.messages ?? moment.step);
-    this.#list.mark(now, ({ value }: Numbered<Line>) => timeOf(value, moment), this.#scroller);
+    this.#list.mark(now, ({ value }) => this.#timeOf(value, moment), this.#scroller);
   }
-}
 
-function timeOf(line: Line, moment: Moment): number {
-  return moment.messages === undefined ? line.step : line.messages;
+  /** A line belongs to the step that the model's own clock showed when it was printed. */
+  #timeOf(line: Line, moment: Moment): number {
+    if (moment.messages !== undefined) return line.messages;
+    return Math.max(0, line.step - (this.#recording.model.clockLag ?? 0));
+  }
 }

@@ -1,18 +1,18 @@
 /** The observed values: plots of the numbers that change, and a table of the rest. */
 
-import { card, element, facts, setText } from "../dom.ts";
-import type { AtStep, Cell, Row } from "../format.ts";
+import { button, element, facts, setText } from "../dom.ts";
+import { Card } from "../draw/card.ts";
+import { DISTINCT_SERIES, type PlotContent, Plots, seriesLook } from "../draw/plot.ts";
+import type { AtStep, Row } from "../format.ts";
 import type { Panel } from "../panel.ts";
 import type { Player } from "../player.ts";
 import type { Recording } from "../recording.ts";
-import { seriesColor } from "../theme.ts";
 import type { Moment } from "../timeline.ts";
-import { cellText } from "../words.ts";
+import { cellText, count } from "../words.ts";
 import { classColors } from "./class-colors.ts";
-import { Plot } from "./plot.ts";
+import { overTime } from "./over-time.ts";
 
 const PLOTS_AT_A_TIME = 12;
-const LINES_IN_A_PLOT = 10;
 const POPULATION = "Population";
 const ATTRIBUTE = /^([^.]+)\.(.+)$/;
 
@@ -25,109 +25,125 @@ interface Family {
 export class Series implements Panel {
   readonly root: HTMLElement;
   readonly #recording: Recording;
-  readonly #player: Player;
-  readonly #grid = element("div", "plots");
-  readonly #more = element("button", "more", "Plot these too");
+  readonly #plots: Plots;
+  readonly #more: HTMLElement;
   readonly #table = element("div", "scroller");
-  readonly #tableCard = card("values", [element("span", "", "Values"), this.#more], this.#table);
-  #plots = new Map<string, Plot>();
-  #listed: { column: number; value: Text }[] = [];
-  #rows: readonly AtStep<Row>[] | undefined;
+  readonly #card = new Card("values", "Values", this.#table);
+  #families: Family[] = [];
+  #listed: { name: string; column: number; value: HTMLElement }[] = [];
+  #drawn: unknown[] = [];
+  #classColors: { frames: unknown; colors: string[] } | undefined;
   /** How many plots the user has asked for. */
   #asked = 0;
 
   constructor(recording: Recording, player: Player) {
     this.#recording = recording;
-    this.#player = player;
-    this.root = element("div", "series", this.#grid, this.#tableCard);
-    this.#more.addEventListener("click", () => {
-      this.#asked = this.#plots.size + PLOTS_AT_A_TIME;
+    this.#plots = new Plots("", (step) => {
+      player.seek(step);
+    });
+    this.#more = button("Plot these too", () => {
+      this.#asked = this.#families.length + PLOTS_AT_A_TIME;
       this.#update();
       this.draw(player.moment);
     });
+    this.#card.tools.prepend(this.#more);
+    this.#table.tabIndex = 0;
+    this.root = element("div", "series", this.#plots.root, this.#card.root);
   }
 
   draw({ step, isLast }: Moment): void {
-    const { rows } = this.#recording;
-    if (rows.entries !== this.#rows) this.#update();
-    const now = isLast ? Infinity : step;
-    for (const plot of this.#plots.values()) plot.show(now);
-    const row = rows.at(now);
-    for (const { column, value } of this.#listed) setText(value, cellText(row?.[column]));
+    const { rows, previous, changes, model } = this.#recording;
+    const drawn = [rows.entries, previous, changes.join()];
+    if (drawn.some((part, at) => part !== this.#drawn[at])) this.#update();
+    this.#drawn = drawn;
+    const entry = isLast ? rows.entries.at(-1) : rows.entryAt(step);
+    if (!entry) return;
+    this.#plots.shown.forEach((plot, at) => {
+      const lines = this.#families[at]?.lines ?? [];
+      plot.show(
+        entry.step,
+        (name) => entry.value[lines.find((line) => line.name === name)?.column ?? -1],
+      );
+    });
+    for (const { column, value } of this.#listed) {
+      setText(value, cellText(entry.value[column]));
+      value.title = String(entry.value[column] ?? "");
+    }
+    this.#card.note = entry.step === step ? "" : `those of ${model.unit} ${count(entry.step)}`;
   }
 
   dispose(): void {
-    for (const plot of this.#plots.values()) plot.dispose();
+    this.#plots.dispose();
   }
 
   #update(): void {
-    const { columns } = this.#recording;
-    const rows = (this.#rows = this.#recording.rows.entries);
-    const isNumber = columns.map(
-      (_, column) => rows.length > 1 && rows.some(({ value }) => typeof value[column] === "number"),
+    const { columns, previous, rows: thinned } = this.#recording;
+    const rows = thinned.entries;
+    // A run that has just started again has the plots of the one before, so the page keeps still.
+    const pasts = columns.map((name, column) => {
+      const before = previous?.columns.indexOf(name) ?? -1;
+      const cells = rows.map(({ value }) => value[column]);
+      return before < 0 ? cells : cells.concat(previous?.rows.map(({ value }) => value[before]));
+    });
+    const isNumber = pasts.map(
+      (cells) => cells.length > 1 && cells.some((cell) => typeof cell === "number"),
     );
     const families = gather(columns, isNumber);
-
-    const changes = ({ lines }: Family) =>
-      lines.some(({ column }) =>
-        rows.some(({ value }) => value[column] !== rows[0]?.value[column]),
-      );
-    const changing = families.filter(changes);
+    const changing = families.filter(({ lines }) =>
+      lines.some(({ column }) => pasts[column]?.some((cell, _, cells) => cell !== cells[0])),
+    );
     const limit = Math.max(this.#asked, Math.min(changing.length, PLOTS_AT_A_TIME));
-    const shown = [...new Set([...changing, ...families])].slice(0, limit);
-    const plotted = new Set(shown.flatMap(({ lines }) => lines.map(({ column }) => column)));
-    this.#updatePlots(shown, rows);
+    this.#families = [...new Set([...changing, ...families])].slice(0, limit);
+    this.#plots.set(this.#families.map((family) => this.#plotOf(family)));
     this.#more.hidden = families.length <= limit;
-
+    const plotted = new Set(
+      this.#families.flatMap(({ lines }) => lines.map(({ column }) => column)),
+    );
     this.#updateTable([...columns.keys()].filter((column) => !plotted.has(column)));
     this.root.hidden = columns.length === 0;
   }
 
-  #updatePlots(families: Family[], rows: readonly AtStep<Row>[]): void {
-    const steps = rows.map(({ step }) => step);
-    const old = this.#plots;
-    this.#plots = new Map();
-    for (const [position, family] of families.entries()) {
-      const key = family.lines.map(({ column }) => column).join();
-      const plot = old.get(key) ?? this.#addPlot(family);
-      old.delete(key);
-      const lines = family.lines.map(({ column }) =>
-        rows.map(({ value }) => height(value[column])),
-      );
-      plot.setData(steps, lines);
-      plot.root.style.order = String(position);
-      this.#plots.set(key, plot);
-    }
-    for (const plot of old.values()) plot.dispose();
-    this.#grid.hidden = families.length === 0;
+  #plotOf({ title, lines }: Family): PlotContent {
+    const { columns, rows, previous } = this.#recording;
+    const names = lines.map(({ name }) => name);
+    const looks = title === POPULATION ? this.#classLooks(names) : ownerLooks(columns, names);
+    const linesIn = (entries: readonly AtStep<Row>[], known: string[]) => {
+      const x = entries.map(({ step }) => step);
+      return lines.flatMap(({ name, column }, at) => {
+        const index = known.indexOf(columns[column] ?? "");
+        const y = entries.map(({ value }) =>
+          typeof value[index] === "number" ? value[index] : null,
+        );
+        return index < 0 ? [] : [{ name, color: "", ...looks[at], x, y }];
+      });
+    };
+    const content = overTime(this.#recording, {
+      title,
+      series: linesIn(rows.entries, columns),
+      before: previous ? linesIn(previous.rows, previous.columns) : [],
+      stride: rows.stride,
+    });
+    return title === POPULATION ? { ...content, yIncludes: [0, 1] } : content;
   }
 
-  #addPlot({ title, lines }: Family): Plot {
-    const isPopulation = title === POPULATION;
-    const names = lines.map(({ name }) => name);
-    const colors = isPopulation
-      ? classColors(this.#recording, names)
-      : ownerColors(this.#recording, names);
-    const plot = new Plot({
-      title,
-      unit: this.#recording.model.unit,
-      lines: names.map((name, index) => ({ name, color: colors[index] ?? "" })),
-      ...(isPopulation && { range: (_plot, _least, most) => [0, Math.max(1, most * 1.05)] }),
-      onClick: (step) => {
-        this.#player.seek(step);
-      },
-    });
-    this.#grid.append(plot.root);
-    return plot;
+  /** Finding the colours unpacks frames, so it is done again only while a run is young. */
+  #classLooks(names: string[]): { color: string }[] {
+    const { frames, model } = this.#recording;
+    const state = frames.entries.length > 20 ? model : frames.entries;
+    if (this.#classColors?.frames !== state || this.#classColors.colors.length !== names.length) {
+      this.#classColors = { frames: state, colors: classColors(this.#recording, names) };
+    }
+    return this.#classColors.colors.map((color) => ({ color }));
   }
 
   #updateTable(listed: number[]): void {
-    this.#tableCard.hidden = listed.length === 0;
-    if (listed.join() === this.#listed.map(({ column }) => column).join()) return;
     const { columns } = this.#recording;
-    this.#listed = listed.map((column) => ({ column, value: new Text() }));
-    const rows = this.#listed.map(({ column, value }) => [columns[column] ?? "", value] as const);
-    this.#table.replaceChildren(facts(rows));
+    const wanted = listed.map((column) => ({ name: columns[column] ?? "", column }));
+    const key = (all: typeof wanted) => all.map(({ name, column }) => `${column} ${name}`).join();
+    this.#card.root.hidden = listed.length === 0;
+    if (key(wanted) === key(this.#listed)) return;
+    this.#listed = wanted.map((entry) => ({ ...entry, value: element("span") }));
+    this.#table.replaceChildren(facts(this.#listed.map(({ name, value }) => [name, value])));
   }
 }
 
@@ -144,20 +160,16 @@ function gather(columns: string[], isNumber: boolean[]): Family[] {
     byTitle.set(title, lines);
   }
   return [...byTitle].flatMap(([title, lines]) =>
-    Array.from({ length: Math.ceil(lines.length / LINES_IN_A_PLOT) }, (_, part) => ({
+    Array.from({ length: Math.ceil(lines.length / DISTINCT_SERIES) }, (_, part) => ({
       title,
-      lines: lines.slice(part * LINES_IN_A_PLOT, (part + 1) * LINES_IN_A_PLOT),
+      lines: lines.slice(part * DISTINCT_SERIES, (part + 1) * DISTINCT_SERIES),
     })),
   );
 }
 
-function height(cell: Cell | undefined): number | null {
-  return typeof cell === "number" ? cell : null;
-}
-
-/** An object has one colour in all plots, as long as there are colours enough. */
-function ownerColors({ columns }: Recording, names: string[]): string[] {
+/** An object has one look in all plots, as long as there are looks enough. */
+function ownerLooks(columns: string[], names: string[]): { color: string; dash: string }[] {
   const owners = [...new Set(columns.flatMap((column) => ATTRIBUTE.exec(column)?.[1] ?? []))];
-  const isOwn = (name: string) => owners.length <= LINES_IN_A_PLOT && owners.includes(name);
-  return names.map((name, index) => seriesColor(isOwn(name) ? owners.indexOf(name) : index));
+  const isOwn = (name: string) => owners.length <= DISTINCT_SERIES && owners.includes(name);
+  return names.map((name, index) => seriesLook(isOwn(name) ? owners.indexOf(name) : index));
 }

@@ -22,6 +22,34 @@ pub const ROWS: Allowance = Allowance {
     count: 16_384,
     bytes: 2 * MIB,
 };
+pub const ACTIVITIES: Allowance = Allowance {
+    count: 16_384,
+    bytes: MIB,
+};
+pub const HISTOGRAMS: Allowance = Allowance {
+    count: 2_048,
+    bytes: MIB,
+};
+pub const LISTS: Allowance = Allowance {
+    count: 2_048,
+    bytes: 3 * MIB,
+};
+
+/// Objects' variables get what the frames leave of this.
+pub const FRAMES_AND_VARIABLES: Allowance = Allowance {
+    count: 2_048,
+    bytes: 16 * MIB,
+};
+
+/// A live view finds any object's variables by running again, and needs these only while it plays.
+pub const LIVE_VARIABLES: usize = MIB;
+pub const VARIABLES_OF_A_STEP: usize = 2 * MIB;
+
+/// The oldest objects have their names and variables in every frame.
+pub const DESCRIBED_IN_A_FRAME: Allowance = Allowance {
+    count: 64,
+    bytes: 64 * KIB,
+};
 
 // These apply twice: to the first entries, and to the last.
 pub const OUTPUT: Allowance = Allowance {
@@ -29,8 +57,8 @@ pub const OUTPUT: Allowance = Allowance {
     bytes: 256 * KIB,
 };
 pub const MESSAGES: Allowance = Allowance {
-    count: 2_000,
-    bytes: 512 * KIB,
+    count: 10_000,
+    bytes: 2 * MIB,
 };
 pub const FAULTS: Allowance = Allowance {
     count: 10,
@@ -41,6 +69,13 @@ pub const COLUMNS: usize = 1_000;
 pub const CURVE_POINTS: usize = 1_000;
 pub const OBJECTS: usize = 50_000;
 pub const CELLS: usize = 250_000;
+/// For all fields of a frame together.
+pub const FIELD_CELLS: usize = 1 << 20;
+pub const LINKS: usize = 50_000;
+/// Of fields, of networks, of histograms and of lists.
+pub const LAYERS: usize = 16;
+/// For all lists of a step together.
+pub const MEMBERS_OF_A_STEP: usize = 512 * KIB;
 pub const NOTES: usize = 50;
 
 // Lengths of texts, in bytes.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::budget::{Allowance, size_in_page};
 
@@ -32,7 +32,7 @@ struct Entry<T> {
 }
 
 /// What a view has been sent.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize)]
 pub struct Mark {
     changes: u64,
 }

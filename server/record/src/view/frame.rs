@@ -1,16 +1,16 @@
-//! A scene, packed small. `editors/view/src/frame.ts` unpacks it.
+//! A scene, packed small. `editors/view/src/map/frame.ts` unpacks it.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::Serialize;
-use simlens_sim::Simulation;
-use simlens_sim::scene::{Bounds, Cell, Object, Scene};
+use simlens_sim::scene::{self, Bounds, Cell, Object, Scene};
 
-use super::budget::{self, KIB, MIB, shorten, size_in_page};
+use super::budget::{self, shorten};
+use super::layers::Layers;
+use super::pack::Packer;
+use super::variables::Details;
 
-/// Positions are rounded to this many places across the objects' extent, which takes two bytes.
+/// Positions are rounded to this many places across the objects' core, which takes two bytes.
 const PLACES_ACROSS: f64 = 16_380.0;
 
 /// What lies further out is not drawn, so that all sums and differences of positions are exact.
@@ -26,6 +26,9 @@ pub struct Frame {
     counts: Vec<usize>,
     occupancy: Vec<Vec<u32>>,
     lattice: Lattice,
+    /// The area of the objects but those that lie far from the rest, if any do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    core: Option<Bounds>,
     /// For each object: the change in its id, its place on the lattice, and its style. A style is
     /// a number, followed at its first use by its class, shape, colour, width and height.
     objects: String,
@@ -33,60 +36,41 @@ pub struct Frame {
     /// colour is a number, followed at its first use by its value.
     cells: String,
     cells_left_out: usize,
-    /// The lists of names that objects' variables have.
-    layouts: Vec<Vec<String>>,
-    /// A line for each of the first objects: its name, its layout and its values, parted by tabs.
-    details: String,
+    #[serde(flatten)]
+    details: Details,
+    #[serde(flatten)]
+    pub layers: Layers,
 }
 
 /// Positions are `left + x * unit` and `top + y * unit`, for whole `x` and `y`. The unit is a
 /// power of two, so the middles of cells stay exact.
 #[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Lattice {
     left: f64,
     top: f64,
     right: f64,
     bottom: f64,
     unit: f64,
-}
-
-/// How many objects have their variables recorded, and in how many bytes.
-#[derive(Clone, Copy)]
-pub struct Detail {
-    pub objects: usize,
-    bytes: usize,
-}
-
-impl Detail {
-    pub const USUAL: Self = Self {
-        objects: 1_000,
-        bytes: 64 * KIB,
-    };
-    pub const LAST: Self = Self {
-        objects: budget::OBJECTS,
-        bytes: MIB,
-    };
+    /// Whether every object stands on it, so that no position is rounded.
+    is_exact: bool,
 }
 
 impl Frame {
-    pub fn of(simulation: &dyn Simulation, detail: Detail) -> Option<Self> {
-        simulation
-            .scene(detail.objects)
-            .map(|scene| Self::new(scene, detail))
-    }
-
-    pub fn new(mut scene: Scene, detail: Detail) -> Self {
+    pub fn new(mut scene: Scene, layers: &scene::Layers) -> Self {
         let mut counts = vec![0; scene.classes.len()];
         for object in &scene.objects {
             if let Some(count) = counts.get_mut(object.class as usize) {
                 *count += 1;
             }
         }
-        let detailed = scene.objects.len().min(detail.objects);
-        let first = drawn(&scene.objects[..detailed], scene.objects.len()).count();
-        let objects: Vec<_> = drawn(&scene.objects, scene.objects.len()).collect();
-        let lattice = Lattice::around(&objects);
-        let (layouts, details) = details(&objects[..first.min(objects.len())], detail.bytes);
+        let (population, described) = (scene.objects.len(), budget::DESCRIBED_IN_A_FRAME);
+        let oldest = &scene.objects[..population.min(described.count)];
+        let (details, _) = Details::new(drawn(oldest, population), described.bytes);
+        let objects: Vec<_> = drawn(&scene.objects, population).collect();
+        let whole = area_of(objects.iter().copied());
+        let core = core_of(&objects).filter(|core| *core != whole);
+        let lattice = Lattice::new(whole, core.unwrap_or(whole), &objects);
         scene.cells.sort_by_key(|cell| (cell.row, cell.column));
         let painted = scene.cells.len().min(budget::CELLS);
         Self {
@@ -100,11 +84,12 @@ impl Frame {
             counts,
             occupancy: scene.occupancy,
             lattice,
+            core,
             objects: pack_objects(&objects, lattice),
             cells: pack_cells(&scene.cells[..painted]),
             cells_left_out: scene.cells.len() - painted,
-            layouts,
             details,
+            layers: Layers::new(layers, &objects, objects.len() < population),
         }
     }
 }
@@ -121,24 +106,68 @@ fn drawn(objects: &[Object], population: usize) -> impl Iterator<Item = &Object>
         .take(budget::OBJECTS)
 }
 
+fn area_of<'a>(objects: impl Iterator<Item = &'a Object>) -> Bounds {
+    let point = |x, y| Bounds {
+        left: x,
+        top: y,
+        right: x,
+        bottom: y,
+    };
+    let around = |one: Bounds, other: Bounds| Bounds {
+        left: one.left.min(other.left),
+        top: one.top.min(other.top),
+        right: one.right.max(other.right),
+        bottom: one.bottom.max(other.bottom),
+    };
+    let points = objects.map(|object| point(object.x, object.y));
+    points.reduce(around).unwrap_or(point(0.0, 0.0))
+}
+
+/// The area of the objects that lie near the middle four fifths of them, as with Tukey's fences.
+/// Without it, one stray object would shrink all others to a dot, and round them to one position.
+fn core_of(objects: &[&Object]) -> Option<Bounds> {
+    const SAMPLE: usize = 200;
+    const FENCE: f64 = 8.0;
+    if objects.len() < 4 {
+        return None;
+    }
+    let middle = |coordinate: fn(&Object) -> f64| {
+        let sample = objects.iter().step_by(objects.len().div_ceil(SAMPLE));
+        let mut values: Vec<_> = sample.map(|object| coordinate(object)).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        let tail = (values.len() / 10).max(1);
+        (values[tail], values[values.len() - 1 - tail])
+    };
+    let ((left, right), (top, bottom)) = (middle(|object| object.x), middle(|object| object.y));
+    let size = objects
+        .iter()
+        .map(|object| object.width.abs())
+        .reduce(f64::min)?;
+    let reach = FENCE * (right - left).max(bottom - top).max(size);
+    let is_near = |object: &&Object| {
+        (left - reach..=right + reach).contains(&object.x)
+            && (top - reach..=bottom + reach).contains(&object.y)
+    };
+    // Objects that set out from one spot, as ants from a nest, are not strays.
+    (left < right || top < bottom).then(|| area_of(objects.iter().copied().filter(is_near)))
+}
+
 impl Lattice {
-    fn around(objects: &[&Object]) -> Self {
-        let extent = |coordinate: fn(&Object) -> f64| {
-            let values = || objects.iter().map(|object| coordinate(object));
-            let low = values().reduce(f64::min).unwrap_or(0.0);
-            (low, values().fold(low, f64::max) - low)
-        };
-        let (left, width) = extent(|object| object.x);
-        let (top, height) = extent(|object| object.y);
-        let finest = (width.max(height) / PLACES_ACROSS).max(1e-12);
+    fn new(whole: Bounds, core: Bounds, objects: &[&Object]) -> Self {
+        let side = |area: Bounds| (area.right - area.left).max(area.bottom - area.top);
+        // The page counts places in doubles, which hold 53 bits.
+        let finest = (side(core) / PLACES_ACROSS)
+            .max(side(whole) / 1e15)
+            .max(1e-12);
         let unit = libm::exp2(libm::log2(finest).ceil());
         let snap = |edge: f64| (edge / unit).floor() * unit;
         Self {
-            left: snap(left),
-            top: snap(top),
-            right: left + width,
-            bottom: top + height,
+            left: snap(whole.left),
+            top: snap(whole.top),
+            right: whole.right,
+            bottom: whole.bottom,
             unit,
+            is_exact: (objects.iter()).all(|one| snap(one.x) == one.x && snap(one.y) == one.y),
         }
     }
 }
@@ -194,59 +223,4 @@ fn pack_cells(cells: &[Cell]) -> String {
         }
     }
     packer.finish()
-}
-
-fn details(objects: &[&Object], most_bytes: usize) -> (Vec<Vec<String>>, String) {
-    let field = |text: &str| shorten(text, budget::NAME).replace(['\t', '\n'], " ");
-    let mut layouts = IndexSet::with_hasher(FxBuildHasher);
-    let mut lines = String::new();
-    let mut bytes = 0;
-    for object in objects {
-        let names: Vec<_> = object
-            .variables
-            .iter()
-            .map(|(name, _)| name.as_str())
-            .collect();
-        let known = layouts.get_index_of(&names);
-        let name = field(object.name.as_deref().unwrap_or_default());
-        let mut line = format!("{name}\t{}", known.unwrap_or(layouts.len()));
-        for (_, value) in &object.variables {
-            line.push('\t');
-            line += &field(value);
-        }
-        bytes += size_in_page(&line) + known.map_or_else(|| size_in_page(&names), |_| 0);
-        if bytes > most_bytes {
-            break;
-        }
-        layouts.insert(names);
-        lines += &line;
-        lines.push('\n');
-    }
-    let layouts = layouts
-        .iter()
-        .map(|names| names.iter().map(|name| field(name)).collect());
-    (layouts.collect(), lines)
-}
-
-/// Numbers of seven bits to a byte, the lowest first, in Base64.
-#[derive(Default)]
-struct Packer(Vec<u8>);
-
-impl Packer {
-    fn number(&mut self, mut value: u64) {
-        while value >= 0x80 {
-            self.0.push(value as u8 | 0x80);
-            value >>= 7;
-        }
-        self.0.push(value as u8);
-    }
-
-    /// The sign is the lowest bit.
-    fn signed(&mut self, value: i64) {
-        self.number(value.unsigned_abs() << 1 | u64::from(value < 0));
-    }
-
-    fn finish(self) -> String {
-        STANDARD.encode(self.0)
-    }
 }

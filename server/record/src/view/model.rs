@@ -5,17 +5,22 @@ use std::cell::OnceCell;
 use serde::Serialize;
 use simlens_base::text::{Position, Text, Unit};
 use simlens_base::{FilePath, TextSize};
-use simlens_sim::scene::{self, StateChart, StateKind};
+use simlens_model::Change;
+use simlens_sim::scene::{StateChart, StateKind, TargetCurve};
 use simlens_sim::{Program, RunSettings, Site, SourceText};
 
 use super::budget::{self, shorten};
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Model {
     /// Each source's path from the main file's folder, so that a page can be passed on without
     /// telling where it was made. The first is the main file.
     sources: Vec<String>,
     unit: &'static str,
+    /// By how much the model's clock, during a step, is behind the number of that step. Rounds count
+    /// their time from 0, so what is printed at time 5 belongs with the state after 5 rounds.
+    clock_lag: u8,
     /// `None` if only a state chart is shown.
     run: Option<Settings>,
     charts: Vec<Chart>,
@@ -23,11 +28,12 @@ pub struct Model {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Settings {
     /// As text, since JavaScript's numbers cannot hold every seed.
     seed: String,
-
     set: Vec<String>,
+    set_at: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -57,10 +63,12 @@ struct Curve {
     title: String,
     steps: Vec<usize>,
     lines: Vec<(String, Vec<f64>)>,
+    bound: Option<u64>,
+    results: Vec<f64>,
 }
 
 /// A position in one of [`Model::sources`], from 0 and in UTF-16 units, as VS Code counts.
-#[derive(Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Place {
     source: u32,
     line: u32,
@@ -75,7 +83,7 @@ impl Model {
         let overrides = settings.overrides.iter();
         let run = Settings {
             seed: settings.seed.to_string(),
-
+            set_at: Vec::new(),
             set: overrides
                 .map(|set| shorten(&format!("{}={}", set.name, set.value), budget::NAME))
                 .collect(),
@@ -83,6 +91,7 @@ impl Model {
         Self {
             sources: places.paths(),
             unit: program.step_unit().name,
+            clock_lag: u8::from(program.step_unit().name == "round"),
             run: Some(run),
             charts: program
                 .state_charts()
@@ -90,10 +99,22 @@ impl Model {
                 .map(|chart| Chart::new(chart, places))
                 .collect(),
             curves: program
-                .curves(settings)
+                .target_curves(settings)
                 .into_iter()
                 .map(Curve::new)
                 .collect(),
+        }
+    }
+
+    pub fn set_changes(&mut self, changes: &[Change]) {
+        let text = |Change { step, value }: &Change| {
+            shorten(
+                &format!("{step}:{}={}", value.name, value.value),
+                budget::NAME,
+            )
+        };
+        if let Some(run) = &mut self.run {
+            run.set_at = changes.iter().map(text).collect();
         }
     }
 
@@ -103,6 +124,7 @@ impl Model {
         Some(Self {
             sources: places.paths(),
             unit: program.step_unit().name,
+            clock_lag: 0,
             run: None,
             charts: vec![Chart::new(chart, places)],
             curves: Vec::new(),
@@ -135,7 +157,8 @@ impl Chart {
 }
 
 impl Curve {
-    fn new(curve: scene::Curve) -> Self {
+    fn new(target: TargetCurve) -> Self {
+        let curve = target.curve;
         let length = curve
             .lines
             .iter()
@@ -152,6 +175,8 @@ impl Curve {
             title: shorten(&curve.title, budget::SENTENCE),
             lines: lines.collect(),
             steps,
+            bound: target.bound,
+            results: target.results,
         }
     }
 }
@@ -190,7 +215,8 @@ impl Places {
         Some((text, text.position(TextSize::new(site.start), Unit::Utf16)))
     }
 
-    fn paths(&self) -> Vec<String> {
+    /// Each source's path from the main file's folder.
+    pub fn paths(&self) -> Vec<String> {
         let paths: Vec<_> = self
             .0
             .iter()

@@ -184,16 +184,22 @@ fn a_long_run_is_thinned_evenly_and_keeps_its_last_step() {
 fn a_large_run_stays_within_the_budget() {
     let page = Crowd {
         text: "<<<<<<<<",
-        ..Crowd::new(10_000, 150)
+        ..Crowd::new(10_000, 40)
     }
     .record()
     .page();
     assert!(
-        page.len() < budget::FRAMES.bytes + 2 * budget::MIB,
+        page.len() < budget::FRAMES_AND_VARIABLES.bytes + 2 * budget::MIB,
         "{} bytes",
         page.len()
     );
-    assert_eq!(recording(&page)["frames"]["stride"], 2);
+    let recording = recording(&page);
+    assert_eq!(recording["frames"]["stride"], 1);
+    // The variables of all objects are kept, for fewer steps.
+    let variables = &recording["variables"];
+    assert!(variables["stride"].as_u64() > Some(1));
+    let lines = variables["added"][1]["value"]["details"].as_str().unwrap();
+    assert_eq!(lines.lines().count(), 10_000);
 }
 
 #[test]

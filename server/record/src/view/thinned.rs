@@ -1,7 +1,7 @@
 //! Something for every step of a run, of which only every second, fourth, … is kept once they
 //! outgrow their allowance.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::budget::{Allowance, size_in_page};
 
@@ -25,7 +25,7 @@ struct Entry<T> {
 }
 
 /// What a view has been sent.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize)]
 pub struct Mark {
     last_step: Option<u64>,
     times_shown: u64,
@@ -58,6 +58,35 @@ impl<T: Serialize> Thinned<T> {
         self.kept.last().is_some_and(|entry| entry.step == step)
     }
 
+    pub fn get(&self, step: u64) -> Option<&T> {
+        let index = self.kept.binary_search_by_key(&step, |entry| entry.step);
+        Some(&self.kept[index.ok()?].value)
+    }
+
+    /// What the kept entries take in the page.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn set_room(&mut self, bytes: usize) {
+        self.allowance.bytes = bytes;
+        self.thin();
+    }
+
+    /// Takes the value of a step if that step is one to keep. It is made only then.
+    pub fn offer(&mut self, step: u64, make: impl FnOnce() -> Option<T>) {
+        if self.wants(step) {
+            self.keep(step, make());
+        }
+    }
+
+    /// Shows the value of a step, unless that is the last one kept.
+    pub fn glimpse(&mut self, step: u64, make: impl FnOnce() -> Option<T>) {
+        if !self.ends_with(step) {
+            self.show(step, make());
+        }
+    }
+
     pub fn keep(&mut self, step: u64, value: Option<T>) {
         let Some(value) = value else { return };
         let mut entry = Entry {
@@ -68,6 +97,10 @@ impl<T: Serialize> Thinned<T> {
         entry.bytes = size_in_page(&entry) + ",".len();
         self.bytes += entry.bytes;
         self.kept.push(entry);
+        self.thin();
+    }
+
+    fn thin(&mut self) {
         while self.is_too_large() && self.kept.len() > 1 {
             self.stride *= 2;
             self.kept
