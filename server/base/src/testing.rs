@@ -6,9 +6,10 @@ use simlens_sim::{Capture, Outcome, Program, Random, RunSettings, Stop};
 use text_size::TextSize;
 
 use crate::db::QueryLog;
+use crate::syntax::file_text;
 use crate::text::{Unit, apply_edits};
 use crate::{
-    CompileOptions, Database, Diagnostic, FilePath, Language, Refusal, SourceFile, TextEdit, parse,
+    CompileOptions, Database, Diagnostic, FilePath, Language, Refusal, SourceFile, TextEdit,
 };
 
 /// Marks the cursor in a fixture's text.
@@ -48,7 +49,7 @@ impl Fixture {
     }
 
     pub fn text(&self) -> &str {
-        &parse(&self.db, self.file).text
+        file_text(&self.db, self.file)
     }
 
     /// Replaces the first `old` in the main file, as a keystroke would.

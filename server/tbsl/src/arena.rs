@@ -32,6 +32,10 @@ impl<T> Arena<T> {
             .map(|(index, item)| (Id::new(index), item))
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.0.shrink_to_fit();
+    }
+
     pub fn span(&self, span: &Range<usize>) -> &[T] {
         &self.0[span.clone()]
     }

@@ -1,4 +1,8 @@
-//! Names, and what each of them may hold.
+//! Checks a program: its names, and what each of them may hold.
+//!
+//! Objects flow through the whole of a program, so it is checked as one. What is found depends only
+//! on the program's shape, though. So an edit to blanks, comments or the value of a literal reuses
+//! the flow, and checks nothing again unless there are findings whose positions may have moved.
 
 mod flow;
 mod kinds;
@@ -9,51 +13,93 @@ mod types;
 
 use std::sync::Arc;
 
-use simlens_base::{Db, Diagnostic, FileRange, SourceFile, TextRange, parse};
+use simlens_base::{Db, Diagnostic, FileRange, SourceFile, TextRange};
 
 pub use self::flow::{Access, Flow};
 pub use self::kinds::Kinds;
 use crate::syntax::ast::Ast;
-use crate::syntax::{self, Damage, Syntax};
+use crate::syntax::{self, Damage, FileItems, file_items, link};
 
+/// A version of a file as one program.
+#[derive(Clone)]
 pub struct Analysis {
+    pub items: Arc<FileItems>,
     pub ast: Arc<Ast>,
-    pub flow: Flow,
-    pub diagnostics: Vec<Diagnostic>,
+    pub flow: Arc<Flow>,
 }
 
-/// Objects flow through the whole of a program, so it is analysed as one.
+/// The items of a file, which count as equal for as long as their shape stays.
+struct Shape(Arc<FileItems>);
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        syntax::have_same_shape(&self.0, &other.0)
+    }
+}
+
+#[salsa::tracked]
+fn shape(db: &dyn Db, file: SourceFile) -> Shape {
+    Shape(file_items(db, file).clone())
+}
+
+/// Analyses and checks the first version of the file that had its present shape.
+#[salsa::tracked(no_eq)]
+fn check_shape(db: &dyn Db, file: SourceFile) -> (Analysis, Vec<Diagnostic>) {
+    let items = shape(db, file).0.clone();
+    let ast = Arc::new(link(&items));
+    db.unwind_if_revision_cancelled();
+    let flow = Arc::new(Flow::of(&ast));
+    let analysis = Analysis { items, ast, flow };
+    let findings = analysis.check(file);
+    (analysis, findings)
+}
+
+/// The program with the positions and the literals that the file has now.
 #[salsa::tracked(no_eq)]
 pub fn analyse(db: &dyn Db, file: SourceFile) -> Analysis {
-    let parsed = parse(db, file);
-    let Syntax {
-        ast,
-        diagnostics,
-        damage,
-    } = syntax::read(&parsed.text, parsed.sound_tree());
-    db.unwind_if_revision_cancelled();
-    let flow = Flow::of(&ast);
-    let mut checker = Checker {
-        file,
-        text: &parsed.text,
-        ast: &ast,
-        flow: &flow,
-        damage: &damage,
-        diagnostics,
-        suggestions_left: MAX_SUGGESTIONS,
-    };
-    checker.check_names();
-    // After an error so far, some object may not have been followed to where it was meant to go.
-    let complete = !checker.diagnostics.iter().any(Diagnostic::is_error);
-    checker.check_types(complete);
-    if complete {
-        checker.check_loops();
+    let (items, (checked, _)) = (file_items(db, file), check_shape(db, file));
+    if Arc::ptr_eq(items, &checked.items) {
+        return checked.clone();
     }
-    let diagnostics = checker.diagnostics;
     Analysis {
-        ast: Arc::new(ast),
-        flow,
-        diagnostics,
+        items: items.clone(),
+        ast: Arc::new(link(items)),
+        flow: checked.flow.clone(),
+    }
+}
+
+#[salsa::tracked(no_eq)]
+pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let (items, (checked, findings)) = (file_items(db, file), check_shape(db, file));
+    let findings = if findings.is_empty() || Arc::ptr_eq(items, &checked.items) {
+        findings.clone()
+    } else {
+        analyse(db, file).check(file)
+    };
+    syntax::diagnostics(items).chain(findings).collect()
+}
+
+impl Analysis {
+    /// What is wrong with the program, beyond what its items tell by themselves.
+    fn check(&self, file: SourceFile) -> Vec<Diagnostic> {
+        let mut checker = Checker {
+            file,
+            text: &self.items.text,
+            ast: &self.ast,
+            flow: &self.flow,
+            damage: &Damage::of(&self.items),
+            diagnostics: Vec::new(),
+            suggestions_left: MAX_SUGGESTIONS,
+        };
+        checker.check_names();
+        // After an error so far, some object may not have been followed to where it was meant to go.
+        let complete = !checker.diagnostics.iter().any(Diagnostic::is_error)
+            && !syntax::diagnostics(&self.items).any(|diagnostic| diagnostic.is_error());
+        checker.check_types(complete);
+        if complete {
+            checker.check_loops();
+        }
+        checker.diagnostics
     }
 }
 

@@ -100,3 +100,9 @@ pub fn argument_count(function: &str, range: TextRange, wanted: usize, given: us
     );
     Diagnostic::new(&ARGUMENT_COUNT, range, message)
 }
+
+pub fn no_value(function: &str, range: TextRange) -> Diagnostic {
+    Diagnostic::new(&UNKNOWN_NAME, range, format!("`{function}` gives no value")).with_help(
+        "only built-in functions such as `Min` do; a function leaves its result in an attribute",
+    )
+}

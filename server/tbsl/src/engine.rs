@@ -7,6 +7,7 @@ mod fast;
 mod heap;
 mod inspect;
 mod machine;
+mod members;
 mod operators;
 mod perform;
 mod print;
@@ -18,18 +19,20 @@ use std::sync::Arc;
 
 use simlens_sim::debug::Point;
 use simlens_sim::{
-    Program, RunSettings, Setting, SettingError, Simulation, SourceText, StepUnit, Stop,
+    Override, Parameter, Program, RunSettings, Setting, SettingError, Simulation, SourceText,
+    StepUnit, Stop,
 };
 
 use self::code::Code;
+use crate::check::Flow;
 use crate::syntax::ast::Ast;
 
 pub struct Executable(Arc<Code>);
 
 impl Executable {
     /// `ast` must have no error. Only with `debug` does the code pass the debugger's probe.
-    pub fn new(ast: Arc<Ast>, source: SourceText, debug: bool) -> Self {
-        Self(Arc::new(compile::compile(ast, source, debug)))
+    pub fn new(ast: Arc<Ast>, flow: Arc<Flow>, source: SourceText, debug: bool) -> Self {
+        Self(Arc::new(compile::compile(ast, flow, source, debug)))
     }
 }
 
@@ -53,6 +56,14 @@ impl Program for Executable {
     fn check_settings(&self, settings: &RunSettings) -> Result<(), SettingError> {
         settings.refuse(&[Setting::Strategy], "TBSL has no strategies")?;
         settings::resolve(&self.0, &settings.overrides).map(drop)
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        settings::parameters(&self.0)
+    }
+
+    fn check_change(&self, change: &Override) -> Result<(), SettingError> {
+        settings::changed_attribute(&self.0, change).map(drop)
     }
 
     fn points(&self) -> &[Point] {

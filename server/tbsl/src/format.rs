@@ -52,6 +52,7 @@ impl<'tree> Formatter<'tree> {
             Kind::If | Kind::While | Kind::For => self.control(&parts),
             Kind::Sequence => self.sequence(&parts),
             Kind::Pair => self.spaced(&parts, &[3]),
+            Kind::Range => self.spaced(&parts, &[1, 2]),
             Kind::Binary => self.chain(node),
             Kind::Init => self.spaced(&parts, &[1, 2]),
             Kind::Function => self.spaced(&parts, &[1, 3]),

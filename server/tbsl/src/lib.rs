@@ -6,6 +6,7 @@ mod codes;
 mod editor;
 mod engine;
 mod format;
+mod primitive;
 mod syntax;
 mod words;
 
@@ -39,7 +40,7 @@ impl Language for Tbsl {
     }
 
     fn grammar(&self) -> tree_sitter::Language {
-        syntax::tree::grammar()
+        syntax::tree::GRAMMAR.clone()
     }
 
     fn recovers_alone(&self) -> bool {
@@ -70,7 +71,7 @@ impl Language for Tbsl {
     }
 
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-        analyse(db, file).diagnostics.clone()
+        check::diagnostics(db, file).clone()
     }
 
     fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex {
@@ -78,7 +79,7 @@ impl Language for Tbsl {
     }
 
     fn describe(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
-        editor::hover(parse(db, file), analyse(db, file), offset)
+        editor::hover(analyse(db, file), offset)
     }
 
     fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
@@ -98,11 +99,11 @@ impl Language for Tbsl {
     }
 
     fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
-        editor::completions(&parse(db, file).text, analyse(db, file), offset)
+        editor::completions(analyse(db, file), offset)
     }
 
     fn signature(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Signature> {
-        editor::signature(&parse(db, file).text, analyse(db, file), offset)
+        editor::signature(analyse(db, file), offset)
     }
 
     fn hints(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
@@ -116,8 +117,7 @@ impl Language for Tbsl {
     fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
         let unreadable = |error: &Diagnostic| [&codes::SYNTAX, &Code::LIMIT].contains(&error.code);
         let tree = parse(db, file).sound_tree()?;
-        let sound = !syntax::tree::ends_in_open_comment(tree)
-            && !analyse(db, file).diagnostics.iter().any(unreadable);
+        let sound = !check::diagnostics(db, file).iter().any(unreadable);
         sound.then(|| format::layout(tree))
     }
 
@@ -129,9 +129,10 @@ impl Language for Tbsl {
     ) -> Result<Arc<dyn Program>, Refusal> {
         options.refuse_queries(self)?;
         options.refuse_world(self)?;
-        let ast = analyse(db, file).ast.clone();
+        let analysis = analyse(db, file);
         Ok(Arc::new(engine::Executable::new(
-            ast,
+            analysis.ast.clone(),
+            analysis.flow.clone(),
             source_text(db, file),
             options.debug,
         )))

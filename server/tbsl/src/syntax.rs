@@ -1,86 +1,141 @@
-//! From tree-sitter's tree to an [`Ast`].
+//! From a file's text to an [`Ast`].
 //!
-//! Only trees without errors are lowered. Where a text has errors, `mend` says what they are and
-//! makes the nearest sequence of tokens that is right, and the grammar parses that.
+//! Each top-level statement or function is an *item*, which is parsed and lowered by itself and
+//! kept while its text stays. [`link`] then joins the items into one program, and binds the
+//! top-level names. Only trees without errors are lowered: a broken item is repaired first.
 
 pub mod ast;
 pub mod lexer;
+mod link;
 mod lower;
-mod mend;
 mod names;
+mod recovery;
 mod scopes;
 pub mod tree;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
-use simlens_base::syntax::Parser;
-use simlens_base::{Diagnostic, TextRange};
-use tree_sitter::Tree;
+use simlens_base::syntax::{ItemSyntax, Items, ParsedItem, Piece, range, read_items};
+use simlens_base::{Db, Diagnostic, SourceFile, TextRange};
+use tree_sitter::{Node, Tree};
 
 use self::ast::Ast;
+pub use self::link::link;
 pub use self::names::Name;
 
-/// What reading a text gives.
-#[derive(Default)]
-pub struct Syntax {
-    pub ast: Ast,
-    pub diagnostics: Vec<Diagnostic>,
-    pub damage: Damage,
+pub struct TbslSyntax;
+
+pub type FileItems = Items<TbslSyntax>;
+
+/// A top-level statement or function. Its ranges count from its own start.
+pub struct Item {
+    /// The top-level names of other items are not bound in it.
+    ast: Ast,
+    diagnostics: Vec<Diagnostic>,
+    /// The lines that a repair changed or dropped.
+    damage: Vec<TextRange>,
 }
 
-/// The statements that could not be read to their end.
+/// The lines with syntax errors, of which the program is only a guess.
 #[derive(Default)]
 pub struct Damage {
-    /// In the order of the text.
+    /// In the order of the text, and without overlaps.
     ranges: Vec<TextRange>,
     words: FxHashSet<String>,
 }
 
-/// `tree` is that of the text, if the grammar has no objection.
-pub fn read(text: &str, tree: Option<&Tree>) -> Syntax {
-    let syntax = match tree.filter(|tree| !tree::ends_in_open_comment(tree)) {
-        Some(tree) => lower::lower(text, tree, None),
-        None => read_broken(text),
-    };
-    syntax.unwrap_or_else(|too_deep| Syntax {
-        diagnostics: vec![*too_deep],
-        ..Syntax::default()
+#[salsa::tracked(no_eq)]
+pub fn file_items(db: &dyn Db, file: SourceFile) -> Arc<FileItems> {
+    read_items(db, file, &TbslSyntax)
+}
+
+/// What is wrong with the items, as far as each tells by itself.
+pub fn diagnostics(file: &FileItems) -> impl Iterator<Item = Diagnostic> {
+    file.items.iter().flat_map(|placed| {
+        let own = placed.item.diagnostics.iter().cloned();
+        own.map(|diagnostic| diagnostic.moved(placed.range.start()))
     })
 }
 
-/// Reads a text that is no file.
-pub fn read_text(text: &str) -> Syntax {
-    read(text, parser().accept(text).as_ref())
+/// Whether two versions of a file differ only in blanks, comments and the values of literals. Their
+/// programs then have the same shape, with the same positions in the arenas.
+pub fn have_same_shape(one: &FileItems, other: &FileItems) -> bool {
+    one.items.len() == other.items.len()
+        && one.items.iter().zip(&other.items).all(|(old, new)| {
+            let has_error = |item: &Item| item.diagnostics.iter().any(Diagnostic::is_error);
+            Arc::ptr_eq(&old.item, &new.item)
+                || !has_error(&old.item)
+                    && !has_error(&new.item)
+                    && lexer::shape(&one.text[old.range]) == lexer::shape(&other.text[new.range])
+        })
 }
 
-fn read_broken(text: &str) -> Result<Syntax, Box<Diagnostic>> {
-    let mut mended = mend::mend(text)?;
-    let mut syntax = lower::lower(
-        text,
-        &parser().parse(&mended.tokens.text),
-        Some(&mended.tokens),
-    )?;
-    syntax
-        .diagnostics
-        .retain(|diagnostic| !mended.damage.covers(diagnostic.range));
-    syntax.diagnostics.append(&mut mended.errors);
-    Ok(Syntax {
-        damage: mended.damage,
-        ..syntax
-    })
-}
+impl ItemSyntax for TbslSyntax {
+    type Item = Item;
+    type Role = ();
+    type Findings = ();
 
-fn parser() -> Parser {
-    Parser::new(&tree::grammar())
+    fn pieces_of_tree<'tree>(&self, root: Node<'tree>) -> Vec<Piece<'tree, ()>> {
+        let mut cursor = root.walk();
+        let statements = root.children(&mut cursor).filter(|node| !node.is_extra());
+        statements.map(|node| Piece::of_node(node, ())).collect()
+    }
+
+    fn pieces_of_text(&self, text: &str) -> (Vec<Piece<'static, ()>>, Vec<Diagnostic>) {
+        let ranges = recovery::split(text).into_iter();
+        (
+            ranges.map(|range| Piece::new(range, ())).collect(),
+            Vec::new(),
+        )
+    }
+
+    fn lower(&self, (): (), parsed: ParsedItem<'_>) -> Item {
+        let lowered = lower::lower(&parsed);
+        let (mut errors, mut damage) = (parsed.errors, parsed.damage);
+        let (ast, mut diagnostics) = lowered.unwrap_or_else(|too_deep| {
+            (errors, damage) = (vec![*too_deep], vec![range(0, parsed.written.len())]);
+            Default::default()
+        });
+        diagnostics.retain(|diagnostic| {
+            let start = diagnostic.range.start();
+            !damage.iter().any(|lines| lines.contains_inclusive(start))
+        });
+        diagnostics.append(&mut errors);
+        damage.sort_by_key(|lines| lines.start());
+        Item {
+            ast,
+            diagnostics,
+            damage,
+        }
+    }
+
+    fn is_correct(&self, tree: &Tree) -> bool {
+        !tree::ends_in_open_comment(tree)
+    }
 }
 
 impl Damage {
+    pub fn of(file: &FileItems) -> Self {
+        let mut damage = Self::default();
+        for placed in &file.items {
+            for lines in &placed.item.damage {
+                damage.add(&file.text, *lines + placed.range.start());
+            }
+        }
+        damage
+    }
+
     fn add(&mut self, text: &str, range: TextRange) {
-        self.ranges.push(range);
+        match self.ranges.last_mut() {
+            Some(last) if last.end() >= range.start() => *last = last.cover(range),
+            _ => self.ranges.push(range),
+        }
         let words = text[range].split(|next| !lexer::is_word_character(next));
         self.words.extend(words.map(str::to_owned));
     }
 
-    /// Whether `range` starts in a broken statement, which has its one error already.
+    /// Whether `range` starts in a broken line, which has its one error already.
     pub fn covers(&self, range: TextRange) -> bool {
         let later = self
             .ranges
@@ -88,7 +143,7 @@ impl Damage {
         later > 0 && range.start() < self.ranges[later - 1].end()
     }
 
-    /// Whether a broken statement may have been meant to define or set `word`.
+    /// Whether a broken line may have been meant to define or set `word`.
     pub fn mentions(&self, word: &str) -> bool {
         self.words.contains(word)
     }

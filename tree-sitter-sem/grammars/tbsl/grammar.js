@@ -19,11 +19,17 @@ const BINARY_OPERATORS = [
   ["&"],
   ["==", "=", "!=", "<>", "<", "<=", ">", ">="],
   ["+", ...MINUS],
-  ["*", "/"],
+  ["*", "/", "%"],
 ];
 
 /** @param {RuleOrLiteral} item */
 const inParentheses = (item) => seq("(", optional(seq(item, repeat(seq(",", item)))), ")");
+
+/**
+ * The method is `Get`; the checker refuses others.
+ * @param {GrammarSymbols<string>} $
+ */
+const object = ($) => field("object", choice($.identifier, $.method_expression));
 
 export default grammar({
   name: "tbsl",
@@ -73,7 +79,7 @@ export default grammar({
     list_statement: ($) => seq("List", field("name", $.identifier), ";"),
 
     attribute_statement: ($) =>
-      seq("Attribute", "(", field("object", $.identifier), ",", field("pair", $.pair), ")", ";"),
+      seq("Attribute", "(", object($), ",", field("pair", $.pair), ")", ";"),
 
     method_statement: ($) => seq($._method_call, ";"),
 
@@ -98,10 +104,12 @@ export default grammar({
         "(",
         field("name", $.identifier),
         "in",
-        field("list", $.identifier),
+        choice(field("list", $.identifier), $.range),
         ")",
         field("body", $._statement),
       ),
+
+    range: ($) => seq(field("first", $._expression), "..", field("last", $._expression)),
 
     relation_statement: ($) => seq("Relation", $._call, ";"),
 
@@ -135,8 +143,7 @@ export default grammar({
         $.binary_expression,
       ),
 
-    attribute_expression: ($) =>
-      seq(field("object", $.identifier), "->", field("name", $.attribute_name)),
+    attribute_expression: ($) => seq(object($), "->", field("name", $.attribute_name)),
 
     call_expression: ($) => $._call,
 

@@ -25,7 +25,8 @@ pub struct ParseError {
     pub offset: usize,
     /// The state of the parser there.
     pub state: u16,
-    /// Where the parser stood each time that it read a token of the watched kind.
+    /// Where the parser stood each time that it read a token of the watched kind, which is that
+    /// of names.
     pub watched: Vec<usize>,
 }
 
@@ -176,7 +177,10 @@ impl Log {
         }
         if let Some(step) = Step::of(line) {
             self.step = step;
-        } else if (self.watched_line.as_ref()).is_some_and(|start| line.starts_with(start)) {
+        } else if (self.watched_line.as_ref()).is_some_and(|start| line.starts_with(start))
+            // The parser may take a keyword for a name only after it has looked at it.
+            || self.watched_line.is_some() && line.starts_with("switch from_keyword")
+        {
             self.watched.push(self.step);
         }
     }
@@ -247,5 +251,7 @@ mod tests {
         assert_eq!(error.watched, [4, 12]);
         let error = parser.probe_refusing(text, "identifier", |offset| offset > 4);
         assert_eq!(error.unwrap_err().offset, 12);
+        let late = parser.probe_watching("If (1) Turns; Turns; Else x", Some("identifier"));
+        assert_eq!(late.unwrap_err().watched, [20, 25]);
     }
 }

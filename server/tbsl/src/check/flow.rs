@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::reach::{Origin, Precision, Reach};
 use super::{Fuel, Kinds};
 use crate::arena::Id;
+use crate::primitive::Primitive;
 use crate::syntax::Name;
 use crate::syntax::ast::{Ast, Expression, ExpressionKind, Operator, Use, Variable, VariableKind};
 
@@ -22,10 +23,10 @@ pub type Slots = SmallVec<[u32; 2]>;
 pub struct Flow {
     reach: Reach,
     slots: IndexMap<(Origin, Name), Kinds, FxBuildHasher>,
-    /// For each origin, those of its `Init` first.
+    /// For each origin its slots, those that its `Init` sets first.
     slots_of_origin: Vec<Slots>,
     accesses: IndexMap<Access, Slots, FxBuildHasher>,
-    /// Of the expressions, and after them of the variables.
+    /// The kinds of the expressions, and after them those of the variables.
     kinds: Vec<Kinds>,
     expressions: usize,
 }
@@ -156,7 +157,11 @@ impl Flow {
         for (id, expression) in ast.expressions.entries() {
             kinds[id.index()] = own_kinds(ast, expression);
         }
-        for (id, _) in ast.variables.entries() {
+        for (id, variable) in ast.variables.entries() {
+            let own = match variable.kind {
+                VariableKind::Counter => Kinds::NUMBER,
+                _ => Kinds::default(),
+            };
             let held = self
                 .origins(id)
                 .iter()
@@ -164,7 +169,7 @@ impl Flow {
                     VariableKind::List => Kinds::LIST,
                     _ => Kinds::OBJECT,
                 });
-            kinds[self.variable_node(id)] = held.fold(Kinds::default(), |all, one| all | one);
+            kinds[self.variable_node(id)] = held.fold(own, |all, one| all | one);
         }
         self.spread(ast, &mut kinds);
         let first_slot = self.slot_node(0);
@@ -245,7 +250,11 @@ impl Flow {
 /// What is known of an expression without looking further.
 fn own_kinds(ast: &Ast, expression: &Expression) -> Kinds {
     match expression.kind {
-        ExpressionKind::String(_) => Kinds::STRING,
+        ExpressionKind::String(_)
+        | ExpressionKind::Apply {
+            primitive: Primitive::Text,
+            ..
+        } => Kinds::STRING,
         ExpressionKind::Invalid => Kinds::UNKNOWN,
         ExpressionKind::Variable(used) | ExpressionKind::Attribute { object: used, .. } => ast.uses
             [used]

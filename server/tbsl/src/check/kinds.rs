@@ -1,3 +1,5 @@
+//! The types of TBSL, as sets: a name or an attribute may hold values of several kinds.
+
 use std::ops::{BitAnd, BitOr};
 
 /// The kinds of value that something may have. It is empty where nothing ever comes.

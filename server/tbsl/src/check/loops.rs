@@ -84,7 +84,7 @@ impl Search<'_> {
         for expression in self.ast.expressions.span(&repeat.expressions) {
             let mut read = Vec::new();
             match expression.kind {
-                ExpressionKind::Random(..) => return None,
+                ExpressionKind::Apply { primitive, .. } if primitive.is_random() => return None,
                 ExpressionKind::Turn => read.push(Part::Turn),
                 ExpressionKind::Size(list) => {
                     read.extend(
@@ -95,6 +95,12 @@ impl Search<'_> {
                             .map(Part::List),
                     );
                     read.extend(read.is_empty().then_some(Part::AnyList));
+                }
+                // Which object `Get` gives may change with any list.
+                ExpressionKind::Attribute { object, .. }
+                    if self.ast.uses[object].member.is_some() =>
+                {
+                    return None;
                 }
                 ExpressionKind::Attribute { attribute, .. } => {
                     let access = self.ast.read_access(expression)?;

@@ -5,8 +5,9 @@ use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize, nearest};
 
 use super::Checker;
 use crate::codes;
+use crate::primitive::Primitive;
 use crate::syntax::Name;
-use crate::syntax::ast::{Call, ExpressionKind, Pair, StatementKind, Use, Word};
+use crate::syntax::ast::{Call, ExpressionKind, Pair, StatementKind, Use, Variable, Word};
 
 impl Checker<'_> {
     pub(super) fn check_names(&mut self) {
@@ -17,9 +18,38 @@ impl Checker<'_> {
             }
         }
         let repeated_functions = self.check_function_names();
+        // Where a syntax error has cost a definition its name, any unknown name may be that one.
+        let nameless = ast
+            .variables
+            .iter()
+            .filter(|variable| ast.text(variable.word).is_empty());
+        let reach = |variable: &Variable| match variable.top_level {
+            true => TextRange::up_to(TextSize::of(self.text)),
+            false => variable.visible,
+        };
+        let excused = nameless
+            .map(reach)
+            .reduce(TextRange::cover)
+            .unwrap_or_default();
         for used in ast.uses.iter().filter(|used| used.variable.is_none()) {
-            if !self.damage.mentions(ast.text(used.word)) {
+            let is_excused = excused.contains(used.word.range.start());
+            if !is_excused && !self.damage.mentions(ast.text(used.word)) {
                 self.report_unknown_variable(used);
+            }
+        }
+        for expression in ast.expressions.iter() {
+            // A function named `Random` hides nothing: programs may rely on having both.
+            if let ExpressionKind::Apply {
+                primitive, word, ..
+            } = expression.kind
+                && let Some(own) = ast.function_named.get(&word.name)
+                && primitive != Primitive::Random
+            {
+                let place = self.place(ast.functions[*own].word.range);
+                let error = codes::no_value(primitive.name(), word.range)
+                    .with_help("the program's own function hides the built-in one; rename it")
+                    .with_related(place, "defined here");
+                self.report(error);
             }
         }
         for statement in ast.statements.iter() {
@@ -126,6 +156,8 @@ impl Checker<'_> {
     fn check_call(&mut self, call: &Call) {
         let (ast, range) = (self.ast, call.callee.range);
         let name = ast.text(call.callee);
+        let has_nameless =
+            || (ast.names.find("")).is_some_and(|empty| ast.function_named.contains_key(&empty));
         match ast.callee(call).map(|id| &ast.functions[id]) {
             Some(function) if self.damage.covers(function.word.range) => {}
             Some(function) if function.parameters.len() != call.arguments.len() => {
@@ -137,11 +169,30 @@ impl Checker<'_> {
                 );
                 self.report(error.with_related(self.place(function.word.range), "defined here"));
             }
-            None if matches!(name, "Turn" | "Random") => self.report(value_as_call(name, call)),
-            None if name != "Print" && !self.damage.mentions(name) => {
+            None if name == "Turn" || Primitive::named(name).is_some() => {
+                self.report(value_as_call(name, call));
+            }
+            None if name == "Record" => self.check_record(call),
+            None if name != "Print" && !self.damage.mentions(name) && !has_nameless() => {
                 self.report_unknown_function(call)
             }
             _ => {}
+        }
+    }
+
+    fn check_record(&mut self, call: &Call) {
+        let range = call.callee.range;
+        if call.relation {
+            let message = "`Record` cannot be a relation, whose arguments are worked out only once";
+            let help = "call `Record` in a function, and make that the relation";
+            self.report(Diagnostic::new(&codes::UNKNOWN_NAME, range, message).with_help(help));
+        } else if call.arguments.len() != 2 {
+            self.report(codes::argument_count(
+                "Record",
+                range,
+                2,
+                call.arguments.len(),
+            ));
         }
     }
 
@@ -155,7 +206,7 @@ impl Checker<'_> {
         );
         if self.may_suggest() {
             let defined = ast.functions.iter().map(|function| ast.text(function.word));
-            let keywords = ["Turns", "If", "While"]
+            let keywords = ["Turns", "If", "While", "Record"]
                 .into_iter()
                 .filter(|_| !call.relation);
             let near = nearest(name, defined.chain(["Print"]).chain(keywords));
@@ -225,7 +276,7 @@ impl Checker<'_> {
     }
 }
 
-/// The error for `Turn` or `Random` in the place of a function.
+/// The error for a built-in that gives a value, in the place of a function.
 fn value_as_call(name: &str, call: &Call) -> Diagnostic {
     let (place, help) = match name {
         _ if call.relation => (
@@ -236,7 +287,10 @@ fn value_as_call(name: &str, call: &Call) -> Diagnostic {
             "a statement",
             "`Turns;` plays a turn, and `Print(Turn());` shows the number of turns begun",
         ),
-        _ => ("a statement", "use the value, as in `Print(Random(0, 1));`"),
+        _ => (
+            "a statement",
+            "use the value: print it, or set an attribute to it",
+        ),
     };
     let message = format!("`{name}` only gives a value, and cannot be {place}");
     Diagnostic::new(&codes::UNKNOWN_NAME, call.callee.range, message).with_help(help)

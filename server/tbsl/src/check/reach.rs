@@ -90,6 +90,14 @@ fn node(variable: Id<Variable>) -> u32 {
 impl Solver<'_> {
     fn connect_statements(&mut self) -> Option<()> {
         let ast = self.ast;
+        for used in ast.uses.iter() {
+            if let Some(list) = used
+                .member
+                .and_then(|member| ast.uses[member.list].variable)
+            {
+                self.links[list.index()].extend(used.variable.map(Link::Visits));
+            }
+        }
         for statement in ast.statements.iter() {
             match &statement.kind {
                 StatementKind::Change {
@@ -133,7 +141,7 @@ impl Solver<'_> {
             let first_of_kind = match variable.kind {
                 VariableKind::Object => *first_object.get_or_insert(id),
                 VariableKind::List => *first_list.get_or_insert(id),
-                VariableKind::Parameter | VariableKind::Element => continue,
+                VariableKind::Parameter | VariableKind::Element | VariableKind::Counter => continue,
             };
             self.add(
                 node(id),

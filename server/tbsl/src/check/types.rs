@@ -6,6 +6,7 @@ use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
 use super::{Checker, Kinds};
 use crate::arena::Id;
 use crate::codes;
+use crate::primitive::Primitive;
 use crate::syntax::Name;
 use crate::syntax::ast::{
     Call, Expression, ExpressionKind, Operator, Pair, Statement, StatementKind, Use, Variable,
@@ -18,6 +19,8 @@ struct Excuses {
     set_anywhere: FxHashSet<Name>,
     /// Set through a name that is unknown, or that a call or a list must fill.
     set_indirectly: FxHashSet<Name>,
+    /// Whether a syntax error has cost a pair its name, which may be any.
+    has_nameless: bool,
 }
 
 impl Checker<'_> {
@@ -34,10 +37,22 @@ impl Checker<'_> {
         ast.expressions
             .iter()
             .for_each(|expression| self.check_expression(expression, &excuses));
+        for member in ast.uses.iter().filter_map(|used| used.member) {
+            if let Some(index) = member.index {
+                _ = self.need_variable(member.list, Kinds::LIST, "Get")
+                    && self.need(index, Kinds::NUMBER, "Get");
+            }
+        }
     }
 
     fn excuses(&self) -> Excuses {
-        let mut excuses = Excuses::default();
+        let mut excuses = Excuses {
+            has_nameless: self
+                .ast
+                .writes()
+                .any(|(_, pair)| pair.attribute.range.is_empty() && self.damage.covers(pair.range)),
+            ..Excuses::default()
+        };
         excuses
             .set_anywhere
             .extend(self.ast.writes().map(|(_, pair)| pair.attribute.name));
@@ -77,6 +92,21 @@ impl Checker<'_> {
             StatementKind::If { condition, .. } => _ = self.need(*condition, Kinds::NUMBER, "If"),
             StatementKind::While(repeat) => _ = self.need(repeat.condition, Kinds::NUMBER, "While"),
             StatementKind::For { list, .. } => _ = self.need_variable(*list, Kinds::LIST, "For"),
+            StatementKind::Count { bounds, .. } => {
+                _ = bounds
+                    .iter()
+                    .all(|bound| self.need(*bound, Kinds::NUMBER, ".."));
+            }
+            StatementKind::Sort { list, key } => {
+                _ = self.need_variable(*list, Kinds::LIST, "Sort")
+                    && self.need(*key, Kinds::STRING, "Sort");
+            }
+            StatementKind::Call(call) if self.ast.calls_built_in(call, "Record") => {
+                if let [name, value] = call.arguments[..] {
+                    _ = self.need(name, Kinds::STRING, "Record")
+                        && self.need(value, Kinds::SCALAR, "Record");
+                }
+            }
             StatementKind::Turns(Some(count)) => _ = self.need(*count, Kinds::NUMBER, "Turns"),
             StatementKind::Call(call) if self.ast.text(call.callee) == "Print" => {
                 self.check_print(call)
@@ -119,9 +149,17 @@ impl Checker<'_> {
                 self.check_attribute(&self.ast.uses[object], attribute, excuses);
             }
             ExpressionKind::Size(list) => _ = self.need_variable(list, Kinds::LIST, "Size"),
-            ExpressionKind::Random(low, high) => {
-                _ = self.need(low, Kinds::NUMBER, "Random")
-                    && self.need(high, Kinds::NUMBER, "Random");
+            ExpressionKind::Apply {
+                primitive,
+                arguments,
+                ..
+            } => {
+                let wanted = match primitive {
+                    Primitive::Text => Kinds::SCALAR,
+                    _ => Kinds::NUMBER,
+                };
+                _ = (arguments.iter())
+                    .all(|argument| self.need(*argument, wanted, primitive.name()));
             }
             ExpressionKind::Negate(operand) => _ = self.need(operand, Kinds::NUMBER, "-"),
             ExpressionKind::Not(operand) => _ = self.need(operand, Kinds::NUMBER, "!"),
@@ -157,7 +195,9 @@ impl Checker<'_> {
             right_kinds.in_prose(),
         );
         let help = match operator {
-            Operator::Add => "TBSL converts nothing; `Print` writes its arguments side by side",
+            Operator::Add => {
+                "TBSL converts nothing by itself; `Text(x)` makes a string of a number"
+            }
             _ => "TBSL converts nothing",
         };
         let range = self.range(left).cover(self.range(right));
@@ -172,15 +212,22 @@ impl Checker<'_> {
         let kinds = self.flow.of_variable(variable);
         let excused = excuses.set_indirectly.contains(&attribute.name)
             || (!self.is_direct(variable) && excuses.set_anywhere.contains(&attribute.name))
+            || excuses.has_nameless
             || self.damage.mentions(name);
         let is_set = !self.flow.slots((variable, attribute.name)).is_empty();
         if is_set || excused || !kinds.overlaps(Kinds::OBJECT) {
             return;
         }
-        let message = format!(
-            "nothing sets the attribute `{name}` on `{}`",
-            ast.text(object.word)
-        );
+        let message = match object.member {
+            Some(member) => {
+                let list = ast.text(ast.uses[member.list].word);
+                format!("nothing sets the attribute `{name}` on the members of `{list}`")
+            }
+            None => format!(
+                "nothing sets the attribute `{name}` on `{}`",
+                ast.text(object.word)
+            ),
+        };
         let mut error = Diagnostic::new(&codes::UNKNOWN_ATTRIBUTE, attribute.range, message);
         if self.may_suggest() {
             error = self.explain_unknown_attribute(error, variable, name);

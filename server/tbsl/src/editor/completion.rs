@@ -1,4 +1,4 @@
-//! Completion.
+//! Completion: what fits at the cursor, from the tokens before it and what the checker knows.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -11,7 +11,7 @@ use crate::arena::Id;
 use crate::check::{Analysis, Kinds};
 use crate::syntax::Name;
 use crate::syntax::ast::{Function, Variable};
-use crate::syntax::lexer::{TokenKind, is_word_character};
+use crate::syntax::lexer::is_word_character;
 use crate::words::{BUILT_INS, Place};
 
 struct Completer<'a> {
@@ -22,7 +22,8 @@ struct Completer<'a> {
     start: TextSize,
 }
 
-pub fn completions(text: &str, analysis: &Analysis, offset: TextSize) -> Option<Completions> {
+pub fn completions(analysis: &Analysis, offset: TextSize) -> Option<Completions> {
+    let text = &*analysis.items.text;
     let (before, after) = text.split_at_checked(offset.into())?;
     let start = before.trim_end_matches(is_word_character).len();
     let word = range(
@@ -32,7 +33,7 @@ pub fn completions(text: &str, analysis: &Analysis, offset: TextSize) -> Option<
     let completer = Completer {
         text,
         analysis,
-        context: Context::at(text, word.start())?,
+        context: Context::at(&analysis.items, word.start())?,
         start: word.start(),
     };
     let mut items = completer.items()?;
@@ -61,16 +62,17 @@ impl Completer<'_> {
                 .filter(|item| item.label.chars().all(is_word_character))
                 .collect(),
             _ if is_number => return None,
-            "." if context.token(1)?.kind != TokenKind::Word => return None,
-            "." => built_ins(
-                if in_statement {
-                    Place::ListChange
-                } else {
-                    Place::ListValue
-                },
-                0,
-            )
-            .collect(),
+            "." if !context.token(1)?.is_word() => return None,
+            "." => self
+                .built_ins(
+                    if in_statement {
+                        Place::ListChange
+                    } else {
+                        Place::ListValue
+                    },
+                    0,
+                )
+                .collect(),
             "Init" | "List" | "Func" if in_statement => return None,
             "Relation" if in_statement => self.functions().collect(),
             _ if in_statement => self.statements(),
@@ -82,7 +84,7 @@ impl Completer<'_> {
         let after = self.context.back(0);
         let fits = |item: &Completion| item.label != "Else" || matches!(after, ";" | "}");
         let then = (after == ")").then(|| Completion::new("then", SymbolKind::Keyword, 0));
-        let words = built_ins(Place::Statement, 2).filter(fits).chain(then);
+        let words = self.built_ins(Place::Statement, 2).filter(fits).chain(then);
         self.functions()
             .chain(self.variables(Kinds::LIST, true))
             .chain(words)
@@ -98,11 +100,12 @@ impl Completer<'_> {
         let only = |kinds| Some(self.variables(kinds, true).collect());
         let wanted = match (context.head(innermost), innermost.commas) {
             _ if context.keyword(outermost) == "Func" => return None,
-            ("For", _) if context.back(0) == "in" => return only(Kinds::LIST),
-            ("For", _) => {
+            ("For", _) if innermost.distance < 2 => {
                 return (innermost.distance == 1)
                     .then(|| vec![Completion::new("in", SymbolKind::Keyword, 0)]);
             }
+            ("For", _) if innermost.distance == 2 => return only(Kinds::LIST | Kinds::NUMBER),
+            ("Sort", 0) if innermost.distance == 0 => return self.quoted_pair_names(),
             ("Attribute" | "Append" | "Prepend" | "Remove", 0) => return only(Kinds::OBJECT),
             _ if takes_pairs && parentheses.len() == 1 => return None,
             (_, 0) if takes_pairs && parentheses.len() == 2 => return self.quoted_pair_names(),
@@ -112,7 +115,7 @@ impl Completer<'_> {
         };
         Some(
             self.variables(wanted, false)
-                .chain(built_ins(Place::Value, 2))
+                .chain(self.built_ins(Place::Value, 2))
                 .collect(),
         )
     }
@@ -131,6 +134,9 @@ impl Completer<'_> {
     /// For the name of a pair: the object's attributes, or in an `Init` those of all objects.
     fn pair_names(&self) -> Option<Vec<Completion>> {
         let context = &self.context;
+        if (context.back(1), context.back(0)) == ("Sort", "(") {
+            return Some(self.attributes(self.receiver(3)).collect());
+        }
         let [_, statement] = context.parentheses()[..] else {
             return None;
         };
@@ -154,9 +160,17 @@ impl Completer<'_> {
         Some(self.pair_names()?.into_iter().map(quote).collect())
     }
 
-    /// The variable that the token `distance` back names.
+    /// The variable that the token `distance` back names, or that of the `Get` which it ends.
     fn receiver(&self, distance: usize) -> Option<Id<Variable>> {
         let ast = &self.analysis.ast;
+        if self.context.back(distance) == ")" {
+            let end = self.context.token(distance)?.range.end();
+            return ast
+                .uses
+                .iter()
+                .find(|used| used.word.range.end() == end)?
+                .variable;
+        }
         let name = ast.names.find(self.context.back(distance))?;
         let mut visible = ast.visible_at(self.context.token(distance)?.range.start());
         visible.find(|variable| ast.variables[*variable].word.name == name)
@@ -168,6 +182,9 @@ impl Completer<'_> {
         let mut origins = receiver
             .map(|variable| flow.origins(variable).to_vec())
             .unwrap_or_default();
+        // A list stands for its members, as in `list.Sort("…")` and `list.Get(…)`.
+        let members = origins.iter().flat_map(|list| flow.contents(*list));
+        origins.extend(members.copied().collect::<Vec<_>>());
         if origins.is_empty() {
             origins.extend(ast.variables.entries().map(|(id, _)| id));
         }
@@ -251,16 +268,26 @@ impl Completer<'_> {
             .with_documentation(comment_before(self.text, function.range.start()))
             .with_snippet(format!("{name}({});", stops.join(", ")))
     }
-}
 
-fn built_ins(place: Place, rank: u8) -> impl Iterator<Item = Completion> {
-    BUILT_INS
-        .iter()
-        .filter(move |built_in| built_in.place == place)
-        .map(move |built_in| {
-            Completion::new(built_in.name, built_in.kind(), rank)
-                .with_detail(built_in.form)
-                .with_documentation(built_in.documentation)
-                .with_snippet(built_in.snippet)
-        })
+    /// Those of a place, but for any that a function of the program hides.
+    fn built_ins(&self, place: Place, rank: u8) -> impl Iterator<Item = Completion> {
+        let ast = &self.analysis.ast;
+        let is_own = |name| {
+            ast.names
+                .find(name)
+                .is_some_and(|name| ast.function_named.contains_key(&name))
+        };
+        let is_method = matches!(place, Place::ListChange | Place::ListValue);
+        BUILT_INS
+            .iter()
+            .filter(move |built_in| {
+                built_in.place == place && (is_method || !is_own(built_in.name))
+            })
+            .map(move |built_in| {
+                Completion::new(built_in.name, built_in.kind(), rank)
+                    .with_detail(built_in.form)
+                    .with_documentation(built_in.documentation)
+                    .with_snippet(built_in.snippet)
+            })
+    }
 }

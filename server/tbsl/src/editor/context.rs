@@ -2,14 +2,14 @@
 
 use simlens_base::TextSize;
 
-use crate::syntax::lexer::{self, Flaw, Token, TokenKind};
+use crate::syntax::FileItems;
+use crate::syntax::lexer::{self, Token, TokenKind};
 
 pub struct Context<'a> {
-    text: &'a str,
-    /// Those that end before the cursor or at it, without comments.
-    before: Vec<Token>,
+    /// The tokens of the item that end before the cursor or at it, without comments.
+    before: Vec<Token<'a>>,
     /// The string that the cursor is in.
-    pub string: Option<Token>,
+    pub string: Option<Token<'a>>,
 }
 
 /// A `(` that is not closed before the cursor.
@@ -23,51 +23,46 @@ pub struct Parenthesis {
 
 impl<'a> Context<'a> {
     /// There is none in a comment.
-    pub fn at(text: &'a str, offset: TextSize) -> Option<Self> {
-        let mut before = lexer::tokens(text.get(..offset.into())?);
-        before.retain(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::End));
-        let reaches_cursor = |token: &Token| token.range.end() == offset;
-        let string = match before
-            .last()
-            .copied()
-            .filter(reaches_cursor)
-            .map(|token| token.kind)
-        {
-            Some(TokenKind::Flaw(Flaw::UnclosedComment | Flaw::LineComment)) => return None,
-            Some(TokenKind::Flaw(Flaw::UnclosedString)) => before.pop(),
+    pub fn at(file: &'a FileItems, offset: TextSize) -> Option<Self> {
+        let earlier = file
+            .items
+            .partition_point(|placed| placed.range.start() < offset);
+        let item = earlier.checked_sub(1).map(|position| &file.items[position]);
+        let start = item.map(|placed| placed.range.start()).unwrap_or_default();
+        let mut before = lexer::tokens(file.text.get(start.into()..offset.into())?);
+        before.iter_mut().for_each(|token| token.range += start);
+        let last = before.last().filter(|token| token.range.end() == offset);
+        let string = match last.map(|token| token.kind) {
+            Some(TokenKind::BadComment) => return None,
+            Some(TokenKind::BadString) => before.pop(),
             _ => None,
         };
-        Some(Self {
-            text,
-            before,
-            string,
-        })
+        Some(Self { before, string })
     }
 
     /// The token `distance` back, from 0.
-    pub fn token(&self, distance: usize) -> Option<Token> {
+    pub fn token(&self, distance: usize) -> Option<Token<'a>> {
         self.before.iter().rev().nth(distance).copied()
     }
 
-    /// Its text, or nothing before the start of the file.
+    /// Its text, or nothing before the start of the item.
     pub fn back(&self, distance: usize) -> &'a str {
-        self.token(distance)
-            .map_or("", |token| &self.text[token.range])
+        self.token(distance).map_or("", |token| token.text)
     }
 
     /// The innermost first, within the statement.
     pub fn parentheses(&self) -> Vec<Parenthesis> {
         let (mut open, mut closed, mut commas) = (Vec::new(), 0, 0);
         for (distance, token) in self.before.iter().rev().enumerate() {
-            match token.kind {
-                TokenKind::Sign(";" | "{" | "}") => break,
-                TokenKind::Sign(")") => closed += 1,
-                TokenKind::Sign("(") if closed > 0 => closed -= 1,
-                TokenKind::Sign("(") => open.push(Parenthesis {
+            match token.text {
+                ";" | "{" | "}" => break,
+                ")" => closed += 1,
+                "(" if closed > 0 => closed -= 1,
+                "(" => open.push(Parenthesis {
                     distance,
                     commas: std::mem::take(&mut commas),
                 }),
-                TokenKind::Sign(",") if closed == 0 => commas += 1,
+                "," if closed == 0 => commas += 1,
                 _ => {}
             }
         }

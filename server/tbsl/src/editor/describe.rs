@@ -130,7 +130,7 @@ pub fn symbol_kind(kind: VariableKind) -> SymbolKind {
     match kind {
         VariableKind::Object => SymbolKind::Object,
         VariableKind::Parameter => SymbolKind::Parameter,
-        VariableKind::List | VariableKind::Element => SymbolKind::Variable,
+        VariableKind::List | VariableKind::Element | VariableKind::Counter => SymbolKind::Variable,
     }
 }
 

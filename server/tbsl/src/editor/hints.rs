@@ -14,6 +14,7 @@ pub fn hints(analysis: &Analysis, range: TextRange) -> Vec<Hint> {
             variable.kind,
             VariableKind::Parameter | VariableKind::Element
         ) && range.contains_inclusive(offset)
+            && !variable.word.range.is_empty()
             && let Some(brief) = analysis
                 .brief_type(id)
                 .filter(|brief| brief != ast.variable_name(id))

@@ -1,15 +1,14 @@
 //! Hovers that the index cannot give.
 
-use simlens_base::syntax::range_of;
-use simlens_base::{Hover, Parsed, TextSize};
+use simlens_base::{Hover, TextSize};
 
 use crate::check::Analysis;
 use crate::syntax::ast::ExpressionKind;
-use crate::syntax::tree::{Kind, kind};
+use crate::syntax::lexer::tokens;
 use crate::words::BuiltIn;
 
-pub fn hover(parsed: &Parsed, analysis: &Analysis, offset: TextSize) -> Option<Hover> {
-    attribute(analysis, offset).or_else(|| built_in(parsed, analysis, offset))
+pub fn hover(analysis: &Analysis, offset: TextSize) -> Option<Hover> {
+    attribute(analysis, offset).or_else(|| built_in(analysis, offset))
 }
 
 /// An attribute's symbol covers all objects that share it, and this only those that come here.
@@ -41,26 +40,34 @@ fn attribute(analysis: &Analysis, offset: TextSize) -> Option<Hover> {
     })
 }
 
-fn built_in(parsed: &Parsed, analysis: &Analysis, offset: TextSize) -> Option<Hover> {
-    let node = parsed
-        .root()
-        .descendant_for_byte_range(offset.into(), usize::from(offset) + 1)?;
-    let built_in = BuiltIn::find(parsed.text_of(node))
-        .filter(|_| matches!(kind(node), Kind::Keyword | Kind::Identifier))?;
+fn built_in(analysis: &Analysis, offset: TextSize) -> Option<Hover> {
+    let file = &analysis.items;
+    let item = file.items[file.item_before(offset)?].range;
+    let mut tokens = tokens(&file.text[item]).into_iter();
+    let word = tokens.find(|token| token.range.contains(offset - item.start()))?;
+    let built_in = BuiltIn::find(word.text)?;
     // The names of built-in functions are not reserved.
-    let (ast, range) = (&analysis.ast, range_of(node));
+    let (ast, range) = (&analysis.ast, word.range + item.start());
     let variables = ast
         .variables
         .iter()
         .map(|variable| variable.word)
         .chain(ast.uses.iter().map(|used| used.word));
     let functions = ast.functions.iter().map(|function| function.word);
+    let attributes = ast
+        .expressions
+        .iter()
+        .filter_map(|expression| match expression.kind {
+            ExpressionKind::Attribute { attribute, .. } => Some(attribute),
+            _ => None,
+        });
     let callees = ast
         .calls()
         .filter(|call| ast.callee(call).is_some())
         .map(|call| call.callee);
     if variables
         .chain(functions)
+        .chain(attributes)
         .chain(callees)
         .any(|word| word.range == range)
     {

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 use simlens_base::{
     Access, Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange, Token,
-    parse,
 };
 
 use super::describe::{comment_before, symbol_kind};
@@ -21,10 +20,10 @@ struct Indexer<'a> {
 
 #[salsa::tracked]
 pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
-    let (text, analysis) = (&parse(db, file).text, analyse(db, file));
+    let analysis = analyse(db, file);
     let mut indexer = Indexer {
         file,
-        text,
+        text: &analysis.items.text,
         analysis,
         index: FileIndex::default(),
     };
@@ -74,10 +73,12 @@ impl Indexer<'_> {
                 Some(function) => {
                     self.refer(range, ast.functions[function].word.range, Access::Call)
                 }
-                None if ast.text(call.callee) == "Print" => self.index.tokens.push(Token {
-                    range,
-                    kind: SymbolKind::Function,
-                }),
+                None if matches!(ast.text(call.callee), "Print" | "Record") => {
+                    self.index.tokens.push(Token {
+                        range,
+                        kind: SymbolKind::Function,
+                    })
+                }
                 None => {}
             }
         }
@@ -127,7 +128,8 @@ impl Indexer<'_> {
             if let StatementKind::Attribute {
                 object: changed, ..
             }
-            | StatementKind::Change { list: changed, .. } = statement.kind
+            | StatementKind::Change { list: changed, .. }
+            | StatementKind::Sort { list: changed, .. } = statement.kind
             {
                 accesses[changed.index()] = Access::Write;
             }
@@ -144,12 +146,14 @@ impl Indexer<'_> {
         let (analysis, ast) = (self.analysis, &*self.analysis.ast);
         let mut families = Families::of(analysis);
         let mut definitions = FxHashMap::default();
+        let mut first_of_name = FxHashMap::default();
         for (variable, pair) in ast.writes() {
             let (word, access) = (pair.attribute, (variable, pair.attribute.name));
             let Some(family) = families.find(access) else {
                 continue;
             };
             let definition = *definitions.entry(family).or_insert(word.range);
+            first_of_name.entry(word.name).or_insert(definition);
             if definition != word.range {
                 self.refer(word.range, definition, Access::Write);
                 continue;
@@ -167,12 +171,18 @@ impl Indexer<'_> {
             });
         }
         for expression in ast.expressions.iter() {
-            if let ExpressionKind::Attribute { attribute, .. } = expression.kind
-                && let Some(family) = ast
-                    .read_access(expression)
-                    .and_then(|access| families.find(access))
-                && let Some(definition) = definitions.get(&family)
-            {
+            let ExpressionKind::Attribute { object, attribute } = expression.kind else {
+                continue;
+            };
+            let definition = match ast.read_access(expression) {
+                // A syntax error has left the object out, so any with this attribute may be meant.
+                _ if ast.uses[object].word.range.is_empty() => first_of_name.get(&attribute.name),
+                Some(access) => families
+                    .find(access)
+                    .and_then(|family| definitions.get(&family)),
+                None => None,
+            };
+            if let Some(definition) = definition {
                 self.refer(attribute.range, *definition, Access::Read);
             }
         }

@@ -7,8 +7,8 @@ use super::describe::comment_before;
 use crate::check::Analysis;
 use crate::words::BuiltIn;
 
-pub fn signature(text: &str, analysis: &Analysis, offset: TextSize) -> Option<Signature> {
-    let context = Context::at(text, offset)?;
+pub fn signature(analysis: &Analysis, offset: TextSize) -> Option<Signature> {
+    let (text, context) = (&analysis.items.text, Context::at(&analysis.items, offset)?);
     let parentheses = context.parentheses();
     let outermost = parentheses.len().checked_sub(1)?;
     parentheses

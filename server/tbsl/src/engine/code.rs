@@ -1,3 +1,5 @@
+//! The instructions of the register machine, and a program made of them.
+
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -5,9 +7,12 @@ use simlens_base::TextRange;
 use simlens_sim::SourceText;
 use simlens_sim::debug::Point;
 
+use super::members::Schema;
 use crate::arena::Id;
+use crate::check::Flow;
+use crate::primitive::Primitive;
 use crate::syntax::Name;
-use crate::syntax::ast::{Ast, Change, Comparison, Function, Operator, Variable};
+use crate::syntax::ast::{Ast, Change, Comparison, Expression, Function, Operator, Variable};
 
 pub struct Code {
     pub ast: Arc<Ast>,
@@ -22,10 +27,14 @@ pub struct Code {
     pub shared: Vec<Shared>,
     /// For each variable.
     pub registers: Vec<Register>,
-    /// The attributes of top-level objects that `--set` can replace, and whether each is written
-    /// as a number.
-    pub settable: IndexMap<(Id<Variable>, Name), bool>,
+    /// The pairs of top-level objects, whose values `--set` can replace.
+    pub settable: IndexMap<TopLevelAttribute, Id<Expression>>,
+    pub members: Schema,
+    /// Tells the attributes that each object may have, and their kinds.
+    pub flow: Arc<Flow>,
 }
+
+pub type TopLevelAttribute = (Id<Variable>, Name);
 
 #[derive(Clone, Copy)]
 pub struct Routine {
@@ -38,7 +47,7 @@ pub struct Routine {
 
 pub enum Shared {
     Number(f64),
-    String(Box<str>),
+    String(Arc<str>),
     TopLevel(Id<Variable>),
 }
 
@@ -76,6 +85,7 @@ pub enum Op {
     Subtract(Operands),
     Multiply(Operands),
     Divide(Operands),
+    Remainder(Operands),
     Compare {
         comparison: Comparison,
         to: Register,
@@ -99,7 +109,10 @@ pub enum Op {
     Turn {
         to: Register,
     },
-    Random(Operands),
+    /// A primitive with one argument has it on both sides.
+    Apply(Primitive, Operands),
+    /// `list.Get(index)`, with the list on the left.
+    Member(Operands),
 
     Jump(Address),
     JumpIf {
@@ -136,6 +149,16 @@ pub enum Op {
         change: Change,
         list: Register,
         object: Register,
+    },
+    Sort {
+        list: Register,
+        key: Register,
+    },
+    /// Refuses a bound of a range that is no whole number.
+    CheckBound(Register),
+    Record {
+        name: Register,
+        value: Register,
     },
     CopyList {
         to: Register,
@@ -237,6 +260,7 @@ impl Op {
             Operator::Subtract => Self::Subtract(operands),
             Operator::Multiply => Self::Multiply(operands),
             Operator::Divide => Self::Divide(operands),
+            Operator::Remainder => Self::Remainder(operands),
             Operator::Compare(comparison) => Self::Compare {
                 comparison,
                 to,

@@ -12,7 +12,9 @@ use simlens_sim::SourceText;
 use simlens_sim::debug::Point;
 
 use super::code::{Address, Code, Op, Register, Routine, Shared};
+use super::members::Schema;
 use crate::arena::Id;
+use crate::check::Flow;
 use crate::syntax::ast::{Ast, Function, Statement, StatementKind, Use, Variable};
 
 struct Compiler<'a> {
@@ -21,7 +23,7 @@ struct Compiler<'a> {
     debug: bool,
     /// Whether the passes of a top-level `While` are the steps, for want of any `Turns`.
     passes_are_steps: bool,
-    /// By their bits.
+    /// The register of each constant number, by its bits.
     numbers: FxHashMap<u64, Register>,
     /// The first register of the frame that is not in use.
     free: usize,
@@ -32,7 +34,7 @@ struct Compiler<'a> {
 #[must_use]
 struct Forward(usize);
 
-pub fn compile(ast: Arc<Ast>, source: SourceText, debug: bool) -> Code {
+pub fn compile(ast: Arc<Ast>, flow: Arc<Flow>, source: SourceText, debug: bool) -> Code {
     let code = Code {
         ast: ast.clone(),
         source,
@@ -43,6 +45,8 @@ pub fn compile(ast: Arc<Ast>, source: SourceText, debug: bool) -> Code {
         shared: Vec::new(),
         registers: vec![Register::shared(0); ast.variables.len()],
         settable: IndexMap::new(),
+        members: Schema::of(&ast, &flow),
+        flow,
     };
     let is_turns = |statement: &Statement| matches!(statement.kind, StatementKind::Turns(_));
     let mut compiler = Compiler {

@@ -11,8 +11,8 @@ use super::code::Code;
 use super::machine::{Frame, Machine};
 use super::operators::{self, Checked, Datum};
 use crate::arena::Id;
-use crate::syntax::ast::{Ast, Expression, ExpressionKind, Operator, StatementKind, Use};
-use crate::syntax::read_text;
+use crate::syntax::ast::{Ast, Expression, ExpressionKind, Member, Operator, StatementKind, Use};
+use crate::syntax::{self, FileItems, TbslSyntax};
 
 /// An expression by itself.
 pub struct Watch {
@@ -28,8 +28,8 @@ struct Evaluator<'a> {
     code: &'a Code,
     machine: &'a Machine,
     watch: &'a Ast,
-    /// For each use of a name in the watch.
-    variables: Vec<Datum>,
+    /// For each use in the watch its value, unless it is a member of a list.
+    variables: Vec<Option<Datum>>,
     /// A copy of the run's stream.
     random: Option<Random>,
     budget: &'a Budget,
@@ -43,10 +43,12 @@ pub fn evaluate(
     budget: &Budget,
 ) -> Checked<Datum> {
     let watch = machine.watches.read(text)?;
-    let names = watch.ast.uses.iter().map(|used| watch.ast.text(used.word));
-    let variables = names
-        .map(|name| look_up(code, machine, frame, name))
-        .collect::<Checked<_>>()?;
+    let value = |used: &Use| {
+        let name = used.member.is_none().then(|| watch.ast.text(used.word));
+        name.map(|name| look_up(code, machine, frame, name))
+            .transpose()
+    };
+    let variables = watch.ast.uses.iter().map(value).collect::<Checked<_>>()?;
     Evaluator {
         code,
         machine,
@@ -88,21 +90,14 @@ impl Watches {
 
 impl Watch {
     fn read(text: &str) -> Checked<Self> {
-        let syntax = read_text(&format!("Turns({text});"));
-        if let Some(error) = syntax.diagnostics.into_iter().find(Diagnostic::is_error) {
+        let items = FileItems::of_text(&TbslSyntax, &format!("Turns({text});"));
+        if let Some(error) = syntax::diagnostics(&items).find(Diagnostic::is_error) {
             return Err(error.message);
         }
-        match syntax
-            .ast
-            .statements
-            .first()
-            .map(|statement| &statement.kind)
-        {
-            Some(&StatementKind::Turns(Some(root))) if syntax.ast.statements.len() == 1 => {
-                Ok(Self {
-                    ast: syntax.ast,
-                    root,
-                })
+        let ast = syntax::link(&items);
+        match ast.statements.first().map(|statement| &statement.kind) {
+            Some(&StatementKind::Turns(Some(root))) if ast.statements.len() == 1 => {
+                Ok(Self { ast, root })
             }
             _ => Err("expected one expression".into()),
         }
@@ -118,10 +113,10 @@ impl Evaluator<'_> {
         Ok(match self.watch.expressions[id].kind {
             ExpressionKind::Number(number) => Datum::Number(number),
             ExpressionKind::String(ref text) => Datum::String(Rc::new(text.to_string())),
-            ExpressionKind::Variable(used) => self.variable(used).clone(),
+            ExpressionKind::Variable(used) => self.variable(used)?,
             ExpressionKind::Attribute { object, attribute } => {
                 let (ast, name) = (&self.code.ast, self.watch.text(attribute));
-                let object = &heap.objects[self.variable(object).object("->")?];
+                let object = &heap.objects[self.variable(object)?.object("->")?];
                 let value = ast
                     .names
                     .find(name)
@@ -129,17 +124,24 @@ impl Evaluator<'_> {
                 value.ok_or_else(|| operators::missing_attribute(ast, object, name))?
             }
             ExpressionKind::Size(list) => {
-                Datum::Number(heap.lists[self.variable(list).list("Size")?].objects.len() as f64)
+                Datum::Number(heap.lists[self.variable(list)?.list("Size")?].objects.len() as f64)
             }
             ExpressionKind::Turn => Datum::Number(self.machine.clock.turns_begun as f64),
-            ExpressionKind::Random(low, high) => {
-                let (low, high) = (self.operand(low)?, self.operand(high)?);
-                operators::random(
-                    self.random
-                        .get_or_insert_with(|| self.machine.random.clone()),
-                    &low,
-                    &high,
-                )?
+            ExpressionKind::Apply {
+                primitive,
+                arguments: [first, second],
+                ..
+            } => {
+                let left = self.operand(first)?;
+                let right = if first == second {
+                    left.clone()
+                } else {
+                    self.operand(second)?
+                };
+                let stream = self
+                    .random
+                    .get_or_insert_with(|| self.machine.random.clone());
+                operators::apply(primitive, &left, &right, stream)?
             }
             ExpressionKind::Negate(operand) => Datum::Number(-self.operand(operand)?.number("-")?),
             ExpressionKind::Not(operand) => Datum::truth(!self.operand(operand)?.condition()?),
@@ -152,8 +154,17 @@ impl Evaluator<'_> {
         deeper(|| self.value(id))
     }
 
-    fn variable(&self, used: Id<Use>) -> &Datum {
-        &self.variables[used.index()]
+    fn variable(&mut self, used: Id<Use>) -> Checked<Datum> {
+        let Some(Member {
+            list,
+            index: Some(index),
+        }) = self.watch.uses[used].member
+        else {
+            let value = self.variables[used.index()].clone();
+            return value.ok_or_else(|| "expected one expression".into());
+        };
+        let (list, index) = (self.variable(list)?, self.operand(index)?);
+        operators::member(&self.machine.heap, &list, &index)
     }
 
     fn binary(

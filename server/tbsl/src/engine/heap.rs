@@ -16,9 +16,10 @@ pub type Text = Rc<String>;
 
 #[derive(Clone)]
 pub struct Object {
-    /// That of its `Init`.
+    /// The variable of its `Init`, which gives it its name.
     pub variable: Id<Variable>,
-    /// Tells it from those that had its place in the heap before. It is 0 in a free place.
+    /// Counts the objects as they are made, from 1, and so tells it from those that had its place
+    /// in the heap before. It is 0 in a free place.
     pub serial: u64,
     pub attributes: Vec<(Name, Packed)>,
     /// Only for an object with too many attributes to search.
@@ -37,7 +38,8 @@ pub struct Heap {
     pub strings: Pool<Text>,
     pub objects: Pool<Object>,
     pub lists: Pool<List>,
-    made: u64,
+    objects_made: u64,
+    lists_made: u64,
 }
 
 #[derive(Clone)]
@@ -107,20 +109,20 @@ impl Default for Object {
 
 impl Heap {
     pub fn new_object(&mut self, variable: Id<Variable>, capacity: usize) -> Id<Object> {
-        self.made += 1;
+        self.objects_made += 1;
         let attributes = Vec::with_capacity(capacity);
         self.objects.add(Object {
             variable,
-            serial: self.made,
+            serial: self.objects_made,
             attributes,
             positions: None,
         })
     }
 
     pub fn new_list(&mut self, objects: VecDeque<Id<Object>>) -> Id<List> {
-        self.made += 1;
+        self.lists_made += 1;
         self.lists.add(List {
-            serial: self.made,
+            serial: self.lists_made,
             objects,
         })
     }

@@ -277,7 +277,7 @@ impl Inspect for Inspector<'_> {
         let datum = evaluate(self.code, self.machine, frame, text, budget)?;
         let mut result = self.variable(text, &datum);
         // `object->attribute` can be watched, as the attribute itself can.
-        if let Some((object, name)) = text.split_once("->")
+        if let Some((object, name)) = text.rsplit_once("->")
             && let Ok(Datum::Object(id)) = evaluate(self.code, self.machine, frame, object, budget)
             && let Some(name) = self.code.ast.names.find(name.trim())
             && let Some(position) = self.machine.heap.objects[id].position(name)

@@ -4,13 +4,16 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use simlens_sim::debug::Probe;
 use simlens_sim::{Budget, Column, Random, RunSettings, Stop};
 
 use super::code::{Callee, Code, Register, Shared};
 use super::evaluate::Watches;
 use super::heap::{Heap, Object, STRING_BYTES};
+use super::members::MemberRow;
 use super::operators::{self, Checked, Datum};
+use super::perform::recorded_bytes;
 use super::settings;
 use super::value::{Packed, Value};
 use crate::arena::Id;
@@ -35,10 +38,11 @@ pub struct Machine {
     pub random: Random,
     pub settings: Vec<Option<Datum>>,
     pub columns: Vec<Column>,
-    /// For each column, its object and the position of its attribute.
-    pub observed: Vec<(Id<Object>, usize)>,
-    /// The values of the columns as a step left them, with its number.
-    pub kept_row: Option<(u64, Vec<Datum>)>,
+    /// For each column, where its value is.
+    pub observed: Vec<Observed>,
+    /// The last value that `Record` was given for each name.
+    pub recorded: IndexMap<String, Datum>,
+    pub kept_step: Option<KeptStep>,
     /// What is left of the [`STINT`].
     pub fuel: isize,
     /// The bytes that the last collection kept, and all that has been made since.
@@ -47,6 +51,23 @@ pub struct Machine {
     pub budget: Budget,
     pub probe: Option<Arc<Probe>>,
     pub watches: Watches,
+}
+
+#[derive(Clone, Copy)]
+pub enum Observed {
+    /// An object, and the position of its attribute.
+    Attribute(Id<Object>, usize),
+    /// A position in [`Machine::recorded`].
+    Recorded(usize),
+}
+
+/// What a step left, for as long as it is the last one.
+#[derive(Clone)]
+pub struct KeptStep {
+    pub step: u64,
+    pub row: Vec<Option<Datum>>,
+    /// Left out if the host records nothing.
+    pub members: Option<Vec<MemberRow>>,
 }
 
 #[derive(Clone, Copy)]
@@ -129,7 +150,8 @@ impl Machine {
             settings: settings::resolve(code, &settings.overrides)?,
             columns: Vec::new(),
             observed: Vec::new(),
-            kept_row: None,
+            recorded: IndexMap::new(),
+            kept_step: None,
             fuel: STINT,
             held: 0,
             collect_at: LEAST_GARBAGE.min(settings.budget.max_memory),
@@ -169,25 +191,6 @@ impl Machine {
         self.put(register, value);
     }
 
-    /// The values of the columns at the end of the last step, or the present ones before the first.
-    pub fn row(&self) -> Vec<Datum> {
-        if let Some((step, row)) = &self.kept_row
-            && *step == self.clock.steps
-        {
-            return row.clone();
-        }
-        let present = |&(object, position): &(_, usize)| {
-            Datum::of(self.heap.objects[object].attributes[position].1, &self.heap)
-        };
-        self.observed.iter().filter_map(present).collect()
-    }
-
-    pub fn keep_row(&mut self) {
-        if self.clock.steps > 0 {
-            self.kept_row = Some((self.clock.steps, self.row()));
-        }
-    }
-
     /// Counts work that takes longer than an op.
     pub fn spend(&mut self, bytes: usize) -> Result<(), Stop> {
         self.fuel -= (bytes / 16) as isize;
@@ -219,7 +222,12 @@ impl Machine {
         let top = self.frame.base + code.routine_at(self.frame.address).registers;
         self.stack[top..].fill(Packed::UNSET);
         let roots = self.stack[..top].iter().chain(&self.related).copied();
+        let recorded = self
+            .recorded
+            .iter()
+            .map(|(name, value)| recorded_bytes(name, value));
         self.held = self.heap.collect(roots)
+            + recorded.sum::<usize>()
             + values_bytes(self.stack.len() + self.related.len())
             + RELATION_BYTES * self.relations.len();
     }

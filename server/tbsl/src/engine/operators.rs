@@ -9,6 +9,7 @@ use super::heap::{Heap, List, Object, Text};
 use super::print;
 use super::value::{Packed, Value};
 use crate::arena::Id;
+use crate::primitive::{Primitive, remainder};
 use crate::syntax::ast::{Ast, Operator};
 
 /// A value whose string need not be in the heap.
@@ -38,6 +39,18 @@ impl Datum {
         Self::Number(f64::from(u8::from(holds)))
     }
 
+    /// The value in a table.
+    pub fn observed(&self) -> simlens_sim::Value {
+        match self {
+            Self::Number(value) => simlens_sim::Value::Number {
+                value: *value,
+                text: print::number(*value),
+            },
+            Self::String(text) => simlens_sim::Value::Text(text.to_string()),
+            Self::Object(_) | Self::List(_) => simlens_sim::Value::Missing,
+        }
+    }
+
     pub fn in_prose(&self) -> &'static str {
         match self {
             Self::Number(_) => "a number",
@@ -65,6 +78,20 @@ impl Datum {
             Ok(*number)
         } else {
             Err(self.unfit(user, "a number"))
+        }
+    }
+
+    pub fn string(&self, user: &str) -> Checked<&Text> {
+        match self {
+            Self::String(text) => Ok(text),
+            _ => Err(self.unfit(user, "a string")),
+        }
+    }
+
+    pub fn scalar(self, user: &str) -> Checked<Self> {
+        match self {
+            Self::Number(_) | Self::String(_) => Ok(self),
+            _ => Err(self.unfit(user, "a number or a string")),
         }
     }
 
@@ -132,8 +159,11 @@ fn arithmetic(operator: Operator, left: f64, right: f64) -> Checked<Datum> {
                     .is_some_and(|order| comparison.holds(order)),
             ));
         }
-        Operator::Divide if right == 0.0 => return Err("division by zero".into()),
+        Operator::Divide | Operator::Remainder if right == 0.0 => {
+            return Err("division by zero".into());
+        }
         Operator::Divide => left / right,
+        Operator::Remainder => remainder(left, right),
         Operator::Add => left + right,
         Operator::Subtract => left - right,
         Operator::Multiply => left * right,
@@ -147,15 +177,69 @@ fn arithmetic(operator: Operator, left: f64, right: f64) -> Checked<Datum> {
     Ok(Datum::Number(result))
 }
 
-pub fn random(stream: &mut Random, low: &Datum, high: &Datum) -> Checked<Datum> {
-    let (low, high) = (low.number("Random")?, high.number("Random")?);
-    if low > high {
-        let (low, high) = (print::number(low), print::number(high));
-        return Err(format!(
-            "`Random` needs its low end first, but {low} is above {high}"
-        ));
+/// A primitive with one argument is given it twice.
+pub fn apply(
+    primitive: Primitive,
+    first: &Datum,
+    second: &Datum,
+    stream: &mut Random,
+) -> Checked<Datum> {
+    let name = primitive.name();
+    if primitive == Primitive::Text {
+        return Ok(match first.clone().scalar(name)? {
+            Datum::Number(number) => Datum::String(Rc::new(print::number(number))),
+            text => text,
+        });
     }
-    Ok(Datum::Number(stream.between(low, high)))
+    let (first, second) = (first.number(name)?, second.number(name)?);
+    let result = primitive.compute(first, second, stream);
+    if result.is_finite() {
+        return Ok(Datum::Number(result));
+    }
+    let [a, b] = [first, second].map(print::number);
+    Err(match primitive {
+        Primitive::Random => format!("`Random` needs its low end first, but {a} is above {b}"),
+        Primitive::Normal if second < 0.0 => {
+            format!("`Normal` needs a standard deviation from 0, but is given {b}")
+        }
+        Primitive::Sqrt => format!("`Sqrt` needs a number from 0, but is given {a}"),
+        Primitive::Ln => format!("`Ln` needs a number above 0, but is given {a}"),
+        Primitive::Pow if result.is_nan() || first == 0.0 => {
+            format!("{a} to the power {b} is not a number")
+        }
+        _ => format!("the result of `{name}` is too large for a number"),
+    })
+}
+
+/// `list.Get(index)`.
+pub fn member(heap: &Heap, list: &Datum, index: &Datum) -> Checked<Datum> {
+    let (objects, index) = (&heap.lists[list.list("Get")?].objects, index.number("Get")?);
+    let is_whole = index >= 0.0 && index.fract() == 0.0;
+    let found = objects.get(index as usize).filter(|_| is_whole);
+    found.map(|object| Datum::Object(*object)).ok_or_else(|| {
+        let index = print::number(index);
+        match objects.len().checked_sub(1) {
+            Some(last) => {
+                format!("`Get` needs a whole number from 0 to {last}, but is given {index}")
+            }
+            None => format!("`Get` is given {index}, but the list is empty"),
+        }
+    })
+}
+
+/// Refuses a bound of a range from which counting would skip or stand still.
+pub fn check_bound(bound: &Datum) -> Checked<()> {
+    const LARGEST: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    let bound = bound.number("..")?;
+    let problem = match () {
+        _ if bound.fract() != 0.0 => "whole numbers",
+        _ if bound.abs() >= LARGEST => "numbers of at most 15 digits",
+        _ => return Ok(()),
+    };
+    Err(format!(
+        "`..` needs {problem}, but is given {}",
+        print::number(bound)
+    ))
 }
 
 pub fn missing_attribute(ast: &Ast, object: &Object, name: &str) -> String {

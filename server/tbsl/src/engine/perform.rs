@@ -2,9 +2,11 @@
 
 mod calls;
 mod data;
+mod table;
 
 use simlens_sim::{Host, Progress};
 
+pub use self::table::recorded_bytes;
 use super::code::{Address, Code, Op, Operands, Register};
 
 use super::inspect::Inspector;
@@ -114,7 +116,10 @@ impl Machine {
                 list,
                 object,
             } => self.change_list(code, change, list, object)?,
-            Op::KeepRow => self.keep_row(),
+            Op::Sort { list, key } => self.sort_list(code, list, key)?,
+            Op::CheckBound(bound) => operators::check_bound(&self.load(code, bound)?)?,
+            Op::Record { name, value } => self.record(code, name, value)?,
+            Op::KeepRow => self.keep_row(code, host.records_values()),
             Op::Relate(call) => self.relate(code, call)?,
             Op::Point(point) => host.at_point(point, &mut Inspector::new(code, self))?,
             _ => {
@@ -135,6 +140,7 @@ impl Machine {
             Op::Subtract(operands) => return binary(Operator::Subtract, operands),
             Op::Multiply(operands) => return binary(Operator::Multiply, operands),
             Op::Divide(operands) => return binary(Operator::Divide, operands),
+            Op::Remainder(operands) => return binary(Operator::Remainder, operands),
             Op::Compare {
                 comparison,
                 to,
@@ -167,9 +173,17 @@ impl Machine {
                 ),
             ),
             Op::Turn { to } => (to, Datum::Number(self.clock.turns_begun as f64)),
-            Op::Random(Operands { to, left, right }) => {
-                let (low, high) = (self.load(code, left)?, self.load(code, right)?);
-                (to, operators::random(&mut self.random, &low, &high)?)
+            Op::Apply(primitive, Operands { to, left, right }) => {
+                let (first, second) = (self.load(code, left)?, self.load(code, right)?);
+                let result = operators::apply(primitive, &first, &second, &mut self.random)?;
+                if let Datum::String(text) = &result {
+                    self.reserve_string(code, text.len())?;
+                }
+                (to, result)
+            }
+            Op::Member(Operands { to, left, right }) => {
+                let (list, index) = (self.load(code, left)?, self.load(code, right)?);
+                (to, operators::member(&self.heap, &list, &index)?)
             }
             Op::CountTurns { to, from } => (
                 to,

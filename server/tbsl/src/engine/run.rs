@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use simlens_base::{TextRange, site};
 use simlens_sim::debug::Inspect;
+use simlens_sim::scene::MemberList;
 use simlens_sim::{
-    Annotation, Column, Fault, Host, Progress, RunSettings, Simulation, Stop, Value,
+    AgentColumn, AgentValue, Annotation, Column, Fault, Host, Override, Progress, RunSettings,
+    SettingError, Simulation, Stop, Value,
 };
 
 use super::code::Code;
-
 use super::inspect::{Inspector, summary};
 use super::machine::{Machine, Trouble};
 use super::operators::Datum;
 use super::perform::Next;
-use super::print;
+use super::settings;
 use super::value::Packed;
 use crate::syntax::ast::{Pair, StatementKind};
 
@@ -100,17 +101,27 @@ impl Simulation for Run {
     }
 
     fn values(&self) -> Vec<Value> {
-        let observe = |datum| match datum {
-            Datum::Number(value) => Value::Number {
-                value,
-                text: print::number(value),
-            },
-            Datum::String(text) => Value::Text(text.to_string()),
-            Datum::Object(_) | Datum::List(_) => Value::Missing,
-        };
-        let mut values: Vec<_> = self.machine.row().into_iter().map(observe).collect();
-        values.resize(self.machine.columns.len(), Value::Missing);
-        values
+        self.machine.row()
+    }
+
+    fn agent_columns(&self) -> Vec<AgentColumn> {
+        self.code.members.columns(&self.code)
+    }
+
+    fn agents(&self, row: &mut dyn FnMut(&[AgentValue<'_>])) {
+        let code = &*self.code;
+        code.members
+            .write(&code.ast, &self.machine.members(code), row);
+    }
+
+    fn member_lists(&self) -> Vec<MemberList> {
+        let code = &*self.code;
+        code.members
+            .member_lists(&code.ast, &self.machine.members(code))
+    }
+
+    fn set(&mut self, change: &Override) -> Result<(), SettingError> {
+        settings::change(&self.code, &mut self.machine, change)
     }
 
     fn annotations(&self) -> Vec<Annotation> {

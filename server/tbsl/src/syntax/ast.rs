@@ -5,12 +5,14 @@
 
 use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use simlens_base::{TextRange, TextSize};
 
 use super::names::{Name, Names};
 use crate::arena::{Arena, Id};
+use crate::primitive::Primitive;
 
 #[derive(Default)]
 pub struct Ast {
@@ -22,7 +24,6 @@ pub struct Ast {
     pub statements: Arena<Statement>,
     pub expressions: Arena<Expression>,
     pub variables: Arena<Variable>,
-    /// In the order of the text.
     pub uses: Arena<Use>,
 }
 
@@ -59,14 +60,27 @@ pub enum VariableKind {
     Object,
     List,
     Parameter,
-    /// The variable of a `For`.
+    /// The variable of a `For` over a list, or the nameless one of a [`Member`].
     Element,
+    /// The variable of a `For` over a range.
+    Counter,
 }
 
+/// A place that names a variable, or a member of a list.
 pub struct Use {
     pub word: Word,
     pub variable: Option<Id<Variable>>,
     pub in_function: bool,
+    pub member: Option<Member>,
+}
+
+/// `list.Get(index)`. It has a nameless variable of its own, so that the checker follows objects
+/// through it just as through the variable of a `For`.
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub list: Id<Use>,
+    /// `None` stands for each member in turn, whose attribute `Sort` reads.
+    pub index: Option<Id<Expression>>,
 }
 
 pub struct Statement {
@@ -89,6 +103,10 @@ pub enum StatementKind {
         change: Change,
         object: Id<Use>,
     },
+    Sort {
+        list: Id<Use>,
+        key: Id<Expression>,
+    },
     If {
         condition: Id<Expression>,
         then: Id<Statement>,
@@ -98,6 +116,12 @@ pub enum StatementKind {
     For {
         element: Id<Variable>,
         list: Id<Use>,
+        body: Id<Statement>,
+    },
+    /// A `For` over a range.
+    Count {
+        counter: Id<Variable>,
+        bounds: [Id<Expression>; 2],
         body: Id<Statement>,
     },
     Call(Call),
@@ -141,9 +165,10 @@ pub struct Expression {
     pub range: TextRange,
 }
 
+#[derive(Clone)]
 pub enum ExpressionKind {
     Number(f64),
-    String(Box<str>),
+    String(Arc<str>),
     Variable(Id<Use>),
     Attribute {
         object: Id<Use>,
@@ -151,7 +176,12 @@ pub enum ExpressionKind {
     },
     Size(Id<Use>),
     Turn,
-    Random(Id<Expression>, Id<Expression>),
+    Apply {
+        primitive: Primitive,
+        word: Word,
+        /// A single argument stands here twice.
+        arguments: [Id<Expression>; 2],
+    },
     Negate(Id<Expression>),
     Not(Id<Expression>),
     Binary(Operator, Id<Expression>, Id<Expression>),
@@ -168,6 +198,7 @@ pub enum Operator {
     Subtract,
     Multiply,
     Divide,
+    Remainder,
 }
 
 /// Its bits say whether it holds for a left side that is greater, equal and less.
@@ -192,6 +223,11 @@ impl Ast {
 
     pub fn callee(&self, call: &Call) -> Option<Id<Function>> {
         self.function_named.get(&call.callee.name).copied()
+    }
+
+    /// Whether the call is of the built-in statement `name`, and of no function of the program.
+    pub fn calls_built_in(&self, call: &Call, name: &str) -> bool {
+        self.text(call.callee) == name && self.callee(call).is_none()
     }
 
     pub fn calls(&self) -> impl Iterator<Item = &Call> {
@@ -288,6 +324,7 @@ impl Operator {
             Self::Subtract => "-",
             Self::Multiply => "*",
             Self::Divide => "/",
+            Self::Remainder => "%",
         }
     }
 

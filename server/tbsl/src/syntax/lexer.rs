@@ -1,52 +1,18 @@
-//! The tokens of a text that need not parse: for mending it, and for completing in it.
+//! The tokens of a text that need not parse: for repairing it, and for completing in it.
 
-use simlens_base::TextRange;
-use simlens_base::syntax::range;
-use simlens_base::text::is_blank;
+use simlens_base::syntax::Lexer;
+pub use simlens_base::syntax::{Token, TokenKind};
 
-#[derive(Clone, Copy, Debug)]
-pub struct Token {
-    pub kind: TokenKind,
-    pub range: TextRange,
-    pub starts_line: bool,
-    /// That of its line.
-    pub indentation: u32,
-}
+use crate::words::is_keyword;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TokenKind {
-    Word,
-    Number,
-    String,
-    /// An operator or punctuation, as the grammar spells it.
-    Sign(&'static str),
-    Comment,
-    Flaw(Flaw),
-    End,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
-    UnclosedString,
-    UnclosedComment,
-    LineComment,
-    /// A string in other quotes.
-    Quotes,
-    /// As `1e9`, `2.`, `.5` or `3rd`.
-    Number,
-    Underscore,
-    /// What other languages or word processors write for this sign.
-    Sign(&'static str),
-    Character,
-}
-
-/// Of two that start alike, the longer comes first.
-const SIGNS: [&str; 23] = [
-    "(", ")", ",", ";", "->", "{", "}", ".", "+", "-", "*", "/", "==", "=", "!=", "!", "<>", "<=",
-    "<", ">=", ">", "&", "|",
+/// Of two that start alike, the longer comes first. Word processors make the dashes of a minus.
+const SIGNS: [&str; 28] = [
+    "(", ")", ",", ";", "->", "{", "}", "..", ".", "+", "-", "*", "/", "%", "==", "=", "!=", "!",
+    "<>", "<=", "<", ">=", ">", "&", "|", "–", "—", "−",
 ];
 
-const FOREIGN_SIGNS: [(&str, &str); 15] = [
+/// What other languages or word processors write, and the sign that they mean.
+pub const FOREIGN_SIGNS: [(&str, &str); 16] = [
     ("&&", "&"),
     ("||", "|"),
     ("–>", "->"),
@@ -62,104 +28,99 @@ const FOREIGN_SIGNS: [(&str, &str); 15] = [
     ("÷", "/"),
     ("‐", "-"),
     ("‑", "-"),
+    ("…", ".."),
 ];
 
 pub fn is_word_character(character: char) -> bool {
     character.is_alphabetic() || matches!(character, '0'..='9' | '_' | '\u{300}'..='\u{36f}')
 }
 
-/// Comments are among them, and the last is [`TokenKind::End`].
-pub fn tokens(text: &str) -> Vec<Token> {
-    let mut tokens = Vec::new();
-    let (mut offset, mut indentation) = (0, 0);
-    let mut after_arrow = false;
-    loop {
-        let blanks = &text[offset..offset + length_while(&text[offset..], is_blank)];
-        let line_start = blanks
-            .rfind(['\n', '\r'])
-            .map(|end| end + 1)
-            .or((offset == 0).then_some(0));
-        if let Some(line_start) = line_start {
-            indentation = blanks[line_start..].chars().count() as u32;
-        }
-        offset += blanks.len();
-        let (kind, length) = token(&text[offset..], after_arrow);
-        let range = range(offset, offset + length);
-        tokens.push(Token {
-            kind,
-            range,
-            starts_line: line_start.is_some(),
-            indentation,
-        });
-        offset += length;
-        match kind {
-            TokenKind::End => return tokens,
-            TokenKind::Comment => {}
-            _ => after_arrow = kind == TokenKind::Sign("->"),
-        }
-    }
+/// The tokens of `text`, without its comments.
+pub fn tokens(text: &str) -> Vec<Token<'_>> {
+    Lexer::new(text, measure)
+        .filter(|token| token.kind != TokenKind::Comment)
+        .collect()
 }
 
-fn token(rest: &str, after_arrow: bool) -> (TokenKind, usize) {
-    let Some(first) = rest.chars().next() else {
-        return (TokenKind::End, 0);
-    };
-    let word = length_while(rest, is_word_character);
+/// The texts of the tokens, with all numbers alike, and all strings that can name no attribute.
+pub fn shape(text: &str) -> Vec<&str> {
+    let mut shape = Vec::new();
+    for token in tokens(text) {
+        let may_be_attribute = matches!(shape[..], [.., head, "("] if head != "Print");
+        shape.push(match token.kind {
+            TokenKind::Number => "0",
+            TokenKind::String if !may_be_attribute => "\"\"",
+            _ => token.text,
+        });
+    }
+    shape
+}
+
+/// The quotes that close a string which `opening` began, and whether TBSL has such strings.
+pub fn closing_quotes(opening: char) -> Option<(&'static [char], bool)> {
+    Some(match opening {
+        '"' => (&['"'], true),
+        '“' | '”' => (&['"', '“', '”'], true),
+        '\'' | '‘' | '’' => (&['\'', '‘', '’'], false),
+        '„' | '«' | '»' | '″' => (&['"', '“', '”', '«', '»', '″'], false),
+        _ => return None,
+    })
+}
+
+fn measure(rest: &str, previous: Option<&Token<'_>>, _starts_line: bool) -> (TokenKind, usize) {
+    let first = rest.chars().next().unwrap_or_default();
+    let word = &rest[..length_while(rest, is_word_character)];
+    let after_arrow = previous.is_some_and(|previous| previous.text == "->");
     match first {
-        _ if first.is_alphabetic() || (after_arrow && word > 0) => (TokenKind::Word, word),
-        '_' => (TokenKind::Flaw(Flaw::Underscore), word),
+        _ if after_arrow && !word.is_empty() => (TokenKind::Name, word.len()),
+        _ if is_keyword(word) => (TokenKind::Keyword, word.len()),
+        _ if first.is_alphabetic() => (TokenKind::Name, word.len()),
+        '_' => (TokenKind::Stray, word.len()),
         '0'..='9' => number(rest),
         '.' if rest[1..].starts_with(|next: char| next.is_ascii_digit()) => number(rest),
-        '"' => string(rest, &['"'], TokenKind::String),
-        '“' | '”' => string(rest, &['"', '“', '”'], TokenKind::String),
-        '\'' | '‘' | '’' => string(rest, &['\'', '‘', '’'], TokenKind::Flaw(Flaw::Quotes)),
-        '„' | '«' | '»' | '″' => string(
-            rest,
-            &['"', '“', '”', '«', '»', '″'],
-            TokenKind::Flaw(Flaw::Quotes),
-        ),
         '/' if rest.starts_with("/*") => match rest[2..].find("*/") {
             Some(close) => (TokenKind::Comment, close + 4),
-            None => (TokenKind::Flaw(Flaw::UnclosedComment), rest.len()),
+            None => (TokenKind::BadComment, rest.len()),
         },
-        '/' if rest.starts_with("//") => (TokenKind::Flaw(Flaw::LineComment), line_length(rest)),
-        _ => sign(rest, first),
+        '/' if rest.starts_with("//") => (TokenKind::BadComment, line_length(rest)),
+        _ => string(rest, first).unwrap_or_else(|| sign(rest, first)),
     }
 }
 
+/// Takes in all of `1e9`, `2.`, `.5` or `3rd`, so that it can be refused as one.
 fn number(rest: &str) -> (TokenKind, usize) {
-    let length = length_while(rest, |next| next == '.' || is_word_character(next));
+    let run = &rest[..length_while(rest, |next| next == '.' || is_word_character(next))];
+    let written = run.split("..").next().unwrap_or(run);
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let sound = rest[..length].splitn(2, '.').all(digits);
-    (
-        if sound {
-            TokenKind::Number
-        } else {
-            TokenKind::Flaw(Flaw::Number)
-        },
-        length,
-    )
+    if written.splitn(2, '.').all(digits) {
+        (TokenKind::Number, written.len())
+    } else {
+        (TokenKind::Stray, written.len())
+    }
 }
 
-fn string(rest: &str, closing: &[char], kind: TokenKind) -> (TokenKind, usize) {
+fn string(rest: &str, first: char) -> Option<(TokenKind, usize)> {
+    let (closing, is_allowed) = closing_quotes(first)?;
     let ends = |(_, next): &(usize, char)| closing.contains(next) || matches!(next, '\n' | '\r');
-    match rest.char_indices().skip(1).find(ends) {
-        Some((at, quote)) if closing.contains(&quote) => (kind, at + quote.len_utf8()),
-        _ => (TokenKind::Flaw(Flaw::UnclosedString), line_length(rest)),
-    }
+    Some(match rest.char_indices().skip(1).find(ends) {
+        Some((at, quote)) if closing.contains(&quote) && is_allowed => {
+            (TokenKind::String, at + quote.len_utf8())
+        }
+        Some((at, quote)) if closing.contains(&quote) => {
+            (TokenKind::BadString, at + quote.len_utf8())
+        }
+        _ => (TokenKind::BadString, line_length(rest)),
+    })
 }
 
 fn sign(rest: &str, first: char) -> (TokenKind, usize) {
-    if let Some((foreign, sign)) = FOREIGN_SIGNS
-        .iter()
-        .find(|(foreign, _)| rest.starts_with(foreign))
-    {
-        return (TokenKind::Flaw(Flaw::Sign(sign)), foreign.len());
+    let mut foreign = FOREIGN_SIGNS.into_iter().map(|(foreign, _)| foreign);
+    if let Some(foreign) = foreign.find(|foreign| rest.starts_with(foreign)) {
+        return (TokenKind::Stray, foreign.len());
     }
     match SIGNS.into_iter().find(|sign| rest.starts_with(sign)) {
-        Some(sign) => (TokenKind::Sign(sign), sign.len()),
-        None if matches!(first, '–' | '—' | '−') => (TokenKind::Sign("-"), first.len_utf8()),
-        None => (TokenKind::Flaw(Flaw::Character), first.len_utf8()),
+        Some(sign) => (TokenKind::Punctuation, sign.len()),
+        None => (TokenKind::Stray, first.len_utf8()),
     }
 }
 

@@ -1,16 +1,14 @@
-//! Turns a tree without errors into an [`Ast`].
+//! Turns the tree of one item, which has no errors, into an [`Ast`].
 
 mod expressions;
 mod statements;
 
-use simlens_base::syntax::{MAX_NESTING, nesting_error, range_of};
+use simlens_base::syntax::{MAX_NESTING, ParsedItem, nesting_error};
 use simlens_base::{Diagnostic, TextRange, TextSize};
 use simlens_sim::deeper;
-use tree_sitter::{Node, Tree, TreeCursor};
+use tree_sitter::{Node, TreeCursor};
 
-use super::Syntax;
-use super::ast::{Ast, Function, Use, Variable, VariableKind, Word};
-use super::mend::MendedTokens;
+use super::ast::{Ast, Function, Member, Use, Variable, VariableKind, Word};
 use super::scopes::Scopes;
 use super::tree::{self, Children, Kind};
 use crate::arena::Id;
@@ -20,9 +18,7 @@ use crate::{codes, words};
 type Lowered<T> = Result<T, Box<Diagnostic>>;
 
 struct Lowering<'a> {
-    text: &'a str,
-    /// Set if the tree is not that of `text` but of its mended tokens.
-    mended: Option<&'a MendedTokens>,
+    parsed: &'a ParsedItem<'a>,
     cursor: TreeCursor<'a>,
     ast: Ast,
     diagnostics: Vec<Diagnostic>,
@@ -31,38 +27,40 @@ struct Lowering<'a> {
     depth: usize,
 }
 
-pub fn lower(text: &str, tree: &Tree, mended: Option<&MendedTokens>) -> Lowered<Syntax> {
+pub fn lower<'a>(parsed: &'a ParsedItem<'a>) -> Lowered<(Ast, Vec<Diagnostic>)> {
+    let Some(first) = parsed.nodes.first() else {
+        return Ok(Default::default());
+    };
     let mut lowering = Lowering {
-        text,
-        mended,
-        cursor: tree.walk(),
+        parsed,
+        cursor: first.walk(),
         ast: Ast::default(),
         diagnostics: Vec::new(),
         scopes: Scopes::default(),
         function: None,
         depth: 0,
     };
-    lowering.scopes.open(TextSize::of(text));
-    lowering.ast.top_level = lowering.statements(tree.root_node())?;
-    lowering.bind_later_definitions();
-    Ok(Syntax {
-        ast: lowering.ast,
-        diagnostics: lowering.diagnostics,
-        ..Syntax::default()
-    })
+    lowering.scopes.open(TextSize::of(parsed.written));
+    lowering.ast.top_level = lowering.statements(parsed.nodes)?;
+    // Most items are tiny, and a file keeps thousands.
+    lowering.ast.statements.shrink_to_fit();
+    lowering.ast.expressions.shrink_to_fit();
+    lowering.ast.variables.shrink_to_fit();
+    lowering.ast.uses.shrink_to_fit();
+    Ok((lowering.ast, lowering.diagnostics))
 }
 
 impl<'a> Lowering<'a> {
-    /// A function also sees the top-level names that are defined after it.
-    fn bind_later_definitions(&mut self) {
-        for used in self.ast.uses.iter_mut().filter(|used| used.in_function) {
-            used.variable = used.variable.or_else(|| self.scopes.find(used.word.name));
-        }
+    fn range(&self, node: Node<'_>) -> TextRange {
+        self.parsed.map.range(node.start_byte(), node.end_byte())
     }
 
-    fn range(&self, node: Node<'_>) -> TextRange {
-        self.mended
-            .map_or_else(|| range_of(node), |mended| mended.original(range_of(node)))
+    /// The text of a token, which is empty if a repair made the token up.
+    fn text(&self, node: Node<'_>) -> &'a str {
+        if self.range(node).is_empty() {
+            return "";
+        }
+        &self.parsed.text[node.byte_range()]
     }
 
     /// The children that carry meaning.
@@ -98,7 +96,7 @@ impl<'a> Lowering<'a> {
     ) -> Lowered<T> {
         if self.depth == MAX_NESTING {
             let start = self.range(node).start();
-            let first = self.text[start.into()..].chars().next();
+            let first = self.parsed.written[start.into()..].chars().next();
             let length = first.map_or_else(TextSize::default, TextSize::of);
             return Err(Box::new(nesting_error(TextRange::at(start, length))));
         }
@@ -109,14 +107,12 @@ impl<'a> Lowering<'a> {
     }
 
     fn word(&mut self, node: Node<'_>) -> Word {
-        self.word_at(self.range(node))
+        self.word_at(self.text(node), self.range(node))
     }
 
-    fn word_at(&mut self, range: TextRange) -> Word {
-        Word {
-            name: self.ast.names.intern(&self.text[range]),
-            range,
-        }
+    fn word_at(&mut self, text: &str, range: TextRange) -> Word {
+        let name = self.ast.names.intern(text);
+        Word { name, range }
     }
 
     fn new_name(&mut self, node: Node<'_>) -> Word {
@@ -137,6 +133,35 @@ impl<'a> Lowering<'a> {
             word,
             variable,
             in_function: self.function.is_some(),
+            member: None,
+        })
+    }
+
+    /// A use of a member of a list, which is written at `range`.
+    fn use_of_member(&mut self, member: Member, range: TextRange) -> Id<Use> {
+        let list = self.ast.text(self.ast.uses[member.list].word);
+        let name = match member.index {
+            Some(_) => format!("{list}.Get(…)"),
+            None => format!("{list}.Sort(…)"),
+        };
+        let (word, nowhere) = (self.word_at(&name, range), TextRange::empty(range.start()));
+        let variable = self.ast.variables.add(Variable {
+            word: Word {
+                range: nowhere,
+                ..word
+            },
+            kind: VariableKind::Element,
+            definition: nowhere,
+            visible: nowhere,
+            function: self.function,
+            top_level: false,
+            repeats: None,
+        });
+        self.ast.uses.add(Use {
+            word,
+            variable: Some(variable),
+            in_function: self.function.is_some(),
+            member: Some(member),
         })
     }
 

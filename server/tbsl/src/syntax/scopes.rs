@@ -1,3 +1,5 @@
+//! Which variable a name means at each place of an item.
+
 use rustc_hash::FxHashMap;
 use simlens_base::TextSize;
 

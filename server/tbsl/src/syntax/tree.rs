@@ -22,6 +22,7 @@ pub enum Kind {
     Turns,
     CallStatement,
     Pair,
+    Range,
     Number,
     String,
     Identifier,
@@ -44,16 +45,14 @@ pub enum Kind {
 
 pub type Children<'tree> = SmallVec<[Node<'tree>; 6]>;
 
+pub static GRAMMAR: LazyLock<tree_sitter::Language> =
+    LazyLock::new(|| tree_sitter_sem::TBSL.language.into());
+
 static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(|| {
-    let grammar = grammar();
-    let ids = 0..grammar.node_kind_count() as u16;
-    ids.map(|id| grammar.node_kind_for_id(id).map_or(Kind::Other, kind_named))
+    let ids = 0..GRAMMAR.node_kind_count() as u16;
+    ids.map(|id| GRAMMAR.node_kind_for_id(id).map_or(Kind::Other, kind_named))
         .collect()
 });
-
-pub fn grammar() -> tree_sitter::Language {
-    tree_sitter_sem::TBSL.language.into()
-}
 
 pub fn kind(node: Node<'_>) -> Kind {
     KINDS
@@ -62,7 +61,7 @@ pub fn kind(node: Node<'_>) -> Kind {
         .unwrap_or(Kind::Other)
 }
 
-/// The one mistake that the grammar accepts.
+/// Whether the text ends in a comment that is never closed, which the grammar accepts.
 pub fn ends_in_open_comment(tree: &Tree) -> bool {
     let root = tree.root_node();
     let last = root.descendant_for_byte_range(root.end_byte().saturating_sub(1), root.end_byte());
@@ -104,6 +103,7 @@ fn kind_named(name: &str) -> Kind {
         "turns_statement" => Kind::Turns,
         "call_statement" => Kind::CallStatement,
         "pair" => Kind::Pair,
+        "range" => Kind::Range,
         "number" => Kind::Number,
         "string" => Kind::String,
         "identifier" => Kind::Identifier,
@@ -126,9 +126,10 @@ fn kind_named(name: &str) -> Kind {
         "-" | "–" | "—" | "−" => Kind::Operator(Operator::Subtract),
         "*" => Kind::Operator(Operator::Multiply),
         "/" => Kind::Operator(Operator::Divide),
+        "%" => Kind::Operator(Operator::Remainder),
         "!" => Kind::Not,
         "," => Kind::Comma,
-        "(" | ")" | "{" | "}" | ";" | "." | "->" => Kind::Punctuation,
+        "(" | ")" | "{" | "}" | ";" | "." | ".." | "->" => Kind::Punctuation,
         "comment" | "unclosed_comment" => Kind::Comment,
         "then" | "in" => Kind::Keyword,
         _ if crate::words::is_keyword(name) => Kind::Keyword,

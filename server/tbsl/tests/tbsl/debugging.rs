@@ -205,3 +205,27 @@ fn a_snapshot_goes_on_as_its_run_does() {
         assert_eq!(copied, original);
     }
 }
+
+#[test]
+fn a_range_stops_at_each_pass_and_shows_its_counter() {
+    let text = "List l; Init a ((\"n\", 4)); l.Append(a); For (i in 1 .. 2) Record(\"r\", i);";
+    let mut seen = Vec::new();
+    debug(text, |place, state| {
+        let value = state.evaluate(TOP, "Text(Pow(l.Get(0)->n, i) % 5)", &Budget::default());
+        seen.push(format!(
+            "{place} {}",
+            value.map(|found| found.result.value).unwrap_or_default()
+        ));
+    });
+    let (head, body) = ("For (i in 1 .. 2 ", "Record(\"r\", i);");
+    assert_eq!(
+        seen[3..],
+        [
+            head,
+            &format!("{body} \"4\""),
+            head,
+            &format!("{body} \"1\""),
+            head
+        ]
+    );
+}

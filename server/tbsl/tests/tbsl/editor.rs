@@ -63,14 +63,17 @@ fn completion_knows_the_place() {
         ("Attribute(barn, (\"h‸\", 1));", "hay"),
         ("Attribute(barn, (‸", "\"hay\""),
         ("Attribute(‸", "barn hen"),
-        ("flock.‸", "Append Prepend Remove"),
-        ("Print(flock.‸);", "Size"),
+        ("flock.‸", "Append Prepend Remove Sort"),
+        ("Print(flock.‸);", "Size Get"),
+        ("Print(flock.Get(0)->‸", "eggs name fed"),
+        ("flock.Sort(\"‸", "eggs name fed"),
+        ("flock.Sort(‸", "\"eggs\" \"name\" \"fed\""),
         ("flock.Remove(‸", "barn hen"),
         ("For (x in ‸", "flock"),
         ("For (x ‸", "in"),
         (
             "For (x in flock) Print(1, ‸",
-            "x barn hen Turn Random flock",
+            "x barn hen Turn Random Normal Min Max Abs Round Floor Sqrt Exp Ln Pow Text flock",
         ),
         ("Relation ‸", "Feed"),
         ("Init ‸", ""),
@@ -148,6 +151,10 @@ fn an_attribute_is_renamed_on_the_objects_that_share_it() {
     let expected = "Init a ((\"X\", 1)); Init b ((“X”, 2)); Init c ((\"n\", 3));
         Func F(x) { Attribute(x, (\"X\", x->X)); } F(a); F(b); Print(b->X, c->n, \"n\");";
     assert_eq!(renamed(text), expected);
+    assert_eq!(
+        renamed("Init a ((\"‸n\", 1)); List l; l.Append(a); l.Sort(\"n\"); Print(l.Get(0)->n);"),
+        "Init a ((\"X\", 1)); List l; l.Append(a); l.Sort(\"X\"); Print(l.Get(0)->X);"
+    );
     assert_eq!(
         renamed("Init a ((\"‸n\", 1)); Func F(x) { Print(x->n); }"),
         "Init a ((\"X\", 1)); Func F(x) { Print(x->X); }"

@@ -2,15 +2,20 @@ mod checks;
 mod debugging;
 mod editor;
 mod formatting;
+mod incremental;
 mod limits;
 mod properties;
 mod running;
+mod studies;
 mod syntax;
 
 use simlens_base::testing::Fixture;
 use simlens_tbsl::Tbsl;
 
-const EXAMPLES: [&str; 4] = [
+const MARKET: &str = include_str!("../../../../examples/tbsl/market.tbsl");
+
+const EXAMPLES: [&str; 5] = [
+    MARKET,
     include_str!("../../src/template.tbsl"),
     include_str!("../../../../examples/tbsl/ferry.tbsl"),
     include_str!("../../../../examples/tbsl/outbreak.tbsl"),

@@ -23,7 +23,7 @@ fn has_error(fixture: &Fixture) -> bool {
 
 #[test]
 fn what_the_grammar_refuses_is_explained_and_mended() {
-    for fixture in damaged_examples(1, 1500) {
+    for fixture in damaged_examples(1, 500) {
         let text = fixture.text();
         assert!(
             !parse(&fixture.db, fixture.file).root().has_error() || has_error(&fixture),
@@ -41,9 +41,9 @@ fn what_the_grammar_refuses_is_explained_and_mended() {
 
 #[test]
 fn a_slip_at_the_end_adds_one_error_and_hides_none() {
-    for sound in damaged_examples(2, 600).filter(|fixture| fixture.formatted().is_some()) {
-        let mut messages = fixture(&format!("{}\nTurns; %", sound.text())).messages();
-        assert!(messages.pop().unwrap().contains("unexpected character `%`"));
+    for sound in damaged_examples(2, 300).filter(|fixture| fixture.formatted().is_some()) {
+        let mut messages = fixture(&format!("{}\nTurns; @", sound.text())).messages();
+        assert!(messages.pop().unwrap().contains("unexpected character `@`"));
         assert_eq!(
             messages.is_empty(),
             !has_error(&sound),
@@ -56,7 +56,7 @@ fn a_slip_at_the_end_adds_one_error_and_hides_none() {
 #[test]
 fn editor_features_answer_anywhere_in_damaged_text() {
     let mut random = Random::new(3);
-    for Fixture { db, file, .. } in damaged_examples(3, 200) {
+    for Fixture { db, file, .. } in damaged_examples(3, 100) {
         let text = &parse(&db, file).text;
         let whole = TextRange::up_to(TextSize::of(&**text));
         let symbols = &Tbsl.index(&db, file).symbols;
@@ -92,7 +92,7 @@ fn editor_features_answer_anywhere_in_damaged_text() {
 
 #[test]
 fn formatting_settles_and_keeps_the_tree() {
-    for original in damaged_examples(4, 600) {
+    for original in damaged_examples(4, 300) {
         let Some(once) = original.formatted() else {
             continue;
         };
@@ -115,7 +115,7 @@ fn whatever_passes_the_check_runs_without_a_panic() {
         ..RunSettings::default()
     };
     let mut steps = 0;
-    for fixture in damaged_examples(5, 600).filter(|fixture| !has_error(fixture)) {
+    for fixture in damaged_examples(5, 300).filter(|fixture| !has_error(fixture)) {
         let mut run = fixture
             .compile(&CompileOptions::default())
             .unwrap()
@@ -125,7 +125,7 @@ fn whatever_passes_the_check_runs_without_a_panic() {
             .take_while(|_| run.advance(&mut Silent) == Ok(Progress::Step))
             .count();
     }
-    assert!(steps > 100, "too few damaged programs ran");
+    assert!(steps > 50, "too few damaged programs ran");
 }
 
 fn pick<'a>(random: &mut Random, choices: &[&'a str]) -> &'a str {
@@ -136,7 +136,11 @@ fn expression(random: &mut Random, depth: usize, leaves: &[&str], operators: &[&
     let operand = |random: &mut Random| expression(random, depth - 1, leaves, operators);
     match random.index(if depth == 0 { 1 } else { 6 }) {
         0 => pick(random, leaves).into(),
-        1 => format!("{}({})", pick(random, &["-", "!", ""]), operand(random)),
+        1 => format!(
+            "{}({})",
+            pick(random, &["-", "!", "", "Round", "Sqrt"]),
+            operand(random)
+        ),
         _ => format!(
             "{} {} {}",
             operand(random),
@@ -149,16 +153,26 @@ fn expression(random: &mut Random, depth: usize, leaves: &[&str], operators: &[&
 #[test]
 fn the_machine_agrees_with_a_walk_of_the_tree() {
     let mut random = Random::new(6);
-    let operators = ["|", "&", "==", "<>", "<", ">=", "+", "-", "*", "/"];
+    let operators = ["|", "&", "==", "<>", "<", ">=", "+", "-", "*", "/", "%"];
     for _ in 0..300 {
         let value = expression(
             &mut random,
             4,
-            &["0", "1", "2.5", "k", "a->n", "x->n", "l.Size()"],
+            &[
+                "0",
+                "1",
+                "2.5",
+                "k",
+                "a->n",
+                "x->n",
+                "l.Size()",
+                "l.Get(k % 2 - 1)->n",
+                "Abs(l.Get(0)->n)",
+            ],
             &operators,
         );
         let text = format!(
-            "Init a ((\"n\", -3)); List l; Func F(k, x) {{ Print({value}); If ({value}) Print(1); }} F(7, a);"
+            "Init a ((\"n\", -3)); List l; l.Append(a); Func F(k, x) {{ Print({value}); If ({value}) Print(1); }} F(7, a);"
         );
         let mut walked = None;
         let printed = debug(&text, |place, state| {

@@ -17,7 +17,7 @@ fn an_error_says_what_was_expected_on_its_line() {
         ),
         (
             "Init a ((\"n\", 1);\nPrint(a->n);",
-            "1: syntax: expected `,` or `)`, found `;`",
+            "1: syntax: expected `)`, found `;`",
         ),
         (
             "Init a (\"n\", 1);\nPrint(a->n);",
@@ -52,7 +52,10 @@ fn an_error_says_what_was_expected_on_its_line() {
             "2: syntax: expected the name of an attribute after",
         ),
         ("Print(1e9);", "1: syntax: `1e9` is not a number"),
-        ("Print(1 % 2);", "1: syntax: unexpected character `%`"),
+        (
+            "Print(1 ^ 2);",
+            "1: syntax: unexpected character `^` (a power",
+        ),
         (
             "If (1 > ) then Print(1);\nElse Print(2);",
             "1: syntax: expected a value, found `)`",
@@ -79,11 +82,11 @@ fn an_error_says_what_was_expected_on_its_line() {
         ),
         (
             "Func F(a b) { Print(a, b); }\nF(1, 2);",
-            "1: syntax: expected `,` or `)`, found `b`",
+            "1: syntax: expected `,`, found `b`",
         ),
         (
             "function F(a) { Print(a); }\nF(1);",
-            "1: syntax: expected `(`, found `F`",
+            "1: syntax: expected `Func`, found `function`",
         ),
         (
             "{\n  Func F() {}\n}\nF();",
@@ -102,10 +105,10 @@ fn an_error_says_what_was_expected_on_its_line() {
 #[test]
 fn a_missing_brace_is_blamed_on_its_own_block() {
     let unclosed = "Func F(x) {\n  If (x) {\n    Print(x);\n  Print(x);\n}\nF(1);";
-    check(unclosed, &["2: syntax: this `{` is never closed"]);
+    check(unclosed, &["3: syntax: expected `}` to close `{`"]);
     check(
         "Func F() {\n  Print(1);\nFunc G() {}\nF(); G();",
-        &["1: syntax: this `{` is never closed"],
+        &["2: syntax: expected `}` to close `{`"],
     );
     check(
         "Func F(x)\n  Print(x);\n}\nF(1);",
@@ -113,7 +116,11 @@ fn a_missing_brace_is_blamed_on_its_own_block() {
     );
     check(
         "Func F(x) {\n  If (x)\n    Print(x);\n  }\n  Print(x);\n}",
-        &["4: syntax: this `}` closes no block"],
+        &["2: syntax: expected `{` after `)`"],
+    );
+    check(
+        "Print(1);\n}\nPrint(2);",
+        &["2: syntax: this `}` closes no block"],
     );
 }
 

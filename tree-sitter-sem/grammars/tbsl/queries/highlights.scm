@@ -28,7 +28,9 @@
 
 ((_
   function: (identifier) @function.builtin)
-  (#any-of? @function.builtin "Print" "Turn" "Random"))
+  (#any-of? @function.builtin
+    "Print" "Record" "Turn" "Random" "Normal" "Min" "Max" "Abs" "Round" "Floor" "Sqrt" "Exp" "Ln"
+    "Pow" "Text"))
 
 "Func" @keyword.function
 
@@ -55,7 +57,10 @@
 (_
   operator: _ @operator)
 
-"->" @operator
+[
+  "->"
+  ".."
+] @operator
 
 [
   "("

@@ -155,8 +155,10 @@ impl<'a> Search<'a> {
         let best = may_change
             .then(|| self.best_of(&stuck, stuck.changes()))
             .flatten();
-        if repair.errors.is_empty() || self.is_separate_mistake(&stuck, repair) {
-            let change = best.as_ref().map(|best| &best.change);
+        let change = best.as_ref().map(|best| &best.change);
+        let is_misspelling = change.is_some_and(|change| change.kind == ChangeKind::Respell)
+            && !repair.is_damaged(here);
+        if repair.errors.is_empty() || is_misspelling || self.is_separate_mistake(&stuck, repair) {
             (repair.errors).push(wording::error(&stuck, change, self.written));
         }
         let trial = best
@@ -284,7 +286,13 @@ impl<'a> Search<'a> {
             .concat(),
         };
         let mut draft = draft.clone();
-        draft.replace(change.place, &new);
+        if change.kind == ChangeKind::Finish {
+            // In two steps, so that the endings take no room and are not taken for what they drop.
+            draft.replace(change.place, "");
+            draft.replace(TextRange::empty(change.place.start()), &new);
+        } else {
+            draft.replace(change.place, &new);
+        }
         let verdict = self.probe(&draft.text);
         let reached = match &verdict {
             Ok(tree) if !self.language.is_usable(tree) => return None,

@@ -1,10 +1,12 @@
+//! Compiles expressions. Each leaves its value in a register, and takes no other.
+
 use simlens_base::TextRange;
 use simlens_sim::deeper;
 
 use super::{Compiler, Forward};
 use crate::arena::Id;
 use crate::engine::code::{Op, Operands, Register, Shared};
-use crate::syntax::ast::{Expression, ExpressionKind, Operator, Pair, Use};
+use crate::syntax::ast::{Expression, ExpressionKind, Member, Operator, Pair, Use};
 
 impl Compiler<'_> {
     /// Gives the register that has the value: a variable, a constant, or the first free one.
@@ -14,10 +16,26 @@ impl Compiler<'_> {
         match *kind {
             ExpressionKind::Number(number) => return self.number(number),
             ExpressionKind::String(ref text) => return self.share(Shared::String(text.clone())),
-            ExpressionKind::Variable(used) => return self.register(used),
+            ExpressionKind::Variable(used) => return self.operand(used),
             _ => deeper(|| self.scoped(|this| this.operation(to, kind, *range))),
         }
         self.temporary()
+    }
+
+    /// Gives the register of a variable, or puts a member of a list in the first free one.
+    pub(super) fn operand(&mut self, used: Id<Use>) -> Register {
+        let Use { member, word, .. } = self.ast.uses[used];
+        let Some(Member {
+            list,
+            index: Some(index),
+        }) = member
+        else {
+            return self.register(used);
+        };
+        let right = deeper(|| self.scoped(|this| this.value(index)));
+        let (to, left) = (self.temporary(), self.register(list));
+        self.emit(Op::Member(Operands { to, left, right }), word.range);
+        to
     }
 
     /// The value for `Attribute`, whose `Set` must come next. Most are worked out from the old one,
@@ -66,7 +84,7 @@ impl Compiler<'_> {
         let op = match *kind {
             ExpressionKind::Attribute { object, attribute } => Op::Get {
                 to,
-                object: self.register(object),
+                object: self.operand(object),
                 name: attribute.name,
             },
             ExpressionKind::Size(list) => Op::Size {
@@ -74,7 +92,19 @@ impl Compiler<'_> {
                 list: self.register(list),
             },
             ExpressionKind::Turn => Op::Turn { to },
-            ExpressionKind::Random(low, high) => Op::Random(self.operands(to, low, high)),
+            ExpressionKind::Apply {
+                primitive,
+                arguments: [first, second],
+                ..
+            } => {
+                let left = self.value(first);
+                let right = if first == second {
+                    left
+                } else {
+                    self.value(second)
+                };
+                Op::Apply(primitive, Operands { to, left, right })
+            }
             ExpressionKind::Negate(operand) => Op::Negate {
                 to,
                 from: self.value(operand),

@@ -1,11 +1,13 @@
+//! Compiles statements, with a point for the debugger at each.
+
 use simlens_base::TextRange;
 use simlens_sim::deeper;
 
 use super::Compiler;
 use crate::arena::Id;
-use crate::engine::code::{self, Callee, Op, Register};
+use crate::engine::code::{self, Callee, Op, Operands, Register};
 use crate::syntax::ast::{
-    Call, Expression, ExpressionKind, Pair, Statement, StatementKind, Use, Variable, While,
+    Call, Comparison, Expression, Pair, Statement, StatementKind, Use, Variable, While,
 };
 
 impl Compiler<'_> {
@@ -52,15 +54,10 @@ impl Compiler<'_> {
             }
             StatementKind::Attribute { object, ref pair } => {
                 self.point(range);
-                let from = self.scoped(|this| this.new_value(object, pair));
-                self.emit(
-                    Op::Set {
-                        object: self.register(object),
-                        name: pair.attribute.name,
-                        from,
-                    },
-                    range,
-                );
+                let (object, from) =
+                    self.scoped(|this| (this.operand(object), this.new_value(object, pair)));
+                let name = pair.attribute.name;
+                self.emit(Op::Set { object, name, from }, range);
             }
             StatementKind::Change {
                 list,
@@ -68,14 +65,30 @@ impl Compiler<'_> {
                 object,
             } => {
                 self.point(range);
+                let (list, object) = (
+                    self.register(list),
+                    self.scoped(|this| this.operand(object)),
+                );
                 self.emit(
                     Op::Change {
                         change,
-                        list: self.register(list),
-                        object: self.register(object),
+                        list,
+                        object,
                     },
                     range,
                 );
+            }
+            StatementKind::Sort { list, key } => {
+                self.point(range);
+                let (list, key) = (self.register(list), self.scoped(|this| this.value(key)));
+                self.emit(Op::Sort { list, key }, range);
+            }
+            StatementKind::Count {
+                counter,
+                bounds,
+                body,
+            } => {
+                self.scoped(|this| this.counting_loop(range, counter, bounds, body));
             }
             StatementKind::Call(ref call) => self.scoped(|this| this.call(call, range)),
             StatementKind::Turns(count) => self.scoped(|this| this.turns(count, range)),
@@ -108,16 +121,8 @@ impl Compiler<'_> {
         if !self.ast.variables[variable].top_level {
             return self.value(pair.value);
         }
-        let unsigned = match self.ast.expressions[pair.value].kind {
-            ExpressionKind::Negate(operand) => operand,
-            _ => pair.value,
-        };
-        let is_number = matches!(
-            self.ast.expressions[unsigned].kind,
-            ExpressionKind::Number(_)
-        );
         let key = (variable, pair.attribute.name);
-        let index = self.code.settable.insert_full(key, is_number).0 as u32;
+        let index = self.code.settable.insert_full(key, pair.value).0 as u32;
         let setting = Op::Setting {
             index,
             to: Register::local(self.free),
@@ -196,8 +201,45 @@ impl Compiler<'_> {
         self.land(exit);
     }
 
+    /// Both bounds are worked out once. Nothing can assign to the variable, so it is the counter.
+    fn counting_loop(
+        &mut self,
+        range: TextRange,
+        variable: Id<Variable>,
+        bounds: [Id<Expression>; 2],
+        body: Id<Statement>,
+    ) {
+        let head = TextRange::new(range.start(), self.range(bounds[1]).end());
+        let [counter, last] = bounds.map(|bound| {
+            let register = self.push(bound);
+            self.emit(Op::CheckBound(register), self.range(bound));
+            register
+        });
+        self.code.registers[variable.index()] = counter;
+        let start = self.here();
+        self.point(head);
+        let test = Op::JumpUnless {
+            comparison: Comparison::AtMost,
+            left: counter,
+            right: last,
+            target: 0,
+        };
+        let exit = self.emit_forward(test, head);
+        self.block(&[body]);
+        let (to, left, right) = (counter, counter, self.number(1.0));
+        self.emit(Op::Add(Operands { to, left, right }), head);
+        self.emit(Op::Repeat(start), head);
+        self.land(exit);
+    }
+
     fn call(&mut self, call: &Call, range: TextRange) {
         self.point(range);
+        if let [name, value] = call.arguments[..]
+            && self.ast.calls_built_in(call, "Record")
+        {
+            let (name, value) = (self.value(name), self.value(value));
+            return self.emit(Op::Record { name, value }, range);
+        }
         let first = Register::local(self.free);
         call.arguments
             .iter()

@@ -1,13 +1,13 @@
 //! Making and changing objects and lists.
 
+use std::cmp::Ordering;
 use std::collections::VecDeque;
-
-use simlens_sim::Column;
 
 use crate::arena::Id;
 use crate::engine::code::{Code, Register};
-use crate::engine::heap::{ATTRIBUTE_BYTES, ELEMENT_BYTES, LIST_BYTES, OBJECT_BYTES, Object};
+use crate::engine::heap::{ATTRIBUTE_BYTES, ELEMENT_BYTES, LIST_BYTES, OBJECT_BYTES};
 use crate::engine::machine::{Machine, Trouble};
+use crate::engine::operators::{self, Datum};
 use crate::engine::value::Value;
 use crate::syntax::Name;
 use crate::syntax::ast::{Change, Variable};
@@ -43,27 +43,10 @@ impl Machine {
             .into());
         }
         self.reserve(code, ATTRIBUTE_BYTES)?;
-        self.observe_next_attribute(code, object, name);
+        self.observe_next_attribute(code, object, name)?;
         let value = self.value(from);
         self.heap.objects[object].add(name, value);
         Ok(())
-    }
-
-    fn observe_next_attribute(&mut self, code: &Code, id: Id<Object>, name: Name) {
-        let (ast, object) = (&code.ast, &self.heap.objects[id]);
-        if ast.variables[object.variable].top_level {
-            let name = [
-                ast.variable_name(object.variable),
-                ".",
-                ast.names.text(name),
-            ]
-            .concat();
-            self.columns.push(Column {
-                name,
-                group: object.variable.index() as u32,
-            });
-            self.observed.push((id, object.attributes.len()));
-        }
     }
 
     pub(super) fn new_list(&mut self, code: &Code, to: Register) -> Result<(), Trouble> {
@@ -86,6 +69,41 @@ impl Machine {
         )?;
         let copy = self.heap.new_list(self.heap.lists[list].objects.clone());
         self.put(to, Value::List(copy));
+        Ok(())
+    }
+
+    pub(super) fn sort_list(
+        &mut self,
+        code: &Code,
+        list: Register,
+        key: Register,
+    ) -> Result<(), Trouble> {
+        let (list, key) = (self.load(code, list)?.list("Sort")?, self.load(code, key)?);
+        let (text, heap) = (key.string("Sort")?, &self.heap);
+        let name = code.ast.names.find(text);
+        let keyed = heap.lists[list].objects.iter().map(|id| {
+            let object = &heap.objects[*id];
+            let value = name.and_then(|name| Datum::of(object.get(name)?, heap));
+            let missing = || operators::missing_attribute(&code.ast, object, text);
+            value.map(|value| (value, *id)).ok_or_else(missing)
+        });
+        let mut keyed = keyed.collect::<Result<Vec<_>, _>>()?;
+        if keyed
+            .windows(2)
+            .any(|pair| pair[0].0.in_prose() != pair[1].0.in_prose())
+        {
+            let message = format!("`Sort` needs all numbers or all strings, but `{text}` has both");
+            return Err(message.into());
+        }
+        keyed.sort_by(|(one, _), (other, _)| match (one, other) {
+            (Datum::String(one), Datum::String(other)) => one.cmp(other),
+            (Datum::Number(one), Datum::Number(other)) => {
+                one.partial_cmp(other).unwrap_or(Ordering::Equal)
+            }
+            _ => Ordering::Equal,
+        });
+        self.spend(size_of_val(&keyed[..]))?;
+        self.heap.lists[list].objects = keyed.into_iter().map(|(_, id)| id).collect();
         Ok(())
     }
 

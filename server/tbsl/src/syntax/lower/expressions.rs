@@ -1,11 +1,14 @@
-use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize, nearest};
+//! Lowers expressions, and reports what their own text shows to be wrong.
+
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
 use simlens_sim::deeper;
 use tree_sitter::Node;
 
 use super::{Lowered, Lowering};
 use crate::arena::Id;
 use crate::codes;
-use crate::syntax::ast::{Expression, ExpressionKind};
+use crate::primitive::Primitive;
+use crate::syntax::ast::{Expression, ExpressionKind, Member, Use};
 use crate::syntax::tree::{Kind, kind};
 
 impl<'a> Lowering<'a> {
@@ -22,21 +25,18 @@ impl<'a> Lowering<'a> {
     pub(super) fn expression(&mut self, node: Node<'a>) -> Lowered<Id<Expression>> {
         let range = self.range(node);
         let kind = match kind(node) {
-            Kind::Number => self.number(range),
-            Kind::String => {
-                let content = self.string_content(node);
-                ExpressionKind::String(self.text[content].into())
-            }
+            Kind::Number => self.number(node),
+            Kind::String => ExpressionKind::String(self.string_content(node).0.into()),
             Kind::Identifier => ExpressionKind::Variable(self.use_of(node)),
             Kind::Attribute => {
                 let [object, name] = self.exactly(node)?;
                 ExpressionKind::Attribute {
-                    object: self.use_of(object),
+                    object: self.object(object)?,
                     attribute: self.word(name),
                 }
             }
             Kind::Call => self.built_in(node)?,
-            Kind::Method => self.size(node)?,
+            Kind::Method => self.method(node)?,
             Kind::Parenthesized => {
                 let [inner] = self.exactly(node)?;
                 let inner = self.nested(node, |this| this.expression(inner))?;
@@ -50,8 +50,9 @@ impl<'a> Lowering<'a> {
         Ok(self.ast.expressions.add(Expression { kind, range }))
     }
 
-    fn number(&mut self, range: TextRange) -> ExpressionKind {
-        match self.text[range].parse::<f64>() {
+    fn number(&mut self, node: Node<'_>) -> ExpressionKind {
+        let range = self.range(node);
+        match self.text(node).parse::<f64>() {
             Ok(number) if number.is_finite() => ExpressionKind::Number(number),
             _ => self.invalid(Diagnostic::new(
                 &codes::SYNTAX,
@@ -61,17 +62,45 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The range within a string's quotes.
-    pub(super) fn string_content(&mut self, node: Node<'_>) -> TextRange {
+    /// A name or `list.Get(index)`, where only an object can stand.
+    pub(super) fn object(&mut self, node: Node<'a>) -> Lowered<Id<Use>> {
+        if kind(node) == Kind::Identifier {
+            return Ok(self.use_of(node));
+        }
         let range = self.range(node);
-        let mut characters = self.text[range].chars();
+        match self.method(node)? {
+            ExpressionKind::Variable(member) => return Ok(member),
+            ExpressionKind::Size(_) => {
+                let message = "this needs an object, but `Size` gives a number";
+                (self.diagnostics).push(Diagnostic::new(&codes::TYPE_MISMATCH, range, message));
+            }
+            _ => {}
+        }
+        // It has its error, and like a name that a repair made up, it gets no other.
+        let word = self.word_at("", TextRange::empty(range.start()));
+        Ok(self.ast.uses.add(Use {
+            word,
+            variable: None,
+            in_function: false,
+            member: None,
+        }))
+    }
+
+    /// The text within a string's quotes, and its range.
+    pub(super) fn string_content(&mut self, node: Node<'_>) -> (&'a str, TextRange) {
+        let range = self.range(node);
+        let mut characters = self.text(node).chars();
         let (Some(opening), Some(closing)) = (characters.next(), characters.next_back()) else {
-            return range;
+            return ("", range);
         };
-        let start = range.start() + TextSize::of(opening);
-        let content = TextRange::new(start, range.end() - TextSize::of(closing));
+        let content = characters.as_str();
+        let (start, end) = (
+            node.start_byte() + opening.len_utf8(),
+            node.end_byte() - closing.len_utf8(),
+        );
+        let within = self.parsed.map.range(start, end);
         if matches!(opening, '“' | '”') {
-            let straight = format!("\"{}\"", &self.text[content]);
+            let straight = format!("\"{content}\"");
             let warning =
                 Diagnostic::new(&codes::PASTED_TEXT, range, "this string has curly quotes")
                     .with_help(format!("it is read as `{straight}`"))
@@ -81,7 +110,10 @@ impl<'a> Lowering<'a> {
                     ));
             self.diagnostics.push(warning);
         }
-        content
+        match content {
+            "" => (content, TextRange::empty(within.start())),
+            _ => (content, within),
+        }
     }
 
     fn unary(&mut self, node: Node<'a>) -> Lowered<ExpressionKind> {
@@ -130,7 +162,7 @@ impl<'a> Lowering<'a> {
 
     fn warn_of_dash(&mut self, operator: Node<'_>) {
         let range = self.range(operator);
-        if let dash @ ("–" | "—" | "−") = &self.text[range] {
+        if let dash @ ("–" | "—" | "−") = self.text(operator) {
             let warning =
                 Diagnostic::new(&codes::PASTED_TEXT, range, format!("`{dash}` is a dash"))
                     .with_help("it is read as `-`")
@@ -141,48 +173,47 @@ impl<'a> Lowering<'a> {
 
     fn built_in(&mut self, node: Node<'a>) -> Lowered<ExpressionKind> {
         let [function, arguments] = self.exactly(node)?;
-        let range = self.range(function);
+        let (name, word) = (self.text(function), self.word(function));
         let arguments = self.arguments(arguments)?;
-        Ok(match (&self.text[range], &arguments[..]) {
-            ("Turn", []) => ExpressionKind::Turn,
-            ("Random", &[low, high]) => ExpressionKind::Random(low, high),
-            ("Turn", _) => self.invalid(codes::argument_count("Turn", range, 0, arguments.len())),
-            ("Random", _) => {
-                self.invalid(codes::argument_count("Random", range, 2, arguments.len()))
+        let miscount = |wanted| codes::argument_count(name, word.range, wanted, arguments.len());
+        Ok(match (name, Primitive::named(name)) {
+            ("Turn", _) if arguments.is_empty() => ExpressionKind::Turn,
+            ("Turn", _) => self.invalid(miscount(0)),
+            (_, Some(primitive)) if primitive.arity() == arguments.len() => ExpressionKind::Apply {
+                primitive,
+                word,
+                arguments: [arguments[0], arguments[arguments.len() - 1]],
+            },
+            (_, Some(primitive)) => self.invalid(miscount(primitive.arity())),
+            (_, None) => {
+                let near = nearest(name, Primitive::names().chain(["Turn"]));
+                self.invalid(codes::no_value(name, word.range).with_suggestion(near))
             }
-            (name, _) => self.invalid(
-                Diagnostic::new(
-                    &codes::UNKNOWN_NAME,
-                    range,
-                    format!("`{name}` gives no value"),
-                )
-                .with_help(
-                    "only `Turn` and `Random` do; a function leaves its result in an attribute",
-                )
-                .with_suggestion(nearest(name, ["Turn", "Random"])),
-            ),
         })
     }
 
-    fn size(&mut self, node: Node<'a>) -> Lowered<ExpressionKind> {
+    fn method(&mut self, node: Node<'a>) -> Lowered<ExpressionKind> {
         let [list, method, arguments] = self.exactly(node)?;
         let list = self.use_of(list);
-        let range = self.range(method);
-        Ok(
-            match (&self.text[range], self.arguments(arguments)?.len()) {
-                ("Size", 0) => ExpressionKind::Size(list),
-                ("Size", given) => self.invalid(codes::argument_count("Size", range, 0, given)),
-                (name, _) => self.invalid(
-                    Diagnostic::new(
-                        &codes::UNKNOWN_NAME,
-                        range,
-                        format!("`{name}` gives no value"),
-                    )
-                    .with_help("the only method of a list that does is `Size`")
-                    .with_suggestion(nearest(name, ["Size"])),
-                ),
-            },
-        )
+        let (name, range) = (self.text(method), self.range(method));
+        Ok(match (name, &self.arguments(arguments)?[..]) {
+            ("Size", []) => ExpressionKind::Size(list),
+            ("Get", &[index]) => {
+                let index = Some(index);
+                ExpressionKind::Variable(
+                    self.use_of_member(Member { list, index }, self.range(node)),
+                )
+            }
+            ("Size" | "Get", given) => {
+                let wanted = usize::from(name == "Get");
+                self.invalid(codes::argument_count(name, range, wanted, given.len()))
+            }
+            _ => self.invalid(
+                codes::no_value(name, range)
+                    .with_help("the methods of a list that do are `Size` and `Get`")
+                    .with_suggestion(nearest(name, ["Size", "Get"])),
+            ),
+        })
     }
 
     fn invalid(&mut self, error: Diagnostic) -> ExpressionKind {

@@ -1,4 +1,6 @@
-use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
+//! Lowers statements and functions, and opens and closes their scopes.
+
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize, nearest};
 use simlens_sim::deeper;
 use tree_sitter::Node;
 
@@ -6,22 +8,37 @@ use super::{Lowered, Lowering};
 use crate::arena::Id;
 use crate::codes;
 use crate::syntax::ast::{
-    Call, Change, Expression, ExpressionKind, Function, Pair, Statement, StatementKind,
-    VariableKind, While,
+    Call, Change, Expression, ExpressionKind, Function, Member, Pair, Statement, StatementKind,
+    Use, VariableKind, While,
 };
 use crate::syntax::tree::{self, Kind, kind};
 
 impl<'a> Lowering<'a> {
     /// The statements of a block or of the program, in the scope that is open.
-    pub(super) fn statements(&mut self, parent: Node<'a>) -> Lowered<Vec<Id<Statement>>> {
+    pub(super) fn statements(&mut self, nodes: &[Node<'a>]) -> Lowered<Vec<Id<Statement>>> {
         let mut statements = Vec::new();
-        for node in self.parts(parent) {
+        for &node in nodes {
             match kind(node) {
                 Kind::Function => self.function_definition(node)?,
                 _ => statements.push(self.statement(node)?),
             }
         }
         Ok(statements)
+    }
+
+    fn block(&mut self, node: Node<'a>) -> Lowered<Vec<Id<Statement>>> {
+        let parts = self.parts(node);
+        self.nested(node, |this| this.statements(&parts))
+    }
+
+    /// The names of a block whose `}` is yet to be typed are still visible just past its end.
+    fn open_scope(&mut self, block: Node<'a>) {
+        let brace = self
+            .parsed
+            .map
+            .range(block.end_byte() - 1, block.end_byte());
+        self.scopes
+            .open(brace.end() + TextSize::new(brace.is_empty().into()));
     }
 
     fn function_definition(&mut self, node: Node<'a>) -> Lowered<()> {
@@ -44,15 +61,14 @@ impl<'a> Lowering<'a> {
             body: Vec::new(),
             statements: first..first,
         });
-        self.ast.function_named.entry(word.name).or_insert(id);
 
         let outer = self.function.replace(id);
-        self.scopes.open(range.end());
+        self.open_scope(body);
         for parameter in self.parts(parameters) {
             let variable = self.define(parameter, VariableKind::Parameter, self.range(parameter));
             self.ast.functions[id].parameters.push(variable);
         }
-        self.ast.functions[id].body = self.nested(body, |this| this.statements(body))?;
+        self.ast.functions[id].body = self.block(body)?;
         self.ast.functions[id].statements.end = self.ast.statements.len();
         self.scopes.close();
         self.function = outer;
@@ -69,7 +85,7 @@ impl<'a> Lowering<'a> {
             }
             Kind::SetAttribute => {
                 let [object, pair] = self.exactly(node)?;
-                let object = self.use_of(object);
+                let object = self.object(object)?;
                 StatementKind::Attribute {
                     object,
                     pair: self.nested(pair, |this| this.pair(pair))?,
@@ -86,8 +102,8 @@ impl<'a> Lowering<'a> {
                 StatementKind::Turns(count.transpose()?)
             }
             Kind::Block => {
-                self.scopes.open(range.end());
-                let statements = self.nested(node, |this| this.statements(node))?;
+                self.open_scope(node);
+                let statements = self.block(node)?;
                 self.scopes.close();
                 StatementKind::Block(statements)
             }
@@ -139,8 +155,8 @@ impl<'a> Lowering<'a> {
 
     fn pair(&mut self, node: Node<'a>) -> Lowered<Pair> {
         let [name, value] = self.exactly(node)?;
-        let content = self.string_content(name);
-        let attribute = self.word_at(content);
+        let (text, range) = self.string_content(name);
+        let attribute = self.word_at(text, range);
         let value = self.nested(node, |this| this.expression(value))?;
         Ok(Pair {
             attribute,
@@ -187,6 +203,19 @@ impl<'a> Lowering<'a> {
     fn for_loop(&mut self, node: Node<'a>) -> Lowered<StatementKind> {
         let [name, list, body] = self.exactly(node)?;
         let head = self.range(name).cover(self.range(list));
+        if kind(list) == Kind::Range {
+            let [first, last] = self.exactly(list)?;
+            let bounds = [self.bracketed(first)?, self.bracketed(last)?];
+            self.scopes.open(self.range(node).end());
+            let counter = self.define(name, VariableKind::Counter, head);
+            let body = self.body(body)?;
+            self.scopes.close();
+            return Ok(StatementKind::Count {
+                counter,
+                bounds,
+                body,
+            });
+        }
         let list = self.use_of(list);
         self.scopes.open(self.range(node).end());
         let element = self.define(name, VariableKind::Element, head);
@@ -212,12 +241,16 @@ impl<'a> Lowering<'a> {
     fn change(&mut self, node: Node<'a>) -> Lowered<StatementKind> {
         let [list, method, arguments] = self.exactly(node)?;
         let list = self.use_of(list);
+        let first = self.parts(arguments).first().copied();
         let arguments = self.arguments(arguments)?;
-        let range = self.range(method);
-        let name = &self.text[range];
+        let (name, range) = (self.text(method), self.range(method));
+        if let ("Sort", Some(written), &[key]) = (name, first, &arguments[..]) {
+            self.note_sort_key(list, written);
+            return Ok(StatementKind::Sort { list, key });
+        }
         let change = Change::ALL.into_iter().find(|change| change.name() == name);
         let error = match (change, &arguments[..]) {
-            (None, _) => unknown_change(name, range),
+            (None, _) if name != "Sort" => unknown_change(name, range),
             (Some(change), &[argument]) => match self.ast.expressions[argument] {
                 Expression {
                     kind: ExpressionKind::Variable(object),
@@ -230,26 +263,39 @@ impl<'a> Lowering<'a> {
                     });
                 }
                 Expression { range, .. } => {
-                    let message = format!("`{name}` needs the name of an object");
+                    let message = format!("`{name}` needs an object");
                     Diagnostic::new(&codes::TYPE_MISMATCH, range, message)
                         .with_help("a list holds objects, not numbers or strings")
                 }
             },
-            (Some(_), _) => codes::argument_count(name, range, 1, arguments.len()),
+            _ => codes::argument_count(name, range, 1, arguments.len()),
         };
         self.diagnostics.push(error);
         Ok(StatementKind::Block(Vec::new()))
+    }
+
+    /// A key that is written out counts as reading that attribute of each member, so that it is
+    /// checked and renamed with the other uses.
+    fn note_sort_key(&mut self, list: Id<Use>, key: Node<'a>) {
+        if kind(key) == Kind::String {
+            let (text, range) = self.string_content(key);
+            let attribute = self.word_at(text, range);
+            let object = self.use_of_member(Member { list, index: None }, range);
+            let kind = ExpressionKind::Attribute { object, attribute };
+            self.ast.expressions.add(Expression { kind, range });
+        }
     }
 }
 
 fn unknown_change(name: &str, range: TextRange) -> Diagnostic {
     let message = match name {
         "Size" => "`Size` gives a number, so it cannot stand as a statement".into(),
+        "Get" => "`Get` gives an object, so it cannot stand as a statement".into(),
         _ => format!("a list has no method `{name}`"),
     };
     Diagnostic::new(&codes::UNKNOWN_NAME, range, message)
-        .with_help("a list is changed by `Append`, `Prepend` and `Remove`")
-        .with_suggestion(nearest(name, Change::ALL.map(Change::name)))
+        .with_help("a list is changed by `Append`, `Prepend`, `Remove` and `Sort`")
+        .with_suggestion(nearest(name, ["Append", "Prepend", "Remove", "Sort"]))
 }
 
 fn missing_comma(previous: TextRange, next: TextRange) -> Diagnostic {
