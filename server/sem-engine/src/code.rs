@@ -45,6 +45,8 @@ pub(crate) struct Entries {
     pub observations_may_search: bool,
     /// The routines of the tests' functions. They run once, so they are left to the interpreter.
     pub test_parts: FxHashMap<FunctionId, RoutineId>,
+    /// Calls the closure that it is given, in a model that uses `Schedule`.
+    pub action: Option<RoutineId>,
 }
 
 pub(crate) type RoutineId = usize;
@@ -59,7 +61,7 @@ pub(crate) struct Routine {
     pub classes: FxHashMap<Register, ClassId>,
     pub instructions: Vec<Instruction>,
     /// By instruction.
-    pub origins: Vec<Origin>,
+    pub origins: Vec<SourceOrigin>,
     /// By label, the instruction that it stands before.
     pub labels: Vec<usize>,
     /// Whether it is the code of a function value, which it then takes as its first argument.
@@ -149,7 +151,7 @@ pub(crate) enum Callee {
 
 /// Where an instruction came from.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Origin {
+pub(crate) struct SourceOrigin {
     /// `None` in the library and in generated code: the caller's site then stands in.
     pub site: Option<Site>,
     /// The innermost variable in scope, in [`Routine::variables`].
@@ -218,7 +220,8 @@ impl Instruction {
         }
     }
 
-    /// Its own operands are safe then: a helper and a callee each keep what they are given.
+    /// Whether the garbage may be collected while it runs. Its own operands need no roots for that,
+    /// because a helper and a callee each keep what they are given.
     pub fn may_collect(&self) -> bool {
         matches!(
             self,
@@ -231,7 +234,7 @@ impl Instruction {
     }
 
     /// Whether it takes little time, allocates nothing and leaves each list as long as it is.
-    pub fn is_quiet(&self) -> bool {
+    pub fn allows_hoisting(&self) -> bool {
         !self.may_collect()
             && !matches!(
                 self,

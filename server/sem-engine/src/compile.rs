@@ -7,6 +7,7 @@ mod checks;
 mod closures;
 mod control;
 mod expressions;
+mod fields;
 mod lists;
 mod objects;
 mod places;
@@ -24,7 +25,7 @@ pub(crate) use calls::{Argument, PrimitiveCall};
 
 use self::analysis::Analysis;
 use crate::code::{Code, Entries, Routine, RoutineId};
-use crate::ir::{ClassId, ClassKind, ExprId, Function, FunctionId, LocalId, Model};
+use crate::ir::{ClassId, ClassKind, ExprId, ExprKind, Function, FunctionId, LocalId, Model};
 use crate::runtime::Schema;
 use crate::watch::Watch;
 
@@ -63,6 +64,8 @@ enum Job {
     /// Creates an object of a class that is known only at run time.
     CreateAny,
     Populate,
+    /// Runs a scheduled action.
+    Action,
 }
 
 /// What the routines of one compilation share.
@@ -186,6 +189,11 @@ impl<'a> Unit<'a> {
             .clone()
             .any(|function| self.analysis[function].may_change_state());
         entries.populate = populate.then(|| self.routine(Job::Populate));
+        let mut exprs = model.functions.iter().flat_map(|function| &function.exprs);
+        let schedules = exprs.any(|expr| {
+            matches!(expr.kind, ExprKind::Primitive { primitive, .. } if primitive.keeps_function())
+        });
+        entries.action = schedules.then(|| self.routine(Job::Action));
         for (id, class) in model.classes.iter().enumerate() {
             let id = ClassId::new(id);
             let acts =
@@ -263,6 +271,7 @@ impl<'a> Unit<'a> {
             Job::Create(class) => builder.creation(class),
             Job::CreateAny => builder.creation_of_any_class(),
             Job::Populate => builder.population(),
+            Job::Action => builder.action(),
         };
         builder.finish(result)
     }

@@ -7,7 +7,7 @@ mod variables;
 use rustc_hash::FxHashSet;
 use simlens_sim::Budget;
 use simlens_sim::debug::{Evaluation, Frame, FrameId, Handle, Inspect, Variable};
-use simlens_sim::scene::Scene;
+use simlens_sim::scene::{Layers, Scene};
 
 pub(crate) use evaluate::Watches;
 
@@ -50,7 +50,7 @@ impl<'a> Inspector<'a> {
     }
 
     /// The frames that stand in the model's own text, the innermost first.
-    fn shown_frames(&self) -> impl Iterator<Item = &'a interpreter::Frame> + use<'a> {
+    fn shown_frames(&self) -> impl Iterator<Item = &'a interpreter::StackFrame> + use<'a> {
         let code = &self.compiled.code;
         self.interpreter
             .frames()
@@ -58,7 +58,7 @@ impl<'a> Inspector<'a> {
     }
 
     /// The variables that a frame can name, with their values, the outermost first.
-    fn locals(&self, frame: &interpreter::Frame) -> Vec<(&'a NamedVariable, Word)> {
+    fn locals(&self, frame: &interpreter::StackFrame) -> Vec<(&'a NamedVariable, Word)> {
         let code = &self.compiled.code;
         let variable = |scope: Option<u32>| Some(&frame.routine(code).variables[scope? as usize]);
         let in_scope = std::iter::successors(variable(frame.origin(code).scope), |inner| {
@@ -93,7 +93,7 @@ impl Inspect for Inspector<'_> {
 
     fn frames(&mut self, _thread: u32) -> Vec<Frame> {
         let code = &self.compiled.code;
-        let describe = |frame: &interpreter::Frame| {
+        let describe = |frame: &interpreter::StackFrame| {
             let routine = frame.routine(code);
             let this = routine
                 .this
@@ -142,5 +142,9 @@ impl Inspect for Inspector<'_> {
 
     fn scene(&self, detailed: usize) -> Option<Scene> {
         crate::run::scene(self.compiled, self.state, detailed)
+    }
+
+    fn layers(&self) -> Layers {
+        crate::run::layers(self.state)
     }
 }

@@ -2,7 +2,9 @@
 
 use simlens_sim::debug::Probe;
 
-use crate::code::{Callee, Code, Instruction, Origin, Register, Routine, RoutineId, check_depth};
+use crate::code::{
+    Callee, Code, Instruction, Register, Routine, RoutineId, SourceOrigin, check_depth,
+};
 use crate::runtime::heap::{WORD_BYTES, full};
 use crate::runtime::{Outcome, State, Word};
 
@@ -11,11 +13,11 @@ pub(crate) struct Interpreter {
     /// The registers of all frames.
     stack: Vec<Word>,
     /// The innermost last. After a failure they stay, for the debugger to look at.
-    frames: Vec<Frame>,
+    frames: Vec<StackFrame>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Frame {
+pub(crate) struct StackFrame {
     pub routine: RoutineId,
     /// The instruction after the one that is running.
     next: usize,
@@ -55,10 +57,10 @@ impl Interpreter {
         }
         self.stack[1..=arguments.len()].copy_from_slice(arguments);
         self.frames.clear();
-        self.frames.push(Frame {
+        self.frames.push(StackFrame {
             routine,
             top,
-            ..Frame::default()
+            ..StackFrame::default()
         });
     }
 
@@ -77,11 +79,11 @@ impl Interpreter {
     }
 
     /// The innermost first.
-    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+    pub fn frames(&self) -> impl Iterator<Item = &StackFrame> {
         self.frames.iter().rev()
     }
 
-    pub fn read(&self, frame: &Frame, register: Register) -> Word {
+    pub fn read(&self, frame: &StackFrame, register: Register) -> Word {
         self.stack[frame.base + register.index()]
     }
 
@@ -142,7 +144,7 @@ impl Interpreter {
                     arguments,
                     nesting,
                 } => {
-                    let call = Frame {
+                    let call = StackFrame {
                         result: *to,
                         depth: frame.depth + *nesting as usize,
                         ..*frame
@@ -185,7 +187,7 @@ impl Interpreter {
         &mut self,
         context: &Context,
         state: &mut State,
-        caller: Frame,
+        caller: StackFrame,
         callee: Callee,
         arguments: &[Register],
     ) -> Outcome<()> {
@@ -207,7 +209,7 @@ impl Interpreter {
         }
         let is_shown = context.probe.is_some() && caller.origin(context.code).site.is_some();
         let shown_callers = caller.shown_callers + usize::from(is_shown);
-        self.frames.push(Frame {
+        self.frames.push(StackFrame {
             routine,
             next: 0,
             base,
@@ -241,12 +243,12 @@ impl Interpreter {
     }
 }
 
-impl Frame {
+impl StackFrame {
     pub fn routine<'a>(&self, code: &'a Code) -> &'a Routine {
         &code.routines[self.routine]
     }
 
-    pub fn origin(&self, code: &Code) -> Origin {
+    pub fn origin(&self, code: &Code) -> SourceOrigin {
         self.routine(code).origins[self.next.saturating_sub(1)]
     }
 }

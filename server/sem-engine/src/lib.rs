@@ -1,11 +1,11 @@
 //! Runs SEM: the typed intermediate form, its interpreter and its compiler.
 //!
-//! The checker lowers a model into an [`ir::Model`], and [`program`] makes that runnable. This
+//! The checker lowers a model into an [`ir::Model`], and [`try_program`] makes that runnable. This
 //! crate knows no database and no syntax.
 //!
 //! ```text
-//! ir → compile → code ─┬→ interpreter ─┬→ runtime
-//!                      └→ native ──────┘
+//! ir → verify → compile → code ─┬→ interpreter ─┬→ runtime
+//!                               └→ native ──────┘
 //! ```
 
 mod chart;
@@ -20,6 +20,7 @@ pub mod primitives;
 mod program;
 mod run;
 mod runtime;
+mod verify;
 pub mod watch;
 
-pub use program::{Mode, program};
+pub use program::{Mode, program, try_program};

@@ -1,11 +1,12 @@
 //! The machine-code back end: register code, translated by Cranelift.
 //!
-//! This is the only module with `unsafe`. The generated code is sound because the register code is
-//! well typed: each reference that it follows is of the right kind and is kept from the collector,
-//! and it checks every index into a list.
+//! This is the only module with `unsafe`. The generated code is sound because the register code
+//! comes from a model that [`crate::verify`] has found well typed: each reference that it follows
+//! is of the right kind and is kept from the collector, and it checks every index.
 #![allow(unsafe_code)]
 
 mod access;
+mod fields;
 mod hoist;
 mod memory;
 mod operations;
@@ -25,7 +26,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
 
-pub(crate) use support::{Caller, Entry, Link, Roots, help, prefetch};
+pub(crate) use support::{CallContext, Caller, Entry, Roots, help, prefetch};
 
 use self::plan::Plan;
 use self::registers::Registers;
@@ -49,37 +50,81 @@ pub(crate) struct Native {
     schema: Arc<Schema>,
     stack_bytes: usize,
     root_words: usize,
+    code_bytes: usize,
 }
+
+/// The outcome of translating a model. With neither part, nothing in it was worth translating.
+#[derive(Default)]
+pub(crate) struct Translation {
+    pub native: Option<Native>,
+    /// A line for the user, if the interpreter runs something that should have been machine code.
+    pub notice: Option<String>,
+}
+
+/// Why machine code could not be made.
+type Obstacle = Box<dyn std::error::Error>;
 
 // SAFETY: once it is built, nothing touches the module but `drop`, which has it exclusively.
 unsafe impl Sync for Native {}
 
-impl Native {
-    /// `None` where Cranelift does not run, or there is nothing for it to do.
-    pub fn new(code: &Code, entries: &Entries) -> Option<Self> {
+impl Translation {
+    pub fn new(code: &Code, entries: &Entries) -> Self {
         let plan = Plan::new(code, entries);
-        if plan.routines.is_empty() || size_of::<usize>() != 8 || cfg!(target_endian = "big") {
-            return None;
+        let notice = |what, why: &dyn std::fmt::Display| {
+            format!("note: the slower interpreter runs {what}, because {why}\n")
+        };
+        let made = (!plan.routines.is_empty()).then(|| Native::new(code, &plan));
+        match made.transpose() {
+            Ok(native) => Self {
+                native,
+                notice: plan
+                    .leaves_some_out
+                    .then(|| notice("a part of this model", &"that part is too large to compile")),
+            },
+            Err(obstacle) => Self {
+                native: None,
+                notice: Some(notice("this model", &obstacle)),
+            },
         }
+    }
+}
+
+impl Native {
+    fn new(code: &Code, plan: &Plan) -> Result<Self, Obstacle> {
+        if size_of::<usize>() != 8 || cfg!(target_endian = "big") {
+            return Err("machine code needs a little-endian 64-bit processor".into());
+        }
+        if plan.is_too_large {
+            return Err("it is too large to compile".into());
+        }
+        let failed = |error| format!("Cranelift failed: {error}");
         let mut native = Self {
-            module: Some(new_module()?),
+            module: Some(new_module().map_err(failed)?),
             addresses: vec![0; code.routines.len()].into(),
             _routines: code.routines.clone(),
             schema: code.schema.clone(),
             stack_bytes: 0,
             root_words: 0,
+            code_bytes: 0,
         };
-        native.generate(code, &plan)?;
-        (native.stack_bytes.max(native.root_words * 8) <= LARGEST_STACK).then_some(native)
+        native.generate(code, plan).map_err(failed)?;
+        if native.stack_bytes.max(native.root_words * 8) > LARGEST_STACK {
+            return Err("its recursion could need too large a stack".into());
+        }
+        Ok(native)
     }
 
-    fn generate(&mut self, code: &Code, plan: &Plan) -> Option<()> {
-        let module = self.module.as_mut()?;
+    pub fn code_bytes(&self) -> usize {
+        self.code_bytes
+    }
+
+    fn generate(&mut self, code: &Code, plan: &Plan) -> Result<(), Obstacle> {
+        let module = self.module.as_mut().expect("only `drop` takes it");
         let mut builder_context = FunctionBuilderContext::new();
         let mut ids = vec![None; code.routines.len()];
         for &routine in &plan.routines {
             let signature = routine_signature(module, code.routines[routine].parameters);
-            ids[routine] = Some(module.declare_anonymous_function(&signature).ok()?);
+            ids[routine] = Some(module.declare_anonymous_function(&signature)?);
         }
         let detour = define_detour(module, &mut builder_context)?;
         let addresses = self.addresses.as_mut_ptr().expose_provenance();
@@ -90,6 +135,7 @@ impl Native {
             addresses,
         };
 
+        let declared = |routine: RoutineId| ids[routine].expect("it is planned");
         let mut context = module.make_context();
         let (mut frame_bytes, mut root_words) = (Vec::new(), Vec::new());
         for &id in &plan.routines {
@@ -100,22 +146,22 @@ impl Native {
             context.func.signature = routine_signature(module, routine.parameters);
             let builder = FunctionBuilder::new(&mut context.func, &mut builder_context);
             translate(module, &shared, routine, registers, builder);
-            let defined = module.define_function(ids[id]?, &mut context);
-            debug_assert!(defined.is_ok(), "{defined:?}");
-            defined.ok()?;
-            let frame = context.compiled_code()?.buffer.frame_layout()?;
+            module.define_function(declared(id), &mut context)?;
+            let compiled = context.compiled_code().ok_or("it gave no code")?;
+            let frame = compiled.buffer.frame_layout().ok_or("it gave no frame")?;
+            self.code_bytes += compiled.code_buffer().len();
             // Beyond the frame come the return address, the frame pointer and the arguments.
             frame_bytes.push(frame.frame_to_fp_offset as usize + 32 + 8 * routine.parameters);
         }
-        module.finalize_definitions().ok()?;
+        module.finalize_definitions()?;
         for &routine in &plan.routines {
             self.addresses[routine] = module
-                .get_finalized_function(ids[routine]?)
+                .get_finalized_function(declared(routine))
                 .expose_provenance();
         }
         self.stack_bytes = plan.deepest(&frame_bytes) + STACK_MARGIN;
         self.root_words = plan.deepest(&root_words);
-        Some(())
+        Ok(())
     }
 
     /// Makes sure of enough stack for the deepest calls. [`Self::entry`] is used only within this.
@@ -142,7 +188,7 @@ impl Drop for Native {
     }
 }
 
-fn new_module() -> Option<JITModule> {
+fn new_module() -> Result<JITModule, Obstacle> {
     let mut flags = settings::builder();
     let verify = if cfg!(debug_assertions) {
         "true"
@@ -159,13 +205,10 @@ fn new_module() -> Option<JITModule> {
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
     ] {
-        flags.set(name, value).ok()?;
+        flags.set(name, value)?;
     }
-    let isa = cranelift_native::builder()
-        .ok()?
-        .finish(settings::Flags::new(flags))
-        .ok()?;
-    Some(JITModule::new(JITBuilder::with_isa(
+    let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags))?;
+    Ok(JITModule::new(JITBuilder::with_isa(
         isa,
         default_libcall_names(),
     )))
@@ -189,16 +232,14 @@ fn routine_signature(module: &JITModule, parameters: usize) -> Signature {
 fn define_detour(
     module: &mut JITModule,
     builder_context: &mut FunctionBuilderContext,
-) -> Option<FuncId> {
+) -> Result<FuncId, Obstacle> {
     let mut context = module.make_context();
     let inner = c_signature(module, 4);
     context.func.signature = Signature {
         params: inner.params.clone(),
         ..Signature::new(CallConv::PreserveAll)
     };
-    let id = module
-        .declare_anonymous_function(&context.func.signature)
-        .ok()?;
+    let id = module.declare_anonymous_function(&context.func.signature)?;
     let mut builder = FunctionBuilder::new(&mut context.func, builder_context);
     let block = builder.create_block();
     builder.append_block_params_for_function_params(block);
@@ -214,6 +255,6 @@ fn define_detour(
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
     builder.finalize(module.target_config());
-    module.define_function(id, &mut context).ok()?;
-    Some(id)
+    module.define_function(id, &mut context)?;
+    Ok(id)
 }

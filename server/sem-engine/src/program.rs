@@ -1,10 +1,12 @@
+//! A model that is ready to run, as the rest of simlens sees it.
+
 use std::sync::{Arc, OnceLock};
 
 use simlens_sim::debug::Point;
 use simlens_sim::scene::StateChart;
 use simlens_sim::{
-    ExportFormat, ModelTest, Override, Parameter, Program, RunSettings, Setting, SettingError,
-    Simulation, SourceText, StepUnit, Stop, Verdict,
+    ExportFormat, Fault, ModelTest, Override, Parameter, Program, RunSettings, Setting,
+    SettingError, Simulation, SourceText, StepUnit, Stop, Verdict,
 };
 
 use crate::chart;
@@ -12,23 +14,35 @@ use crate::code::{Code, Entries, RoutineId};
 use crate::compile::{Style, compile};
 use crate::debug::Watches;
 use crate::ir::{Class, ClassId, ClassKind, Model};
-use crate::native::Native;
-use crate::run::{self, Habits, Observed, Run};
+use crate::native::{Native, Translation};
+use crate::run::{self, AccessProfile, Observed, Run};
+use crate::verify::verify;
 use crate::watch::WatchCompiler;
 
 pub(crate) const DEFAULT_ROUNDS: u64 = 1000;
 
 /// How a model is to be run. The output is the same in each mode.
 pub enum Mode {
-    /// As machine code, wherever Cranelift runs, and otherwise by the interpreter.
+    /// As machine code, wherever Cranelift runs, and otherwise by the interpreter. A run that
+    /// falls back to the interpreter says so through [`simlens_sim::Host::print_aside`].
     Native,
     Interpreter,
     /// By the interpreter, passing the debugger's probe at each point.
     Debug(Box<dyn WatchCompiler>),
 }
 
-/// Makes a model runnable. It must be well typed, as [`crate::ir`] describes.
-pub fn program(mut model: Model, mode: Mode) -> Arc<dyn Program> {
+/// As [`try_program`], for a model that is known to be well typed.
+///
+/// # Panics
+///
+/// If it is not.
+pub fn program(model: Model, mode: Mode) -> Arc<dyn Program> {
+    try_program(model, mode).unwrap_or_else(|fault| panic!("{}", fault.message))
+}
+
+/// Makes a model runnable, or refuses one that is not well typed, as [`crate::ir`] describes.
+pub fn try_program(mut model: Model, mode: Mode) -> Result<Arc<dyn Program>, Fault> {
+    verify(&model)?;
     let populate = model.world.is_none() && model.queries.is_empty();
     if populate {
         model.world = Some(ClassId::new(model.classes.len()));
@@ -41,24 +55,24 @@ pub fn program(mut model: Model, mode: Mode) -> Arc<dyn Program> {
     };
     let model = Arc::new(model);
     let (code, entries) = compile(&model, style, populate);
-    let habits = |turn: &Option<RoutineId>| {
-        turn.map_or_else(Habits::default, |turn| {
-            Habits::of(&code.routines[turn], &model)
+    let profile = |turn: &Option<RoutineId>| {
+        turn.map_or_else(AccessProfile::default, |turn| {
+            AccessProfile::of(&code.routines[turn], &model)
         })
     };
-    Arc::new(SemProgram(Arc::new(Compiled {
-        habits: entries.turns.iter().map(habits).collect(),
+    Ok(Arc::new(SemProgram(Arc::new(Compiled {
+        profiles: entries.turns.iter().map(profile).collect(),
         observed: Observed::new(&model),
         watches: watch_compiler.map(|compiler| Watches::new(compiler, &code)),
-        native: if style == Style::Optimised {
+        translation: if style == Style::Optimised {
             OnceLock::new()
         } else {
-            OnceLock::from(None)
+            OnceLock::from(Translation::default())
         },
         model,
         code,
         entries,
-    })))
+    }))))
 }
 
 fn empty_world() -> Class {
@@ -81,18 +95,20 @@ pub(crate) struct Compiled {
     pub code: Code,
     pub entries: Entries,
     /// By class.
-    pub habits: Vec<Habits>,
+    pub profiles: Vec<AccessProfile>,
     pub observed: Observed,
     pub watches: Option<Watches>,
-    native: OnceLock<Option<Native>>,
+    translation: OnceLock<Translation>,
 }
 
 impl Compiled {
     /// The machine code is made when a run first needs it.
+    pub fn translation(&self) -> &Translation {
+        (self.translation).get_or_init(|| Translation::new(&self.code, &self.entries))
+    }
+
     pub fn native(&self) -> Option<&Native> {
-        self.native
-            .get_or_init(|| Native::new(&self.code, &self.entries))
-            .as_ref()
+        self.translation().native.as_ref()
     }
 }
 
@@ -152,6 +168,10 @@ impl Program for SemProgram {
             ..Model::clone(model)
         };
         program(for_test, Mode::Native).run_test(position, settings)
+    }
+
+    fn machine_code_bytes(&self) -> usize {
+        self.0.native().map_or(0, Native::code_bytes)
     }
 
     fn points(&self) -> &[Point] {

@@ -1,5 +1,8 @@
 //! One run of a model: its setting up, its rounds and its end.
 
+mod actions;
+mod agents;
+mod layers;
 mod literal;
 mod lookahead;
 mod machine;
@@ -14,13 +17,14 @@ mod testing;
 use std::sync::Arc;
 
 use simlens_sim::debug::{Inspect, Probe};
-use simlens_sim::scene::{Distribution, Scene};
+use simlens_sim::scene::{Distribution, Layers, Scene};
 use simlens_sim::{
-    Annotation, Column, Host, Override, Progress, RunSettings, SettingError, Simulation, Stop,
-    Value,
+    AgentColumn, AgentValue, Annotation, Column, Host, Override, Progress, RunSettings,
+    SettingError, Simulation, Stop, Value,
 };
 
-pub(crate) use lookahead::Habits;
+pub(crate) use layers::layers;
+pub(crate) use lookahead::AccessProfile;
 pub(crate) use observe::{Observed, shown_members};
 pub(crate) use presets::{Change, Presets, parameters};
 pub(crate) use scene::scene;
@@ -150,6 +154,22 @@ impl Simulation for Run {
         scene(&self.compiled, &self.state, detailed)
     }
 
+    fn layers(&self) -> Layers {
+        layers(&self.state)
+    }
+
+    fn occupancy(&self) -> Vec<Vec<u32>> {
+        scene::occupancy(&self.state)
+    }
+
+    fn agent_columns(&self) -> Vec<AgentColumn> {
+        agents::AgentTable::new(&self.compiled.model).columns
+    }
+
+    fn agents(&self, row: &mut dyn FnMut(&[AgentValue<'_>])) {
+        agents::AgentTable::new(&self.compiled.model).rows(&self.state, row);
+    }
+
     fn annotations(&self) -> Vec<Annotation> {
         let mut annotations = self.compiled.observed.annotations(&self.state);
         annotations.extend(self.samples.annotations(&self.compiled.model));
@@ -187,6 +207,9 @@ impl Schedule {
         match std::mem::replace(&mut self.phase, Phase::InRound) {
             Phase::SetUp(presets) => {
                 self.phase = Phase::BetweenRounds;
+                if let Some(notice) = &machine.compiled.translation().notice {
+                    machine.host.print_aside(notice);
+                }
                 return machine.set_up(&presets);
             }
             Phase::InRound => {}
@@ -197,7 +220,7 @@ impl Schedule {
                 machine.begin_round(self.steps)?;
             }
         }
-        if !machine.take_turns()? {
+        if !(machine.take_turns()? && machine.run_actions(self.steps)?) {
             return Ok(Progress::Working);
         }
         self.phase = Phase::BetweenRounds;
@@ -205,11 +228,12 @@ impl Schedule {
         Ok(Progress::Step)
     }
 
-    fn ending(&self, state: &State) -> Option<Progress> {
+    fn ending(&self, state: &mut State) -> Option<Progress> {
+        let has_actions = state.agenda.first(&state.objects).is_some();
         let world = &state.schema.model.classes[state.world.class().index()];
         if let Some(reason) = state.ending {
             Some(Progress::Finished(reason.into()))
-        } else if world.transitions.is_empty() && state.living_agents() == 0 {
+        } else if world.transitions.is_empty() && state.living_agents() == 0 && !has_actions {
             Some(Progress::Finished("no agent is left".into()))
         } else {
             (self.steps >= self.limit).then(Progress::step_limit)

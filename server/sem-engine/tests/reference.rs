@@ -24,11 +24,17 @@ marks those that simlens adds to the ones of SEM's manual.
 | `'number` | `integer` or `double` |
 | `'ordered` | `integer`, `double` or `string` |
 | `'scalar` | `integer`, `double`, `boolean`, `string` or an enumeration |
+| `'summable` | `integer`, `double` or `boolean` |
+| `'cell` | `integer`, `double`, `boolean` or an enumeration |
+| `'key` | any type that `=` compares and that holds no double, list, array, field or dictionary |
 | `'a sequence` | a list, an array or an iterator |
+| `'a collection` | a sequence or a field |
+| `'a container` | a sequence, a field, or a dictionary whose values are `'a` |
 
-Acting on `null` or on a removed object is a run-time error, unless a description says otherwise.
-Distances, offsets and cells respect a torus; off a bounded map, cells are empty. `Neighbors`,
-`ObjectsAt` and `GridNeighbors` give a new list with each object once, in an order that is
+Acting on `null` or on a removed object is a run-time error, unless a description says otherwise. A
+network may be asked about a removed object, which has no links. Distances, offsets and cells respect
+a torus; off a bounded map, cells are empty. `Neighbors`, `ObjectsAt`, `GridNeighbors` and
+`AdjacentNeighbors` give a new list with each object once, in an order that is
 unspecified but the same in every run with the same seed. They use a spatial index, so their cost
 follows the size of the answer and not of the population. Every result is the same on every platform.
 ";

@@ -3,6 +3,7 @@
 mod assignment;
 mod branch;
 mod call;
+mod container;
 mod definition;
 mod dropped;
 mod expression;

@@ -17,7 +17,7 @@ use simlens_base::{
     site, source_text,
 };
 use simlens_sem_engine::ir::{self, FunctionId};
-use simlens_sem_engine::{Mode, program};
+use simlens_sem_engine::{Mode, try_program};
 use simlens_sim::{Fault, Program, Site, SourceText};
 
 use crate::analysis::{Analysis, analysis_of};
@@ -78,7 +78,7 @@ pub fn compile(
     model.functions = compiler
         .finish()
         .map_err(|fault| refuse(fault, sources.clone()))?;
-    model.sources = sources;
+    model.sources.clone_from(&sources);
 
     let mode = match options.engine {
         _ if options.debug => {
@@ -87,7 +87,7 @@ pub fn compile(
         Some(Engine::Interpreter) => Mode::Interpreter,
         Some(Engine::Native) | None => Mode::Native,
     };
-    Ok(program(model, mode))
+    try_program(model, mode).map_err(|fault| refuse(fault, sources))
 }
 
 /// The caller has checked a file and its includes, but the model may be that of a file around them.

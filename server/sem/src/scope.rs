@@ -104,6 +104,8 @@ pub struct Record {
     /// Without those that are there a second time.
     pub fields: NameMap<Field>,
     pub holds_function: bool,
+    /// Whether it can be the key of a dictionary.
+    pub is_key: bool,
 }
 
 #[derive(Debug)]

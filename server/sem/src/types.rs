@@ -15,7 +15,7 @@ use crate::scope::ItemId;
 /// A type may have this many parts, written out. A few lines can double a type again and again.
 pub const MAX_TYPE_SIZE: usize = 5000;
 
-/// The built-in types, and the kinds of sequence.
+/// The built-in types, and the kinds of container.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Basic {
     Void,
@@ -30,9 +30,13 @@ pub enum Basic {
     Position,
     Object,
     SpatialInfo,
+    Network,
     List,
     Iterator,
     Array,
+    Field,
+    /// Together with the type of the keys it makes a kind: see [`Ty::dict`].
+    Dict,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +46,7 @@ pub enum Ty {
     Basic(Basic),
     /// An enumeration or a record.
     Named(ItemId),
-    /// The kind of sequence, and the element. The kind may be a variable.
+    /// Any container: its kind, and the type of its items. The kind may be a variable.
     Sequence(Arc<[Ty; 2]>),
     /// The parameters, and then the result.
     Function(Arc<[Ty]>),
@@ -61,7 +65,7 @@ pub struct Scheme {
 
 impl Basic {
     /// In the order of the variants.
-    pub const ALL: [(Self, &str); 15] = [
+    pub const ALL: [(Self, &str); 18] = [
         (Self::Void, "void"),
         (Self::Integer, "integer"),
         (Self::Double, "double"),
@@ -74,9 +78,12 @@ impl Basic {
         (Self::Position, "position"),
         (Self::Object, "simobject"),
         (Self::SpatialInfo, "spatialinfo"),
+        (Self::Network, "network"),
         (Self::List, "list"),
         (Self::Iterator, "iterator"),
         (Self::Array, "array"),
+        (Self::Field, "field"),
+        (Self::Dict, "dict"),
     ];
 
     /// Those that are types.
@@ -86,7 +93,13 @@ impl Basic {
             .map(|(basic, _)| *basic)
     }
 
+    /// The type to which `(x::name)` casts. `network` is none of them, because a model may have a
+    /// list of that name and put `x` before it.
     pub fn named(name: &str) -> Option<Self> {
+        Self::type_named(name).filter(|basic| *basic != Self::Network)
+    }
+
+    pub fn type_named(name: &str) -> Option<Self> {
         Self::types().find(|basic| basic.name() == name)
     }
 
@@ -107,6 +120,12 @@ impl Basic {
 impl Ty {
     pub fn sequence(kind: Self, element: Self) -> Self {
         Self::Sequence(Arc::new([kind, element]))
+    }
+
+    /// The type of the keys is a part of the kind. So whatever takes a container of any kind, as
+    /// `Size` does, takes a dictionary too.
+    pub fn dict(key: Self, value: Self) -> Self {
+        Self::sequence(Self::sequence(Self::Basic(Basic::Dict), key), value)
     }
 
     pub fn function(parameters: impl IntoIterator<Item = Self>, result: Self) -> Self {

@@ -53,6 +53,12 @@ pub trait Program: Send + Sync {
         Err(Stop::Usage("the model has no such test".into()))
     }
 
+    /// How many bytes of machine code the engine has made for the model, which it makes now if no
+    /// run has needed them yet. It is 0 where the model is interpreted.
+    fn machine_code_bytes(&self) -> usize {
+        0
+    }
+
     /// The places where a debugged run can stand, numbered by their position here.
     fn points(&self) -> &[Point] {
         &[]

@@ -1,3 +1,5 @@
+//! The operations of the register code, and the meaning of each.
+
 use crate::ir::{GlobalId, MemberId, OwnerId};
 use crate::runtime::word::double;
 use crate::runtime::{Arguments, Column, Helper, Object, Outcome, State, Word, fault};
@@ -56,6 +58,11 @@ pub(crate) enum Operation {
     Coordinate(usize),
     Stage,
     SetStage,
+    /// Moves an object from one stage to another, and keeps the counts of the stages.
+    Transit {
+        from: u32,
+        to: u32,
+    },
     /// Of an object that is not `null`.
     IsAlive,
     Current,
@@ -78,6 +85,8 @@ pub(crate) enum Operation {
     /// Of a list and a value.
     Push,
     Clear,
+    /// Of a field, a column and a row: the position of that cell in the field's list of cells.
+    CellIndex,
 
     CheckGlobal(GlobalId),
     CheckMember(MemberId),
@@ -156,6 +165,7 @@ impl Operation {
             Self::Coordinate(axis) => state.objects.position(Object(a))[axis].to_bits(),
             Self::Stage => state.objects.stage(Object(a)).into(),
             Self::SetStage => done(|| state.objects.set_stage(Object(a), b as u32)),
+            Self::Transit { from, to } => done(|| state.objects.transit(Object(a), from, to)),
             Self::IsAlive => state.objects.is_alive(Object(a)).into(),
             Self::Current => state.current.0,
             Self::SetCurrent => done(|| state.current = Object(a)),
@@ -170,6 +180,7 @@ impl Operation {
             Self::SetElement => element(state, a, b).map(|element| done(|| *element = c))?,
             Self::Push => state.heap.reserve(a, 1).map(|list| done(|| list.push(b)))?,
             Self::Clear => done(|| state.heap.list_mut(a).clear()),
+            Self::CellIndex => state.cell_index(a, [n, c as i64])? as Word,
 
             Self::CheckGlobal(global) if global.index() < state.ready_globals => 0,
             Self::CheckGlobal(global) => {

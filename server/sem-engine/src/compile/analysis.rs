@@ -163,7 +163,11 @@ fn own_effects(function: &Function, expr: ExprId) -> Effects {
         ExprKind::Push { .. } | ExprKind::Take { .. } => CHANGES_LISTS,
         ExprKind::Assign { place, .. } => match function[function.root_of(*place)].kind {
             ExprKind::Local(_) => 0,
-            ExprKind::Element { .. } => CHANGES_LISTS,
+            ExprKind::Element { list, .. }
+                if matches!(function[list].ty, Type::List(_) | Type::Array(_)) =>
+            {
+                CHANGES_LISTS
+            }
             _ => CHANGES_STATE,
         },
         ExprKind::Primitive {
@@ -179,7 +183,7 @@ fn own_effects(function: &Function, expr: ExprId) -> Effects {
             match primitive.effect {
                 Effect::None => 0,
                 Effect::ChangesList => CHANGES_LISTS,
-                Effect::ChangesState | Effect::Removes | Effect::Creates => CHANGES_STATE,
+                _ => CHANGES_STATE,
             }
         }
         _ => 0,
@@ -269,7 +273,7 @@ fn for_each_borrowed(
             arguments,
         } => {
             for ((_, pattern), &argument) in primitive.parameters.iter().zip(arguments) {
-                if matches!(pattern, Pattern::Sequence(_) | Pattern::Function(..)) {
+                if primitive.borrows(pattern) {
                     visit(argument);
                 }
             }

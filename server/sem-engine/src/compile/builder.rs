@@ -7,7 +7,7 @@ use super::analysis::Facts;
 use super::checks::Notes;
 use super::{Setting, Style, Unit};
 use crate::code::{
-    Home, Instruction, Kind, Label, NamedVariable, Operation, Origin, Register, Routine,
+    Home, Instruction, Kind, Label, NamedVariable, Operation, Register, Routine, SourceOrigin,
 };
 use crate::ir::{Expr, ExprId, Function, FunctionId, LocalId, OwnerId, Type};
 use crate::runtime::{Arguments, Helper, Outcome, Schema, State, Word, helper};
@@ -19,10 +19,10 @@ pub(crate) struct Builder<'u, 'a> {
     /// Whether the routine can be called again while it runs.
     pub(super) is_reentrant: bool,
     /// The function whose code is being read, and before it those that it is inlined into.
-    pub(super) frames: Vec<Frame>,
+    pub(super) frames: Vec<InlineFrame>,
     /// How many inlined calls stand around the present instruction.
     pub(super) nesting: u32,
-    pub(super) origin: Origin,
+    pub(super) origin: SourceOrigin,
     pub(super) notes: Notes,
     /// The position of the latest instruction that may take long: a loop, a call or a helper.
     pub(super) latest_unbounded: Option<usize>,
@@ -32,10 +32,12 @@ pub(crate) struct Builder<'u, 'a> {
     pub(super) statement: Option<(Site, ExprId)>,
     /// The fields of the records that the routine makes.
     pub(super) records: FxHashMap<Register, Vec<Register>>,
+    /// Whether the present instruction stands within an `Ask`, which changes the current object.
+    pub(super) is_asking: bool,
     constants: FxHashMap<Register, Word>,
 }
 
-pub(super) struct Frame {
+pub(super) struct InlineFrame {
     pub function: FunctionId,
     pub this: Register,
     pub homes: FxHashMap<LocalId, Home>,
@@ -63,12 +65,13 @@ impl<'u, 'a> Builder<'u, 'a> {
             is_reentrant: setting == Setting::Any,
             frames: Vec::new(),
             nesting: 0,
-            origin: Origin::default(),
+            origin: SourceOrigin::default(),
             notes: Notes::default(),
             latest_unbounded: None,
             latest_passing: None,
             statement: None,
             records: FxHashMap::default(),
+            is_asking: false,
             constants: FxHashMap::default(),
         }
     }
@@ -91,11 +94,11 @@ impl<'u, 'a> Builder<'u, 'a> {
         self.unit.style == Style::Optimised
     }
 
-    pub(super) fn frame(&self) -> &Frame {
+    pub(super) fn frame(&self) -> &InlineFrame {
         self.frames.last().expect("expressions stand in a function")
     }
 
-    fn frame_mut(&mut self) -> &mut Frame {
+    fn frame_mut(&mut self) -> &mut InlineFrame {
         self.frames
             .last_mut()
             .expect("expressions stand in a function")
@@ -114,7 +117,7 @@ impl<'u, 'a> Builder<'u, 'a> {
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
-        if !instruction.is_quiet() {
+        if !instruction.allows_hoisting() {
             self.latest_unbounded = Some(self.routine.instructions.len());
         }
         if matches!(
@@ -221,6 +224,11 @@ impl<'u, 'a> Builder<'u, 'a> {
         self.apply_to(Register::NOTHING, operation, operands)
     }
 
+    /// Reads a word of a block.
+    pub fn load_word(&mut self, kind: Kind, block: Register, offset: u32) -> Register {
+        self.apply(kind, Operation::Load(offset), &[block])
+    }
+
     pub fn help(&mut self, ty: &Type, helper: &'static Helper, operands: &[Register]) -> Register {
         let to = self.register_for(ty);
         self.apply_to(to, Operation::Helper(helper), operands)
@@ -300,7 +308,7 @@ impl<'u, 'a> Builder<'u, 'a> {
     }
 }
 
-impl Frame {
+impl InlineFrame {
     pub fn new(function: FunctionId, this: Register) -> Self {
         Self {
             function,

@@ -1,10 +1,10 @@
 //! Calls of named functions and of primitives, and the inlining of both.
 
-use super::builder::Frame;
+use super::builder::InlineFrame;
 use super::{Builder, Setting, Use};
-use crate::code::{Callee, Instruction, Kind, Operation, Register};
+use crate::code::{Callee, Instruction, Kind, Register};
 use crate::ir::{ExprId, ExprKind, FunctionId, Type};
-use crate::primitives::{Effect, Implementation, Pattern, Primitive};
+use crate::primitives::{Effect, Implementation, Primitive};
 use crate::runtime::Helper;
 
 /// In expressions. A part of a turn may be larger, since it has few callers.
@@ -27,6 +27,16 @@ pub(crate) struct Argument<'a> {
     pub register: Register,
     pub ty: &'a Type,
     pub(super) expr: ExprId,
+}
+
+impl<'a> Argument<'a> {
+    /// The type that a function gives.
+    pub fn result(&self) -> &'a Type {
+        match self.ty {
+            Type::Function(signature) => &signature.result,
+            _ => &Type::Void,
+        }
+    }
 }
 
 impl PrimitiveCall<'_> {
@@ -67,7 +77,8 @@ impl<'a> Builder<'_, 'a> {
         arguments: &[Register],
         usage: Use,
     ) -> Register {
-        self.frames.push(Frame::new(id, this.unwrap_or_default()));
+        self.frames
+            .push(InlineFrame::new(id, this.unwrap_or_default()));
         let function = self.source();
         for (&parameter, &argument) in function.parameters.iter().zip(arguments) {
             self.declare(parameter, argument);
@@ -158,7 +169,7 @@ impl<'a> Builder<'_, 'a> {
         result: &'a Type,
         usage: Use,
     ) -> Register {
-        if let Implementation::Operation(Operation::Length) = primitive.implementation
+        if let Implementation::Length = primitive.implementation
             && let Some(count) = self.count_without_list(arguments[0])
         {
             return count;
@@ -166,12 +177,16 @@ impl<'a> Builder<'_, 'a> {
         let call = self.evaluate_arguments(primitive, arguments, result, usage);
         match primitive.implementation {
             Implementation::Expansion(expand) => expand(self, &call),
+            Implementation::Length => self.size(&call.arguments[0]),
             Implementation::Operation(operation) => {
                 let to = self.register_for(result);
                 self.apply_to(to, operation, &call.registers())
             }
             Implementation::Helper(helper) => {
-                if matches!(primitive.effect, Effect::None | Effect::ChangesState) {
+                if matches!(
+                    primitive.effect,
+                    Effect::None | Effect::Internal | Effect::ChangesState
+                ) {
                     self.note_harmless();
                 }
                 self.help(result, helper, &call.registers())
@@ -219,10 +234,13 @@ impl<'a> Builder<'_, 'a> {
     ) -> PrimitiveCall<'a> {
         let evaluate = |(position, &expr): (usize, &ExprId)| {
             let register = match primitive.parameters.get(position) {
-                Some((_, Pattern::Function(..))) if self.source().is_lambda(expr) => {
-                    Register::NOTHING
+                Some((_, pattern)) if primitive.borrows(pattern) => {
+                    if self.source().is_lambda(expr) {
+                        Register::NOTHING
+                    } else {
+                        self.value_for(expr, Use::Borrowed)
+                    }
                 }
-                Some((_, Pattern::Sequence(_))) => self.value_for(expr, Use::Borrowed),
                 _ => self.value(expr),
             };
             Argument {
@@ -238,17 +256,19 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// Calls a function of one parameter that a primitive was given.
-    pub fn invoke(&mut self, function: &Argument, argument: Register) -> Register {
+    /// Calls a function that a primitive was given.
+    pub fn invoke(&mut self, function: &Argument, arguments: &[Register]) -> Register {
         match (&self.expr(function.expr).kind, function.ty) {
             (ExprKind::Lambda { parameters, body }, _) => self.scoped(|builder| {
-                builder.declare(parameters[0], argument);
+                for (&parameter, &argument) in parameters.iter().zip(arguments) {
+                    builder.declare(parameter, argument);
+                }
                 builder.value(*body)
             }),
             (_, Type::Function(signature)) => {
-                self.call_closure(function.register, &[argument], &signature.result)
+                self.call_closure(function.register, arguments, &signature.result)
             }
-            _ => unreachable!("the checker admits only functions here"),
+            _ => unreachable!("the verifier admits only functions here"),
         }
     }
 }

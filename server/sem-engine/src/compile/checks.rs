@@ -24,7 +24,7 @@ pub(super) struct Notes {
 #[derive(Clone, Copy)]
 struct Found {
     class: ClassId,
-    /// Of the instruction that fills it.
+    /// The position of the instruction that fills it.
     position: usize,
 }
 
@@ -38,12 +38,12 @@ struct Survey {
 }
 
 impl Builder<'_, '_> {
-    /// Of the next instruction.
-    pub(super) fn note_harmless(&mut self) {
+    /// Records that the next instruction removes no object, and changes no list but its result.
+    pub fn note_harmless(&mut self) {
         self.notes.harmless.insert(self.routine.instructions.len());
     }
 
-    /// Of the latest instruction.
+    /// Records that the latest instruction has filled a list with living objects of one class.
     pub(super) fn note_found(&mut self, list: Register, class: Register) {
         self.routine.finds_objects = true;
         if let Some(class) = self.known(class) {
@@ -154,7 +154,8 @@ impl Survey {
         self.disturbances[positions.start] == self.disturbances[positions.end]
     }
 
-    /// Whether it is calm on every way from `start` to `position`, which `start` always precedes.
+    /// Whether no object is removed and no found list changes on any way from `start` to
+    /// `position`, which `start` always precedes.
     fn is_calm_since(&self, start: usize, position: usize) -> bool {
         let entered =
             (self.loops.iter()).filter(|body| (start + 1..=position).contains(&body.start));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::builder::Frame;
+use super::builder::InlineFrame;
 use super::{Builder, Job, Style};
 use crate::code::{Callee, Home, Kind, Operation, Register};
 use crate::ir::{ExprId, ExprKind, FunctionId, LocalId, Type};
@@ -66,7 +66,7 @@ impl Builder<'_, '_> {
         function
             .owner
             .inspect(|&owner| self.note_owner(this, owner));
-        self.frames.push(Frame::new(id, this));
+        self.frames.push(InlineFrame::new(id, this));
 
         for (offset, local) in (FIRST_CAPTURE..).zip(captures) {
             let home = if self.is_shared(*local) {

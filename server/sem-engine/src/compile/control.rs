@@ -8,7 +8,7 @@ use crate::ir::{BinaryOp, Constant, ExprId, ExprKind, LocalId, Type, UnaryOp};
 use crate::runtime::Word;
 
 /// Enough for four comparisons joined by `and`.
-const TRIFLE_DEPTH: usize = 5;
+const CHEAP_CONDITION_DEPTH: usize = 5;
 
 impl Builder<'_, '_> {
     pub(super) fn sequence(&mut self, parts: &[ExprId], usage: Use) -> Register {
@@ -29,7 +29,7 @@ impl Builder<'_, '_> {
         self.at(expr.site, |builder| match expr.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => builder.branch(operand, !when, target),
             ExprKind::Binary(operator @ (BinaryOp::And | BinaryOp::Or), left, right)
-                if !builder.is_trifle(condition, TRIFLE_DEPTH) =>
+                if !builder.is_cheap_condition(condition, CHEAP_CONDITION_DEPTH) =>
             {
                 // The value of the left operand that makes the right one needless.
                 let decisive = operator == BinaryOp::Or;
@@ -48,7 +48,7 @@ impl Builder<'_, '_> {
     /// The value of an `and` or an `or`.
     pub(super) fn truth(&mut self, condition: ExprId) -> Register {
         if let ExprKind::Binary(operator, left, right) = self.expr(condition).kind
-            && self.is_trifle(condition, TRIFLE_DEPTH)
+            && self.is_cheap_condition(condition, CHEAP_CONDITION_DEPTH)
         {
             let operation = match operator {
                 BinaryOp::And => Operation::Both,
@@ -66,7 +66,7 @@ impl Builder<'_, '_> {
     }
 
     /// Whether a condition cannot fail, and costs less than a branch that is guessed wrongly.
-    fn is_trifle(&self, id: ExprId, depth: usize) -> bool {
+    fn is_cheap_condition(&self, id: ExprId, depth: usize) -> bool {
         use BinaryOp::{And, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual, Or};
         let expr = self.expr(id);
         if depth == 0 || !self.is_optimising() || expr.ty.has_content() {
@@ -76,13 +76,18 @@ impl Builder<'_, '_> {
         match expr.kind {
             ExprKind::Constant(_) | ExprKind::Local(_) | ExprKind::This => true,
             ExprKind::Global(_) => is_settled,
-            ExprKind::Member { object, .. } => is_settled && self.is_trifle(object, depth - 1),
-            ExprKind::Unary(UnaryOp::Not, operand) => self.is_trifle(operand, depth - 1),
+            ExprKind::Member { object, .. } => {
+                is_settled && self.is_cheap_condition(object, depth - 1)
+            }
+            ExprKind::Unary(UnaryOp::Not, operand) => self.is_cheap_condition(operand, depth - 1),
             ExprKind::Binary(
                 And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual,
                 left,
                 right,
-            ) => self.is_trifle(left, depth - 1) && self.is_trifle(right, depth - 1),
+            ) => {
+                self.is_cheap_condition(left, depth - 1)
+                    && self.is_cheap_condition(right, depth - 1)
+            }
             _ => false,
         }
     }

@@ -5,7 +5,7 @@ use crate::code::{Comparison, Kind, Operation, Register};
 use crate::ir::BinaryOp::{Concatenate, Prepend};
 use crate::ir::{End, ExprId, ExprKind, LocalId, Type};
 use crate::runtime::word::Tag;
-use crate::runtime::{Arguments, Outcome, State, fault, helper};
+use crate::runtime::{Arguments, Outcome, State, dictionaries, fault, helper};
 
 /// A literal of constants that is longer than this is copied from a table.
 const SHORT_LITERAL: usize = 8;
@@ -128,17 +128,47 @@ impl Builder<'_, '_> {
         list: &Argument,
         visit: impl FnOnce(&mut Self, Register, Register),
     ) {
-        let may_change =
-            !self.source().is_lambda(function.expr) || self.facts().may_change_lists(function.expr);
+        let may_change = self.may_change_lists(function);
         self.walk(list.expr, list.register, may_change, |builder, element| {
-            let result = builder.invoke(function, element);
+            let result = builder.invoke(function, &[element]);
             visit(builder, element, result);
         });
     }
 
-    /// A list that no function can change while it is walked.
-    pub fn steady_list(&mut self, list: &Argument) -> Register {
-        if self.is_new_list(list.expr) {
+    /// The list that holds the items of a sequence or a field.
+    pub fn items(&mut self, collection: &Argument) -> Register {
+        match collection.ty {
+            Type::Field(_) => self.cells(collection.register),
+            _ => collection.register,
+        }
+    }
+
+    /// The number of items in any container.
+    pub(super) fn size(&mut self, container: &Argument) -> Register {
+        if let Type::Dict(_) = container.ty {
+            return self.load_word(Kind::Plain, container.register, dictionaries::COUNT);
+        }
+        let items = self.items(container);
+        self.apply(Kind::Plain, Operation::Length, &[items])
+    }
+
+    /// Emits a loop over the integers from 0 up to, but not including, `count`.
+    pub fn count_up_to(&mut self, count: Register, visit: impl FnOnce(&mut Self, Register)) {
+        let (first, back) = (self.integer(0), self.integer(-1));
+        let last = self.apply(Kind::Plain, Operation::Advance, &[count, back]);
+        let has_any = self.compare(Comparison::Less, &Type::Integer, [first, count]);
+        self.when(has_any, |builder| {
+            builder.repeat([first, last], 1, true, visit)
+        });
+    }
+
+    fn may_change_lists(&self, function: &Argument) -> bool {
+        !self.source().is_lambda(function.expr) || self.facts().may_change_lists(function.expr)
+    }
+
+    /// The list, or a copy of it if the function could change it while it is walked.
+    pub fn steady_list(&mut self, function: &Argument, list: &Argument) -> Register {
+        if self.is_new_list(list.expr) || !self.may_change_lists(function) {
             list.register
         } else {
             self.copy_list(list.register, Use::Borrowed)

@@ -10,9 +10,29 @@ const MOST_INLINED_MEMBERS: usize = 32;
 
 impl<'a> Builder<'_, 'a> {
     pub fn current_object(&mut self) -> Register {
-        self.routine
-            .acting
-            .unwrap_or_else(|| self.apply(Kind::Reference, Operation::Current, &[]))
+        let known = self.routine.acting.filter(|_| !self.is_asking);
+        known.unwrap_or_else(|| self.apply(Kind::Reference, Operation::Current, &[]))
+    }
+
+    /// Emits code that runs with another current object.
+    pub fn as_current(
+        &mut self,
+        object: Register,
+        build: impl FnOnce(&mut Self) -> Register,
+    ) -> Register {
+        let asker = self.current_object();
+        let was_asked = self.help(&Type::Boolean, helper!(begin_asking), &[object]);
+        let was_asking = std::mem::replace(&mut self.is_asking, true);
+        let result = build(self);
+        self.is_asking = was_asking;
+        self.help(&Type::Void, helper!(end_asking), &[asker, was_asked]);
+        result
+    }
+
+    /// The body of the routine that calls a scheduled action.
+    pub(super) fn action(&mut self) -> Register {
+        let closure = self.parameter(Kind::Reference);
+        self.call_closure(closure, &[], &Type::Void)
     }
 
     /// The current object, for a primitive that needs one.
@@ -254,8 +274,10 @@ impl<'a> Builder<'_, 'a> {
         match transition.to {
             None => _ = self.help(&Type::Void, helper!(remove), &[turn.object]),
             Some(to) => {
-                let next = self.integer(stage(transition.to) as i64);
-                self.perform(Operation::SetStage, &[turn.object, next]);
+                if transition.from != transition.to {
+                    let [from, to] = [transition.from, transition.to].map(|end| stage(end) as u32);
+                    self.perform(Operation::Transit { from, to }, &[turn.object]);
+                }
                 self.run_blocks(&turn.class.activities[to].before, turn.object);
             }
         }
@@ -297,6 +319,15 @@ fn begin_object<const IS_INITIALISING: bool>(
 fn finish_object(state: &mut State, [object, creator, ..]: Arguments) -> Outcome {
     state.finish_initialising(Object(object));
     state.current = Object(creator);
+    Ok(0)
+}
+
+fn begin_asking(state: &mut State, [object, ..]: Arguments) -> Outcome {
+    Ok(state.begin_asking(state.usable(object)?).into())
+}
+
+fn end_asking(state: &mut State, [asker, was_asked, ..]: Arguments) -> Outcome {
+    state.end_asking(Object(asker), was_asked != 0);
     Ok(0)
 }
 

@@ -16,6 +16,10 @@ enum Location {
     Element(Register, Register),
     /// Which element that is shows only when it is used.
     Last(Register),
+    /// A field, and a position among its cells.
+    Cell(Register, Register),
+    /// A dictionary, a key, and the number of the key's type.
+    Entry([Register; 3]),
 }
 
 impl Builder<'_, '_> {
@@ -127,14 +131,30 @@ impl Builder<'_, '_> {
             ExprKind::Global(global) => Location::Global(global),
             ExprKind::Member { object, member } => Location::Member(self.value(object), member),
             ExprKind::Element { list, at } => {
-                let list = self.value_for(list, Use::Borrowed);
-                match at {
-                    Position::Index(index) => Location::Element(list, self.value(index)),
-                    Position::End(End::Head) => Location::Element(list, self.integer(0)),
-                    Position::End(End::Tail) => Location::Last(list),
-                }
+                let container = self.value_for(list, Use::Borrowed);
+                self.locate_item(container, &self.expr(list).ty, at)
             }
-            _ => unreachable!("the checker admits only places here"),
+            _ => unreachable!("the verifier admits only places here"),
+        }
+    }
+
+    fn locate_item(&mut self, container: Register, ty: &Type, at: Position) -> Location {
+        match (at, ty) {
+            (Position::Cell(column, row), _) => {
+                let cell = [self.value(column), self.value(row)];
+                Location::Cell(container, self.cell_index(container, cell))
+            }
+            (Position::Index(object), Type::Field(_)) => {
+                let object = self.value(object);
+                let cell = self.cell_of(object);
+                Location::Cell(container, self.cell_index(container, cell))
+            }
+            (Position::Index(key), Type::Dict(parts)) => {
+                Location::Entry([container, self.value(key), self.type_number(&parts[0])])
+            }
+            (Position::Index(index), _) => Location::Element(container, self.value(index)),
+            (Position::End(End::Head), _) => Location::Element(container, self.integer(0)),
+            (Position::End(End::Tail), _) => Location::Last(container),
         }
     }
 
@@ -174,6 +194,14 @@ impl Builder<'_, '_> {
                 let index = self.last_index(list);
                 self.apply(kind, Operation::Element, &[list, index])
             }
+            Location::Cell(field, index) => {
+                let cells = self.cells(field);
+                self.apply(kind, Operation::PresentElement, &[cells, index])
+            }
+            Location::Entry(operands) => {
+                self.note_harmless();
+                self.apply(kind, Operation::Helper(helper!(read_entry)), &operands)
+            }
         }
     }
 
@@ -200,6 +228,18 @@ impl Builder<'_, '_> {
             ),
             Location::Element(list, index) => (Operation::SetElement, &[list, index, value]),
             Location::Last(list) => (Operation::SetElement, &[list, self.last_index(list), value]),
+            Location::Cell(field, index) => {
+                let cells = self.cells(field);
+                self.notes.own_lists.insert(cells);
+                (Operation::SetElement, &[cells, index, value])
+            }
+            Location::Entry([dict, key, ty]) => {
+                self.note_harmless();
+                (
+                    Operation::Helper(helper!(write_entry)),
+                    &[dict, key, ty, value],
+                )
+            }
         };
         self.perform(operation, operands);
     }
@@ -211,6 +251,15 @@ impl Builder<'_, '_> {
         ];
         self.apply(Kind::Plain, Operation::Advance, &operands)
     }
+}
+
+fn read_entry(state: &mut State, [dict, key, ty, _]: Arguments) -> Outcome {
+    state.value_at(dict, &state.schema.types[ty as usize], key)
+}
+
+fn write_entry(state: &mut State, [dict, key, ty, value]: Arguments) -> Outcome {
+    let search = state.find_key(dict, &state.schema.types[ty as usize], key)?;
+    state.heap.put_entry(dict, search, key, value).map(|()| 0)
 }
 
 fn copy_block(state: &mut State, [block, words, ..]: Arguments) -> Outcome {

@@ -10,9 +10,10 @@ use super::Inspector;
 use super::variables::Shown;
 use crate::code::{Code, RoutineId};
 use crate::compile::compile_watch;
-use crate::interpreter::{Context, Frame, Interpreter, Pause};
+use crate::interpreter::{Context, Interpreter, Pause, StackFrame};
 use crate::ir::Type;
 use crate::runtime::{Cause, Outcome, State, Word};
+use crate::verify::verify_watch;
 use crate::watch::{WatchCompiler, WatchScope};
 
 /// The expressions that the debugger has asked about.
@@ -59,6 +60,7 @@ impl Watches {
             &mut *self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let prepared = watches.entry((place, text.into())).or_insert_with(|| {
             let watch = self.compiler.compile(&code.schema.model, &scope(), text)?;
+            verify_watch(&code.schema.model, &watch).map_err(|fault| fault.message)?;
             let (extended, routine, has_effects) = compile_watch(code, &watch);
             *code = Arc::new(extended);
             Ok(Prepared {
@@ -74,7 +76,7 @@ impl Watches {
 impl Inspector<'_> {
     pub(super) fn evaluate_in(
         &mut self,
-        frame: Option<&Frame>,
+        frame: Option<&StackFrame>,
         text: &str,
         budget: &Budget,
     ) -> Result<Evaluation, String> {

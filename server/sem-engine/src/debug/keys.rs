@@ -105,6 +105,17 @@ fn digest(state: &State, ty: &Type, word: Word) -> u64 {
                     add(element, state.heap.list(list), &mut pending);
                 }
             }
+            Some((Type::Field(cell), field)) => {
+                add(cell, state.heap.field_cells(field), &mut pending)
+            }
+            Some((Type::Dict(parts), dict)) => {
+                if seen.insert(dict) {
+                    for entry in state.heap.entries(dict, 0) {
+                        add(&parts[0], &[entry.key], &mut pending);
+                        add(&parts[1], &[entry.value], &mut pending);
+                    }
+                }
+            }
             Some((ty, whole)) => (0..)
                 .map_while(|number| state.part(ty, whole, number))
                 .for_each(|(ty, part)| add(ty, &[part], &mut pending)),

@@ -95,13 +95,20 @@ impl Inspector<'_> {
     fn size(&self, node: &Node) -> (usize, bool) {
         match node {
             Node::Class(class) => (self.state.objects.tables[class.index()].living, true),
-            Node::Value(
-                shown @ Shown {
-                    ty: Type::List(_) | Type::Array(_),
-                    ..
-                },
-            ) => (self.state_of(shown).heap.list(shown.word).len(), true),
+            Node::Value(shown) if let Some(count) = self.item_count(shown) => (count, true),
             _ => (self.children_from(node, 0).count(), false),
+        }
+    }
+
+    /// The number of items or links, if the value is a container or a network.
+    fn item_count(&self, shown: &Shown) -> Option<usize> {
+        let state = self.state_of(shown);
+        match shown.ty {
+            Type::List(_) | Type::Array(_) => Some(state.heap.list(shown.word).len()),
+            Type::Field(_) => Some(state.heap.field_cells(shown.word).len()),
+            Type::Dict(_) => Some(state.heap.key_count(shown.word)),
+            Type::Network => Some(state.networks.link_count(shown.word)),
+            _ => None,
         }
     }
 
@@ -136,6 +143,42 @@ impl Inspector<'_> {
                     ..
                 },
             ) => Box::new(self.object_children(shown).into_iter().skip(start)),
+            Node::Value(shown) if let Type::Dict(parts) = &shown.ty => {
+                let state = self.state_of(shown);
+                Box::new(
+                    state
+                        .heap
+                        .entries(shown.word, 0)
+                        .skip(start)
+                        .map(move |entry| {
+                            let key = show::brief(state, &parts[0], entry.key, LONGEST_VALUE);
+                            let value = Shown {
+                                copy: shown.copy,
+                                ..Shown::plain(&parts[1], entry.value)
+                            };
+                            Child::Value(format!("[{key}]"), value)
+                        }),
+                )
+            }
+            Node::Value(shown) if shown.ty == Type::Network => {
+                let state = self.state_of(shown);
+                let arrow = if state.networks.is_directed(shown.word) {
+                    "->"
+                } else {
+                    "--"
+                };
+                Box::new(
+                    state
+                        .ordered_links(shown.word)
+                        .into_iter()
+                        .skip(start)
+                        .map(move |link| {
+                            let (from, to) = (state.name_of(link.from), state.name_of(link.to));
+                            let weight = Shown::plain(&Type::Double, link.weight.to_bits());
+                            Child::Value(format!("{from} {arrow} {to}"), weight)
+                        }),
+                )
+            }
             Node::Value(shown) => Box::new((start..).map_while(|number| self.part(shown, number))),
         }
     }
@@ -185,6 +228,12 @@ impl Inspector<'_> {
             watch_key: key("position"),
             ..position
         });
+        let heading = state.objects.heading(object).map(|heading| {
+            Child::Value(
+                "(heading)".into(),
+                Shown::plain(&Type::Double, heading.to_bits()),
+            )
+        });
         let pending = shown_members(model, class)
             .into_iter()
             .filter_map(|(member, variable)| {
@@ -201,6 +250,7 @@ impl Inspector<'_> {
             .chain(pending)
             .chain(activity)
             .chain([position])
+            .chain(heading)
             .collect()
     }
 
@@ -211,6 +261,10 @@ impl Inspector<'_> {
                 .0
                 .clone(),
             Type::Position => ["x", "y"][number].into(),
+            Type::Field(_) => {
+                let [width, _] = self.state_of(whole).heap.field_extent(whole.word);
+                format!("[{}, {}]", number % width, number / width)
+            }
             _ => format!("[{number}]"),
         };
         let key = whole.key.as_ref().map(|key| keys::part(key, number));

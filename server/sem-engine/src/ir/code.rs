@@ -1,3 +1,5 @@
+//! The functions of the intermediate form, and their expressions.
+
 use std::ops::Index;
 
 use simlens_sim::Site;
@@ -63,6 +65,7 @@ pub enum ExprKind {
         record: ExprId,
         field: usize,
     },
+    /// An item of a list, an array, a field or a dictionary, as the type of `list` says.
     Element {
         list: ExprId,
         at: Position,
@@ -173,8 +176,11 @@ pub enum Constant {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Position {
+    /// An integer for a sequence, an object for a field, and a key for a dictionary.
     Index(ExprId),
     End(End),
+    /// The column and the row of a field's cell.
+    Cell(ExprId, ExprId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

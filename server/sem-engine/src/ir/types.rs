@@ -1,3 +1,5 @@
+//! The types of the intermediate form.
+
 use std::sync::Arc;
 
 use super::{EnumId, Model, RecordId};
@@ -27,6 +29,11 @@ pub enum Type {
     List(Arc<Type>),
     Array(Arc<Type>),
     Function(Arc<Signature>),
+    /// A value for each cell of a grid.
+    Field(Arc<Type>),
+    Network,
+    /// The type of the keys, and that of the values.
+    Dict(Arc<[Type; 2]>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +63,33 @@ impl Type {
         Self::Array(Arc::new(element))
     }
 
+    pub fn field(cell: Type) -> Self {
+        Self::Field(Arc::new(cell))
+    }
+
+    pub fn dict(key: Type, value: Type) -> Self {
+        Self::Dict(Arc::new([key, value]))
+    }
+
+    /// What indexing gives: an element of a sequence, a cell of a field or a value of a dictionary.
+    pub fn item(&self) -> Option<&Type> {
+        match self {
+            Self::List(item) | Self::Array(item) | Self::Field(item) => Some(item),
+            Self::Dict(parts) => Some(&parts[1]),
+            _ => None,
+        }
+    }
+
+    /// A container of the same kind that holds other items. A type that is no container gives a list.
+    pub fn with_item(&self, item: Type) -> Self {
+        match self {
+            Self::Array(_) => Self::array(item),
+            Self::Field(_) => Self::field(item),
+            Self::Dict(parts) => Self::dict(parts[0].clone(), item),
+            _ => Self::list(item),
+        }
+    }
+
     pub fn function(parameters: Vec<Type>, result: Type) -> Self {
         Self::Function(Arc::new(Signature { parameters, result }))
     }
@@ -76,13 +110,13 @@ impl Type {
 
     /// Whether its values live on the heap.
     pub(crate) fn is_reference(&self) -> bool {
-        matches!(self, Self::Object | Self::SpatialInfo | Self::Function(_)) || self.has_content()
+        use Type::{Function, Network, Object, SpatialInfo};
+        matches!(self, Object | SpatialInfo | Function(_) | Network) || self.has_content()
     }
 
     /// Whether two of its values can be equal without being the same word.
     pub(crate) fn has_content(&self) -> bool {
-        use Type::{Array, List, Position, Record, String};
-        matches!(self, String | Position | Record(_) | List(_) | Array(_))
+        matches!(self, Self::String | Self::Position | Self::Record(_)) || self.item().is_some()
     }
 
     /// In SEM's notation, with `…` for the parts of a type that is too large to read.
@@ -112,6 +146,12 @@ impl Type {
             Self::Record(id) => &model.records[id.index()].name,
             Self::List(element) => &format!("{} list", element.name_within(model, parts)),
             Self::Array(element) => &format!("{} array", element.name_within(model, parts)),
+            Self::Field(cell) => &format!("{} field", cell.name_within(model, parts)),
+            Self::Network => "network",
+            Self::Dict(both) => {
+                let [key, value] = both.each_ref().map(|ty| ty.name_within(model, parts));
+                &format!("({key}, {value}) dict")
+            }
             Self::Function(signature) => {
                 let parameters = signature
                     .parameters

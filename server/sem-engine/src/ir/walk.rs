@@ -81,6 +81,10 @@ impl ExprKind {
             | Self::ForEach {
                 list: a, body: b, ..
             } => ([Some(*a), Some(*b), None], none),
+            Self::Element {
+                list,
+                at: Position::Cell(column, row),
+            } => ([list, column, row].map(|part| Some(*part)), none),
             Self::If {
                 condition,
                 then,

@@ -51,10 +51,10 @@ impl Translator<'_> {
                 } else {
                     self.load(ty, address, 0)
                 };
-                let quiet = self.quiet_loop.as_ref();
+                let hoistable = self.hoistable_loop.as_ref();
                 (
                     loaded,
-                    quiet.is_some_and(|quiet| quiet.leaves_column(column)),
+                    hoistable.is_some_and(|hoistable| hoistable.leaves_column(column)),
                 )
             }
             Operation::Coordinate(axis) => {
@@ -107,6 +107,23 @@ impl Translator<'_> {
             _ => unreachable!("{operation:?} changes nothing"),
         };
         self.store(value, address, offset);
+    }
+
+    pub fn transit(&mut self, object: Register, from: u32, to: u32) {
+        let object = self.subject(object);
+        let address = self.stage_address(object);
+        let stage = self.builder.ins().iconst(I32, i64::from(to));
+        self.store(stage, address, 0);
+        let is_alive = self.lacks_flag(object, REMOVED);
+        let change = self.convert(is_alive, I64);
+        let counts = self.stage_counts(object.class.expect("a turn is that of one class"));
+        let [from, to] = [from, to].map(|stage| stage as usize * size_of::<i64>());
+        let left = self.load(I64, counts, from);
+        let left = self.builder.ins().isub(left, change);
+        self.store(left, counts, from);
+        let entered = self.load(I64, counts, to);
+        let entered = self.builder.ins().iadd(entered, change);
+        self.store(entered, counts, to);
     }
 
     fn stage_address(&mut self, object: Subject) -> Value {

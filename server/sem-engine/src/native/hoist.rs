@@ -12,7 +12,7 @@ use crate::ir::GlobalId;
 use crate::runtime::Column;
 
 /// A loop in which no column or list moves or grows, and no object moves.
-pub(super) struct QuietLoop {
+pub(super) struct HoistableLoop {
     pub end: usize,
     /// The jump into it.
     entrance: Inst,
@@ -24,7 +24,7 @@ pub(super) struct QuietLoop {
     assigned_columns: Vec<Column>,
 }
 
-impl QuietLoop {
+impl HoistableLoop {
     pub fn leaves_global(&self, global: GlobalId) -> bool {
         !self.unsteady_globals.contains(&global)
     }
@@ -37,7 +37,7 @@ impl QuietLoop {
 impl Translator<'_> {
     pub fn prepare_loop(&mut self, body: Range<usize>, entrance: Inst) {
         let instructions = &self.routine.instructions[body.clone()];
-        if self.quiet_loop.is_some() || !instructions.iter().all(Instruction::is_quiet) {
+        if self.hoistable_loop.is_some() || !instructions.iter().all(Instruction::allows_hoisting) {
             return;
         }
         let (mut unsteady_globals, mut assigned_columns) = (Vec::new(), Vec::new());
@@ -52,7 +52,7 @@ impl Translator<'_> {
                 }
             }
         }
-        self.quiet_loop = Some(QuietLoop {
+        self.hoistable_loop = Some(HoistableLoop {
             end: body.end,
             entrance,
             first_value: self.builder.func.dfg.num_values(),
@@ -62,8 +62,8 @@ impl Translator<'_> {
         });
     }
 
-    /// Marks a load of what stays as it is during a quiet loop, at an address that is valid whatever
-    /// fails. It goes before the loop if its address can.
+    /// Moves a load before the loop, if its address can be computed there. The loop must not change
+    /// what it loads, and the address must be valid even if one of the loop's checks fails.
     pub fn steady(&mut self, loaded: Value) -> Value {
         self.hoist_definition(loaded);
         loaded
@@ -71,26 +71,27 @@ impl Translator<'_> {
 
     fn hoist_definition(&mut self, value: Value) -> bool {
         let dfg = &self.builder.func.dfg;
-        let (Some(_), ValueDef::Result(inst, _)) = (&self.quiet_loop, dfg.value_def(value)) else {
+        let (Some(_), ValueDef::Result(inst, _)) = (&self.hoistable_loop, dfg.value_def(value))
+        else {
             return false;
         };
         let operands = dfg.inst_args(inst).to_vec();
         let can_move = operands.into_iter().all(|operand| self.hoist(operand));
-        if let Some(quiet) = self.quiet_loop.as_mut().filter(|_| can_move) {
+        if let Some(hoistable) = self.hoistable_loop.as_mut().filter(|_| can_move) {
             let layout = &mut self.builder.func.layout;
             layout.remove_inst(inst);
-            layout.insert_inst(inst, quiet.entrance);
-            quiet.hoisted.insert(value);
+            layout.insert_inst(inst, hoistable.entrance);
+            hoistable.hoisted.insert(value);
         }
         can_move
     }
 
     /// Tells whether an address, or a part of one, is now known before the loop.
     fn hoist(&mut self, value: Value) -> bool {
-        let is_before = |quiet: &QuietLoop| {
-            (value.as_u32() as usize) < quiet.first_value || quiet.hoisted.contains(&value)
+        let is_before = |hoistable: &HoistableLoop| {
+            (value.as_u32() as usize) < hoistable.first_value || hoistable.hoisted.contains(&value)
         };
-        if self.quiet_loop.as_ref().is_some_and(is_before) {
+        if self.hoistable_loop.as_ref().is_some_and(is_before) {
             return true;
         }
         let dfg = &self.builder.func.dfg;

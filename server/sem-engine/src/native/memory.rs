@@ -88,8 +88,10 @@ impl Translator<'_> {
             let loaded = self.builder.ins().load(ty, MOVABLE, globals, offset as i32);
             return self.steady(loaded);
         }
-        match &self.quiet_loop {
-            Some(quiet) if quiet.leaves_global(global) => self.load_steady(ty, globals, offset),
+        match &self.hoistable_loop {
+            Some(hoistable) if hoistable.leaves_global(global) => {
+                self.load_steady(ty, globals, offset)
+            }
             _ => self.load(ty, globals, offset),
         }
     }
@@ -141,6 +143,13 @@ impl Translator<'_> {
             (size_of::<Table>(), column_offset as i64),
             item_bytes,
         )
+    }
+
+    /// The address of a class's [`Table::stage_counts`].
+    pub fn stage_counts(&mut self, class: ClassId) -> Value {
+        let tables = self.array(Array::Tables);
+        let offset = class.index() * size_of::<Table>() + offset_of!(Table, stage_counts.address);
+        self.load(I64, tables, offset)
     }
 
     /// The address of an object's variable.

@@ -51,6 +51,11 @@ impl Translator<'_> {
                 let arguments = operands.map(|operand| self.read(operand, I64));
                 self.call_support(helper.direct as *const (), &arguments)
             }
+            CellIndex => self.cell_index([a, b, c]),
+            Transit { from, to } => {
+                self.transit(a, from, to);
+                return None;
+            }
             Get(_) | Coordinate(_) | Stage | IsAlive => self.fetch_from_object(*operation, a, ty),
             Global(_) | FixedGlobal(_) | Current | World | Time | IsRecording | Load(_)
             | Length | Element | PresentElement => self.fetch(*operation, [a, b], ty),

@@ -13,6 +13,10 @@ const LARGEST_MODEL: usize = 300_000;
 pub(super) struct Plan {
     /// With each routine come all that it can call.
     pub routines: Vec<RoutineId>,
+    /// Whether an entry that would repay compiling is left out, because it reaches a huge routine.
+    pub leaves_some_out: bool,
+    /// Whether the routines together are too many to compile.
+    pub is_too_large: bool,
     /// By routine.
     may_recur: Vec<bool>,
 }
@@ -39,15 +43,15 @@ impl Plan {
         let repeats =
             |&routine: &RoutineId| may_recur[routine] || !code.routines[routine].loops().is_empty();
         let can_repeat = reachable(&callers, all().filter(repeats));
-        let turns = entries.turns.iter().flatten().copied();
-        let starts = turns.chain(entries.all().filter(|&entry| can_repeat[entry]));
-        let is_needed = reachable(&callees, starts.filter(|&entry| !is_too_large[entry]));
+        let frequent = entries.turns.iter().chain([&entries.action]).flatten();
+        let starts = (frequent.copied()).chain(entries.all().filter(|&entry| can_repeat[entry]));
+        let (left_out, starts): (Vec<_>, Vec<_>) = starts.partition(|&entry| is_too_large[entry]);
+        let is_needed = reachable(&callees, starts);
 
-        let mut routines: Vec<_> = all().filter(|&routine| is_needed[routine]).collect();
-        if routines.iter().copied().map(size).sum::<usize>() > LARGEST_MODEL {
-            routines.clear();
-        }
+        let routines: Vec<_> = all().filter(|&routine| is_needed[routine]).collect();
         Self {
+            leaves_some_out: !left_out.is_empty(),
+            is_too_large: routines.iter().copied().map(size).sum::<usize>() > LARGEST_MODEL,
             routines,
             may_recur,
         }

@@ -19,7 +19,7 @@ use crate::runtime::{Arguments, Failure, Outcome, State, Word};
 
 /// The part of the state that only the machine code uses. It means nothing between calls.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Link {
+pub(crate) struct CallContext {
     /// Set while the calls return because of a failure.
     pub(super) has_failed: bool,
     /// The address of the first free root.
@@ -74,7 +74,7 @@ impl Native {
             failure: None,
             panic: None,
         };
-        state.link = Link {
+        state.call_context = CallContext {
             has_failed: false,
             top: first_root,
             interrupt: state.budget.flag().as_ptr().expose_provenance(),
@@ -93,7 +93,7 @@ impl Caller<'_> {
         // this signature, or ignores the last register. The stack and the roots have room for the
         // deepest nesting that the code allows.
         let result = unsafe { transmute::<*const (), Code>(address)(self.state, 0, argument) };
-        if self.state.link.has_failed {
+        if self.state.call_context.has_failed {
             Err(self.failure())
         } else {
             Ok(result)
@@ -124,7 +124,7 @@ pub(crate) fn prefetch(_address: usize) {
 fn session<'a>(state: &State) -> &'a mut Session<'a> {
     // SAFETY: only a `Caller` and the machine code lead here, so `with_caller` is waiting with
     // the session on its stack. Each caller lets go of the reference before it asks again.
-    unsafe { &mut *with_exposed_provenance_mut(state.link.session) }
+    unsafe { &mut *with_exposed_provenance_mut(state.call_context.session) }
 }
 
 /// Does something for the machine code, and records its failure or its panic.
@@ -143,7 +143,7 @@ fn record(state: &mut State, trouble: std::thread::Result<Box<Failure>>) -> Word
         Ok(failure) => session(state).failure = Some(failure),
         Err(panic) => session(state).panic = Some(panic),
     }
-    state.link.has_failed = true;
+    state.call_context.has_failed = true;
     0
 }
 
@@ -156,7 +156,7 @@ fn recover(
     again: &dyn Fn(&mut State, Arguments) -> Outcome,
 ) -> Outcome {
     let first = session(state).first_root;
-    let count = (state.link.top - first) / WORD_BYTES;
+    let count = (state.call_context.top - first) / WORD_BYTES;
     // SAFETY: these are initialised words of `Roots`, which the machine code is not writing now.
     let roots = unsafe { std::slice::from_raw_parts(with_exposed_provenance(first), count) };
     state.recover(failure, &[roots, &operands], |state| again(state, operands))
@@ -205,7 +205,7 @@ pub(super) extern "C" fn give_up(
     b: Word,
     c: Word,
 ) -> Word {
-    if !state.link.has_failed {
+    if !state.call_context.has_failed {
         serve(state, |state| {
             match routine.instructions[position] {
                 Instruction::Apply { operation, .. } => {

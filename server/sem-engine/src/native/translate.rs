@@ -13,7 +13,7 @@ use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 use simlens_sim::MAX_CALL_DEPTH;
 
-use super::hoist::QuietLoop;
+use super::hoist::HoistableLoop;
 use super::registers::Registers;
 use super::{c_signature, support};
 use crate::code::{Callee, Instruction, Kind, Label, Register, Routine};
@@ -38,7 +38,7 @@ pub(super) struct Translator<'a> {
     pub shared: &'a Shared<'a>,
     pub state: Value,
     pub routine: &'a Routine,
-    pub quiet_loop: Option<QuietLoop>,
+    pub hoistable_loop: Option<HoistableLoop>,
     module: &'a mut JITModule,
     registers: Registers,
     depth: Value,
@@ -67,7 +67,7 @@ pub(super) fn translate<'a>(
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
     let parameters = builder.block_params(start).to_vec();
-    let top = offset_of!(State, link.top) as i32;
+    let top = offset_of!(State, call_context.top) as i32;
     let first_root = builder
         .ins()
         .load(I64, MemFlagsData::trusted(), parameters[0], top);
@@ -87,7 +87,7 @@ pub(super) fn translate<'a>(
         depth: parameters[1],
         first_root,
         position: 0,
-        quiet_loop: None,
+        hoistable_loop: None,
         values: vec![None; routine.kinds.len()],
         variables: FxHashMap::default(),
         blocks,
@@ -113,7 +113,8 @@ impl Translator<'_> {
         let loops = self.routine.loops();
         for (position, instruction) in self.routine.instructions.iter().enumerate() {
             self.position = position;
-            self.quiet_loop.take_if(|quiet| quiet.end < position);
+            self.hoistable_loop
+                .take_if(|hoistable| hoistable.end < position);
             if let Some(&block) = self.blocks.get(&position) {
                 if falls_through {
                     self.builder.ins().jump(block, &[]);
@@ -265,7 +266,7 @@ impl Translator<'_> {
     }
 
     pub fn poll(&mut self) {
-        let flag = self.fixed_field(offset_of!(State, link.interrupt));
+        let flag = self.fixed_field(offset_of!(State, call_context.interrupt));
         let interrupt = self
             .builder
             .ins()
@@ -303,7 +304,7 @@ impl Translator<'_> {
     }
 
     pub fn leave_if_failed(&mut self) {
-        let has_failed = self.field(I8, offset_of!(State, link.has_failed));
+        let has_failed = self.field(I8, offset_of!(State, call_context.has_failed));
         self.refuse(has_failed, &[]);
     }
 
@@ -362,7 +363,7 @@ impl Translator<'_> {
                 .builder
                 .ins()
                 .iadd_imm_u(self.first_root, (count * WORD_BYTES) as i64);
-            self.store(top, self.state, offset_of!(State, link.top));
+            self.store(top, self.state, offset_of!(State, call_context.top));
         }
     }
 

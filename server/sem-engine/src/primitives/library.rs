@@ -1,3 +1,5 @@
+//! The hidden primitives on which the library features `os` and `ts_client` are built.
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
@@ -20,14 +22,16 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "Signals the current object, with 0, once the delay is over.",
         Helper(helper!(set_timer)),
     )
-    .with(Effect::ChangesState),
+    .with(Effect::ChangesState)
+    .on_current_object(),
     Primitive::added(
         "__HasSignal",
         &[("signal", Symbol)],
         Boolean,
         "Whether the current object has such a signal.",
         Helper(helper!(has_signal)),
-    ),
+    )
+    .on_current_object(),
     Primitive::added(
         "__TakeSignal",
         &[("signal", Symbol)],
@@ -35,7 +39,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "Removes the current object's oldest such signal, and gives its integer.",
         Helper(helper!(take_signal)),
     )
-    .with(Effect::ChangesState),
+    .with(Effect::ChangesState)
+    .on_current_object(),
     Primitive::added(
         "__TupleOut",
         &[
@@ -75,7 +80,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
 fn signal(state: &mut State, [object, symbol, n, _]: Arguments) -> Outcome {
     let object = state.usable(object)?;
     state
-        .post
+        .mailboxes
         .signals
         .push(&mut state.heap, object, symbol, n)
         .map(|()| 0)
@@ -87,17 +92,26 @@ fn set_timer(state: &mut State, [delay, symbol, ..]: Arguments) -> Outcome {
         return fault("a timer's delay cannot be NaN");
     }
     state
-        .post
+        .mailboxes
         .set_timer(&mut state.heap, due as u64, object, symbol)
         .map(|()| 0)
 }
 
 fn has_signal(state: &mut State, [symbol, ..]: Arguments) -> Outcome {
-    Ok((state.post.signals.count(state.current_object()?, symbol) > 0).into())
+    Ok((state
+        .mailboxes
+        .signals
+        .count(state.current_object()?, symbol)
+        > 0)
+    .into())
 }
 
 fn take_signal(state: &mut State, [symbol, ..]: Arguments) -> Outcome {
-    match state.post.signals.take(state.current_object()?, symbol) {
+    match state
+        .mailboxes
+        .signals
+        .take(state.current_object()?, symbol)
+    {
         Some(n) => Ok(n),
         None => fault(format!(
             "there is no signal `{}` to take",
@@ -128,28 +142,27 @@ fn space_of(state: &State, server: Word) -> Outcome<runtime::Object> {
 
 fn add_tuple(state: &mut State, [server, key, values, _]: Arguments) -> Outcome {
     let server = space_of(state, server)?;
-    let tuple = state.heap.new_list()?;
-    state.heap.append(tuple, values)?;
+    let tuple = state.heap.copy_of_list(values)?;
     state
-        .post
+        .mailboxes
         .tuples
         .push(&mut state.heap, server, key, tuple)
         .map(|()| 0)
 }
 
 fn count_tuples(state: &mut State, [server, key, ..]: Arguments) -> Outcome {
-    Ok(state.post.tuples.count(space_of(state, server)?, key) as Word)
+    Ok(state.mailboxes.tuples.count(space_of(state, server)?, key) as Word)
 }
 
 fn read_tuple(state: &mut State, [list, server, key, _]: Arguments) -> Outcome {
-    let oldest = state.post.tuples.oldest(space_of(state, server)?, key);
+    let oldest = state.mailboxes.tuples.oldest(space_of(state, server)?, key);
     let tuple = oldest.map_or_else(|| no_tuple(state, key), Ok)?;
     state.heap.list_mut(list).clear();
     state.heap.append(list, tuple).map(|()| 0)
 }
 
 fn take_tuple(state: &mut State, [server, key, ..]: Arguments) -> Outcome {
-    let oldest = state.post.tuples.take(space_of(state, server)?, key);
+    let oldest = state.mailboxes.tuples.take(space_of(state, server)?, key);
     oldest.map_or_else(|| no_tuple(state, key), Ok)
 }
 

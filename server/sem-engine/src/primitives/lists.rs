@@ -1,3 +1,9 @@
+//! The primitives on lists and arrays.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashMap;
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
@@ -6,7 +12,7 @@ use crate::compile::{Argument, Builder, PrimitiveCall, Use};
 use crate::ir::Type;
 use crate::runtime::heap::WORD_BYTES;
 use crate::runtime::word::{NULL, double};
-use crate::runtime::{Arguments, Outcome, State, Word, equal, fault, helper};
+use crate::runtime::{self, Arguments, Outcome, State, Word, equal, fault, hash, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -23,7 +29,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "Replaces the element at an index, counted from 0.",
         Expansion(set_nth),
     )
-    .with(Effect::ChangesList),
+    .with(Effect::ChangesList).changing(2),
     Primitive::manual(
         "GetFirst",
         &[("list", Sequence(&A))],
@@ -62,10 +68,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     ),
     Primitive::added(
         "Size",
-        &[("list", Sequence(&A))],
+        &[("list", Container(&A))],
         Integer,
-        "The number of elements.",
-        Operation(Op::Length),
+        "The number of elements, of cells or of keys.",
+        Length,
     ),
     Primitive::added(
         "Map",
@@ -73,13 +79,6 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         List(&B),
         "A new list of what a function gives for each element.",
         Expansion(|builder, call| map(builder, &call.arguments[0], &call.arguments[1], call.usage)),
-    ),
-    Primitive::added(
-        "Sum",
-        &[("list", Sequence(&Number))],
-        Number,
-        "The sum of the elements; zero if there are none.",
-        Expansion(sum),
     ),
     Primitive::added(
         "Contains",
@@ -97,9 +96,9 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     ),
     Primitive::added(
         "Copy",
-        &[("list", Sequence(&A))],
-        Sequence(&A),
-        "A new list or array of the same elements. Lists within it stay shared.",
+        &[("list", Container(&A))],
+        Container(&A),
+        "A new list, array, field or dictionary with the same contents. Lists within it stay shared.",
         Expansion(copy),
     ),
     Primitive::added(
@@ -109,6 +108,48 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "An array that holds one value `n` times. A list as the value is shared, not copied.",
         Filler(helper!(create_array)),
     ),
+    Primitive::added(
+        "BuildArray",
+        &[("n", Integer), ("make", Function(&[Integer], &A))],
+        Array(&A),
+        "An array of `make(i)` for each `i` from 0 to `n - 1`.",
+        Expansion(build_array),
+    ),
+    Primitive::added(
+        "Range",
+        &[("a", Integer), ("b", Integer)],
+        List(&Integer),
+        "The integers from `a` to `b`, both included; `{}` if `b` is less than `a`.",
+        Filler(helper!(range)),
+    ),
+    Primitive::added(
+        "CountIf",
+        &[("test", Function(&[A], &Boolean)), ("list", Sequence(&A))],
+        Integer,
+        "The number of elements that pass a test.",
+        Expansion(count_selected),
+    ),
+    Primitive::added(
+        "Distinct",
+        &[("list", Sequence(&Comparable))],
+        List(&Comparable),
+        "A new list of the first occurrence of each element.",
+        Expansion(distinct),
+    ),
+    Primitive::added(
+        "MaxBy",
+        &[("key", Function(&[A], &Ordered)), ("list", Sequence(&A))],
+        A,
+        "An element with the largest key. Ties are broken at random, and a key that is NaN loses. With no elements, it gives `null` for objects and is otherwise an error.",
+        Expansion(|builder, call| extreme_by(builder, call, helper!(pick_extreme::<true>))),
+    ).drawing(),
+    Primitive::added(
+        "MinBy",
+        &[("key", Function(&[A], &Ordered)), ("list", Sequence(&A))],
+        A,
+        "As `MaxBy`, for the smallest key.",
+        Expansion(|builder, call| extreme_by(builder, call, helper!(pick_extreme::<false>))),
+    ).drawing(),
 ];
 
 fn nth(builder: &mut Builder, call: &PrimitiveCall) -> Register {
@@ -183,37 +224,12 @@ fn map(builder: &mut Builder, function: &Argument, list: &Argument, usage: Use) 
 }
 
 fn copy(builder: &mut Builder, call: &PrimitiveCall) -> Register {
-    builder.copy_list(call.arguments[0].register, call.usage)
-}
-
-fn sum(builder: &mut Builder, call: &PrimitiveCall) -> Register {
-    let helper = if *call.result == Type::Double {
-        helper!(sum_doubles)
-    } else {
-        helper!(sum_integers)
+    let helper = match call.result {
+        Type::Field(_) => helper!(|state, [field, ..]| state.heap.copy_of_field(field)),
+        Type::Dict(_) => helper!(|state, [dict, ..]| state.heap.copy_of_dict(dict)),
+        _ => return builder.copy_list(call.arguments[0].register, call.usage),
     };
     builder.help(call.result, helper, &call.registers())
-}
-
-fn sum_doubles(state: &mut State, [list, ..]: Arguments) -> Outcome {
-    Ok(state
-        .heap
-        .list(list)
-        .iter()
-        .fold(0.0, |sum, &term| sum + double(term))
-        .to_bits())
-}
-
-fn sum_integers(state: &mut State, [list, ..]: Arguments) -> Outcome {
-    match state
-        .heap
-        .list(list)
-        .iter()
-        .try_fold(0_i64, |sum, &term| sum.checked_add(term as i64))
-    {
-        Some(sum) => Ok(sum as Word),
-        None => fault("integer overflow: the sum does not fit in 64 bits"),
-    }
 }
 
 fn contains(builder: &mut Builder, call: &PrimitiveCall) -> Register {
@@ -238,22 +254,19 @@ fn search(state: &mut State, [value, list, ty, _]: Arguments) -> Outcome {
     Ok(0)
 }
 
-fn sort_by(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+/// For a call with a function and a list: the list, what the function makes of each element, and
+/// the number of that type.
+pub(super) fn with_keys(builder: &mut Builder, call: &PrimitiveCall) -> [Register; 3] {
     let (key, mut list) = (call.arguments[0], call.arguments[1]);
-    list.register = builder.steady_list(&list);
+    list.register = builder.steady_list(&key, &list);
     let keys = map(builder, &key, &list, Use::Borrowed);
-    let Type::Function(signature) = key.ty else {
-        unreachable!("the key is a function")
-    };
-    let (sorted, ty) = (
-        builder.list_to_fill(call.usage),
-        builder.type_number(&signature.result),
-    );
-    builder.help(
-        &Type::Void,
-        helper!(sort),
-        &[sorted, list.register, keys, ty],
-    );
+    [list.register, keys, builder.type_number(key.result())]
+}
+
+fn sort_by(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let [list, keys, ty] = with_keys(builder, call);
+    let sorted = builder.list_to_fill(call.usage);
+    builder.help(&Type::Void, helper!(sort), &[sorted, list, keys, ty]);
     sorted
 }
 
@@ -297,12 +310,116 @@ fn rank(number: f64) -> Word {
 }
 
 fn create_array(state: &mut State, [array, size, value, _]: Arguments) -> Outcome {
-    let Ok(size) = usize::try_from(size as i64) else {
-        return fault(format!("an array cannot have {} elements", size as i64));
-    };
+    let size = array_size(size)?;
     state
         .heap
         .refill(array, size)?
         .extend(std::iter::repeat_n(value, size));
     Ok(0)
+}
+
+fn array_size(size: Word) -> Outcome<usize> {
+    usize::try_from(size as i64)
+        .or_else(|_| fault(format!("an array cannot have {} elements", size as i64)))
+}
+
+fn build_array(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let (array, size) = (builder.list_to_fill(call.usage), call.arguments[0].register);
+    let reserve =
+        helper!(|state, [array, size, ..]| state.heap.refill(array, array_size(size)?).map(|_| 0));
+    builder.help(&Type::Void, reserve, &[array, size]);
+    builder.count_up_to(size, |builder, index| {
+        let element = builder.invoke(&call.arguments[1], &[index]);
+        builder.perform(Op::Push, &[array, element]);
+    });
+    array
+}
+
+fn range(state: &mut State, [list, first, last, _]: Arguments) -> Outcome {
+    let (first, last) = (first as i64, last as i64);
+    let count = (i128::from(last) - i128::from(first) + 1).clamp(0, usize::MAX as i128);
+    (state.heap.refill(list, count as usize)?)
+        .extend((first..=last).map(|integer| integer as Word));
+    Ok(0)
+}
+
+fn distinct(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let (kept, ty) = (
+        builder.list_to_fill(call.usage),
+        builder.type_number(call.result.element()),
+    );
+    builder.help(
+        &Type::Void,
+        helper!(keep_distinct),
+        &[kept, call.arguments[0].register, ty],
+    );
+    kept
+}
+
+fn keep_distinct(state: &mut State, [kept, list, ty, _]: Arguments) -> Outcome {
+    let (ty, elements) = (&state.schema.types[ty as usize], state.heap.list(list));
+    state.heap.admit(elements.len() * 4 * WORD_BYTES)?;
+    // Each first occurrence comes with the position of the one before it that has the same hash.
+    let mut firsts: Vec<(Word, Option<usize>)> = Vec::new();
+    let mut latest_by_hash = FxHashMap::default();
+    'elements: for &element in elements {
+        state.poll()?;
+        let hash = hash(state, ty, element);
+        let latest = latest_by_hash.get(&hash).copied();
+        for earlier in std::iter::successors(latest, |&position: &usize| firsts[position].1) {
+            if equal(state, ty, firsts[earlier].0, element)? {
+                continue 'elements;
+            }
+        }
+        // NaN equals nothing, so remembering it would only make the chains long.
+        if equal(state, ty, element, element)? {
+            latest_by_hash.insert(hash, firsts.len());
+        }
+        firsts.push((element, latest));
+    }
+    (state.heap.refill(kept, firsts.len())?).extend(firsts.into_iter().map(|first| first.0));
+    Ok(0)
+}
+
+fn extreme_by(
+    builder: &mut Builder,
+    call: &PrimitiveCall,
+    pick: &'static runtime::Helper,
+) -> Register {
+    let [list, keys, ty] = with_keys(builder, call);
+    let may_be_null = builder.integer((*call.result == Type::Object).into());
+    builder.note_harmless();
+    builder.help(call.result, pick, &[list, keys, ty, may_be_null])
+}
+
+fn pick_extreme<const IS_MAX: bool>(
+    state: &mut State,
+    [list, keys, ty, may_be_null]: Arguments,
+) -> Outcome {
+    let (ty, keys) = (&state.schema.types[ty as usize], state.heap.list(keys));
+    let directed = |order: Ordering| if IS_MAX { order } else { order.reverse() };
+    // The better of two keys is the greater in this order.
+    let compare = |a: &Word, b: &Word| match ty {
+        Type::String => directed(state.text(*a).cmp(state.text(*b))),
+        Type::Double => {
+            let (a, b) = (double(*a), double(*b));
+            (a.partial_cmp(&b)).map_or_else(|| b.is_nan().cmp(&a.is_nan()), directed)
+        }
+        _ => directed((*a as i64).cmp(&(*b as i64))),
+    };
+    let Some(best) = keys.iter().copied().max_by(compare) else {
+        let name = if IS_MAX { "MaxBy" } else { "MinBy" };
+        return match may_be_null {
+            0 => fault(format!("`{name}` was given an empty list")),
+            _ => Ok(NULL),
+        };
+    };
+    let is_tied = |key: &Word| compare(key, &best).is_eq();
+    let tied: Vec<_> = (keys.iter().zip(state.heap.list(list)))
+        .filter_map(|(key, &element)| is_tied(key).then_some(element))
+        .collect();
+    Ok(match tied[..] {
+        [only] => only,
+        _ => tied[state.random.index(tied.len())],
+    })
 }

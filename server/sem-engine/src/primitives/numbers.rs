@@ -1,3 +1,5 @@
+//! The primitives for arithmetic and conversions.
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::Primitive;
@@ -61,14 +63,14 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "Min",
         &[("a", Number), ("b", Number)],
         Number,
-        "The smaller of two integers or two doubles.",
+        "The smaller of two integers or two doubles; NaN if either is.",
         Expansion(|builder, call| extreme(builder, call, Comparison::Less)),
     ),
     Primitive::added(
         "Max",
         &[("a", Number), ("b", Number)],
         Number,
-        "The larger of two integers or two doubles.",
+        "The larger of two integers or two doubles; NaN if either is.",
         Expansion(|builder, call| extreme(builder, call, Comparison::Greater)),
     ),
     Primitive::added(
@@ -126,6 +128,28 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         )
         .to_bits()))),
     ),
+    Primitive::added(
+        "Mod",
+        &[("a", Number), ("b", Number)],
+        Number,
+        "The remainder of `a` divided by `b`, with the sign of `b`: `Mod(-1, 5)` is 4.",
+        Expansion(modulo),
+    ),
+    Primitive::added(
+        "IsNaN",
+        &[("x", Double)],
+        Boolean,
+        "Whether a double is not a number, as an empty cell of a table or `0.0 / 0.0` is.",
+        Expansion(|builder, call| is_nan(builder, call.arguments[0].register)),
+    ),
+    Primitive::added(
+        "Pi",
+        &[],
+        Double,
+        "Half a turn, in radians.",
+        Expansion(|builder, _| builder.double(std::f64::consts::PI)),
+    )
+    .constant(),
 ];
 
 fn to_double(builder: &mut Builder, call: &PrimitiveCall) -> Register {
@@ -187,13 +211,56 @@ fn whole(builder: &mut Builder, rounding: Op, number: Register) -> Register {
     builder.apply(Kind::Plain, Op::Truncate, &[rounded])
 }
 
-/// The second argument if it compares so with the first, and otherwise the first.
+/// The second argument if it compares so with the first or is NaN, and otherwise the first.
 fn extreme(builder: &mut Builder, call: &PrimitiveCall, comparison: Comparison) -> Register {
     let (first, second) = (call.arguments[0].register, call.arguments[1].register);
-    let second_wins = builder.compare(comparison, call.result, [second, first]);
+    let mut second_wins = builder.compare(comparison, call.result, [second, first]);
+    if *call.result == Type::Double {
+        let operands = [second_wins, is_nan(builder, second)];
+        second_wins = builder.apply(Kind::Plain, Op::Either, &operands);
+    }
     builder.apply(
         Kind::of(call.result),
         Op::Choose,
         &[second_wins, second, first],
     )
+}
+
+fn is_nan(builder: &mut Builder, number: Register) -> Register {
+    builder.compare(Comparison::NotEqual, &Type::Double, [number; 2])
+}
+
+fn modulo(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let operands = call.registers();
+    if *call.result == Type::Double {
+        builder.note_harmless();
+        return builder.help(call.result, helper!(modulo_of_doubles), &operands);
+    }
+    let (divisor, zero) = (operands[1], builder.integer(0));
+    let remainder = builder.apply(Kind::Plain, Op::Remainder, &operands);
+    let signs = [
+        (Comparison::Less, divisor),
+        (Comparison::Greater, remainder),
+        (Comparison::Less, remainder),
+    ];
+    let signs = signs.map(|(sign, number)| builder.compare(sign, &Type::Integer, [number, zero]));
+    let has_wrong_sign = builder.apply(Kind::Plain, Op::Choose, &signs);
+    let corrected = builder.apply(Kind::Plain, Op::Advance, &[remainder, divisor]);
+    builder.apply(
+        Kind::Plain,
+        Op::Choose,
+        &[has_wrong_sign, corrected, remainder],
+    )
+}
+
+fn modulo_of_doubles(_: &mut State, [a, b, ..]: Arguments) -> Outcome {
+    let (remainder, divisor) = (double(a) % double(b), double(b));
+    let result = if remainder == 0.0 || (remainder < 0.0) == (divisor < 0.0) {
+        remainder
+    } else {
+        remainder + divisor
+    };
+    // Rounding can give the divisor itself, which is no remainder.
+    let is_zero = result == 0.0 || result == divisor;
+    Ok(if is_zero { 0.0 } else { result }.to_bits())
 }

@@ -1,11 +1,13 @@
+//! The primitives that create, find and remove objects, and those about time.
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
 use crate::code::{Comparison, Operation as Op, Register};
 use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::{ClassId, Type};
-use crate::runtime::word::NULL;
-use crate::runtime::{self, Arguments, Outcome, State, Word, helper};
+use crate::runtime::word::{NULL, double};
+use crate::runtime::{self, Arguments, Outcome, State, Word, fault, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::manual(
@@ -28,7 +30,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Object,
         "The object whose turn it is, or whose variables are being initialised.",
         Expansion(|builder, _| builder.current_object()),
-    ),
+    ).on_current_object(),
     Primitive::manual(
         "CreateObjectAndRemember",
         &[("template", Template), ("then", Function(&[Object], &A))],
@@ -63,7 +65,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Void,
         "Removes the current object, which still finishes its turn.",
         Helper(helper!(suicide)),
-    ).with(Effect::Removes),
+    ).with(Effect::Removes).on_current_object(),
     Primitive::added(
         "IsAlive",
         &[("obj", Object)],
@@ -99,17 +101,87 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "From the next round, these classes take their turns one after the other, each in random order, and all others after them.",
         Helper(helper!(set_update_order)),
     ).with(Effect::ChangesState),
+    Primitive::added(
+        "Self",
+        &[],
+        Object,
+        "The current object.",
+        Expansion(|builder, _| builder.current_object()),
+    ).on_current_object(),
+    Primitive::added(
+        "Ask",
+        &[("obj", Object), ("action", Function(&[], &A))],
+        A,
+        "Runs `action()` with `obj` as the current object, and gives its value. If that removes `obj`, it can still be used until the action ends.",
+        Expansion(ask),
+    ),
+    Primitive::added(
+        "All",
+        &[("class", Class)],
+        List(&Object),
+        "The living objects of a class, oldest first, the caller included.",
+        Finder(helper!(all_of_class)),
+    ).counted_by(count_of_class),
+    Primitive::added(
+        "RandomObject",
+        &[("class", Class)],
+        Object,
+        "A uniformly chosen living object of a class other than the current one, in constant time; `null` if there is none.",
+        Helper(helper!(|state, [class, ..]| Ok(state.random_object(ClassId(class as u32))?.0))),
+    ).drawing(),
+    Primitive::added(
+        "CountIn",
+        &[("class", Class), ("activity", Activity)],
+        Integer,
+        "The number of living objects of a class that are in an activity, in constant time.",
+        Helper(helper!(count_in)),
+    ),
+    Primitive::added(
+        "Schedule",
+        &[("delay", Double), ("action", Function(&[], &A))],
+        Void,
+        "Runs `action()` at exactly `GetTime() + delay`, after the turns of that round, with the same current object, unless that has been removed.",
+        Helper(helper!(schedule)),
+    ).with(Effect::Schedules).on_current_object(),
 ];
 
 fn create_and_remember(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let zero = builder.double(0.0);
     let object = builder.create(call.arguments[0].register, [zero; 2]);
-    builder.invoke(&call.arguments[1], object)
+    builder.invoke(&call.arguments[1], &[object])
 }
 
 fn spawn(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     let arguments = call.registers();
     builder.create(arguments[0], [arguments[1], arguments[2]])
+}
+
+fn ask(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    builder.as_current(call.arguments[0].register, |builder| {
+        builder.invoke(&call.arguments[1], &[])
+    })
+}
+
+fn schedule(state: &mut State, [delay, action, ..]: Arguments) -> Outcome {
+    let delay = double(delay);
+    if delay < 0.0 || delay.is_nan() {
+        return fault(format!("a delay must be 0.0 or more, not {delay:?}"));
+    }
+    let (time, object) = (state.time + delay, state.current);
+    state
+        .agenda
+        .add(&mut state.heap, time, object, action)
+        .map(|()| 0)
+}
+
+fn count_in(state: &mut State, [class, activity, ..]: Arguments) -> Outcome {
+    let table = &state.objects.tables[class as usize];
+    let Some(name) = activity.checked_sub(1) else {
+        return Ok(table.count_in(None) as Word);
+    };
+    let mut activities = state.schema.model.classes[class as usize].activities.iter();
+    let position = activities.position(|activity| Word::from(activity.name.0) == name);
+    Ok(position.map_or(0, |position| table.count_in(Some(position))) as Word)
 }
 
 fn is_alive(builder: &mut Builder, call: &PrimitiveCall) -> Register {

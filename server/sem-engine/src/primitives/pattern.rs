@@ -1,8 +1,10 @@
+//! The notation in which a primitive's type is declared.
+
 use std::fmt;
 
 /// The type of a primitive's parameter or result.
 ///
-/// Those from `A` to `Symbol` are type variables: within one call, each stands for one type.
+/// Those from `A` to `Symbol`, and from `Cell` to `Key`, are type variables: within one call, each stands for one type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pattern {
     Void,
@@ -42,6 +44,22 @@ pub enum Pattern {
     /// A list, an iterator or an array; as a result, of the kind that the argument is.
     Sequence(&'static Pattern),
     Function(&'static [Pattern], &'static Pattern),
+    Network,
+    /// What a field can hold: a number, a `boolean` or a symbol.
+    Cell,
+    /// `integer`, `double` or `boolean`.
+    Summable,
+    /// Any type that `=` can compare and that holds no `double` and no container.
+    Key,
+    /// The type of a sum of `Summable`s: `integer` for booleans, and otherwise their own.
+    Total,
+    Field(&'static Pattern),
+    /// The key and the value.
+    Dict(&'static Pattern, &'static Pattern),
+    /// A sequence or a field.
+    Collection(&'static Pattern),
+    /// A sequence, a field or a dictionary; as a result, of the kind that the argument is.
+    Container(&'static Pattern),
 }
 
 impl fmt::Display for Pattern {
@@ -61,7 +79,11 @@ impl fmt::Display for Pattern {
             Self::SpatialInfo => "spatialinfo",
             Self::A | Self::Comparable => "'a",
             Self::B => "'b",
-            Self::Number => "'number",
+            Self::Number | Self::Total => "'number",
+            Self::Network => "network",
+            Self::Cell => "'cell",
+            Self::Summable => "'summable",
+            Self::Key => "'key",
             Self::Ordered => "'ordered",
             Self::Scalar => "'scalar",
             Self::Symbol => "'symbol",
@@ -70,6 +92,10 @@ impl fmt::Display for Pattern {
             Self::Iterator(element) => return write!(formatter, "{element} iterator"),
             Self::Array(element) => return write!(formatter, "{element} array"),
             Self::Sequence(element) => return write!(formatter, "{element} sequence"),
+            Self::Field(cell) => return write!(formatter, "{cell} field"),
+            Self::Dict(key, value) => return write!(formatter, "({key}, {value}) dict"),
+            Self::Collection(item) => return write!(formatter, "{item} collection"),
+            Self::Container(item) => return write!(formatter, "{item} container"),
             Self::Function(parameters, result) => {
                 let parameters: Vec<_> = parameters.iter().map(Self::to_string).collect();
                 return write!(formatter, "({} -> {result})", parameters.join(" * "));

@@ -1,8 +1,10 @@
+//! The primitives about positions, cells and neighbours.
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
 use crate::code::{Kind, Operation as Op, Register};
-use crate::compile::{Builder, PrimitiveCall};
+use crate::compile::{Builder, PrimitiveCall, Use};
 use crate::ir::{ClassId, Type};
 use crate::runtime::space::Map;
 use crate::runtime::word::double;
@@ -78,28 +80,28 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Void,
         "Moves the current object.",
         Helper(helper!(move_to, move_unwatched)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::ChangesState).on_current_object(),
     Primitive::added(
         "Neighbors",
         &[("class", Class), ("radius", Double)],
         List(&Object),
         "The other objects of a class whose position is at most `radius` from the current object's.",
         Finder(helper!(neighbors)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::Internal).on_current_object(),
     Primitive::added(
         "DeltaX",
         &[("obj", Object)],
         Double,
         "The shortest offset in x from the current object to another.",
         Expansion(delta::<0>),
-    ),
+    ).on_current_object(),
     Primitive::added(
         "DeltaY",
         &[("obj", Object)],
         Double,
         "The shortest offset in y from the current object to another.",
         Expansion(delta::<1>),
-    ),
+    ).on_current_object(),
     Primitive::added(
         "CellX",
         &[("obj", Object)],
@@ -120,21 +122,21 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Void,
         "Moves the current object to the middle of the cell in column `i` and row `j`.",
         Helper(helper!(move_to_cell, move_to_cell_unwatched)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::ChangesState).on_current_object(),
     Primitive::added(
         "ObjectsAt",
         &[("class", Class), ("i", Integer), ("j", Integer)],
         List(&Object),
         "The objects of a class in a cell.",
         Finder(helper!(objects_at, objects_at_once)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::Internal),
     Primitive::added(
         "GridNeighbors",
         &[("class", Class), ("r", Integer)],
         List(&Object),
         "The objects of a class in the other cells at most `r` columns and rows from the current object's.",
         Finder(helper!(grid_neighbors, grid_neighbors_at_once)),
-    ).with(Effect::ChangesState),
+    ).with(Effect::Internal).on_current_object(),
     Primitive::added(
         "SetCellColor",
         &[("i", Integer), ("j", Integer), ("color", Color)],
@@ -148,7 +150,21 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Void,
         "Moves the current object to a uniformly chosen cell of the map that holds no agent or resource, if there is one.",
         Helper(helper!(|state, _| state.move_to_free_cell().map(|()| 0))),
-    ).with(Effect::ChangesState),
+    ).with(Effect::ChangesState).drawing().on_current_object(),
+    Primitive::added(
+        "AdjacentNeighbors",
+        &[("class", Class)],
+        List(&Object),
+        "The objects of a class in the 4 cells that share an edge with the current object's.",
+        Finder(helper!(adjacent_neighbors)),
+    ).with(Effect::Internal).on_current_object(),
+    Primitive::added(
+        "Nearest",
+        &[("class", Class)],
+        Object,
+        "The other object of a class whose position is nearest to the current object's, and of several the oldest; `null` if there is none.",
+        Expansion(nearest),
+    ).with(Effect::Internal).on_current_object(),
 ];
 
 /// Spatial information is the object itself.
@@ -227,7 +243,7 @@ fn distance(state: &mut State, [first, second, ..]: Arguments) -> Outcome {
     let shape = |object| -> Outcome<_> {
         let object = state.usable(object)?;
         Ok((
-            &state.looks[object.class().index()],
+            &state.appearances[object.class().index()],
             state.objects.position(object),
         ))
     };
@@ -282,4 +298,19 @@ fn grid_neighbors_at_once(state: &mut State, [list, class, reach, _]: Arguments)
     state
         .grid_neighbors_at_once(list, ClassId(class as u32), reach as i64)
         .map(|()| 0)
+}
+
+fn adjacent_neighbors(state: &mut State, [list, class, ..]: Arguments) -> Outcome {
+    (state.adjacent_neighbors(list, ClassId(class as u32))).map(|()| 0)
+}
+
+fn nearest(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let operands = [
+        builder.list_to_fill(Use::Borrowed),
+        call.arguments[0].register,
+    ];
+    let helper =
+        helper!(|state, [scratch, class, ..]| Ok(state.nearest(scratch, ClassId(class as u32))?.0));
+    builder.note_harmless();
+    builder.help(&Type::Object, helper, &operands)
 }

@@ -1,3 +1,5 @@
+//! The primitives that make and print text.
+
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
@@ -14,7 +16,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         "Writes its arguments with nothing between them, and ends the line.",
         Expansion(print),
     )
-    .with(Effect::ChangesState),
+    .with(Effect::Internal),
     Primitive::added(
         "ToString",
         &[("value", A)],

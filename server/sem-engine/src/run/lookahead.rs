@@ -19,7 +19,7 @@ const MOST_LAYERS: usize = 2;
 
 /// The first few things that a class's turn is seen to use.
 #[derive(Default)]
-pub(crate) struct Habits {
+pub(crate) struct AccessProfile {
     /// The object's own variables that it reads.
     columns: Vec<Column>,
     lists: Vec<GlobalId>,
@@ -46,9 +46,9 @@ struct Stream {
     item_bytes: usize,
 }
 
-impl Habits {
+impl AccessProfile {
     pub fn of(turn: &Routine, model: &Model) -> Self {
-        let mut habits = Self {
+        let mut profile = Self {
             asks_cells: turn.finds_objects,
             ..Self::default()
         };
@@ -63,28 +63,28 @@ impl Habits {
             };
             match *operation {
                 Operation::Get(column)
-                    if turn.acting == Some(operands[0]) && !habits.columns.contains(&column) =>
+                    if turn.acting == Some(operands[0]) && !profile.columns.contains(&column) =>
                 {
-                    habits.columns.push(column);
+                    profile.columns.push(column);
                 }
                 Operation::Global(global) | Operation::FixedGlobal(global)
                     if model.globals[global.index()].ty.has_content()
-                        && !habits.lists.contains(&global) =>
+                        && !profile.lists.contains(&global) =>
                 {
-                    habits.lists.push(global);
+                    profile.lists.push(global);
                 }
                 _ => {}
             }
         }
-        habits.columns.truncate(MOST_COLUMNS);
-        habits
+        profile.columns.truncate(MOST_COLUMNS);
+        profile
     }
 }
 
 impl Lookahead {
     pub fn new(compiled: &Compiled, state: &State) -> Option<Self> {
-        let plan = |(class, habits)| Plan::new(state, class, habits);
-        let classes = (0..).map(ClassId).zip(&compiled.habits);
+        let plan = |(class, profile)| Plan::new(state, class, profile);
+        let classes = (0..).map(ClassId).zip(&compiled.profiles);
         if state.order.len() <= CACHED_AGENTS {
             return None;
         }
@@ -117,14 +117,14 @@ impl Lookahead {
 }
 
 impl Plan {
-    fn new(state: &State, class: ClassId, habits: &Habits) -> Self {
+    fn new(state: &State, class: ClassId, profile: &AccessProfile) -> Self {
         let (objects, table) = (&state.objects, state.objects.table(class));
         let mut by_slot = vec![
             Stream::of(&table.flags),
             Stream::of(&table.stages),
             Stream::of(&table.positions),
         ];
-        by_slot.extend(habits.columns.iter().map(|column| match column.is_narrow {
+        by_slot.extend(profile.columns.iter().map(|column| match column.is_narrow {
             true => Stream::of(&objects.bytes[column.index(class)]),
             false => Stream::of(&objects.words[column.index(class)]),
         }));
@@ -135,12 +135,12 @@ impl Plan {
         };
         // A list with an element for each cell is taken for a layer of the map. And an agent often
         // takes a step before it looks.
-        let layers = (habits.lists.iter())
+        let layers = (profile.lists.iter())
             .filter_map(|global| elements(state, state.global(global.index())?))
             .filter(|elements| elements.len() == cells)
             .map(|elements| (Stream::of(elements), 1));
         let asked = (state.space.latest_reading())
-            .filter(|_| habits.asks_cells)
+            .filter(|_| profile.asks_cells)
             .map(|(heads, reach)| (Stream::of(heads), reach.max(1)));
         let columns = state.space.map.cells_along(0);
         let rows = |(stream, reach): (Stream, i64)| {

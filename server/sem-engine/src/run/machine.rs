@@ -92,7 +92,11 @@ impl Machine<'_> {
             format!("in step {step}, in {}", state.name_of(current))
         } else {
             let (new, creator) = (state.name_of(current), state.name_of(state.acting));
-            format!("in step {step}, in {new}, which {creator} is creating")
+            let verb = match state.objects.is_initialising(current) {
+                true => "is creating",
+                false => "has asked",
+            };
+            format!("in step {step}, in {new}, which {creator} {verb}")
         }
     }
 }

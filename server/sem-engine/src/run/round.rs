@@ -30,7 +30,7 @@ impl Machine<'_> {
     pub(super) fn begin_round(&mut self, time: u64) -> Outcome<()> {
         self.state.poll()?;
         self.state.time = time as f64;
-        self.state.post.ring(time);
+        self.state.mailboxes.ring(time);
         self.draw_order();
         let world = self.state.world;
         match self.compiled.entries.turns[world.class().index()] {

@@ -55,9 +55,12 @@ pub(crate) fn scene(compiled: &Compiled, state: &State, detailed: usize) -> Opti
 }
 
 fn drawn(state: &State, class: u32, object: Object, is_detailed: bool) -> scene::Object {
-    let look = &state.looks[object.class().index()];
-    let (position, shift, [width, height]) =
-        (state.objects.position(object), look.shift(), look.extent());
+    let appearance = &state.appearances[object.class().index()];
+    let (position, shift, [width, height]) = (
+        state.objects.position(object),
+        appearance.shift(),
+        appearance.extent(),
+    );
     scene::Object {
         id: state.objects.id(object),
         class,
@@ -66,8 +69,8 @@ fn drawn(state: &State, class: u32, object: Object, is_detailed: bool) -> scene:
         y: position[1] + shift[1],
         width,
         height,
-        round: matches!(look.outline, Outline::Circle | Outline::Ellipse),
-        filled: look.filled,
+        round: matches!(appearance.outline, Outline::Circle | Outline::Ellipse),
+        filled: appearance.filled,
         color: Some(state.objects.table(object.class()).colors[object.slot()]),
         variables: if is_detailed {
             variables(state, object)
@@ -89,6 +92,7 @@ fn variables(state: &State, object: Object) -> Vec<(String, String)> {
     });
     let members = shown_members(model, class)
         .into_iter()
+        .filter(|(_, variable)| !model.library_sources.contains(&variable.site.source))
         .filter_map(|(member, variable)| {
             Some((
                 variable.name.clone(),
@@ -98,16 +102,14 @@ fn variables(state: &State, object: Object) -> Vec<(String, String)> {
     activity.into_iter().chain(members).collect()
 }
 
-fn occupancy(state: &State) -> Vec<Vec<u32>> {
+/// For each state chart, the number of objects in each of its states.
+pub(super) fn occupancy(state: &State) -> Vec<Vec<u32>> {
     let counts = chart::charted(&state.schema.model).map(|(id, class)| {
-        let mut counts = vec![0; 1 + class.activities.len() + usize::from(chart::has_exit(class))];
-        for object in state.objects.living(id) {
-            counts[state
-                .objects
-                .activity(object)
-                .map_or(0, |activity| activity + 1)] += 1;
-        }
-        counts
+        let states = [None]
+            .into_iter()
+            .chain((0..class.activities.len()).map(Some));
+        let counts = states.map(|activity| state.objects.table(id).count_in(activity) as u32);
+        counts.chain(chart::has_exit(class).then_some(0)).collect()
     });
     counts.collect()
 }

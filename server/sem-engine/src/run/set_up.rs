@@ -72,7 +72,7 @@ impl Machine<'_> {
         let [color, fill, ..] = self.compiled.entries.shapes[class.index()];
         if let Some(color) = color {
             let color = self.call(color, NULL)? as u32;
-            self.state.looks[class.index()].color = color;
+            self.state.appearances[class.index()].color = color;
             // These were created before their class's colour was known.
             let colors = self.state.objects.table_mut(class).colors.iter_mut();
             colors
@@ -80,7 +80,7 @@ impl Machine<'_> {
                 .for_each(|old| *old = color);
         }
         if let Some(fill) = fill {
-            self.state.looks[class.index()].filled = self.call(fill, NULL)? != 0;
+            self.state.appearances[class.index()].filled = self.call(fill, NULL)? != 0;
         }
         self.evaluate_extent(class)
     }
@@ -90,11 +90,11 @@ impl Machine<'_> {
         let [.., size, center] = self.compiled.entries.shapes[class.index()];
         if let Some((size, function)) = size.zip(shape.size) {
             let need = "`size` needs a width and a height of 0 or more";
-            self.state.looks[class.index()].size = self.pair(size, function, 0.0, need)?;
+            self.state.appearances[class.index()].size = self.pair(size, function, 0.0, need)?;
         }
         if let Some((center, function)) = center.zip(shape.center) {
             let center = self.pair(center, function, f64::MIN, "`center` needs an x and a y")?;
-            self.state.looks[class.index()].center = Some(center);
+            self.state.appearances[class.index()].center = Some(center);
         }
         Ok(())
     }

@@ -1,3 +1,5 @@
+//! How an operation of the run time fails.
+
 use simlens_sim::{Site, Stop};
 
 use super::Word;

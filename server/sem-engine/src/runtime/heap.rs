@@ -191,6 +191,19 @@ impl Heap {
         Ok(())
     }
 
+    /// A new list with the elements of another.
+    pub fn copy_of_list(&mut self, source: Word) -> Outcome {
+        let copy = self.new_list()?;
+        self.append(copy, source).map(|()| copy)
+    }
+
+    /// A new block that holds these words.
+    pub fn block_of(&mut self, words: &[Word]) -> Outcome {
+        let block = self.new_block(words.len())?;
+        self.blocks[index(block)..][..words.len()].copy_from_slice(words);
+        Ok(block)
+    }
+
     pub fn new_string(&mut self, text: String) -> Outcome {
         self.meter.take(STRING_BYTES + text.len())?;
         let slot = match self.free_strings.pop() {

@@ -1,3 +1,5 @@
+//! The functions of the run time that both engines call for what is too large to inline.
+
 use super::{Outcome, State, Word};
 
 pub(crate) type Arguments = [Word; 4];

@@ -3,14 +3,17 @@
 //! Each class is a table with a slot for each object, and each variable is a column. So a turn, or
 //! a look at the neighbours, brings into the cache only the variables that it uses.
 
+mod headings;
 mod life;
+mod pool;
 mod synchronous;
 
+use self::pool::Pool;
 use super::Outcome;
 use super::heap::Buffer;
 use super::schema::{Column, Schema};
 use super::word::{NULL, Word};
-use crate::ir::ClassId;
+use crate::ir::{Class, ClassId};
 
 /// The upper half of a reference to an object is this plus the class's id.
 pub(crate) const FIRST_CLASS_TAG: u32 = 0x7FF6_0000;
@@ -19,6 +22,8 @@ pub(crate) const INITIALISING: u8 = 1;
 pub(crate) const REMOVED: u8 = 2;
 /// Removed, and done with the turn or the initialisers that it was in.
 pub(crate) const GONE: u8 = 4;
+/// An `Ask` is running for it. If it is removed meanwhile, it can be used until that ends.
+const ASKED: u8 = 8;
 
 /// What a slot takes besides its variables, with its places in the roster and in a round's order.
 const SLOT_BYTES: usize = 1 + 16 + 4 + 8 + 4 + 4 + 8;
@@ -49,7 +54,13 @@ pub(crate) struct Table {
     /// The slots in use, oldest first. Removed objects leave when it is next tidied.
     pub roster: Vec<u32>,
     pub living: usize,
-    /// The lowest last.
+    /// By stage, how many living objects are in it. That of `entry` is not kept and means nothing.
+    pub stage_counts: Buffer<i64>,
+    /// NaN for an object that uses none. It stays empty until an object of the class does.
+    headings: Vec<f64>,
+    /// It is made when `RandomObject` first asks for the class.
+    pool: Option<Pool>,
+    /// The free slots, the lowest last.
     free: Vec<u32>,
 }
 
@@ -77,6 +88,15 @@ impl Table {
     /// Whether a slot is held by an object that has been removed.
     pub fn has_removed(&self) -> bool {
         self.living + self.free.len() < self.flags.len()
+    }
+
+    /// How many living objects are in the activity at a position; `None` is `entry`.
+    pub fn count_in(&self, activity: Option<usize>) -> usize {
+        let counts = &self.stage_counts[1..];
+        match activity {
+            Some(position) => counts[position] as usize,
+            None => self.living - counts.iter().sum::<i64>() as usize,
+        }
     }
 
     /// Frees the slots of the removed objects but those to keep.
@@ -108,8 +128,12 @@ impl Table {
 
 impl Objects {
     pub fn new(schema: &Schema) -> Self {
+        let table = |class: &Class| Table {
+            stage_counts: Buffer::new(vec![0; 1 + class.activities.len()]),
+            ..Table::default()
+        };
         Self {
-            tables: Buffer::new(vec![Table::default(); schema.layouts.len()]),
+            tables: Buffer::new(schema.model.classes.iter().map(table).collect()),
             words: Buffer::new(vec![Buffer::default(); schema.word_columns]),
             bytes: Buffer::new(vec![Buffer::default(); schema.byte_columns]),
         }
@@ -185,6 +209,15 @@ impl Objects {
         self.table_mut(object.class()).stages[object.slot()] = stage;
     }
 
+    #[inline]
+    pub fn transit(&mut self, object: Object, from: u32, to: u32) {
+        let change = i64::from(self.is_alive(object));
+        let table = self.table_mut(object.class());
+        table.stages[object.slot()] = to;
+        table.stage_counts[from as usize] -= change;
+        table.stage_counts[to as usize] += change;
+    }
+
     /// The position of its activity in its class; `None` is `entry`.
     pub fn activity(&self, object: Object) -> Option<usize> {
         (self.stage(object) as usize)
@@ -243,6 +276,7 @@ impl Objects {
                 table.sweep(keep);
             }
             bytes += (table.flags.len() - table.free.len()) * (SLOT_BYTES + layout.bytes);
+            bytes += size_of_val(&table.headings[..]) + table.pool.as_ref().map_or(0, Pool::bytes);
         }
         bytes
     }

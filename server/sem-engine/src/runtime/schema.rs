@@ -1,3 +1,5 @@
+//! The layout of objects, and the tables of constants, which all runs of a model share.
+
 use std::sync::Arc;
 
 use super::Word;

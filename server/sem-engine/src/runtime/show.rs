@@ -3,12 +3,13 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
+use simlens_sim::words::counted;
 
 use super::heap::full;
 use super::word::{NULL, Word, double};
 use super::{Object, Outcome, State};
 use crate::ir::{ClassId, Type};
-use crate::primitives::COLORS;
+use crate::primitives::PRINTED_COLORS;
 
 /// How much text is written between two looks at the budget.
 const CHUNK: usize = 1 << 16;
@@ -52,7 +53,7 @@ pub(crate) fn make_room(state: &State, out: &mut String, bytes: usize) -> Outcom
 struct Writer<'a> {
     state: &'a State,
     out: &'a mut String,
-    /// The lists and records that are begun, each with the number of its parts that are written.
+    /// The lists and records that are begun, each with the position of its next part.
     open: Vec<(&'a Type, Word, usize)>,
     open_lists: FxHashSet<Word>,
 }
@@ -80,10 +81,17 @@ impl<'a> Writer<'a> {
         while self.out.len() <= length
             && let Some((ty, whole, done)) = self.open.pop()
         {
-            match self.state.part(ty, whole, done) {
-                Some((part_type, part)) => {
-                    self.open.push((ty, whole, done + 1));
-                    self.out.push_str(if done > 0 { "," } else { "" });
+            match self.next_part(ty, whole, done) {
+                Some((part_type, part, next)) => {
+                    self.open.push((ty, whole, next));
+                    self.out.push_str(match ty {
+                        _ if done == 0 => "",
+                        Type::Dict(_) if done % 2 == 1 => ":",
+                        Type::Field(_) if done % self.state.heap.field_extent(whole)[0] == 0 => {
+                            "},{"
+                        }
+                        _ => ",",
+                    });
                     self.value(part_type, part);
                 }
                 None => {
@@ -93,6 +101,18 @@ impl<'a> Writer<'a> {
             }
         }
         self.open.is_empty()
+    }
+
+    /// The part at a position, and the position after it. In a dictionary, the position of a key
+    /// is twice the number of its entry, and its value comes next.
+    fn next_part(&self, ty: &'a Type, whole: Word, at: usize) -> Option<(&'a Type, Word, usize)> {
+        let Type::Dict(parts) = ty else {
+            let (ty, part) = self.state.part(ty, whole, at)?;
+            return Some((ty, part, at + 1));
+        };
+        let (entry, side) = (self.state.heap.entries(whole, at / 2).next()?, at % 2);
+        let part = [entry.key, entry.value][side];
+        Some((&parts[side], part, 2 * entry.number + side + 1))
     }
 
     /// Writes a plain value, or begins one with parts.
@@ -109,7 +129,7 @@ impl<'a> Writer<'a> {
                 Some(name) => write!(out, "{}", schema.model.activity_names[name]),
                 None => write!(out, "entry"),
             },
-            Type::Color => match COLORS
+            Type::Color => match PRINTED_COLORS
                 .iter()
                 .find(|&&(_, color)| Word::from(color) == value)
             {
@@ -129,10 +149,19 @@ impl<'a> Writer<'a> {
             Type::SpatialInfo => write!(out, "spatialinfo({})", self.state.name_of(Object(value))),
             Type::Enumeration(_) => write!(out, "{}", schema.symbol_name(value)),
             Type::Function(_) => write!(out, "{FUNCTION}"),
-            Type::List(_) | Type::Array(_) if !self.open_lists.insert(value) => {
+            Type::Network => {
+                let links = self.state.networks.link_count(value);
+                write!(out, "network({})", counted(links, "link"))
+            }
+            Type::List(_) | Type::Array(_) | Type::Dict(_) if !self.open_lists.insert(value) => {
                 write!(out, "{}…{}", brackets(ty).0, brackets(ty).1)
             }
-            Type::Position | Type::Record(_) | Type::List(_) | Type::Array(_) => {
+            Type::Position
+            | Type::Record(_)
+            | Type::List(_)
+            | Type::Array(_)
+            | Type::Field(_)
+            | Type::Dict(_) => {
                 self.open.push((ty, value, 0));
                 let name = match ty {
                     Type::Position => "position",
@@ -149,6 +178,8 @@ fn brackets(ty: &Type) -> (&'static str, &'static str) {
     match ty {
         Type::List(_) => ("{", "}"),
         Type::Array(_) => ("[|", "|]"),
+        Type::Field(_) => ("field({", "})"),
+        Type::Dict(_) => ("dict(", ")"),
         _ => ("(", ")"),
     }
 }

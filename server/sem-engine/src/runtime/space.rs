@@ -3,20 +3,22 @@
 //! An index is built when a class is first asked about, and kept up from then on. So a class that
 //! nobody looks for moves at no cost.
 
+mod appearance;
 mod buckets;
 mod cells;
-mod look;
 mod map;
+mod nearest;
 mod occupancy;
 mod queries;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use look::Look;
+pub(crate) use appearance::Appearance;
 pub(crate) use map::{Axis, Map};
 
 use self::buckets::Levels;
 use self::cells::{Cells, Change};
+use self::nearest::NearestIndex;
 use self::occupancy::Occupancy;
 use super::objects::REMOVED;
 use super::{Object, Outcome, State};
@@ -42,6 +44,7 @@ struct Indexes {
     occupies_cells: bool,
     cells: Option<Cells>,
     levels: Levels,
+    nearest: NearestIndex,
 }
 
 impl Space {
@@ -50,6 +53,7 @@ impl Space {
             occupies_cells: class.kind != ClassKind::World,
             cells: None,
             levels: Levels::default(),
+            nearest: NearestIndex::default(),
         };
         Self {
             map: Map::ENDLESS,
@@ -84,6 +88,9 @@ impl Space {
         if !indexes.levels.is_empty() {
             indexes.levels.update(object, from.is_some(), to);
         }
+        if !indexes.nearest.levels.is_empty() {
+            indexes.nearest.levels.update(object, from.is_some(), to);
+        }
         if let Some(occupancy) = self.occupancy.as_mut().filter(|_| indexes.occupies_cells) {
             from.inspect(|&from| occupancy.leave(map, from));
             to.inspect(|&to| occupancy.enter(map, to));
@@ -98,7 +105,9 @@ impl Space {
 
     pub(super) fn bytes(&self) -> usize {
         let of_class = |indexes: &Indexes| {
-            indexes.cells.as_ref().map_or(0, Cells::bytes) + indexes.levels.bytes()
+            indexes.cells.as_ref().map_or(0, Cells::bytes)
+                + indexes.levels.bytes()
+                + indexes.nearest.levels.bytes()
         };
         self.indexes.iter().map(of_class).sum::<usize>()
             + self.occupancy.as_ref().map_or(0, Occupancy::bytes)
@@ -125,6 +134,7 @@ impl State {
         let indexes = self.space.indexes.get(class)?;
         let is_watched = (indexes.cells.as_ref()).is_some_and(|cells| !cells.is_stale())
             || !indexes.levels.is_empty()
+            || !indexes.nearest.levels.is_empty()
             || self.space.occupancy.is_some();
         if is_watched {
             return None;
@@ -152,6 +162,7 @@ impl State {
             .retain(|&cell, _| map.find_cell(cell) == Some(cell));
         for indexes in &mut space.indexes {
             (indexes.cells, indexes.levels) = (None, Levels::default());
+            indexes.nearest = NearestIndex::default();
         }
         for position in self
             .objects

@@ -1,15 +1,20 @@
+//! All that a run holds, and the roots from which its garbage is collected.
+
 use std::sync::Arc;
 
 use simlens_sim::{Budget, Host, Random};
 
+use super::agenda::Agenda;
+use super::fields::ShownField;
 use super::heap::{Buffer, Heap, Marker, WORD_BYTES};
+use super::mailboxes::Mailboxes;
+use super::networks::Networks;
 use super::objects::Objects;
-use super::post::Post;
-use super::space::{Look, Space};
+use super::space::{Appearance, Space};
 use super::word::{Tag, Word, index};
 use super::{Cause, Failure, Object, Outcome, Schema, fault, show};
 use crate::ir::{ClassId, MemberId, Type};
-use crate::native::Link;
+use crate::native::CallContext;
 
 const LINE_CAPACITY: usize = 1 << 12;
 
@@ -34,9 +39,15 @@ pub(crate) struct State {
     pub first_new_id: u64,
     pub objects: Objects,
     /// By class.
-    pub looks: Vec<Look>,
+    pub appearances: Vec<Appearance>,
     pub space: Space,
-    pub post: Post,
+    pub mailboxes: Mailboxes,
+    pub networks: Networks,
+    /// The actions that `Schedule` has been given and that have not run yet.
+    pub agenda: Agenda,
+    /// What `ShowField` and `ShowNetwork` have been given, the oldest first.
+    pub shown_fields: Vec<ShownField>,
+    pub shown_networks: Vec<Word>,
     /// The agents that take a turn in this round.
     pub order: Vec<Object>,
     /// The position in `order` of the first that still waits for it.
@@ -47,7 +58,7 @@ pub(crate) struct State {
     pub ending: Option<&'static str>,
     /// The line that `Print` is putting together.
     pub line: String,
-    pub link: Link,
+    pub call_context: CallContext,
 }
 
 impl State {
@@ -65,18 +76,22 @@ impl State {
             next_id: 0,
             first_new_id: 0,
             objects: Objects::new(&schema),
-            looks: classes
+            appearances: classes
                 .iter()
-                .map(|class| Look::new(class.shape.outline))
+                .map(|class| Appearance::new(class.shape.outline))
                 .collect(),
             space: Space::new(classes, record),
-            post: Post::default(),
+            mailboxes: Mailboxes::default(),
+            networks: Networks::default(),
+            agenda: Agenda::default(),
+            shown_fields: Vec::new(),
+            shown_networks: Vec::new(),
             order: Vec::new(),
             next_turn: 0,
             class_order: Vec::new(),
             ending: None,
             line: String::new(),
-            link: Link::default(),
+            call_context: CallContext::default(),
             budget,
             schema,
         }
@@ -106,7 +121,7 @@ impl State {
             .then(|| self.objects.get(object, self.schema.column(member)))
     }
 
-    /// An element of a list or an array, a field of a record, or a coordinate of a position.
+    /// An element of a sequence, a cell of a field, a field of a record, or a coordinate of a position.
     pub fn part<'a>(
         &'a self,
         ty: &'a Type,
@@ -117,6 +132,7 @@ impl State {
             Type::List(element) | Type::Array(element) => {
                 return Some((element, *self.heap.list(whole).get(number)?));
             }
+            Type::Field(cell) => return Some((cell, *self.heap.field_cells(whole).get(number)?)),
             Type::Record(record) => {
                 &self.schema.model.records[record.index()]
                     .fields
@@ -174,7 +190,9 @@ impl State {
     }
 
     fn collect(&mut self, roots: &[&[Word]]) {
-        self.post.forget(|object| !self.objects.is_usable(object));
+        self.mailboxes
+            .forget(|object| !self.objects.is_usable(object));
+        self.agenda.forget_removed(&self.objects);
         let mut marker = Marker::new(self);
         for (class, layout) in (0..).map(ClassId).zip(&self.schema.layouts) {
             if !layout.references.is_empty() {
@@ -198,15 +216,18 @@ impl State {
             (0..self.schema.scratch_lists).map(|slot| Tag::List.with(slot)),
         );
         marker.keep(self, self.globals.iter().copied());
-        marker.keep(self, self.post.references());
+        marker.keep(self, self.mailboxes.references());
+        marker.keep(self, self.agenda.references());
+        marker.keep(self, self.shown_fields.iter().map(|shown| shown.field));
+        marker.keep(self, self.shown_networks.iter().copied());
         marker.keep(self, roots.iter().flat_map(|words| words.iter().copied()));
 
         let objects = self.objects.sweep(&self.schema, &marker.objects);
         let stack: usize = roots.iter().map(|words| words.len() * WORD_BYTES).sum();
-        self.heap.sweep(
-            &marker,
-            objects + stack + self.space.bytes() + self.post.bytes(),
-        );
+        let networks = self.networks.sweep(&marker.networks);
+        let waiting = self.mailboxes.bytes() + self.agenda.bytes();
+        let outside = objects + stack + networks + waiting + self.space.bytes();
+        self.heap.sweep(&marker, outside);
     }
 
     /// About how many bytes a clone takes.

@@ -20,7 +20,8 @@ pub(crate) const NULL: Word = 0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub(crate) enum Tag {
-    /// A record, a position, a closure, or a variable that a closure shares.
+    Network = 0xFFF5_A000,
+    /// A record, a position, a closure, a variable that a closure shares, a field or a dictionary.
     Block = 0xFFF5_A001,
     List = 0xFFF5_A002,
     String = 0xFFF5_A003,
@@ -34,10 +35,10 @@ impl Tag {
         (self as Word) << 32 | index as Word
     }
 
-    /// Whether a word has the tag of a block, a list or a string.
+    /// Whether a word has the tag of something that the collector frees.
     #[inline]
     pub fn is_heap_reference(word: Word) -> bool {
-        (Self::Block as u32..=Self::String as u32).contains(&((word >> 32) as u32))
+        (Self::Network as u32..=Self::String as u32).contains(&((word >> 32) as u32))
     }
 
     #[inline]

@@ -71,6 +71,11 @@ impl Checker<'_> {
             self.loose_arguments(arguments);
             return result;
         }
+        if let Some(Target::Primitive(primitive)) = self.target(callee)
+            && primitive.result == Pattern::Total
+        {
+            return self.total(id, arguments, &parameters);
+        }
         // The other arguments go first, so that a `fun` knows the types of its parameters.
         for functions in [false, true] {
             for (argument, parameter) in arguments.iter().zip(&parameters) {

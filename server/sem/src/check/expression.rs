@@ -4,7 +4,7 @@ use simlens_sem_engine::ir::{BinaryOp, UnaryOp};
 use simlens_sim::deeper;
 
 use super::{Checker, Want};
-use crate::syntax::ast::{ExprId, ExprKind, Literal, LocalId, LocalKind, Position};
+use crate::syntax::ast::{ExprId, ExprKind, Literal, LocalId, LocalKind};
 use crate::types::{Basic, Bound, Node, TyId};
 
 impl Checker<'_> {
@@ -81,7 +81,7 @@ impl Checker<'_> {
             ExprKind::Cast { value, to, .. } => self.expect(*value, TyId::of(*to)),
             ExprKind::Call { callee, arguments } => self.call(id, *callee, arguments, want),
             ExprKind::Field { record, .. } => self.field(id, *record),
-            ExprKind::Element { list, at } => self.element(*list, *at),
+            ExprKind::Element { list, at } => self.element(id, *list, *at),
             ExprKind::Path { .. } => self.path(id),
             ExprKind::If {
                 condition,
@@ -176,32 +176,8 @@ impl Checker<'_> {
 
     /// Checks that an expression is a sequence, of any kind if none is given, and gives its element.
     pub(super) fn sequence(&mut self, id: ExprId, kind: Option<TyId>) -> TyId {
-        let found = self.expr(id, Want::Any);
-        if self.table.find(found) == TyId::UNKNOWN {
-            return TyId::UNKNOWN;
-        }
         let kind = kind.unwrap_or_else(|| self.table.variable(Bound::SEQUENCE_KIND));
-        let element = self.table.variable(Bound::ANY);
-        let wanted = self.table.sequence(kind, element);
-        if self.require(id, found, wanted) {
-            element
-        } else {
-            TyId::UNKNOWN
-        }
-    }
-
-    fn element(&mut self, list: ExprId, at: Position) -> TyId {
-        let element = self.sequence(list, None);
-        if let Position::Index(index) = at {
-            self.expect(index, TyId::INTEGER);
-        }
-        if let Position::Cell { column, row } = at {
-            self.expect(column, TyId::INTEGER);
-            let message = "a list or an array takes one index";
-            let code = &crate::codes::TYPE_MISMATCH;
-            self.report(crate::finding::Finding::new(code, self.range(row), message));
-        }
-        element
+        self.container(id, kind).unwrap_or(TyId::UNKNOWN)
     }
 
     /// Gives the type of the expression, unless that is outside the bound.

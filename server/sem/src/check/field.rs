@@ -9,11 +9,13 @@ use crate::scope::{ItemId, Target, nearest_of_few};
 use crate::syntax::ast::{ExprId, ExprKind, LocalKind, Name};
 use crate::types::{Basic, Bound, Node, TyId};
 
+/// An expression whose type `result` depends on a type `record` that is not yet known. Beside field
+/// accesses, these are the indexes and the sums of [`super::container`].
 pub struct OpenField {
-    member: usize,
-    access: ExprId,
-    record: TyId,
-    result: TyId,
+    pub member: usize,
+    pub access: ExprId,
+    pub record: TyId,
+    pub result: TyId,
 }
 
 impl<'a> Checker<'a> {
@@ -149,12 +151,22 @@ impl<'a> Checker<'a> {
 
     fn try_to_close(&mut self, field: &OpenField) -> bool {
         self.current = field.member;
+        match self.code()[field.access].kind {
+            ExprKind::Element { .. } => return self.try_to_close_index(field),
+            ExprKind::Call { .. } => return self.try_to_close_total(field),
+            _ => {}
+        }
         let ty = self.type_of_field(field.access, field.record);
         ty.map(|ty| self.require(field.access, ty, field.result))
             .is_some()
     }
 
     fn give_up_on(&mut self, field: &OpenField) {
+        match self.code()[field.access].kind {
+            ExprKind::Element { .. } => return self.guess_container(field),
+            ExprKind::Call { .. } => return self.guess_total(field),
+            _ => {}
+        }
         let (record, name) = self.parts_of_access(field.access);
         if self
             .table

@@ -98,11 +98,36 @@ impl Checker<'_> {
         let fixes = self.conversions(id, found, wanted);
         let help = fixes
             .first()
-            .map(|fix| fix.title[..1].to_lowercase() + &fix.title[1..]);
+            .map(|fix| fix.title[..1].to_lowercase() + &fix.title[1..])
+            .or_else(|| self.container_advice(found, wanted).map(String::from));
         Diagnostic {
             help,
             fixes,
             ..error
+        }
+    }
+
+    fn container_advice(&self, found: TyId, wanted: TyId) -> Option<&'static str> {
+        let kind_of = |ty| match *self.table.node(ty) {
+            Node::Sequence([kind, _]) => Some(match self.table.node(kind) {
+                Node::Basic(kind) => *kind,
+                Node::Sequence(_) => Basic::Dict,
+                _ => Basic::List,
+            }),
+            _ => None,
+        };
+        match (kind_of(found)?, kind_of(wanted)?) {
+            (Basic::Dict, Basic::List) => Some(
+                "`Keys` and `Values` give lists; a parameter that is a dictionary may need its \
+                 type declared, as in `fun d:(string, integer) dict`",
+            ),
+            (Basic::Field, Basic::List) => Some(
+                "a parameter that is a field may need its type declared, as in `fun f:double field`",
+            ),
+            (Basic::List | Basic::Array, Basic::Field) => {
+                Some("a field is made by `CreateField`; a list or an array takes one index")
+            }
+            _ => None,
         }
     }
 
@@ -141,12 +166,18 @@ impl Checker<'_> {
             }
             (Node::Sequence([found, _]), Node::Sequence([wanted, _])) => {
                 let is_array = |kind| self.table.find(kind) == TyId::of(Basic::Array);
-                return (is_array(*found)
-                    && !is_array(*wanted)
-                    && self.table.bound(*wanted).is_none())
-                .then(|| around("AsList"))
-                .into_iter()
-                .collect();
+                let is_empty =
+                    matches!(kind, ExprKind::List { elements, .. } if elements.is_empty());
+                if is_empty && matches!(self.table.node(*wanted), Node::Sequence(_)) {
+                    let edit = TextEdit::replace(range, "CreateDict()");
+                    return vec![Fix::safe("Write `CreateDict()`", [edit])];
+                }
+                let wants_list =
+                    matches!(self.table.node(*wanted), Node::Basic(kind) if kind.fits(Basic::List));
+                return (is_array(*found) && wants_list)
+                    .then(|| around("AsList"))
+                    .into_iter()
+                    .collect();
             }
             (Node::Named(_), Node::Basic(Basic::String)) => return vec![around("ToString")],
             _ => return Vec::new(),

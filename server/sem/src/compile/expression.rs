@@ -171,7 +171,7 @@ impl Lowering<'_, '_, '_> {
         match at {
             Position::Index(index) => ir::Position::Index(self.expr(index)),
             Position::End(end) => ir::Position::End(end),
-            Position::Cell { .. } => unreachable!("a sequence takes one index"),
+            Position::Cell { column, row } => ir::Position::Cell(self.expr(column), self.expr(row)),
         }
     }
 

@@ -144,13 +144,12 @@ impl<'a, 'compiler, 'source> Lowering<'a, 'compiler, 'source> {
                     .substitution
                     .insert(table.find(general), specific.clone())
             }
-            (Node::Sequence([kind, element]), ir::Type::List(inner) | ir::Type::Array(inner)) => {
-                let is_array = matches!(specific, ir::Type::Array(_));
-                self.substitute(
-                    *kind,
-                    &lower_basic(if is_array { Basic::Array } else { Basic::List }),
-                );
-                self.substitute(*element, inner);
+            (Node::Sequence([TyId::DICT, key]), ir::Type::Dict(parts)) => {
+                self.substitute(*key, &parts[0])
+            }
+            (Node::Sequence([kind, item]), _) if let Some(inner) = specific.item() => {
+                self.substitute(*kind, &specific.with_item(ir::Type::Void));
+                self.substitute(*item, inner);
             }
             (Node::Function(parts), ir::Type::Function(signature)) => {
                 let specific = signature.parameters.iter().chain([&signature.result]);
@@ -185,10 +184,8 @@ impl<'a, 'compiler, 'source> Lowering<'a, 'compiler, 'source> {
         Some(match table.node(ty) {
             Node::Basic(basic) => lower_basic(*basic),
             Node::Named(id) => self.compiler.numbering.named_type(*id),
-            Node::Sequence([kind, element]) => match lower(kind)? {
-                ir::Type::Array(_) => ir::Type::array(lower(element)?),
-                _ => ir::Type::list(lower(element)?),
-            },
+            Node::Sequence([TyId::DICT, key]) => ir::Type::dict(lower(key)?, ir::Type::Void),
+            Node::Sequence([kind, item]) => lower(kind)?.with_item(lower(item)?),
             Node::Function(parts) => {
                 let mut parts = parts.iter().map(lower).collect::<Option<Vec<_>>>()?;
                 let result = parts.pop()?;
@@ -214,7 +211,8 @@ fn fits(ty: &ir::Type, room: &mut usize) -> bool {
     };
     *room = left;
     deeper(|| match ty {
-        ir::Type::List(element) | ir::Type::Array(element) => fits(element, room),
+        ir::Type::List(item) | ir::Type::Array(item) | ir::Type::Field(item) => fits(item, room),
+        ir::Type::Dict(parts) => parts.iter().all(|part| fits(part, room)),
         ir::Type::Function(signature) => signature
             .parameters
             .iter()

@@ -25,7 +25,7 @@ pub struct Numbering {
     pub classes: Items,
 }
 
-/// A kind of sequence is lowered to a sequence of that kind that holds `void`.
+/// A kind of container is lowered to a container of that kind that holds `void`.
 pub fn lower_basic(basic: Basic) -> ir::Type {
     match basic {
         Basic::Void => ir::Type::Void,
@@ -40,6 +40,9 @@ pub fn lower_basic(basic: Basic) -> ir::Type {
         Basic::Position => ir::Type::Position,
         Basic::Object => ir::Type::Object,
         Basic::SpatialInfo => ir::Type::SpatialInfo,
+        Basic::Network => ir::Type::Network,
+        Basic::Field => ir::Type::field(ir::Type::Void),
+        Basic::Dict => ir::Type::dict(ir::Type::Void, ir::Type::Void),
         Basic::List | Basic::Iterator => ir::Type::list(ir::Type::Void),
         Basic::Array => ir::Type::array(ir::Type::Void),
     }
@@ -121,10 +124,10 @@ impl Numbering {
             }
             (Ty::Basic(basic), _) => lower_basic(*basic),
             (Ty::Named(id), _) => self.named_type(*id),
-            (Ty::Sequence(parts), _) if parts[0] == Ty::Basic(Basic::Array) => {
-                ir::Type::array(lower(&parts[1]))
+            (Ty::Sequence(parts), _) if parts[0] == Ty::Basic(Basic::Dict) => {
+                ir::Type::dict(lower(&parts[1]), ir::Type::Void)
             }
-            (Ty::Sequence(parts), _) => ir::Type::list(lower(&parts[1])),
+            (Ty::Sequence(parts), _) => lower(&parts[0]).with_item(lower(&parts[1])),
             _ => ir::Type::Void,
         }
     }
@@ -137,6 +140,8 @@ impl Numbering {
             ir::Type::Record(id) => Ty::Named(self.records[id.index()]),
             ir::Type::List(element) => Ty::sequence(Ty::Basic(Basic::List), raise(element)),
             ir::Type::Array(element) => Ty::sequence(Ty::Basic(Basic::Array), raise(element)),
+            ir::Type::Field(cell) => Ty::sequence(Ty::Basic(Basic::Field), raise(cell)),
+            ir::Type::Dict(parts) => Ty::dict(raise(&parts[0]), raise(&parts[1])),
             ir::Type::Function(signature) => Ty::function(
                 signature.parameters.iter().map(raise),
                 raise(&signature.result),

@@ -38,6 +38,9 @@ impl Lowering<'_, '_, '_> {
             ))),
             Target::Entry => Constant::Activity(None),
             Target::Color(color) => Constant::Color(color),
+            Target::Primitive(primitive) if primitive.is_constant() => {
+                return self.direct_call(id, None, Vec::new());
+            }
             _ => return self.function_value(id, ty),
         })
     }

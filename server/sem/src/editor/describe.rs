@@ -157,6 +157,7 @@ impl Entity {
             },
             Self::Symbol(..) | Self::Color(_) | Self::Outline(_) => SymbolKind::EnumerationMember,
             Self::Field(..) | Self::Attribute(_) => SymbolKind::Field,
+            Self::Primitive(primitive) if primitive.is_constant() => SymbolKind::Constant,
             Self::Primitive(_) => SymbolKind::Function,
             Self::Type(_) => SymbolKind::Type,
             Self::Entry | Self::Exit => SymbolKind::Keyword,
@@ -224,6 +225,7 @@ impl Entity {
             Self::Primitive(primitive) if primitive.is_variadic() => {
                 format!("fun {}: … -> void", primitive.name)
             }
+            Self::Primitive(primitive) if primitive.is_constant() => typed("", primitive.name),
             Self::Primitive(primitive) => typed("fun ", primitive.name),
             Self::Color(color) => typed(
                 "",
@@ -254,6 +256,7 @@ impl Entity {
                 .definition(analysis)
                 .map(|(id, name)| above(id, name.range.start()))
                 .unwrap_or_default(),
+            Self::Primitive(primitive) if primitive.is_constant() => primitive.documentation.into(),
             Self::Primitive(primitive) => {
                 let names: Vec<_> = primitive.parameters.iter().map(|(name, _)| *name).collect();
                 format!(
@@ -338,6 +341,9 @@ fn type_documentation(basic: Basic) -> &'static str {
         Basic::Position => "A point of the plane, from `CreatePos`.",
         Basic::Object => "An agent, a resource, the world, or `null`.",
         Basic::SpatialInfo => "An object's position and shape, from `GetSpatialInfo`.",
+        Basic::Network => "Links between objects, from `CreateNetwork`. It is shared by reference.",
+        Basic::Field => "A value for each cell, from `CreateField`. It is shared by reference.",
+        Basic::Dict => "A value for each key, from `CreateDict`. It is shared by reference.",
         Basic::List => "A sequence that can grow and shrink. It is shared by reference.",
         Basic::Iterator => "A list by another name: each is accepted for the other.",
         Basic::Array => "A sequence that keeps its size. It is shared by reference.",

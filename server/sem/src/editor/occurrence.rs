@@ -147,7 +147,7 @@ impl Finder<'_> {
                         .map(Entity::Item);
                     self.read(
                         name.range,
-                        own.or_else(|| Basic::named(&name.text).map(Entity::Type)),
+                        own.or_else(|| Basic::type_named(&name.text).map(Entity::Type)),
                     );
                 }
                 BaseType::Variable(_) => {}

@@ -8,7 +8,7 @@ use crate::codes;
 use crate::finding::Finding;
 use crate::graph::Graph;
 use crate::syntax::ast::{Header, Name, TypeRef};
-use crate::types::Ty;
+use crate::types::{Bound, Ty};
 
 impl Scope {
     pub(super) fn add_records(&mut self) {
@@ -21,6 +21,7 @@ impl Scope {
                     Record {
                         fields,
                         holds_function: false,
+                        is_key: true,
                     },
                 );
                 records.push(id);
@@ -28,6 +29,7 @@ impl Scope {
         }
         self.refuse_endless_records(&records);
         self.find_functions(&records);
+        self.find_keys(&records);
     }
 
     fn read_fields(&mut self, id: ItemId, written: &[(Name, TypeRef)]) -> NameMap<Field> {
@@ -109,6 +111,28 @@ impl Scope {
                         .into(),
                 ));
             }
+        }
+    }
+
+    fn find_keys(&mut self, records: &[ItemId]) {
+        for id in self.cycles(records, |ty| ty).into_iter().flatten() {
+            let is_key = self.records[&id]
+                .fields
+                .values()
+                .all(|field| self.is_key(&field.ty));
+            self.records
+                .entry(id)
+                .and_modify(|record| record.is_key = is_key);
+        }
+    }
+
+    /// Whether values of a type can be the keys of a dictionary. A type variable may turn out so.
+    pub(super) fn is_key(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Basic(basic) => Bound::KEY.allows_basic(*basic),
+            Ty::Named(id) => self.record(*id).is_none_or(|record| record.is_key),
+            Ty::Sequence(_) | Ty::Function(_) => false,
+            Ty::Unknown | Ty::Variable(_) => true,
         }
     }
 

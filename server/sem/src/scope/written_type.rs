@@ -7,9 +7,9 @@ use simlens_sim::deeper;
 
 use super::{Place, Scope};
 use crate::finding::unknown;
-use crate::syntax::ast::{BaseType, Name, TypeRef};
-use crate::type_too_large;
-use crate::types::{Basic, MAX_TYPE_SIZE, Ty};
+use crate::syntax::ast::{BaseType, Header, Name, TypeRef};
+use crate::types::{Basic, Bound, MAX_TYPE_SIZE, Ty};
+use crate::{codes, type_too_large};
 
 /// What reading a type has turned up.
 #[derive(Default)]
@@ -62,10 +62,17 @@ impl Scope {
                 }
                 Ty::function(parameters, read(result))
             }
-            BaseType::Field(_) | BaseType::Dict { .. } => {
-                let code = &crate::codes::UNKNOWN_NAME;
-                (reading.errors).push(Diagnostic::new(code, written.range, "unknown type"));
-                Ty::Unknown
+            BaseType::Field(cell) => {
+                reading.size += 1;
+                let rule = "a field holds numbers, booleans or symbols";
+                let cell = self.read_fit(cell, place, reading, Self::is_cell, rule);
+                Ty::sequence(Ty::Basic(Basic::Field), cell)
+            }
+            BaseType::Dict { key, value } => {
+                reading.size += 2;
+                let rule = "a key cannot be or hold a double, a list or a function";
+                let key = self.read_fit(key, place, reading, Self::is_key, rule);
+                Ty::dict(key, deeper(|| self.read_part(value, place, reading)))
             }
         };
         written.sequences.iter().fold(base, |element, kind| {
@@ -73,11 +80,37 @@ impl Scope {
         })
     }
 
+    /// Reads a type of which only some may stand in its place.
+    fn read_fit(
+        &self,
+        written: &TypeRef,
+        place: Place,
+        reading: &mut Reading,
+        is_fit: fn(&Self, &Ty) -> bool,
+        rule: &str,
+    ) -> Ty {
+        let ty = deeper(|| self.read_part(written, place, reading));
+        if is_fit(self, &ty) {
+            return ty;
+        }
+        (reading.errors).push(Diagnostic::new(&codes::TYPE_MISMATCH, written.range, rule));
+        Ty::Unknown
+    }
+
+    fn is_cell(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Basic(basic) => Bound::CELL.allows_basic(*basic),
+            Ty::Named(id) => matches!(*self[*id].header, Header::Enumeration { .. }),
+            Ty::Sequence(_) | Ty::Function(_) => false,
+            Ty::Unknown | Ty::Variable(_) => true,
+        }
+    }
+
     fn named_type(&self, name: &Name, place: Place, reading: &mut Reading) -> Ty {
         let found = self
             .find_type(place, &name.text)
             .map(Ty::Named)
-            .or_else(|| Basic::named(&name.text).map(Ty::Basic));
+            .or_else(|| Basic::type_named(&name.text).map(Ty::Basic));
         found.unwrap_or_else(|| {
             reading
                 .errors
@@ -94,7 +127,11 @@ impl Scope {
             "int" => Some("integer"),
             "float" | "real" => Some("double"),
             "bool" => Some("boolean"),
-            "list" | "array" | "iterator" => {
+            "dict" => {
+                let help = "say what it holds, as in `(string, integer) dict`";
+                return unknown("type", name, None).with_help(help);
+            }
+            "list" | "array" | "iterator" | "field" => {
                 let help = format!("say what it holds, as in `integer {}`", name.text);
                 return unknown("type", name, None).with_help(help);
             }

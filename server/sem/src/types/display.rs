@@ -2,7 +2,7 @@
 
 use simlens_sim::deeper;
 
-use super::{Scheme, Ty};
+use super::{Basic, Scheme, Ty};
 use crate::scope::Scope;
 
 /// Longer types are cut short.
@@ -93,6 +93,14 @@ impl Writer<'_> {
             Ty::Variable(index) => self
                 .text
                 .push_str(&self.scheme.variable_name(*index as usize)),
+            Ty::Sequence(parts) if let Ty::Sequence(kind) = &parts[0] => {
+                self.text.push('(');
+                deeper(|| self.part(&kind[1]));
+                self.text.push_str(", ");
+                deeper(|| self.part(&parts[1]));
+                self.text.push_str(") ");
+                self.text.push_str(Basic::Dict.name());
+            }
             Ty::Sequence(parts) => {
                 deeper(|| self.part(&parts[1]));
                 self.text.push(' ');

@@ -21,22 +21,36 @@ pub fn scheme(primitive: &Primitive) -> Cow<'static, Scheme> {
 }
 
 fn convert(primitive: &Primitive) -> Scheme {
-    let mut variables = Variables::default();
+    let mut variables = Variables {
+        is_total: primitive.result == Pattern::Total,
+        known: Vec::new(),
+    };
     let parameters: Vec<_> = primitive
         .parameters
         .iter()
         .map(|(_, pattern)| variables.convert(*pattern))
         .collect();
-    let ty = Ty::function(parameters, variables.convert(primitive.result));
+    let ty = match variables.convert(primitive.result) {
+        value if primitive.is_constant() => value,
+        result => Ty::function(parameters, result),
+    };
     Scheme {
         ty,
-        variables: variables.0.into_iter().map(|(_, bound)| bound).collect(),
+        variables: variables
+            .known
+            .into_iter()
+            .map(|(_, bound)| bound)
+            .collect(),
         doubtful: false,
     }
 }
 
-#[derive(Default)]
-struct Variables(Vec<(Pattern, Bound)>);
+struct Variables {
+    /// Whether the primitive gives a sum. No scheme can say that booleans add up to an integer, so
+    /// this one takes numbers alone, and a direct call is checked by a rule of its own.
+    is_total: bool,
+    known: Vec<(Pattern, Bound)>,
+}
 
 impl Variables {
     fn convert(&mut self, pattern: Pattern) -> Ty {
@@ -53,6 +67,21 @@ impl Variables {
             Pattern::Position => Basic::Position,
             Pattern::Object => Basic::Object,
             Pattern::SpatialInfo => Basic::SpatialInfo,
+            Pattern::Network => Basic::Network,
+            Pattern::Summable if !self.is_total => return self.variable(pattern, Bound::SUMMABLE),
+            Pattern::Summable | Pattern::Total => return self.convert(Pattern::Number),
+            Pattern::Cell => return self.variable(pattern, Bound::CELL),
+            Pattern::Key => return self.variable(pattern, Bound::KEY),
+            Pattern::Field(cell) => return self.sequence(Ty::Basic(Basic::Field), cell),
+            Pattern::Dict(key, value) => return Ty::dict(self.convert(*key), self.convert(*value)),
+            Pattern::Collection(item) => {
+                let kind = self.variable(pattern, Bound::COLLECTION_KIND);
+                return self.sequence(kind, item);
+            }
+            Pattern::Container(item) => {
+                let kind = self.variable(pattern, Bound::CONTAINER_KIND);
+                return self.sequence(kind, item);
+            }
             Pattern::A | Pattern::B | Pattern::Anything => {
                 return self.variable(pattern, Bound::ANY);
             }
@@ -89,12 +118,12 @@ impl Variables {
 
     fn variable(&mut self, pattern: Pattern, bound: Bound) -> Ty {
         let index = self
-            .0
+            .known
             .iter()
             .position(|(known, _)| *known == pattern)
             .unwrap_or_else(|| {
-                self.0.push((pattern, bound));
-                self.0.len() - 1
+                self.known.push((pattern, bound));
+                self.known.len() - 1
             });
         Ty::Variable(index as u32)
     }

@@ -84,6 +84,9 @@ impl TyId {
     pub const BOOLEAN: Self = Self::of(Basic::Boolean);
     pub const STRING: Self = Self::of(Basic::String);
     pub const LIST: Self = Self::of(Basic::List);
+    pub const OBJECT: Self = Self::of(Basic::Object);
+    pub const FIELD: Self = Self::of(Basic::Field);
+    pub const DICT: Self = Self::of(Basic::Dict);
 
     pub const fn of(basic: Basic) -> Self {
         Self(basic as u32)
@@ -271,8 +274,16 @@ impl Table {
                 Node::Named(id) if scope.record(*id).is_none() => {
                     require(wanted.allows_enumerations(), Clash::Different)
                 }
+                Node::Sequence([TyId::DICT, _]) => {
+                    require(wanted.allows_basic(Basic::Dict), Clash::Different)
+                }
                 _ if !wanted.allows_compounds() => Err(Clash::Different),
                 _ if wanted.allows_functions() => Ok(()),
+                Node::Named(id) if !wanted.allows_containers() => require(
+                    scope.record(*id).is_none_or(|record| record.is_key),
+                    Clash::Different,
+                ),
+                _ if !wanted.allows_containers() => Err(Clash::Different),
                 Node::Named(id) => require(
                     scope
                         .record(*id)

@@ -68,10 +68,10 @@ fn imports_are_transitive_and_those_at_the_top_are_everyones() {
     assert_clean(
         "feature a = def x = 1 end; open b; end; feature b = use a; end; agent c = use b; def y = x end; end;",
     );
-    assert_clean("use env; resource r = def me = Self() end; end;");
+    assert_clean("use env; resource r = def me = AbsI(1) end; end;");
     assert_messages(
-        "use env; def me = Self() end;",
-        &["1: unknown-name: unknown function `Self`"],
+        "use env; def me = AbsI(1) end;",
+        &["1: unknown-name: unknown function `AbsI`"],
     );
     assert_messages(
         "agent a = end; agent b = use a; end;",

@@ -53,7 +53,7 @@ fn definitions_are_changed() {
 
 #[test]
 fn what_is_missing_is_added() {
-    assert_change("agent a =\n  «»use env;\n  »-- Me.\n  def me = Self() end;\nend;");
+    assert_change("agent a =\n  «»use env;\n  »-- Me.\n  def me = AbsI(1) end;\nend;");
     assert_change("«»def limit = 0.0 end;\n»def x = Sqrt(limit) end;");
     assert_change("«»def mutable title = \"\" end;\n»def F = fun () -> title := \"a\" end;");
     assert_change("«»def Tired = fun p1 -> false end;\n»def x = not Tired(1) end;");

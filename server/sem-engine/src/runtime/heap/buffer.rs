@@ -1,3 +1,5 @@
+//! A vector whose address machine code can read.
+
 use std::ops::{Deref, DerefMut};
 
 use super::full;

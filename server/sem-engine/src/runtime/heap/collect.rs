@@ -10,6 +10,7 @@ pub(crate) struct Marker {
     blocks: Vec<u64>,
     lists: Vec<bool>,
     strings: Vec<bool>,
+    pub networks: Vec<bool>,
     /// By class and slot, for removed objects. The living ones are roots. A class that has no
     /// removed object has no marks.
     pub objects: Vec<Vec<bool>>,
@@ -20,11 +21,19 @@ pub(crate) struct Marker {
 }
 
 impl Marker {
-    pub fn new(State { heap, objects, .. }: &State) -> Self {
+    pub fn new(
+        State {
+            heap,
+            objects,
+            networks,
+            ..
+        }: &State,
+    ) -> Self {
         Self {
             blocks: vec![0; heap.starts.len()],
             lists: vec![false; heap.lists.len()],
             strings: vec![false; heap.strings.len()],
+            networks: vec![false; networks.slots()],
             objects: objects
                 .tables
                 .iter()
@@ -96,6 +105,9 @@ impl Marker {
             }
         } else if Tag::String.is_on(word) && at < self.strings.len() {
             self.strings[at] = true;
+        } else if Tag::Network.is_on(word) && at < self.networks.len() {
+            // It links only living objects, so there is nothing in it to keep.
+            self.networks[at] = true;
         } else if let Some(marks) = self.objects.get_mut(Object(word).class().index())
             && marks.get(at) == Some(&false)
             && !objects.is_alive(Object(word))

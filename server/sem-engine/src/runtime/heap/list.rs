@@ -1,3 +1,5 @@
+//! The storage of one list, which can grow at both ends.
+
 use super::{Meter, WORD_BYTES, full};
 use crate::runtime::{Outcome, Word};
 

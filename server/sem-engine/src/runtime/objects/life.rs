@@ -1,6 +1,6 @@
 //! The birth and the removal of objects, and the checks before one is used.
 
-use super::{GONE, INITIALISING, Object, REMOVED, SLOT_BYTES};
+use super::{ASKED, GONE, INITIALISING, Object, REMOVED, SLOT_BYTES};
 use crate::ir::{ClassId, ClassKind, MemberId, OwnerId};
 use crate::runtime::{Outcome, State, Word, fault};
 
@@ -27,9 +27,15 @@ impl State {
         table.positions[at] = position;
         table.stages[at] = 0;
         table.ids[at] = self.next_id;
-        table.colors[at] = self.looks[class.index()].color;
+        table.colors[at] = self.appearances[class.index()].color;
         table.roster.push(slot);
         table.living += 1;
+        if let Some(heading) = table.headings.get_mut(at) {
+            *heading = f64::NAN;
+        }
+        if let Some(pool) = &mut table.pool {
+            pool.insert(slot);
+        }
         self.next_id += 1;
         self.space.enter(object, position);
         Ok(object)
@@ -50,11 +56,37 @@ impl State {
         let table = self.objects.table_mut(object.class());
         self.space.leave(object, table.positions[object.slot()]);
         let flags = &mut table.flags[object.slot()];
-        let is_busy = *flags & INITIALISING != 0 || object == self.acting;
+        let is_busy = *flags & (INITIALISING | ASKED) != 0 || object == self.acting;
         *flags |= if is_busy { REMOVED } else { REMOVED | GONE };
+        if *flags & INITIALISING == 0 && table.stage_counts.len() > 1 {
+            table.stage_counts[table.stages[object.slot()] as usize] -= 1;
+        }
         table.living -= 1;
+        if let Some(pool) = &mut table.pool {
+            pool.remove(object.slot());
+        }
+        self.networks.forget(object);
         if object == self.world {
             self.ending.get_or_insert("the world has ended");
+        }
+    }
+
+    /// Makes an object the current one, and tells whether an outer `Ask` is running for it too.
+    pub fn begin_asking(&mut self, object: Object) -> bool {
+        self.current = object;
+        let flags = &mut self.objects.table_mut(object.class()).flags[object.slot()];
+        let was_asked = *flags & ASKED != 0;
+        *flags |= ASKED;
+        was_asked
+    }
+
+    pub fn end_asking(&mut self, asker: Object, was_asked: bool) {
+        let object = std::mem::replace(&mut self.current, asker);
+        if !was_asked {
+            self.objects.table_mut(object.class()).flags[object.slot()] &= !ASKED;
+            if object != self.acting && !self.objects.is_initialising(object) {
+                self.let_go(object);
+            }
         }
     }
 

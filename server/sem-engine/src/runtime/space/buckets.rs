@@ -17,7 +17,7 @@ use crate::runtime::{Object, Outcome, Word};
 const MOST_LEVELS: usize = 8;
 /// A level serves distances that are within this factor of its width.
 const FIT: f64 = 2.0;
-const WIDTHS: Range<f64> = 1e-9..1e300;
+pub(super) const WIDTHS: Range<f64> = 1e-9..1e300;
 /// A bucket is a plain vector entry, and not a hash table's, up to this many.
 const SMALL_GRID_BUCKETS: usize = 1 << 14;
 const ENTRY_BYTES: usize = 2 * size_of::<Entry>();
@@ -87,7 +87,7 @@ impl Levels {
         }
     }
 
-    /// Fills a list with the answer.
+    /// Fills a list with the answer, from buckets of about this width.
     #[inline]
     pub fn gather(
         &mut self,
@@ -96,8 +96,9 @@ impl Levels {
         map: &Map,
         table: &mut Table,
         search: Search<impl Fn(Object, [f64; 2]) -> bool + Copy>,
+        width: f64,
     ) -> Outcome<()> {
-        let width = search.reach.clamp(WIDTHS.start, WIDTHS.end);
+        let width = width.clamp(WIDTHS.start, WIDTHS.end);
         let fits = |level: &Level| width <= level.width * FIT && level.width <= width * FIT;
         let level = match self.levels.iter().position(fits) {
             Some(level) => level,

@@ -1,3 +1,5 @@
+//! A table that leads from each cell of the map to the objects of one class that stand in it.
+
 use super::Map;
 use crate::ir::ClassId;
 use crate::native::prefetch;

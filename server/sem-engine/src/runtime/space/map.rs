@@ -1,3 +1,5 @@
+//! The geometry of the map: its edges, its cells, and the way round a torus.
+
 use std::ops::Range;
 
 use crate::runtime::word::floor;

@@ -1,3 +1,5 @@
+//! Counts the objects in each cell, so that `MoveToFreeCell` finds a free one in constant time.
+
 use rustc_hash::FxHashMap;
 use simlens_sim::Random;
 

@@ -131,6 +131,21 @@ impl State {
         self.search(list, search)
     }
 
+    /// Fills a list with the objects in the 4 cells that share an edge with the current object's.
+    pub fn adjacent_neighbors(&mut self, list: Word, class: ClassId) -> Outcome<()> {
+        self.grid_neighbors(list, class, 1)?;
+        let cell_of = |object| self.space.map.cell(self.objects.position(object));
+        let (own, found, mut kept) = (cell_of(self.current), self.heap.list_mut(list), 0);
+        let objects = found.elements_mut();
+        for position in 0..objects.len() {
+            let cell = cell_of(Object(objects[position]));
+            objects[kept] = objects[position];
+            kept += usize::from(cell[0] == own[0] || cell[1] == own[1]);
+        }
+        found.length = kept;
+        Ok(())
+    }
+
     pub fn move_to_free_cell(&mut self) -> Outcome<()> {
         let object = self.current_object()?;
         let space = &self.space;
@@ -191,13 +206,17 @@ impl State {
         list: Word,
         search: Search<impl Fn(Object, [f64; 2]) -> bool + Copy>,
     ) -> Outcome<()> {
-        let levels = &mut self.space.indexes[search.class.index()].levels;
+        let (levels, width) = (
+            &mut self.space.indexes[search.class.index()].levels,
+            search.reach,
+        );
         levels.gather(
             &mut self.heap,
             list,
             &self.space.map,
             self.objects.table_mut(search.class),
             search,
+            width,
         )
     }
 }

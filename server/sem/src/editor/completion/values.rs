@@ -136,9 +136,11 @@ impl Offer<'_> {
         let cursor = self.cursor;
         match cursor.last() {
             ".[" => self.words(&["head", "tail"], TOP_LEVEL),
-            "::" => Basic::types().for_each(|basic| {
-                _ = self.entity(basic.name(), Entity::Type(basic), CLASS_OR_ACTIVITY)
-            }),
+            "::" => Basic::types()
+                .filter(|basic| Basic::named(basic.name()).is_some())
+                .for_each(|basic| {
+                    _ = self.entity(basic.name(), Entity::Type(basic), CLASS_OR_ACTIVITY)
+                }),
             "(" | "," => {
                 if let Some(Entity::Item(record)) = cursor
                     .open_call()

@@ -13,7 +13,7 @@ const ITEM_BYTES: usize = 16;
 const TIMER_BYTES: usize = 64;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Post {
+pub(crate) struct Mailboxes {
     pub signals: Queues,
     /// Each is a list of integers that nothing else refers to.
     pub tuples: Queues,
@@ -26,7 +26,7 @@ pub(crate) struct Post {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Queues(FxHashMap<(Object, Word), VecDeque<Word>>);
 
-impl Post {
+impl Mailboxes {
     pub fn set_timer(
         &mut self,
         heap: &mut Heap,

@@ -1,10 +1,12 @@
+//! The shapes of objects, and the distance between two of them.
+
 use super::Map;
 use crate::ir::Outline;
 use crate::primitives::GREY;
 
 /// The shape of a class's objects.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Look {
+pub(crate) struct Appearance {
     pub outline: Outline,
     /// The colour that a new object starts with.
     pub color: u32,
@@ -14,7 +16,7 @@ pub(crate) struct Look {
     pub center: Option<[f64; 2]>,
 }
 
-impl Look {
+impl Appearance {
     pub fn new(outline: Outline) -> Self {
         Self {
             outline,
@@ -54,7 +56,7 @@ impl Look {
 
 impl Map {
     /// The gap between two shapes at their positions, or -1.0 if they overlap.
-    pub fn distance(&self, first: (&Look, [f64; 2]), second: (&Look, [f64; 2])) -> f64 {
+    pub fn distance(&self, first: (&Appearance, [f64; 2]), second: (&Appearance, [f64; 2])) -> f64 {
         let ((first, first_at), (second, second_at)) = (first, second);
         if first_at == second_at {
             return -1.0;
