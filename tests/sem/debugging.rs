@@ -104,6 +104,7 @@ fn at(model: &str, statement: &str, look: impl FnMut(&mut dyn Inspect)) {
     assert_eq!(
         crate::Run {
             output: debugger.output,
+            notices: String::new(),
             outcome
         },
         run(model)
@@ -277,4 +278,47 @@ fn a_snapshot_goes_on_as_the_run_does_even_within_a_round() {
             .unwrap();
         assert!(rest.output == capture.output[printed..]);
     }
+}
+
+#[test]
+fn fields_dictionaries_and_networks_open_and_can_be_watched() {
+    let model = r#"
+        resource r = end;
+        def mutable f = CreateField(2, 2, 0) end;
+        def mutable d : (string, integer list) dict = CreateDict() end;
+        def net = CreateNetwork(false) end;
+        world w =
+          def ready = [
+            f.[1, 0] := 7; d.["a"] := {}; d.["b"] := {2}; RemoveKey("a", d);
+            Link(net, Spawn(^r, 0.0, 0.0), Self());
+            def local = d end;
+            Schedule(0.5, (fun () -> Print(f, local, net)));
+            true
+          ] end;
+        end;"#;
+    at(model, "Print", |state| {
+        for (name, ty, items) in [
+            (
+                "f",
+                "integer field",
+                &["[0, 0] = 0", "[1, 0] = 7", "[0, 1] = 0", "[1, 1] = 0"][..],
+            ),
+            ("d", "(string, integer list) dict", &[r#"["b"] = {2}"#]),
+            ("net", "network", &["w#0 -- r#1 = 1.0"]),
+        ] {
+            let variable = find(state, &["Globals", name]);
+            assert_eq!(variable.type_name.as_deref(), Some(ty));
+            assert_eq!(listed(state, &variable), items);
+        }
+        let cell = find(state, &["Globals", "f", "[1, 0]"]).watch_key.unwrap();
+        assert_eq!(state.watch(&cell).as_deref(), Some("7"));
+        assert_eq!(
+            evaluate(state, 0, r#"local.["b"] @ {f.[1, 0], CountIn(r, entry)}"#),
+            Ok("{2,7,1}".into())
+        );
+        assert_eq!(
+            evaluate(state, 0, r#"[ Scale(f, 2); RemoveKey("b", d); Sum(f) ]"#),
+            Ok("14".into())
+        );
+    });
 }

@@ -62,6 +62,9 @@ fn every_kind_of_endless_allocation_is_a_fault() {
         def mutable numbers = {0} end;
         def mutable text = \"ab\" end;
         def mutable tree = Tree({}) end;
+        def mutable table : (integer, integer) dict = CreateDict() end;
+        def net = CreateNetwork(true) end;
+        def Nodes = fun () -> BuildArray(3000, (fun i -> Spawn(^r, 0.0, 0.0))) end;
         def mutable f = fun () -> 0 end;";
     for statement in [
         "while true do numbers ::+ 1 done",
@@ -75,6 +78,12 @@ fn every_kind_of_endless_allocation_is_a_fault() {
         "while true do SetTimer(1.0, K) done",
         "for n = 1 to 60 do tree := Tree({tree, tree}) done; Assert(tree = tree, \"\"); Print(tree)",
         "CreateArray(9223372036854775807, 0)",
+        "CreateField(9223372036854775807, 3, 0)",
+        "Range(-9223372036854775807 - 1, 9223372036854775807)",
+        "while true do table.[Size(table)] := 0 done",
+        "while true do Schedule(1.0, f) done",
+        "LinkRandom(net, Nodes(), 1.0)",
+        "def all = Nodes() end; for a in all do for b in all do if a <> b then Link(net, a, b) done done",
     ] {
         let run = run_with(&once(definitions, statement), &small_memory());
         assert!(

@@ -2,13 +2,19 @@
 //! which must agree in their output and in their error.
 
 mod debugging;
+mod dictionaries;
 mod differential;
+mod everyday;
 mod faults;
+mod fields;
 mod limits;
+mod machine_code;
 mod messages;
+mod networks;
 mod observing;
 mod optimising;
 mod rounds;
+mod scheduling;
 mod space;
 mod study;
 mod values;
@@ -37,6 +43,8 @@ fn compile(model: &str, engine: Engine) -> Arc<dyn Program> {
 #[derive(Debug, PartialEq)]
 struct Run {
     output: String,
+    /// What it wrote to standard error.
+    notices: String,
     outcome: Outcome,
 }
 
@@ -46,6 +54,7 @@ impl Run {
         let outcome = simlens_sim::run(program.start(settings).unwrap().as_mut(), &mut capture);
         Self {
             output: capture.output,
+            notices: capture.aside,
             outcome,
         }
     }
@@ -63,7 +72,11 @@ impl Run {
 fn run_with(model: &str, settings: &RunSettings) -> Run {
     let [interpreted, native] = [Engine::Interpreter, Engine::Native]
         .map(|engine| Run::of(&*compile(model, engine), settings));
-    assert_eq!(interpreted, native, "the engines differ on:\n{model}");
+    assert_eq!(
+        (&interpreted.output, &interpreted.outcome),
+        (&native.output, &native.outcome),
+        "the engines differ on:\n{model}"
+    );
     native
 }
 

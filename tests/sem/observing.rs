@@ -179,3 +179,95 @@ fn the_state_charts_are_exported_for_graphviz() {
         ]
     );
 }
+
+const COLONY: &str = r#"type Soil = {SAND, CLAY};
+def mutable scent = CreateField(2, 1, 0.5) end;
+resource nest = def mutable food = 0.5 end; def mutable x = true end; def size = 3 end; end;
+agent ant =
+  use env;
+  def mutable food = 1 end;
+  def mutable soil = CLAY end;
+  activity walk = [ Turn(RandomDouble(0.0, 1.0)); scent.[0, 0] := RandomDouble(0.0, 1.0) ]; end;
+  transition(entry, walk);
+end;
+world w =
+  def trails = CreateNetwork(false) end;
+  def mutable seen : (simobject, double) dict = CreateDict() end;
+  activity go = [
+    ShowField(scent, red); ShowField(CreateField(1, 1, CLAY), blue); ShowField(scent, green);
+    ShowNetwork(trails);
+    Link(trails, Spawn(^ant, 1.0, 2.0), Spawn(^nest, 0.0, 0.0))
+  ] before; [
+    Link(trails, Spawn(^ant, 0.0, 0.0), RandomObject(nest));
+    Schedule(1.5, (fun () -> seen.[RandomObject(ant)] := GetTime(); Print(seen, scent, trails)))
+  ]; end;
+  transition(entry, go);
+end;
+"#;
+
+fn colony_after(rounds: u64) -> Box<dyn Simulation> {
+    let program = compile(COLONY, Engine::Native);
+    let settings = RunSettings {
+        steps: Some(9),
+        ..RunSettings::default()
+    };
+    let mut simulation = program.start(&settings).unwrap();
+    (0..=rounds).for_each(|_| _ = simulation.advance(&mut Silent).unwrap());
+    simulation
+}
+
+#[test]
+fn the_layers_have_the_shown_fields_and_networks_and_the_headings_in_use() {
+    let layers = colony_after(2).layers();
+    let [scent, soil] = &layers.fields[..] else {
+        panic!("{layers:?}");
+    };
+    assert_eq!(
+        (&*scent.name, scent.color, scent.values[1]),
+        ("scent", 0x00FF00, 0.5)
+    );
+    assert_eq!(
+        (&*soil.name, &soil.values[..], &*soil.labels[1]),
+        ("field 2", &[1.0][..], "CLAY")
+    );
+    assert_eq!(layers.networks[0].name, "trails");
+    assert_eq!(layers.networks[0].links, [(1, 2), (2, 3), (2, 4)]);
+    let turned: Vec<_> = layers.headings.iter().map(|(id, _)| *id).collect();
+    assert_eq!(turned, [1, 3]);
+}
+
+#[test]
+fn the_table_of_agents_has_all_classes_oldest_first() {
+    let simulation = colony_after(1);
+    let columns = simulation.agent_columns();
+    let names: Vec<_> = columns.iter().map(|column| &*column.name).collect();
+    assert_eq!(
+        names,
+        ["class", "id", "x", "y", "activity", "food", "x#2", "soil"]
+    );
+    assert_eq!(columns[5].kind, None);
+    let mut rows = Vec::new();
+    simulation.agents(&mut |row| rows.push(format!("{row:?}")));
+    assert_eq!(
+        rows,
+        [
+            r#"[Text("ant"), Integer(1), Real(1.0), Real(2.0), Text("entry"), Integer(1), Missing, Text("CLAY")]"#,
+            r#"[Text("nest"), Integer(2), Real(0.0), Real(0.0), Missing, Real(0.5), Boolean(true), Missing]"#,
+            r#"[Text("ant"), Integer(3), Real(0.0), Real(0.0), Text("entry"), Integer(1), Missing, Text("CLAY")]"#,
+        ]
+    );
+}
+
+#[test]
+fn a_snapshot_of_a_native_run_goes_on_as_the_run_does_and_outlives_it() {
+    let rest = |mut simulation: Box<dyn Simulation>| {
+        let mut host = simlens_sim::Capture::default();
+        simlens_sim::run(&mut *simulation, &mut host);
+        (host.output, simulation.layers())
+    };
+    let original = colony_after(3);
+    let snapshot = original.snapshot();
+    let expected = rest(original);
+    assert_eq!(expected.0.lines().count(), 6);
+    assert_eq!(rest(snapshot), expected);
+}
