@@ -6,6 +6,7 @@ use text_size::{TextRange, TextSize};
 
 use crate::layout::Layout;
 use crate::syntax::{Lexicon, refusal, separators_in_comments};
+use crate::text::{Decoded, NewFile, decode};
 use crate::{
     Code, Completions, DataLink, Db, Diagnostic, FileIndex, Hint, Hover, Link, Runnable, Signature,
     SourceFile, Swatch, Symbol, TextEdit,
@@ -48,6 +49,11 @@ pub trait Language: Send + Sync + 'static {
         &[]
     }
 
+    /// Reads the bytes of a file. A language whose files can hold more than text has its own way.
+    fn decode(&self, bytes: &[u8]) -> Result<Decoded, Box<Diagnostic>> {
+        decode(bytes).map_err(|not_text| not_text.diagnostic().into())
+    }
+
     /// The files that this one names. The host loads them, and [`crate::lookup`] then finds them.
     fn includes(&self, _db: &dyn Db, _file: SourceFile) -> Vec<Link> {
         Vec::new()
@@ -73,6 +79,16 @@ pub trait Language: Send + Sync + 'static {
 
     /// The diagnostics that lie in this file, in any order.
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic>;
+
+    /// Whether the file can be run although it has this error, because a run helps to see it.
+    fn runs_despite(&self, _db: &dyn Db, _file: SourceFile, _error: &Diagnostic) -> bool {
+        false
+    }
+
+    /// The missing files that a code action at `range` can write.
+    fn new_files(&self, _db: &dyn Db, _file: SourceFile, _range: TextRange) -> Vec<NewFile> {
+        Vec::new()
+    }
 
     /// What the file defines and refers to.
     fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex;

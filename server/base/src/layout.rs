@@ -20,6 +20,7 @@ pub const WIDTH: usize = 100;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Layout {
     steps: Vec<Step>,
+    keeps_end: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,8 +102,16 @@ impl Layout {
         self.steps.push(Step::Outdent);
     }
 
+    /// Keeps the last piece of the text exactly as it is, even if it ends with no line end or many.
+    pub fn keep_to_end(&mut self, rest: TextRange) {
+        self.token(rest);
+        self.keeps_end = true;
+    }
+
     /// The changes that format `text`, in order, with its own line ends. Each lies between two tokens.
     pub fn edits(&self, text: &str) -> Vec<TextEdit> {
-        printer::print(&self.steps, text)
+        let mut edits = printer::print(&self.steps, text);
+        edits.pop_if(|last| self.keeps_end && usize::from(last.range.start()) == text.len());
+        edits
     }
 }

@@ -11,8 +11,8 @@ use ropey::Rope;
 use text_size::{TextRange, TextSize};
 
 pub(crate) use edit::changed_range;
-pub use edit::{TextEdit, apply_edits};
-pub use encoding::{Decoded, Encoding, NotText, decode};
+pub use edit::{NewFile, TextEdit, apply_edits};
+pub use encoding::{Decoded, Encoding, NotText, decode, decode_with_raw_bytes};
 pub use name::plain_name;
 
 /// A file's text. LF, CR and CRLF end a line, and nothing else does. Cloning is cheap.

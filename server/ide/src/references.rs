@@ -58,7 +58,7 @@ pub(crate) fn search_scope(
             scope.extend(
                 files(db)
                     .iter()
-                    .filter(|file| file.language(db) == defining.language(db)),
+                    .filter(|file| file.language(db).grammar() == defining.language(db).grammar()),
             );
         } else {
             scope.extend(include_graph(db).related(defining));

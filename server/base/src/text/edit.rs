@@ -9,6 +9,15 @@ pub struct TextEdit {
     pub text: String,
 }
 
+/// A file that a code action offers to create.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NewFile {
+    /// What the menu calls the action.
+    pub title: String,
+    pub path: crate::FilePath,
+    pub text: String,
+}
+
 impl TextEdit {
     pub fn replace(range: TextRange, text: impl Into<String>) -> Self {
         Self {

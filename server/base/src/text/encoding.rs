@@ -58,13 +58,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, NotText> {
             decode_utf16(bytes, even > odd, false).map_err(|_| NotText::Binary)?
         }
         _ => match decode_utf8(bytes, false) {
-            Err(_) if !is_partly_utf8(bytes) => Decoded {
-                text: WINDOWS_1252
-                    .decode_without_bom_handling(bytes)
-                    .0
-                    .into_owned(),
-                encoding: Encoding::Windows1252,
-            },
+            Err(_) if !is_partly_utf8(bytes) => decode_windows_1252(bytes),
             decoded => decoded?,
         },
     };
@@ -72,6 +66,33 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, NotText> {
         Err(NotText::Binary)
     } else {
         Ok(decoded)
+    }
+}
+
+/// As [`decode`], for a file that may hold raw binary data, NUL bytes included, within its text.
+/// Its encoding is the first in which `is_text` recognises it.
+pub fn decode_with_raw_bytes(bytes: &[u8], is_text: impl Fn(&str) -> bool) -> Option<Decoded> {
+    let candidates: [&dyn Fn() -> Result<Decoded, NotText>; 4] = [
+        &|| match bytes {
+            [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, false, true),
+            [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, true, true),
+            [0xEF, 0xBB, 0xBF, rest @ ..] => decode_utf8(rest, true),
+            _ => decode_utf8(bytes, false),
+        },
+        &|| Ok(decode_windows_1252(bytes)),
+        &|| decode_utf16(bytes, false, false),
+        &|| decode_utf16(bytes, true, false),
+    ];
+    let mut decoded = candidates.into_iter().filter_map(|decode| decode().ok());
+    decoded.find(|decoded| is_text(&decoded.text))
+}
+
+/// Every byte has a character in this code page, so any file can be saved again as it was.
+fn decode_windows_1252(bytes: &[u8]) -> Decoded {
+    let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    Decoded {
+        text: text.into_owned(),
+        encoding: Encoding::Windows1252,
     }
 }
 

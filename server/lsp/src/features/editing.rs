@@ -81,6 +81,7 @@ pub fn code_actions(
     let mut actions = Vec::new();
     if is_asked_for(&CodeActionKind::QUICKFIX) != Some(false) {
         actions = quick_fixes(snapshot, file, params.range);
+        actions.extend(file_creations(snapshot, file, params.range));
     }
     if is_asked_for(&FIX_ALL) == Some(true) {
         let edits = simlens_ide::safe_fixes(&simlens_ide::diagnostics(&snapshot.db, file));
@@ -130,6 +131,48 @@ fn quick_fixes(snapshot: &Snapshot, file: SourceFile, range: lsp::Range) -> Vec<
         }
     }
     actions
+}
+
+fn file_creations(
+    snapshot: &Snapshot,
+    file: SourceFile,
+    range: lsp::Range,
+) -> Vec<lsp::CodeAction> {
+    if !snapshot.client.creates_files {
+        return Vec::new();
+    }
+    let (db, range) = (&snapshot.db, snapshot.lines(file).offsets(range));
+    let offers = file.language(db).new_files(db, file, range).into_iter();
+    let actions = offers.filter_map(|new| {
+        let uri = uri::from_path(&new.path)?;
+        // Without options, creating a file that exists fails, and so nothing is overwritten.
+        let create = lsp::ResourceOp::Create(lsp::CreateFile {
+            uri: uri.clone(),
+            options: None,
+            annotation_id: None,
+        });
+        let fill = lsp::TextDocumentEdit {
+            text_document: lsp::OptionalVersionedTextDocumentIdentifier { uri, version: None },
+            edits: vec![lsp::OneOf::Left(lsp::TextEdit::new(
+                lsp::Range::default(),
+                new.text,
+            ))],
+        };
+        let steps = vec![
+            lsp::DocumentChangeOperation::Op(create),
+            lsp::DocumentChangeOperation::Edit(fill),
+        ];
+        Some(lsp::CodeAction {
+            title: new.title,
+            kind: Some(CodeActionKind::QUICKFIX),
+            edit: Some(lsp::WorkspaceEdit {
+                document_changes: Some(lsp::DocumentChanges::Operations(steps)),
+                ..Default::default()
+            }),
+            ..Default::default()
+        })
+    });
+    actions.collect()
 }
 
 fn action(

@@ -53,7 +53,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
         workspace.load_links(&named);
     }
-    let mut files = simlens_base::files(&workspace.db).to_vec();
+    // A file can have been loaded only to find that it is no part of any model.
+    let models = named
+        .iter()
+        .flat_map(|&file| simlens_ide::model_files(&workspace.db, file));
+    let mut files = Vec::from_iter(models.collect::<std::collections::HashSet<_>>());
     files.retain(|file| file.path(&workspace.db).library_name().is_none());
     files.sort_by_cached_key(|&file| workspace.name(file));
     let diagnostics = workspace.diagnostics(&files);
