@@ -1,12 +1,18 @@
 //! `simlens sweep`, end to end.
 
+mod agents;
+mod designs;
 mod refusals;
 #[cfg(unix)]
 mod resuming;
 #[cfg(target_os = "linux")]
 mod slurm;
+#[cfg(unix)]
+mod slurm_answers;
 mod stored;
 mod tables;
+#[cfg(unix)]
+mod whole_files;
 
 use std::collections::BTreeMap;
 use std::fs;

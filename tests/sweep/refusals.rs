@@ -56,7 +56,7 @@ fn a_folder_with_anything_else_is_left_as_it_is() {
     );
     let before = contents(sandbox.root());
     for (out, seeds, complaint) in [
-        ("out", "3", "another experiment, which differs in `--seeds`"),
+        ("out", "1", "another experiment, which differs in `--seeds`"),
         ("mine", "2", "it holds other files"),
         ("app", "2", "not the manifest of a sweep"),
         ("newer", "2", "it has version 99"),

@@ -200,3 +200,46 @@ fn a_detached_sweep_is_collected_later() {
     sweep("local", &[]).expect(0);
     assert_eq!(tables(&sandbox, "out"), tables(&sandbox, "local"));
 }
+
+#[test]
+fn a_waiting_job_says_why_and_a_requeued_task_repeats_no_run() {
+    let Some(cluster) = peers::or_skip(Cluster::start()) else {
+        return;
+    };
+    let sandbox = sandbox().with_file("d.csv", "walk.length\n1\n4\n");
+    let experiment = ["--design", "d.csv", "--seeds", "2", "--agents"];
+    let detach = [
+        &experiment[..],
+        &["--detach", "--partition", "closed", "--runs-per-task", "4"],
+    ]
+    .concat();
+    run(cluster.sweep(&sandbox, "out", &detach)).expect(0);
+    wait_until(|| cluster.queue("%r").contains("PartitionDown"));
+    run(cluster.sweep(&sandbox, "out", &detach))
+        .expect(0)
+        .says("`PartitionDown`; they may wait for ever");
+
+    // While Slurm cannot be asked, the folder may be in use.
+    sandbox.write("broken.conf", "NoSuchSetting=1\n");
+    let mut unanswered = cluster.within(&sweep(&sandbox, "out", &experiment));
+    unanswered.env("SLURM_CONF", sandbox.path("broken.conf"));
+    run(unanswered)
+        .expect(2)
+        .says("jobs of Slurm may be using it, and `squeue` failed");
+
+    // The task has been tried before, as a requeued one has, and was cut off after its third run.
+    let mut first_try = sandbox.command(&["sweep", "--task", "out/slurm/1.task", "--out", "out"]);
+    first_try.env("SLURM_ARRAY_TASK_ID", "0");
+    run(first_try).expect(0);
+    let log = sandbox.read("out/journal/1-1.runs");
+    sandbox.write(
+        "out/journal/1-1.runs",
+        &log[..log.rfind("{\"run\":").unwrap()],
+    );
+    cluster.ask("scontrol", &["update", "PartitionName=closed", "State=UP"]);
+    run(cluster.sweep(&sandbox, "out", &experiment)).expect(0);
+    assert_eq!(logged_runs(&sandbox, "out"), 4);
+    assert!(!sandbox.path("out/slurm/2.task").exists());
+    run(sweep(&sandbox, "local", &experiment)).expect(0);
+    assert_eq!(tables(&sandbox, "out"), tables(&sandbox, "local"));
+}

@@ -2,11 +2,11 @@
 
 use simlens_test_support::{Sandbox, repository};
 
-use crate::{contents, logged_runs, run, sweep};
+use crate::{contents, logged_runs, run, sweep, tables};
 
 /// The sample was interrupted: it has five of its six runs, and a torn line.
 #[test]
-fn a_folder_of_version_1_is_finished() {
+fn a_folder_of_version_1_is_finished_and_can_be_given_more_seeds() {
     let sample = repository().join("tests/sweep/stored/version-1");
     let sandbox = Sandbox::new();
     for (path, bytes) in contents(&sample) {
@@ -34,4 +34,11 @@ fn a_folder_of_version_1_is_finished() {
         sandbox.read("expected/summary.csv")
     );
     assert!(sandbox.path("out/series.parquet").exists());
+
+    let more = flags.map(|flag| if flag == "2" { "3" } else { flag });
+    run(sweep(&sandbox, "out", &more))
+        .expect(1)
+        .says("going on from 6 of 9 runs");
+    run(sweep(&sandbox, "fresh", &more)).expect(1);
+    assert_eq!(tables(&sandbox, "out"), tables(&sandbox, "fresh"));
 }

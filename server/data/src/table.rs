@@ -28,6 +28,7 @@ pub struct TableSummary {
 pub struct TextTable {
     /// Columns that have neither a name nor a value are left out.
     pub header: Vec<String>,
+    pub header_line: usize,
     pub rows: Vec<TextRow>,
     pub warnings: Vec<DataError>,
 }
@@ -107,6 +108,7 @@ pub fn read_text_table(bytes: &[u8]) -> Result<TextTable, DataError> {
         Ok(())
     })?;
     Ok(TextTable {
+        header_line: header.line,
         header: header
             .names
             .into_iter()

@@ -12,7 +12,7 @@ use simlens_base::text::{Decoded, decode};
 use simlens_base::{DataContent, Diagnostic, syntax};
 
 pub use names::{escaped, file_path, is_same_file, real_path, system_path, unescaped};
-pub use writing::{replace, replace_with};
+pub use writing::{Draft, replace, replace_with};
 
 /// A file's text, or the diagnostic for one that is too large or holds no text.
 pub type Content = Result<Decoded, Box<Diagnostic>>;

@@ -1,9 +1,9 @@
 //! Stacks, memory, time-outs and Ctrl-C.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, LazyLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -90,8 +90,11 @@ pub fn address_space() -> Option<usize> {
     None
 }
 
-/// Makes Ctrl-C and `kill` interrupt `budget`. A second one ends the process at once. A hang-up
-/// is left alone, so that `nohup` works.
+/// Set by a hang-up that [`interrupt_on_signal`] has caught.
+static HUNG_UP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// Makes Ctrl-C, `kill` and a hang-up interrupt `budget`, so that files are left whole. A second
+/// Ctrl-C or `kill` ends the process at once.
 pub fn interrupt_on_signal(budget: &Budget) {
     const POLL: Duration = Duration::from_millis(20);
     let signalled = Arc::new(AtomicBool::new(false));
@@ -100,13 +103,41 @@ pub fn interrupt_on_signal(budget: &Budget) {
         _ = flag::register_conditional_shutdown(signal, 130, signalled.clone());
         _ = flag::register(signal, signalled.clone());
     }
+    #[cfg(target_os = "linux")]
+    if !ignores_hang_up() {
+        _ = flag::register(signal_hook::consts::SIGHUP, HUNG_UP.clone());
+    }
     let budget = budget.clone();
     thread::spawn(move || {
-        while !signalled.load(Ordering::Relaxed) {
+        while !signalled.load(Ordering::Relaxed) && !HUNG_UP.load(Ordering::Relaxed) {
             thread::sleep(POLL);
         }
         budget.interrupt(Interrupt::Stopped);
     });
+}
+
+/// Whether the process was started by `nohup`, or the like. If that cannot be told, it may have been.
+#[cfg(target_os = "linux")]
+fn ignores_hang_up() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let mask = mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
+    mask.is_none_or(|mask| mask >> (signal_hook::consts::SIGHUP - 1) & 1 == 1)
+}
+
+/// Ends the process as a hang-up does, if one was caught. Call it when all files are closed.
+pub fn pass_on_hang_up() {
+    #[cfg(target_os = "linux")]
+    if HUNG_UP.load(Ordering::Relaxed) {
+        _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGHUP);
+    }
+}
+
+/// Makes a write past `ulimit -f` fail as on a full disk. It would otherwise end the process in the
+/// middle of a file.
+pub fn survive_file_size_limit() {
+    #[cfg(unix)]
+    drop(flag::register(signal_hook::consts::SIGXFSZ, Arc::default()));
 }
 
 /// Interrupts a budget after a time, unless it is dropped first.

@@ -1,13 +1,16 @@
-//! The CSV file of a run.
+//! The CSV files of a run: a row for each step, or for each agent at a step.
+
+mod whole_rows;
 
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufReader, Seek};
 use std::path::{Path, PathBuf};
 
-use simlens_sim::{Column, Simulation, Value};
-
 use simlens_model::disk;
+use simlens_sim::{AgentValue, Column, Simulation, Value};
+
+use self::whole_rows::WholeRows;
 
 /// Text as a CSV cell: what a spreadsheet would take for a formula gets an apostrophe before it.
 pub fn text_cell(text: &str) -> Cow<'_, str> {
@@ -27,6 +30,17 @@ pub fn cell(value: &Value) -> Cow<'_, str> {
     }
 }
 
+/// A real has the fewest digits that give it back exactly, and NaN is empty.
+pub(crate) fn value_text(value: AgentValue<'_>) -> Cow<'_, str> {
+    match value {
+        AgentValue::Text(text) => text.into(),
+        AgentValue::Integer(value) => value.to_string().into(),
+        AgentValue::Boolean(value) => value.to_string().into(),
+        AgentValue::Real(value) if !value.is_nan() => format!("{value:?}").into(),
+        AgentValue::Real(_) | AgentValue::Missing => "".into(),
+    }
+}
+
 /// The positions of `columns` in the order in which a table shows them.
 pub fn column_order(columns: &[Column]) -> Vec<usize> {
     let mut order: Vec<_> = (0..columns.len()).collect();
@@ -34,13 +48,13 @@ pub fn column_order(columns: &[Column]) -> Vec<usize> {
     order
 }
 
-/// Writes a row for each step as it comes. If columns appear after the header has been written,
-/// [`Self::finish`] writes the file again.
+/// Writes rows as they come, each beginning with its step. If columns appear after the header has
+/// been written, [`Self::finish`] writes the file again.
 pub struct Table {
     path: PathBuf,
     /// Whether the rows go straight to `path`. A pipe cannot be written again, so its rows wait.
     direct: bool,
-    writer: csv::Writer<File>,
+    rows: WholeRows,
     columns: Vec<Column>,
     /// The position in `columns` of each value in a row as written; `None` before the header.
     written: Option<Vec<usize>>,
@@ -61,11 +75,10 @@ impl Table {
                 .open(path)?,
             false => tempfile::tempfile()?,
         };
-        let writer = csv::WriterBuilder::new().flexible(true).from_writer(file);
         Ok(Self {
             path: path.into(),
             direct,
-            writer,
+            rows: WholeRows::new(file),
             columns: Vec::new(),
             written: None,
             grown: false,
@@ -76,18 +89,30 @@ impl Table {
         &self.path
     }
 
-    pub fn add_row(&mut self, simulation: &dyn Simulation) -> io::Result<()> {
+    /// Adds the observed values of the step that a run has completed.
+    pub fn add_step(&mut self, simulation: &dyn Simulation) -> io::Result<()> {
         self.note_columns(simulation.columns())?;
         let values = simulation.values();
-        self.writer.write_field(simulation.steps().to_string())?;
-        for &position in self.written.iter().flatten() {
-            self.writer
-                .write_field(&*values.get(position).map(cell).unwrap_or_default())?;
-        }
-        Ok(self.writer.write_record(None::<&str>)?)
+        self.add_row(simulation.steps(), |position| {
+            values.get(position).map(cell)
+        })
     }
 
-    fn note_columns(&mut self, columns: &[Column]) -> io::Result<()> {
+    /// Adds a row, with the cell at each position of the columns noted so far.
+    pub(crate) fn add_row<'a>(
+        &mut self,
+        step: u64,
+        cell_at: impl Fn(usize) -> Option<Cow<'a, str>>,
+    ) -> io::Result<()> {
+        self.rows.add_field(&step.to_string());
+        for &position in self.written.iter().flatten() {
+            self.rows.add_field(&cell_at(position).unwrap_or_default());
+        }
+        self.rows.end_row()
+    }
+
+    /// Takes note of the columns that are new, which come last.
+    pub(crate) fn note_columns(&mut self, columns: &[Column]) -> io::Result<()> {
         let known = self.columns.len();
         self.columns
             .extend_from_slice(&columns[known.min(columns.len())..]);
@@ -97,15 +122,14 @@ impl Table {
             return Ok(());
         }
         self.written = Some(column_order(columns));
-        write_header(&mut self.writer, columns)
+        header(columns).for_each(|name| self.rows.add_field(&name));
+        self.rows.end_row()
     }
 
-    pub fn finish(mut self, simulation: &dyn Simulation) -> io::Result<()> {
-        self.note_columns(simulation.columns())?;
-        let mut rows = self
-            .writer
-            .into_inner()
-            .map_err(|error| error.into_error())?;
+    /// `columns` are those of the run as it ended.
+    pub fn finish(mut self, columns: &[Column]) -> io::Result<()> {
+        self.note_columns(columns)?;
+        let mut rows = self.rows.finish()?;
         if self.direct && !self.grown {
             return Ok(());
         }
@@ -113,23 +137,22 @@ impl Table {
         for (field, &position) in self.written.iter().flatten().enumerate() {
             field_of[position] = field + 1;
         }
-        let fields: Vec<_> = column_order(&self.columns)
-            .into_iter()
-            .map(|position| field_of[position])
+        let order = column_order(&self.columns).into_iter();
+        let fields: Vec<_> = std::iter::once(0)
+            .chain(order.map(|position| field_of[position]))
             .collect();
         rows.rewind()?;
+        let mut reader = csv::ReaderBuilder::new()
+            .flexible(true)
+            .from_reader(BufReader::new(rows));
         disk::replace_with(&self.path, |file| {
             let mut writer = csv::Writer::from_writer(file);
-            write_header(&mut writer, &self.columns)?;
-            for row in csv::ReaderBuilder::new()
-                .flexible(true)
-                .from_reader(BufReader::new(rows))
-                .records()
-            {
+            writer.write_record(header(&self.columns).map(Cow::into_owned))?;
+            for row in reader.records() {
                 let row = row?;
                 writer.write_record(
-                    [0].iter()
-                        .chain(&fields)
+                    fields
+                        .iter()
                         .map(|&field| row.get(field).unwrap_or_default()),
                 )?;
             }
@@ -138,10 +161,7 @@ impl Table {
     }
 }
 
-fn write_header(writer: &mut csv::Writer<impl io::Write>, columns: &[Column]) -> io::Result<()> {
-    writer.write_field("step")?;
-    for position in column_order(columns) {
-        writer.write_field(&*text_cell(&columns[position].name))?;
-    }
-    Ok(writer.write_record(None::<&str>)?)
+fn header(columns: &[Column]) -> impl Iterator<Item = Cow<'_, str>> {
+    let names = column_order(columns).into_iter();
+    std::iter::once("step".into()).chain(names.map(|position| text_cell(&columns[position].name)))
 }

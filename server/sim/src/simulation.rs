@@ -30,6 +30,11 @@ pub trait Simulation {
         Vec::new()
     }
 
+    /// Whether [`Self::agent_columns`] are all known before the run, so that a file can name them first.
+    fn has_fixed_agent_columns(&self) -> bool {
+        false
+    }
+
     /// Calls `row` for each agent as it is now, with a value for each of [`Self::agent_columns`].
     fn agents(&self, _row: &mut dyn FnMut(&[AgentValue<'_>])) {}
 

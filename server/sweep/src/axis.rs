@@ -1,4 +1,4 @@
-//! One `--vary`.
+//! One parameter of an experiment with the values that it takes: a `--vary`, or a design's column.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -6,17 +6,38 @@ use std::str::FromStr;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-/// A name, and the values that it takes. It is stored as on the command line.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(try_from = "String", into = "String")]
+/// A name, and the values that it takes. It is parsed from the text of a `--vary`.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct Axis {
     pub name: String,
     values: Values,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Deserialize, Serialize)]
+#[serde(untagged)]
+enum Stored {
+    /// As on the command line.
+    Written(String),
+    Column {
+        name: String,
+        values: Vec<String>,
+    },
+}
+
+/// The values from which a sample is drawn.
+pub(crate) enum Span {
+    Real(f64, f64),
+    Discrete(Axis),
+}
+
+#[derive(Clone, Debug, PartialEq)]
 enum Values {
     List(Vec<String>),
+    /// A value for each row of a design.
+    Column(Vec<String>),
+    /// `FROM:TO`, which has no values until it is sampled.
+    Interval([f64; 2]),
     /// In units of the last decimal place, so that nothing is rounded.
     Range {
         first: i128,
@@ -34,16 +55,58 @@ struct Decimal {
 }
 
 impl Axis {
+    /// A column of a design. All columns of an experiment move together, a row at a time.
+    pub fn column(name: impl Into<String>, values: Vec<String>) -> Self {
+        let (name, values) = (name.into(), Values::Column(values));
+        Self { name, values }
+    }
+
+    pub(crate) fn interval(name: &str, bounds: [f64; 2]) -> Self {
+        let (name, values) = (name.into(), Values::Interval(bounds));
+        Self { name, values }
+    }
+
+    pub fn is_column(&self) -> bool {
+        matches!(self.values, Values::Column(_))
+    }
+
+    pub(crate) fn is_interval(&self) -> bool {
+        matches!(self.values, Values::Interval(_))
+    }
+
+    pub(crate) fn span(&self, is_integer: bool) -> Result<Span, String> {
+        let Values::Interval([from, to]) = self.values else {
+            return Ok(Span::Discrete(self.clone()));
+        };
+        let (low, high) = (from.min(to), from.max(to));
+        if !is_integer {
+            return Ok(Span::Real(low, high));
+        }
+        if low.fract() != 0.0 || high.fract() != 0.0 {
+            return Err(format!(
+                "`{}` is an integer, so its bounds must be whole",
+                self.name
+            ));
+        }
+        format!("{}={low}:{high}:1", self.name)
+            .parse()
+            .map(Span::Discrete)
+    }
+
     pub fn count(&self) -> u64 {
         match &self.values {
-            Values::List(values) => values.len() as u64,
+            Values::List(values) | Values::Column(values) => values.len() as u64,
+            Values::Interval(_) => 0,
             Values::Range { count, .. } => *count,
         }
     }
 
     pub fn value(&self, position: u64) -> Cow<'_, str> {
         match self.values {
-            Values::List(ref values) => values[position as usize].as_str().into(),
+            Values::List(ref values) | Values::Column(ref values) => {
+                values[position as usize].as_str().into()
+            }
+            Values::Interval([from, _]) => from.to_string().into(),
             Values::Range {
                 first,
                 step,
@@ -61,7 +124,8 @@ impl Axis {
     /// As after the `=` of `--vary`.
     pub fn values_text(&self) -> String {
         match self.values {
-            Values::List(ref values) => values.join(","),
+            Values::List(ref values) | Values::Column(ref values) => values.join(","),
+            Values::Interval([from, to]) => format!("{from}:{to}"),
             Values::Range {
                 step,
                 count,
@@ -93,6 +157,7 @@ impl FromStr for Axis {
         let numbers: Option<Vec<_>> = values.split(':').map(Decimal::parse).collect();
         let values = match numbers.as_deref() {
             Some(&[from, to, step]) => range(from, to, step)?,
+            Some(&[from, to]) => Values::Interval([from.to_f64(), to.to_f64()]),
             Some([_, _, ..]) => return Err("a range is FROM:TO:STEP".into()),
             _ => list(values)?,
         };
@@ -103,17 +168,26 @@ impl FromStr for Axis {
     }
 }
 
-impl TryFrom<String> for Axis {
+impl TryFrom<Stored> for Axis {
     type Error = String;
 
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
+    fn try_from(stored: Stored) -> Result<Self, String> {
+        match stored {
+            Stored::Written(text) => text.parse(),
+            Stored::Column { name, values } => Ok(Self::column(name, values)),
+        }
     }
 }
 
-impl From<Axis> for String {
+impl From<Axis> for Stored {
     fn from(axis: Axis) -> Self {
-        format!("{}={}", axis.name, axis.values_text())
+        match axis.values {
+            Values::Column(values) => Self::Column {
+                name: axis.name,
+                values,
+            },
+            _ => Self::Written(format!("{}={}", axis.name, axis.values_text())),
+        }
     }
 }
 
@@ -147,7 +221,7 @@ fn range(from: Decimal, to: Decimal, step: Decimal) -> Result<Values, String> {
 }
 
 fn list(text: &str) -> Result<Values, String> {
-    let values: Vec<_> = text.split(',').map(str::trim).collect();
+    let values: Vec<_> = split_list(text).into_iter().map(str::trim).collect();
     if values.contains(&"") {
         return Err("a value is missing".into());
     }
@@ -160,7 +234,46 @@ fn list(text: &str) -> Result<Values, String> {
     ))
 }
 
+/// Splits at commas, but for those within a value that begins with a bracket or a quote, such as a
+/// list or a record of SEM.
+fn split_list(mut text: &str) -> Vec<&str> {
+    let mut values = Vec::new();
+    loop {
+        let bracketed = bracketed_length(text).unwrap_or(0);
+        let Some(comma) = text[bracketed..].find(',') else {
+            values.push(text);
+            return values;
+        };
+        values.push(&text[..bracketed + comma]);
+        text = &text[bracketed + comma + 1..];
+    }
+}
+
+/// The length of the text up to the end of the bracket or quote that opens it, if one does and it
+/// is closed at the end of a value.
+fn bracketed_length(text: &str) -> Option<usize> {
+    let (mut depth, mut is_quoted) = (0usize, false);
+    for (offset, character) in text.char_indices().skip_while(|(_, next)| *next == ' ') {
+        match character {
+            '"' => is_quoted = !is_quoted,
+            '(' | '{' if !is_quoted => depth += 1,
+            ')' | '}' if !is_quoted => depth = depth.checked_sub(1)?,
+            _ if depth == 0 && !is_quoted => return None,
+            _ => {}
+        }
+        if depth == 0 && !is_quoted {
+            let rest = text[offset + 1..].trim_start();
+            return (rest.is_empty() || rest.starts_with(',')).then_some(offset + 1);
+        }
+    }
+    None
+}
+
 impl Decimal {
+    fn to_f64(self) -> f64 {
+        self.text().parse().expect("a decimal is a number")
+    }
+
     fn parse(text: &str) -> Option<Self> {
         let text = text.trim();
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
@@ -200,7 +313,8 @@ mod tests {
 
     fn values(text: &str) -> Result<String, String> {
         let axis: Axis = text.parse()?;
-        assert_eq!(String::from(axis.clone()).parse(), Ok(axis.clone()));
+        let stored = serde_json::to_string(&axis).unwrap();
+        assert_eq!(serde_json::from_str::<Axis>(&stored).unwrap(), axis);
         Ok((0..axis.count())
             .map(|position| axis.value(position))
             .collect::<Vec<_>>()
@@ -227,13 +341,21 @@ mod tests {
     }
 
     #[test]
+    fn a_list_a_record_or_a_quoted_string_is_one_value() {
+        let count = |text: &str| text.parse::<Axis>().unwrap().count();
+        assert_eq!(count(r#"x={1, 2}, {3, {4, 5}},(a = 1, b = "),"),"c,d""#), 4);
+        assert_eq!(count(r#"x=(a,b,"c" d,:-),e"#), 2);
+        assert_eq!(count(r#"x="a,b,5",f(1,2)"#), 3);
+    }
+
+    #[test]
     fn senseless_values_are_refused() {
         for text in [
             "x",
             "x=",
             "x=1,,2",
             "x=1,1",
-            "x=1:5",
+            "x=1:5:1:2",
             "x=1:5:0",
             "x=5:1:1",
             "x=0:1e30:1",

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -14,7 +15,8 @@ use super::axis::Axis;
 
 const MAX_RUNS: u64 = 1_000_000_000;
 
-/// Runs count from 1 and points from 0. The seed changes fastest, then the last axis.
+/// Runs count from 1 and points from 0. The seed changes fastest, then the last axis. The columns
+/// of a design are the first axes, and count as one.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Experiment {
     pub language: String,
@@ -32,6 +34,15 @@ pub struct Experiment {
     /// In bytes.
     pub max_memory: Option<usize>,
     pub series: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub agents: Option<AgentRecording>,
+}
+
+/// At which steps each run's agents are kept. The last step always is one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub struct AgentRecording {
+    /// `None` is the last step alone.
+    pub every: Option<NonZeroU64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -77,6 +88,8 @@ impl Experiment {
         let sources = NamedSources::relative(model.program.sources());
         let files = std::iter::zip(sources.texts, sources.names)
             .filter(|(source, _)| FilePath::new(&source.path).library_name().is_none());
+        let (columns, grid): (Vec<_>, Vec<_>) =
+            plan.vary.iter().cloned().partition(Axis::is_column);
         let experiment = Self {
             language: model.language.id().into(),
             model: files
@@ -86,7 +99,7 @@ impl Experiment {
                 })
                 .collect(),
             data: data_copies(bundle),
-            vary: plan.vary.clone(),
+            vary: columns.into_iter().chain(grid).collect(),
             seeds: plan.seeds.get(),
             steps: plan.steps,
             set: (plan.set.iter())
@@ -96,6 +109,7 @@ impl Experiment {
             timeout: plan.timeout.map(|timeout| timeout.as_secs_f64()),
             max_memory: plan.max_memory,
             series: plan.series,
+            agents: plan.agents,
         };
         experiment.check().map_err(Failure::Usage)?;
         Ok(experiment)
@@ -109,12 +123,21 @@ impl Experiment {
             {
                 return Err(format!("`{}` is varied twice", axis.name));
             }
+            if axis.is_interval() {
+                return Err(format!(
+                    "the range of `{}` needs a step, as FROM:TO:STEP, unless it is sampled",
+                    axis.name
+                ));
+            }
+            if axis.is_column() && (axis.count() == 0 || axis.count() != self.vary[0].count()) {
+                return Err("a design needs a row, and a value in each column of each row".into());
+            }
             if self.set.contains_key(&axis.name) {
                 return Err(format!("`{}` is both varied and set", axis.name));
             }
         }
         let runs = self
-            .vary
+            .dimensions()
             .iter()
             .try_fold(self.seeds, |runs, axis| runs.checked_mul(axis.count()));
         match runs {
@@ -123,8 +146,27 @@ impl Experiment {
         }
     }
 
+    /// Whether the points are the rows of a design or a sample, perhaps crossed with a grid.
+    pub fn is_design(&self) -> bool {
+        self.vary.first().is_some_and(Axis::is_column)
+    }
+
+    /// The axes that move by themselves. The last column of a design stands for all of them.
+    fn dimensions(&self) -> &[Axis] {
+        let columns = self.vary.partition_point(Axis::is_column);
+        &self.vary[columns.saturating_sub(1)..]
+    }
+
+    /// The oldest version of the folder that can hold this experiment.
+    pub fn version(&self) -> u32 {
+        match self.is_design() || self.agents.is_some() || !self.data.is_empty() {
+            true => 2,
+            false => 1,
+        }
+    }
+
     pub fn points(&self) -> u64 {
-        self.vary.iter().map(Axis::count).product()
+        self.dimensions().iter().map(Axis::count).product()
     }
 
     pub fn runs(&self) -> u64 {
@@ -143,7 +185,10 @@ impl Experiment {
     pub fn positions(&self, mut point: u64) -> Vec<u64> {
         let mut positions = vec![0; self.vary.len()];
         for (position, axis) in positions.iter_mut().zip(&self.vary).rev() {
-            (*position, point) = (point % axis.count(), point / axis.count());
+            *position = point % axis.count();
+            if !axis.is_column() {
+                point /= axis.count();
+            }
         }
         positions
     }
@@ -168,21 +213,23 @@ impl Experiment {
             .collect()
     }
 
-    /// The first thing in which another experiment differs.
+    /// The first thing in which a later experiment differs. It may have more seeds.
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
         let aspects = [
             (
                 self.language != other.language || self.model != other.model,
                 "the model's text",
             ),
+            (self.vary != other.vary && self.is_design(), "its points"),
             (self.vary != other.vary, "`--vary`"),
-            (self.seeds != other.seeds, "`--seeds`"),
+            (self.seeds > other.seeds, "`--seeds`, which can only grow"),
             (self.steps != other.steps, "`--steps`"),
             (self.set != other.set, "`--set`"),
             (self.world != other.world, "`--world`"),
             (self.timeout != other.timeout, "`--timeout`"),
             (self.max_memory != other.max_memory, "`--max-memory`"),
             (self.series != other.series, "`--series`"),
+            (self.agents != other.agents, "`--agents` or `--every`"),
             (self.data != other.data, "the model's data"),
         ];
         aspects

@@ -8,9 +8,11 @@ use serde::{Deserialize, Serialize};
 use simlens_model::{Bundle, Failure, disk};
 
 use super::experiment::Experiment;
+use super::journal::Journal;
 
 const FORMAT: &str = "simlens-sweep";
-const VERSION: u32 = 1;
+/// The newest version. A folder gets the oldest that can hold it, so that older releases open it too.
+const VERSION: u32 = 2;
 const MANIFEST: &str = "manifest.json";
 const DATA: &str = "data";
 const LOCK: &str = ".lock";
@@ -21,31 +23,58 @@ struct Manifest<E> {
     version: u32,
     /// The release that began the experiment.
     simlens: String,
+    /// The number of seeds with which the experiment began, if it has been given more since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    first_seeds: Option<u64>,
     experiment: E,
+}
+
+impl Manifest<Experiment> {
+    fn first_seeds(&self) -> u64 {
+        self.first_seeds.unwrap_or(self.experiment.seeds)
+    }
 }
 
 pub struct Folder {
     path: PathBuf,
+    journal: Journal,
     /// The system releases it when the process ends, however that happens.
     _lock: Option<File>,
 }
 
 impl Folder {
-    /// Takes a folder that is new, empty or holds this experiment. Any other is left as it is.
-    pub fn claim(path: &Path, experiment: &Experiment) -> Result<Self, Failure> {
-        holds(path, experiment)?;
+    /// Takes a folder that is new, empty, or holds this experiment, perhaps with fewer seeds. Any
+    /// other is left as it is, and so is one that `admit` refuses once it is locked.
+    pub fn claim(
+        path: &Path,
+        experiment: &Experiment,
+        admit: impl FnOnce(&Self) -> Result<(), Failure>,
+    ) -> Result<Self, Failure> {
+        held(path, experiment)?;
         fs::create_dir_all(path).map_err(|error| Failure::file("create", path, error))?;
+        let lock = lock(path)?;
+        // Another sweep may have come and gone before the lock was taken.
+        let stored = held(path, experiment)?;
+        let first_seeds = stored
+            .as_ref()
+            .map_or(experiment.seeds, Manifest::first_seeds);
         let folder = Self {
             path: path.into(),
-            _lock: Some(lock(path)?),
+            journal: Journal::new(path, first_seeds, experiment.seeds),
+            _lock: Some(lock),
         };
-        // Another sweep may have come and gone before the lock was taken.
-        if !holds(path, experiment)? {
-            let simlens = env!("CARGO_PKG_VERSION").into();
+        admit(&folder)?;
+        if stored
+            .as_ref()
+            .is_none_or(|stored| stored.experiment.seeds != experiment.seeds)
+        {
+            let first_seeds = Some(first_seeds).filter(|&seeds| seeds != experiment.seeds);
             let manifest = Manifest {
                 format: FORMAT.into(),
-                version: VERSION,
-                simlens,
+                version: first_seeds.map_or(experiment.version(), |_| 2),
+                simlens: stored
+                    .map_or_else(|| env!("CARGO_PKG_VERSION").into(), |stored| stored.simlens),
+                first_seeds,
                 experiment,
             };
             folder.write(MANIFEST, |file| {
@@ -54,8 +83,8 @@ impl Folder {
             })?;
         }
         folder.remove_drafts();
-        let journal = folder.journal();
-        fs::create_dir_all(&journal).map_err(|error| Failure::file("create", &journal, error))?;
+        let logs = folder.journal.current();
+        fs::create_dir_all(&logs).map_err(|error| Failure::file("create", &logs, error))?;
         Ok(folder)
     }
 
@@ -75,13 +104,13 @@ impl Folder {
     /// For a task, which only adds files of its own to the journal, and so needs no lock.
     pub fn join(path: &Path) -> Result<(Self, Experiment), Failure> {
         let missing = || Failure::file("read", &path.join(MANIFEST), "there is no such file");
-        Ok((
-            Self {
-                path: path.into(),
-                _lock: None,
-            },
-            read_manifest(path)?.ok_or_else(missing)?,
-        ))
+        let manifest = read_manifest(path)?.ok_or_else(missing)?;
+        let folder = Self {
+            path: path.into(),
+            journal: Journal::new(path, manifest.first_seeds(), manifest.experiment.seeds),
+            _lock: None,
+        };
+        Ok((folder, manifest.experiment))
     }
 
     pub fn path(&self) -> &Path {
@@ -92,8 +121,8 @@ impl Folder {
         self.path.join(name)
     }
 
-    pub fn journal(&self) -> PathBuf {
-        self.file("journal")
+    pub fn journal(&self) -> &Journal {
+        &self.journal
     }
 
     /// The file appears whole or not at all.
@@ -114,6 +143,15 @@ impl Folder {
         })
     }
 
+    /// As [`Self::write`], for a writer that buffers by itself.
+    pub fn write_direct(
+        &self,
+        name: &str,
+        content: impl FnOnce(File) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        self.write(name, |file| content(file.get_ref().try_clone()?))
+    }
+
     /// What a killed process was writing. It would only take up room.
     fn remove_drafts(&self) {
         for entry in fs::read_dir(&self.path).into_iter().flatten().flatten() {
@@ -124,8 +162,8 @@ impl Folder {
     }
 }
 
-/// Whether the folder holds the experiment already. It fails if it holds anything else.
-fn holds(path: &Path, experiment: &Experiment) -> Result<bool, Failure> {
+/// The manifest, if the folder holds the experiment already. It fails if it holds anything else.
+fn held(path: &Path, experiment: &Experiment) -> Result<Option<Manifest<Experiment>>, Failure> {
     let refuse = |reason: String| {
         Err(Failure::file(
             "use",
@@ -137,21 +175,21 @@ fn holds(path: &Path, experiment: &Experiment) -> Result<bool, Failure> {
         return refuse("it is not a folder".into());
     }
     if let Some(stored) = read_manifest(path)? {
-        return match stored.difference(experiment) {
+        return match stored.experiment.difference(experiment) {
             Some(aspect) => refuse(format!(
                 "it holds another experiment, which differs in {aspect}"
             )),
-            None => Ok(true),
+            None => Ok(Some(stored)),
         };
     }
     let mut entries = fs::read_dir(path).into_iter().flatten().flatten();
     if entries.any(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
         return refuse("it holds other files, and no experiment".into());
     }
-    Ok(false)
+    Ok(None)
 }
 
-fn read_manifest(folder: &Path) -> Result<Option<Experiment>, Failure> {
+fn read_manifest(folder: &Path) -> Result<Option<Manifest<Experiment>>, Failure> {
     let path = folder.join(MANIFEST);
     let bytes = match fs::read(&path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -165,7 +203,7 @@ fn read_manifest(folder: &Path) -> Result<Option<Experiment>, Failure> {
         )
     };
     let manifest: Manifest<serde_json::Value> = serde_json::from_slice(&bytes).map_err(foreign)?;
-    if manifest.format != FORMAT || manifest.version != VERSION {
+    if manifest.format != FORMAT || !(1..=VERSION).contains(&manifest.version) {
         let Manifest {
             format,
             version,
@@ -173,13 +211,17 @@ fn read_manifest(folder: &Path) -> Result<Option<Experiment>, Failure> {
             ..
         } = manifest;
         let reason = format!(
-            "it has version {version} of `{format}`, from simlens {simlens}, and this release knows version {VERSION} of `{FORMAT}`"
+            "it has version {version} of `{format}`, from simlens {simlens}, and this release knows versions 1 to {VERSION} of `{FORMAT}`"
         );
         return Err(Failure::file("read", &path, reason));
     }
-    serde_json::from_value(manifest.experiment)
-        .map(Some)
-        .map_err(foreign)
+    Ok(Some(Manifest {
+        experiment: serde_json::from_value(manifest.experiment).map_err(foreign)?,
+        format: manifest.format,
+        version: manifest.version,
+        simlens: manifest.simlens,
+        first_seeds: manifest.first_seeds,
+    }))
 }
 
 fn lock(folder: &Path) -> Result<File, Failure> {

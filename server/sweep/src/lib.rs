@@ -1,9 +1,10 @@
-//! Experiments: one model over a grid of parameters and seeds.
+//! Experiments: one model over a grid, a design or a sample of parameters, and over seeds.
 //!
 //! Each finished run goes into the folder's journal at once, and the tables are made from the
 //! journal alone. So they do not depend on who did which run, nor on when.
 
 mod axis;
+mod design;
 mod experiment;
 mod folder;
 mod journal;
@@ -18,11 +19,12 @@ mod statistics;
 
 use std::path::PathBuf;
 
-use simlens_model::{Checked, Failure};
+use simlens_model::{Bundle, Failure, Model};
 use simlens_sim::Budget;
 use simlens_sim::words::counted;
 
 pub use self::axis::Axis;
+pub use self::experiment::AgentRecording;
 use self::experiment::Experiment;
 use self::folder::Folder;
 use self::journal::Completed;
@@ -50,31 +52,45 @@ pub struct Completion {
 }
 
 /// Does the runs that the plan's folder lacks, until `stop` is interrupted. Gives `None` if it has
-/// left jobs in Slurm's queue, as the plan asked.
+/// left jobs in Slurm's queue, as the plan asked. [`Plan::prepare`] comes first, and then the bundle
+/// is compiled with the plan's `build`.
 pub fn run(
     plan: &Plan,
-    checked: &Checked,
+    bundle: &Bundle,
+    model: &Model,
     stop: &Budget,
     listener: &dyn Listener,
 ) -> Result<Option<Completion>, Failure> {
-    let (model, bundle) = (checked.compile(&plan.build)?, checked.bundle());
-    let experiment = Experiment::new(plan, bundle, &model)?;
-    let runner = Runner::new(&experiment, model.program.as_ref());
+    let experiment = Experiment::new(plan, bundle, model)?;
+    let runner = Runner::new(&experiment, model);
     runner.check_settings()?;
-    let cluster = plan.slurm.as_ref().map(|_| slurm::Cluster::reach());
-    let cluster = cluster.transpose()?;
+    if plan.agents.is_some() && !runner.has_agents() {
+        let language = model.language.name();
+        return Err(Failure::usage(format!(
+            "this {language} model has no agents to record"
+        )));
+    }
+    let queue = (plan.slurm.as_ref()).map(|options| slurm::Queue::of_submission(&options.sbatch));
+    let max_tasks = queue.map(|queue| queue.max_tasks()).transpose()?;
 
-    let folder = Folder::claim(&plan.out, &experiment)?;
+    // Jobs that are under way can be waited for, unless more seeds would renumber their runs.
+    let admit = |folder: &Folder| match plan.slurm.is_some() && folder.journal().current().exists()
+    {
+        true => Ok(()),
+        false => slurm::refuse_if_queued(folder),
+    };
+    let folder = Folder::claim(&plan.out, &experiment, admit)?;
     folder.keep_data(&experiment, bundle)?;
-    let mut completed = Completed::read(&folder.journal(), experiment.runs())?;
+    let mut completed = Completed::read(folder.journal(), experiment.runs())?;
     let runs = counted(experiment.runs(), "run");
     if (1..experiment.runs()).contains(&completed.count()) {
         listener.tell(&format!("going on from {} of {runs}", completed.count()));
     }
-    let finished = match cluster.zip(plan.slurm.as_ref()) {
-        Some((cluster, options)) => {
+    let finished = match max_tasks.zip(plan.slurm.as_ref()) {
+        Some((max_tasks, options)) => {
             let sweep = slurm::Sweep {
-                cluster,
+                max_tasks,
+                name: slurm::job_name(&folder)?,
                 plan,
                 options,
                 bundle,
@@ -115,12 +131,11 @@ fn run_here(
     stop: &Budget,
     listener: &dyn Listener,
 ) -> Result<(), Failure> {
-    slurm::refuse_if_queued(folder)?;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let missing = usize::try_from(completed.missing_count()).unwrap_or(usize::MAX);
     let jobs = plan.jobs.map_or_else(cores, usize::from).min(missing);
     let show = |done| listener.progress(completed.count() + done, runner.experiment.runs());
     show(0);
-    let journal = folder.journal();
+    let journal = folder.journal().current();
     local::run(runner, completed.missing(), jobs, &journal, stop, show)
 }

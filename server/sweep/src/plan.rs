@@ -1,13 +1,15 @@
 //! What a caller asks of a sweep.
 
+use std::collections::BTreeSet;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use simlens_model::{BuildOptions, Bundle, Failure};
+use simlens_base::Engine;
+use simlens_model::{BuildOptions, Bundle, Checked, Failure};
 use simlens_sim::Override;
 
-use crate::Axis;
+use crate::{AgentRecording, Axis, Listener, design};
 
 /// An experiment, and how to carry it out. Begin with [`Plan::new`] and set what differs.
 #[derive(Clone, Debug)]
@@ -16,8 +18,12 @@ pub struct Plan {
     /// The folder that holds the journal and the results.
     pub out: PathBuf,
     pub build: BuildOptions,
-    /// The axes of the grid.
+    /// The axes of the grid, and the columns of a design, with which the grid is crossed.
     pub vary: Vec<Axis>,
+    /// A table with a row for each point, which [`Plan::prepare`] turns into columns.
+    pub design: Option<PathBuf>,
+    /// The size of a sample that [`Plan::prepare`] draws from the axes, in place of the grid.
+    pub sample: Option<NonZeroUsize>,
     /// Each point is run with the seeds from 1 to this.
     pub seeds: NonZeroU64,
     pub steps: Option<u64>,
@@ -26,6 +32,7 @@ pub struct Plan {
     pub jobs: Option<NonZeroUsize>,
     /// Whether to keep every step, and not only the last.
     pub series: bool,
+    pub agents: Option<AgentRecording>,
     /// The time that each run may take.
     pub timeout: Option<Duration>,
     /// The bytes that each run may take.
@@ -57,20 +64,58 @@ impl Plan {
             out: out.into(),
             build: BuildOptions::default(),
             vary: Vec::new(),
+            design: None,
+            sample: None,
             seeds: NonZeroU64::MIN,
             steps: None,
             set: Vec::new(),
             jobs: None,
             series: false,
+            agents: None,
             timeout: None,
             max_memory: None,
             slurm: None,
         }
     }
 
-    /// Adds to the bundle the files of each axis that varies a data file's path.
-    pub fn read_varied_data(&self, bundle: &mut Bundle, folder: &Path) -> Result<(), Failure> {
-        let parameters = bundle.data_parameters();
+    /// Reads the design or draws the sample, and then the data files that the points name, relative
+    /// to `folder`. Gives the model with those files in it.
+    pub fn prepare(
+        &mut self,
+        checked: Checked,
+        folder: &Path,
+        listener: &dyn Listener,
+    ) -> Result<Checked, Failure> {
+        let data_parameters = checked.bundle().data_parameters();
+        if self.design.is_some() || self.sample.is_some() {
+            // Nothing runs here, so machine code would be made in vain.
+            let mut options = self.build.clone();
+            options.engine = Some(Engine::Interpreter);
+            let program = checked.compile(&options)?.program;
+            if let Some(points) = self.sample.take() {
+                self.vary =
+                    design::sample(points.get(), &self.vary, &program.parameters(), &self.set)?;
+            }
+            if let Some(path) = self.design.take() {
+                let file = design::read(&path, program.as_ref(), &self.set, &data_parameters)?;
+                file.warnings
+                    .iter()
+                    .for_each(|warning| listener.tell(&format!("warning: {warning}")));
+                self.vary.splice(..0, file.columns);
+            }
+        }
+        let mut bundle = checked.into_bundle();
+        self.read_data(&mut bundle, &data_parameters, folder)?;
+        Ok(bundle.check()?)
+    }
+
+    fn read_data(
+        &self,
+        bundle: &mut Bundle,
+        parameters: &BTreeSet<String>,
+        folder: &Path,
+    ) -> Result<(), Failure> {
+        bundle.read_override_data(&self.set, folder)?;
         for axis in self
             .vary
             .iter()

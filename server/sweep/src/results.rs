@@ -64,7 +64,7 @@ pub fn write(
     };
     let survey = Survey::of(&runs).map_err(|error| match error.kind() {
         io::ErrorKind::Interrupted => Failure::Interrupted,
-        _ => Failure::file("read", &folder.journal(), error),
+        _ => Failure::file("read", &folder.journal().path, error),
     })?;
     folder.write("runs.csv", |file| write_runs(&runs, &survey, file))?;
     let mut report = Report::new(experiment, unit, &survey);
@@ -72,7 +72,10 @@ pub fn write(
         write_summary(&runs, &survey, &mut report, file)
     })?;
     if experiment.series {
-        folder.write("series.parquet", |file| series::write(&runs, &survey, file))?;
+        folder.write_direct("series.parquet", |file| series::write(&runs, &survey, file))?;
+    }
+    if experiment.agents.is_some() {
+        folder.write_direct("agents.parquet", |file| series::write_agents(&runs, file))?;
     }
     folder.write(REPORT, |file| file.write_all(report.page().as_bytes()))?;
     Ok(survey.failures)
@@ -80,7 +83,7 @@ pub fn write(
 
 impl Runs<'_> {
     pub fn for_each(&self, mut visit: impl FnMut(&Entry) -> io::Result<()>) -> io::Result<()> {
-        let mut merged = Merged::open(&self.folder.journal())?;
+        let mut merged = Merged::open(self.folder.journal())?;
         for run in 1..=self.experiment.runs() {
             self.stop.poll().map_err(|_| io::ErrorKind::Interrupted)?;
             let entry = merged

@@ -2,24 +2,27 @@
 
 use std::io;
 
-use simlens_model::{Failure, NamedSources};
+use simlens_model::{Failure, Model, NamedSources, SetupError};
+use simlens_record::AgentSteps;
 use simlens_sim::{
-    Budget, Column, Fault, Host, Interrupt, Observer, Outcome, Program, RunSettings, Simulation,
-    Stop,
+    Budget, Column, Fault, Host, Interrupt, Observer, Outcome, RunSettings, Simulation, Stop,
 };
 
+use super::axis::Axis;
 use super::experiment::Experiment;
 use super::journal::{Cell, Record, Status, Writer};
 
 pub struct Runner<'a> {
     pub experiment: &'a Experiment,
-    program: &'a dyn Program,
+    model: &'a Model,
     sources: NamedSources,
 }
 
-/// Drops what the model prints, and keeps its steps if they are wanted.
+/// Drops what the model prints, and keeps its steps and its agents if they are wanted.
 struct Watcher<'a> {
-    series: Option<&'a mut Writer>,
+    log: &'a mut Writer,
+    keeps_series: bool,
+    agent_steps: Option<AgentSteps>,
     budget: &'a Budget,
     /// The first that ended only a part of the model.
     fault: Option<Fault>,
@@ -27,11 +30,11 @@ struct Watcher<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(experiment: &'a Experiment, program: &'a dyn Program) -> Self {
+    pub fn new(experiment: &'a Experiment, model: &'a Model) -> Self {
         Self {
             experiment,
-            program,
-            sources: NamedSources::relative(program.sources()),
+            model,
+            sources: NamedSources::relative(model.program.sources()),
         }
     }
 
@@ -51,23 +54,38 @@ impl<'a> Runner<'a> {
         let axes = &self.experiment.vary;
         let check = |positions: &[u64]| {
             let settings = self.settings(positions, 1, Budget::default());
-            // The engine cannot tell a varied value from one that is set, so no flag is named.
-            let checked = self.program.check_settings(&settings);
-            checked.map_err(|error| Failure::usage(error.reason()))?;
-            match self.program.start(&settings) {
-                Err(Stop::Usage(reason)) => Err(Failure::Usage(reason)),
+            match self.model.start(&settings) {
+                // The engine cannot tell a varied value from one that is set, so no flag is named.
+                Err(SetupError::Setting(error)) => Err(Failure::usage(error.reason())),
+                Err(SetupError::Stop {
+                    stop: Stop::Usage(reason),
+                    ..
+                }) => Err(Failure::Usage(reason)),
                 _ => Ok(()),
             }
         };
         check(&vec![0; axes.len()])?;
-        for (index, axis) in axes.iter().enumerate() {
+        let columns = axes.partition_point(Axis::is_column);
+        for (index, axis) in axes.iter().enumerate().skip(columns.saturating_sub(1)) {
+            let moving = if axis.is_column() {
+                0..columns
+            } else {
+                index..index + 1
+            };
             let mut positions = vec![0; axes.len()];
             for position in 1..axis.count() {
-                positions[index] = position;
+                positions[moving.clone()].fill(position);
                 check(&positions)?;
             }
         }
         Ok(())
+    }
+
+    /// Whether the language has a table of agents.
+    pub fn has_agents(&self) -> bool {
+        let settings = self.settings(&self.experiment.positions(0), 1, Budget::default());
+        let driver = self.model.start(&settings).ok();
+        driver.is_none_or(|driver| !driver.simulation().agent_columns().is_empty())
     }
 
     /// Does a run and logs it. Gives false if it was stopped, which is no result.
@@ -75,27 +93,41 @@ impl<'a> Runner<'a> {
         let experiment = self.experiment;
         let positions = experiment.positions(experiment.point_of(number));
         let settings = self.settings(&positions, experiment.seed_of(number), budget.clone());
+        let program = self.model.program.as_ref();
         let mut watcher = Watcher {
-            series: experiment.series.then_some(log),
+            log,
+            keeps_series: experiment.series,
+            agent_steps: (experiment.agents)
+                .map(|agents| AgentSteps::new(agents.every, program, &settings)),
             budget,
             fault: None,
             written: Ok(()),
         };
-        let (outcome, simulation) = match self.program.start(&settings) {
-            Ok(mut simulation) => (
-                simlens_sim::run(simulation.as_mut(), &mut watcher),
-                Some(simulation),
-            ),
-            Err(stop) => (
-                Outcome {
-                    steps: 0,
-                    ending: Err(stop),
-                },
-                None,
-            ),
+        let (outcome, mut driver) = match self.model.start(&settings) {
+            Ok(mut driver) => (driver.finish(&mut watcher), Some(driver)),
+            Err(error) => {
+                let ending = Err(match error {
+                    SetupError::Stop { stop, .. } => stop,
+                    other => Stop::Usage(Failure::from(other).to_string()),
+                });
+                (Outcome { steps: 0, ending }, None)
+            }
         };
-        watcher.written?;
-        let stop = outcome.ending.err().or(watcher.fault.map(Stop::from));
+        let Watcher {
+            agent_steps,
+            fault,
+            written,
+            ..
+        } = watcher;
+        written?;
+        let mut stop = outcome.ending.err().or(fault.map(Stop::from));
+        if let Some((steps, driver)) = agent_steps.zip(driver.as_mut()) {
+            match steps.last(driver) {
+                Some(last) => log.add_agents(last)?,
+                // The way back to the last step may have been cut short.
+                None => stop = budget.poll().err().or(stop),
+            }
+        }
         let Some((status, message)) = stop
             .map_or(Some((Status::Finished, String::new())), |stop| {
                 self.explain(stop)
@@ -106,7 +138,10 @@ impl<'a> Runner<'a> {
 
         // How far a run came before its time was up differs from one try to the next.
         let repeatable = status != Status::Timeout;
-        let simulation = simulation.as_deref().filter(|_| repeatable);
+        let simulation = driver
+            .as_ref()
+            .map(|driver| driver.simulation())
+            .filter(|_| repeatable);
         let columns: &[Column] = simulation.map_or(&[], Simulation::columns);
         let record = Record {
             number,
@@ -118,6 +153,7 @@ impl<'a> Runner<'a> {
                 .map(cells)
                 .unwrap_or_default(),
             series: log.take_series()?.filter(|_| repeatable),
+            agents: log.take_agents()?.filter(|_| repeatable),
         };
         log.add_run(columns, record).map(|()| true)
     }
@@ -149,9 +185,21 @@ impl Host for Watcher<'_> {
 
 impl Observer for Watcher<'_> {
     fn observe(&mut self, simulation: &dyn Simulation) {
-        if let Some(log) = &mut self.series
-            && let Err(error) = log.add_row(&(simulation.steps(), cells(simulation)))
-        {
+        let step = simulation.steps();
+        let mut record = || {
+            if self.keeps_series {
+                self.log.add_row(&(step, cells(simulation)))?;
+            }
+            match self
+                .agent_steps
+                .as_mut()
+                .is_some_and(|steps| steps.wants(step))
+            {
+                true => self.log.add_agents(simulation),
+                false => Ok(()),
+            }
+        };
+        if let Err(error) = record() {
             self.written = Err(error);
             self.budget.interrupt(Interrupt::Stopped);
         }

@@ -39,5 +39,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn create(path: &Path, text: &str) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    File::create_new(path)?.write_all(text.as_bytes())
+    let mut file = File::create_new(path)?;
+    let written = file
+        .write_all(text.as_bytes())
+        .and_then(|()| file.sync_data());
+    // Half a model would be refused by the next try, which overwrites nothing.
+    written.inspect_err(|_| _ = fs::remove_file(path))
 }

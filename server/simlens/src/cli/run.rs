@@ -1,11 +1,12 @@
+use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use simlens_base::Engine;
 use simlens_model::parse::{parse_change, parse_seed};
-use simlens_model::{BuildOptions, Change, Failure, Model, disk, report};
+use simlens_model::{BuildOptions, Change, Driver, Failure, Model, disk, report};
 use simlens_record::table::Table;
-use simlens_record::{Recorder, summary};
+use simlens_record::{AgentFile, AgentSteps, Recorder, summary};
 use simlens_sim::{Fault, Host, Interrupt, Message, Observer, RunSettings, Simulation};
 
 use super::arguments::{self, LimitArguments, ModelArguments};
@@ -38,6 +39,12 @@ pub struct Arguments {
     /// Write the observed values of each step
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    /// Write a row for each agent at each step, as CSV or Parquet by the extension
+    #[arg(long, value_name = "FILE")]
+    agents: Option<PathBuf>,
+    /// Write the agents only at every Nth step, and at the last
+    #[arg(long, value_name = "N", requires = "agents", value_parser = arguments::parse_count::<NonZeroU64>)]
+    every: Option<NonZeroU64>,
     /// Write a page that replays the run
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
@@ -58,7 +65,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     options.engine = arguments.engine;
     let model = arguments.model.load(
         &options,
-        &[arguments.csv.as_deref(), arguments.html.as_deref()],
+        &[&arguments.csv, &arguments.agents, &arguments.html].map(Option::as_deref),
     )?;
     if arguments.csv.is_some() && !model.program.has_values() {
         let language = model.language.name();
@@ -87,7 +94,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     for change in &arguments.set_at {
         driver.schedule(change.clone())?;
     }
-    let mut watcher = Watcher::new(&model, &settings, arguments)?;
+    let mut watcher = Watcher::new(&model, &settings, arguments, driver.simulation())?;
     let outcome = driver.finish(&mut watcher);
     let simulation = driver.simulation();
 
@@ -104,7 +111,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         recorder.finish(simulation, &outcome);
         save_page(&recorder.page(), arguments)
     });
-    watcher.finish(simulation)?;
+    watcher.finish(&mut driver)?;
     let page = page.transpose()?;
     if let (Ok(_), Some(change)) = (&outcome.ending, driver.pending_changes().first()) {
         tell(&report::warning(&format!(
@@ -131,15 +138,19 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn refuse_shared_files(arguments: &Arguments) -> Result<(), Failure> {
-    let [strategy, csv, html] = [
+    let files = [
         ("--strategy", &arguments.strategy),
         ("--csv", &arguments.csv),
+        ("--agents", &arguments.agents),
         ("--html", &arguments.html),
     ];
-    for pair in [(strategy, csv), (strategy, html), (csv, html)] {
-        if let ((flag, Some(taken)), (_, Some(output))) = pair
-            && disk::is_same_file(output, taken)
-        {
+    let files: Vec<_> = files
+        .iter()
+        .filter_map(|(flag, path)| Some((flag, path.as_ref()?)))
+        .collect();
+    for (position, (_, output)) in files.iter().enumerate() {
+        let mut earlier = files[..position].iter();
+        if let Some((flag, _)) = earlier.find(|(_, taken)| disk::is_same_file(output, taken)) {
             return Err(Failure::file(
                 "write",
                 output,
@@ -174,6 +185,7 @@ struct Watcher<'a> {
     activity: String,
     limit: Option<u64>,
     table: Option<Table>,
+    agents: Option<(AgentSteps, AgentFile)>,
     recorder: Option<Recorder>,
     write_failure: Option<Failure>,
     partly_failed: bool,
@@ -184,13 +196,30 @@ impl<'a> Watcher<'a> {
         model: &'a Model,
         settings: &'a RunSettings,
         arguments: &Arguments,
+        simulation: &dyn Simulation,
     ) -> Result<Self, Failure> {
+        let create_agents = |path| {
+            if simulation.agent_columns().is_empty() {
+                return Err(Failure::usage(format!(
+                    "this {} model has no agents to record, so `--agents` does not apply",
+                    model.language.name()
+                )));
+            }
+            let every = arguments.every.unwrap_or(NonZeroU64::MIN);
+            let steps = AgentSteps::new(Some(every), model.program.as_ref(), settings);
+            let file = AgentFile::create(path, simulation);
+            Ok((
+                steps,
+                file.map_err(|error| Failure::file("write", path, error))?,
+            ))
+        };
         let create =
             |path| Table::create(path).map_err(|error| Failure::file("write", path, error));
         let unit = model.program.step_unit();
         Ok(Self {
             model,
             settings,
+            agents: arguments.agents.as_deref().map(create_agents).transpose()?,
             table: arguments.csv.as_deref().map(create).transpose()?,
             recorder: settings
                 .record
@@ -203,15 +232,41 @@ impl<'a> Watcher<'a> {
         })
     }
 
-    fn finish(self, simulation: &dyn Simulation) -> Result<(), Failure> {
+    /// Closes every file, even if another could not be written, and gives the first failure.
+    fn finish(self, driver: &mut Driver) -> Result<(), Failure> {
         let closed = self.console.close();
-        if let Some(table) = self.table {
+        let table = self.table.map_or(Ok(()), |table| {
             let path = table.path().to_owned();
-            table
-                .finish(simulation)
-                .map_err(|error| Failure::file("write", &path, error))?;
+            let written = table.finish(driver.simulation().columns());
+            written.map_err(|error| Failure::file("write", &path, error))
+        });
+        let agents = self.agents.map_or(Ok(()), |(steps, mut file)| {
+            let path = file.path().to_owned();
+            let last = steps
+                .last(driver)
+                .map_or(Ok(()), |last| file.add_step(last));
+            let written = last.and_then(|()| file.finish(driver.simulation()));
+            written.map_err(|error| Failure::file("write", &path, error))
+        });
+        self.write_failure
+            .map_or(Ok(()), Err)
+            .and(table)
+            .and(agents)
+            .and(closed)
+    }
+
+    fn write_rows(&mut self, simulation: &dyn Simulation) -> Result<(), Failure> {
+        if let Some(table) = &mut self.table {
+            let written = table.add_step(simulation);
+            written.map_err(|error| Failure::file("write", table.path(), error))?;
         }
-        self.write_failure.map_or(closed, Err)
+        if let Some((steps, file)) = &mut self.agents
+            && steps.wants(simulation.steps())
+        {
+            let written = file.add_step(simulation);
+            written.map_err(|error| Failure::file("write", file.path(), error))?;
+        }
+        Ok(())
     }
 }
 
@@ -264,10 +319,8 @@ impl Observer for Watcher<'_> {
         if let Some(recorder) = &mut self.recorder {
             recorder.observe(simulation);
         }
-        if let Some(table) = &mut self.table
-            && let Err(error) = table.add_row(simulation)
-        {
-            self.write_failure = Some(Failure::file("write", table.path(), error));
+        if let Err(failure) = self.write_rows(simulation) {
+            self.write_failure.get_or_insert(failure);
             self.settings.budget.interrupt(Interrupt::Stopped);
         }
     }

@@ -8,7 +8,7 @@ use simlens_base::Engine;
 use simlens_model::{Failure, limits, report};
 use simlens_sim::Budget;
 use simlens_sim::words::counted;
-use simlens_sweep::{Axis, Listener, Plan, SlurmPlan};
+use simlens_sweep::{AgentRecording, Axis, Listener, Plan, SlurmPlan};
 
 use super::arguments::{self, LimitArguments, ModelArguments};
 use crate::browser;
@@ -24,7 +24,13 @@ pub struct Arguments {
     /// Vary an initial value over 1,2,5 or FROM:TO:STEP; several make a grid
     #[arg(long, value_name = "NAME=VALUES")]
     vary: Vec<Axis>,
-    /// Run the seeds 1 to N at each point
+    /// Take a point from each row of a table, whose columns are names for --set
+    #[arg(long, value_name = "FILE", conflicts_with = "sample")]
+    design: Option<PathBuf>,
+    /// Take N points of a Latin hypercube over each --vary NAME=FROM:TO, or the model's own ranges
+    #[arg(long, value_name = "N", value_parser = arguments::parse_count::<NonZeroUsize>)]
+    sample: Option<NonZeroUsize>,
+    /// Run the seeds 1 to N at each point; a larger N adds runs to a finished folder
     #[arg(long, value_name = "N", default_value = "1", value_parser = arguments::parse_count::<NonZeroU64>)]
     seeds: NonZeroU64,
     /// End each run after this many steps, as `simlens run` does
@@ -42,6 +48,12 @@ pub struct Arguments {
     /// Also keep every step, in series.parquet
     #[arg(long)]
     series: bool,
+    /// Also keep each agent at the last step, in agents.parquet
+    #[arg(long)]
+    agents: bool,
+    /// Keep the agents at every Nth step too
+    #[arg(long, value_name = "N", requires = "agents", value_parser = arguments::parse_count::<NonZeroU64>)]
+    every: Option<NonZeroU64>,
     /// Show the report in the browser
     #[arg(long)]
     open: bool,
@@ -97,13 +109,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.task {
         return simlens_sweep::work(&arguments.model.file, &arguments.out, &stop);
     }
-    let plan = arguments.plan();
-    let mut bundle = arguments.model.read()?;
-    plan.read_varied_data(&mut bundle, Path::new(""))?;
-    let checked = arguments::check(bundle)?;
     let (bar, lines) = (Progress::default(), ProgressLines::default());
     let listener: &dyn Listener = if arguments.progress { &lines } else { &bar };
-    let Some(done) = simlens_sweep::run(&plan, &checked, &stop, listener)? else {
+    let mut plan = arguments.plan();
+    let checked = arguments::check(arguments.model.read()?)?;
+    let checked = plan.prepare(checked, Path::new(""), listener)?;
+    let model = checked.compile(&plan.build)?;
+    let Some(done) = simlens_sweep::run(&plan, checked.bundle(), &model, &stop, listener)? else {
         return Ok(());
     };
     let runs = counted(done.runs, "run");
@@ -130,6 +142,9 @@ impl Arguments {
         plan.build.world = self.world.clone();
         plan.build.engine = self.engine;
         plan.vary = self.vary.clone();
+        plan.design = self.design.clone();
+        plan.sample = self.sample;
+        plan.agents = self.agents.then_some(AgentRecording { every: self.every });
         plan.seeds = self.seeds;
         plan.steps = self.steps;
         plan.set = self.model.set.clone();

@@ -1,45 +1,62 @@
 use std::io;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
-
-use super::reader::{Log, logs};
 use simlens_model::Failure;
+
+use super::reader::Log;
+use super::{Journal, LogFile};
 
 /// Which runs the journal has.
 pub struct Completed {
-    journal: PathBuf,
+    journal: Journal,
     runs: u64,
     /// One for each run.
     bits: Vec<u64>,
     count: u64,
     /// How far each log has been read.
-    offsets: FxHashMap<PathBuf, u64>,
+    offsets: FxHashMap<LogFile, u64>,
 }
 
 impl Completed {
-    pub fn read(journal: &Path, runs: u64) -> Result<Self, Failure> {
-        let bits = vec![0; (runs / 64 + 1) as usize];
+    pub fn read(journal: &Journal, runs: u64) -> Result<Self, Failure> {
+        Self::read_share(journal, runs, 0..=u64::MAX)
+    }
+
+    /// Reads only the logs that began within `share`, which is all that one task needs. Every task
+    /// reading every log would be a heavy load for a cluster's file system.
+    pub fn read_share(
+        journal: &Journal,
+        runs: u64,
+        share: RangeInclusive<u64>,
+    ) -> Result<Self, Failure> {
         let mut completed = Self {
-            journal: journal.into(),
+            journal: journal.clone(),
             runs,
-            bits,
+            bits: vec![0; (runs / 64 + 1) as usize],
             count: 0,
             offsets: FxHashMap::default(),
         };
-        completed.update()?;
+        completed.read_logs(|log| log.first_run().is_none_or(|run| share.contains(&run)))?;
         Ok(completed)
     }
 
     /// Reads what has been written since.
     pub fn update(&mut self) -> Result<(), Failure> {
-        let read = logs(&self.journal)
-            .and_then(|paths| paths.into_iter().try_for_each(|path| self.read_log(path)));
-        read.map_err(|error| Failure::file("read", &self.journal, error))
+        self.read_logs(|_| true)
     }
 
-    fn read_log(&mut self, path: PathBuf) -> io::Result<()> {
+    fn read_logs(&mut self, is_wanted: impl FnMut(&LogFile) -> bool) -> Result<(), Failure> {
+        let logs = self.journal.logs();
+        let read = logs.and_then(|logs| {
+            logs.into_iter()
+                .filter(is_wanted)
+                .try_for_each(|log| self.read_log(log))
+        });
+        read.map_err(|error| Failure::file("read", &self.journal.path, error))
+    }
+
+    fn read_log(&mut self, path: LogFile) -> io::Result<()> {
         let mut log = Log::open(&path, self.offsets.get(&path).copied().unwrap_or(0))?;
         while let Some(entry) = log.next_entry()? {
             let run = entry.record.number;
@@ -52,7 +69,7 @@ impl Completed {
         Ok(())
     }
 
-    fn has(&self, run: u64) -> bool {
+    pub fn has(&self, run: u64) -> bool {
         self.bits[(run / 64) as usize] >> (run % 64) & 1 == 1
     }
 

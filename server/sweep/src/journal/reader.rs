@@ -1,28 +1,29 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use simlens_sim::Column;
+use simlens_record::{SpooledColumn, read_spool};
+use simlens_sim::{AgentValue, Column};
 
-use super::{LOG_EXTENSION, Line, Record, Row, steps_file};
+use super::{Journal, Line, LogFile, Record, Row, agents_file, steps_file};
 
 /// A complete run.
 pub struct Entry {
     pub record: Record,
     pub columns: Rc<[Column]>,
-    log: Rc<Path>,
+    log: Rc<LogFile>,
 }
 
 /// Reads a log as far as it is whole.
 pub(super) struct Log {
-    path: Rc<Path>,
+    file: Rc<LogFile>,
     lines: BufReader<File>,
     /// Just past the last line that was read.
     pub offset: u64,
     columns: Rc<[Column]>,
     steps_length: u64,
+    agents_length: u64,
     line: Vec<u8>,
 }
 
@@ -35,20 +36,8 @@ pub struct Merged {
 }
 
 enum Head {
-    Closed(PathBuf),
+    Closed(LogFile),
     Open(Box<(Entry, Log)>),
-}
-
-pub(super) fn logs(journal: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = fs::read_dir(journal)?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<io::Result<Vec<_>>>()?;
-    paths.retain(|path| {
-        path.extension()
-            .is_some_and(|extension| extension == LOG_EXTENSION)
-    });
-    paths.sort();
-    Ok(paths)
 }
 
 impl Entry {
@@ -56,26 +45,51 @@ impl Entry {
         let Some(series) = &self.record.series else {
             return Ok(());
         };
-        let mut file = File::open(steps_file(&self.log))?;
+        let mut file = File::open(steps_file(&self.log.path))?;
         file.seek(SeekFrom::Start(series.start))?;
         let lines = BufReader::new(file.take(series.end.saturating_sub(series.start))).lines();
         lines
             .into_iter()
             .try_for_each(|line| visit(serde_json::from_str(&line?)?))
     }
+
+    pub fn agent_columns(&self) -> &[SpooledColumn] {
+        self.record
+            .agents
+            .as_ref()
+            .map_or(&[], |agents| &agents.columns)
+    }
+
+    pub fn for_each_agent(
+        &self,
+        visit: impl FnMut(u64, &[AgentValue<'_>]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some(agents) = self
+            .record
+            .agents
+            .as_ref()
+            .filter(|agents| agents.start < agents.end)
+        else {
+            return Ok(());
+        };
+        let mut file = File::open(agents_file(&self.log.path))?;
+        file.seek(SeekFrom::Start(agents.start))?;
+        read_spool(BufReader::new(file.take(agents.end - agents.start)), visit)
+    }
 }
 
 impl Log {
-    pub fn open(path: &Path, offset: u64) -> io::Result<Self> {
-        let mut file = File::open(path)?;
+    pub fn open(log: &LogFile, offset: u64) -> io::Result<Self> {
+        let mut file = File::open(&log.path)?;
         file.seek(SeekFrom::Start(offset))?;
-        let steps_length = fs::metadata(steps_file(path)).map_or(0, |steps| steps.len());
+        let length = |path| fs::metadata(path).map_or(0, |found| found.len());
         Ok(Self {
-            path: path.into(),
+            file: Rc::new(log.clone()),
             lines: BufReader::new(file),
             offset,
             columns: Rc::default(),
-            steps_length,
+            steps_length: length(steps_file(&log.path)),
+            agents_length: length(agents_file(&log.path)),
             line: Vec::new(),
         })
     }
@@ -89,6 +103,8 @@ impl Log {
                     .series
                     .as_ref()
                     .is_none_or(|series| series.end <= self.steps_length)
+                    && (record.agents.as_ref())
+                        .is_none_or(|agents| agents.end <= self.agents_length)
             };
             match self
                 .line
@@ -102,12 +118,13 @@ impl Log {
                         .map(|(name, group)| Column { name, group })
                         .collect();
                 }
-                Some(Line::Run(record)) if has_its_rows(&record) => {
+                Some(Line::Run(mut record)) if has_its_rows(&record) => {
+                    record.number = self.file.renumber(record.number);
                     self.offset += length;
                     return Ok(Some(Entry {
                         record,
                         columns: self.columns.clone(),
-                        log: self.path.clone(),
+                        log: self.file.clone(),
                     }));
                 }
                 _ => return Ok(None),
@@ -117,9 +134,9 @@ impl Log {
 }
 
 impl Merged {
-    pub fn open(journal: &Path) -> io::Result<Self> {
+    pub fn open(journal: &Journal) -> io::Result<Self> {
         let mut heads = BTreeMap::new();
-        for (position, path) in logs(journal)?.into_iter().enumerate() {
+        for (position, path) in journal.logs()?.into_iter().enumerate() {
             if let Some(first) = Log::open(&path, 0)?.next_entry()? {
                 heads.insert((first.record.number, position), Head::Closed(path));
             }

@@ -2,9 +2,10 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use simlens_sim::Column;
+use simlens_record::Spool;
+use simlens_sim::{Column, Simulation};
 
-use super::{Cell, LOG_EXTENSION, Line, Record, Row, Series, steps_file};
+use super::{Agents, Cell, LOG_EXTENSION, Line, Record, Row, Series, agents_file, steps_file};
 
 /// One worker's log.
 pub struct Writer {
@@ -14,6 +15,10 @@ pub struct Writer {
     steps: Option<BufWriter<File>>,
     /// The rows since the last run.
     series: Series,
+    agents: Option<BufWriter<File>>,
+    /// The agents since the last run, and where in their file they begin.
+    spool: Spool,
+    spool_start: u64,
     line: Vec<u8>,
 }
 
@@ -35,6 +40,9 @@ impl Writer {
             columns: Vec::new(),
             steps: None,
             series: Series::default(),
+            agents: None,
+            spool: Spool::default(),
+            spool_start: 0,
             line: Vec::new(),
         })
     }
@@ -68,6 +76,26 @@ impl Writer {
             .filter(|series| series.start < series.end))
     }
 
+    pub fn add_agents(&mut self, simulation: &dyn Simulation) -> io::Result<()> {
+        let agents = match &mut self.agents {
+            Some(agents) => agents,
+            none => none.insert(BufWriter::new(File::create(agents_file(&self.path))?)),
+        };
+        self.spool.add_step(simulation, agents)
+    }
+
+    /// Gives the agents since the last call, once the system has them.
+    pub fn take_agents(&mut self) -> io::Result<Option<Agents>> {
+        self.agents.as_mut().map_or(Ok(()), Write::flush)?;
+        let (spool, start) = (std::mem::take(&mut self.spool), self.spool_start);
+        self.spool_start += spool.length;
+        Ok((!spool.columns.is_empty()).then_some(Agents {
+            start,
+            end: self.spool_start,
+            columns: spool.columns,
+        }))
+    }
+
     /// Once this returns, the run survives the process.
     pub fn add_run(&mut self, columns: &[Column], record: Record) -> io::Result<()> {
         self.line.clear();
@@ -81,8 +109,8 @@ impl Writer {
 
     /// A network file system may report a full disk only now.
     pub fn close(self) -> io::Result<()> {
-        if let Some(steps) = self.steps {
-            steps.into_inner()?.sync_data()?;
+        for rows in [self.steps, self.agents].into_iter().flatten() {
+            rows.into_inner()?.sync_data()?;
         }
         self.log.sync_data()
     }

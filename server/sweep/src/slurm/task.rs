@@ -10,6 +10,7 @@ use simlens_model::{BuildOptions, Bundle, Failure};
 use simlens_sim::Budget;
 
 use crate::folder::Folder;
+use crate::journal::Completed;
 use crate::local;
 use crate::runner::Runner;
 
@@ -46,7 +47,7 @@ pub fn work(submission: &Path, folder: &Path, stop: &Budget) -> Result<(), Failu
     let (submission, bundle) =
         Submission::read(submission).map_err(|error| Failure::file("read", submission, error))?;
     let (folder, experiment) = Folder::join(folder)?;
-    let program = bundle.check()?.compile(&submission.build)?.program;
+    let model = bundle.check()?.compile(&submission.build)?;
 
     let share = submission.runs_per_task as usize;
     let runs = submission
@@ -55,11 +56,18 @@ pub fn work(submission: &Path, folder: &Path, stop: &Budget) -> Result<(), Failu
         .flatten()
         .skip(task.saturating_mul(share))
         .take(share);
+    // Slurm may have requeued this task, and then its earlier tries have done some of them.
+    let (first, last) = (
+        runs.clone().next().unwrap_or(0),
+        runs.clone().last().unwrap_or(0),
+    );
+    let completed = Completed::read_share(folder.journal(), experiment.runs(), first..=last)?;
+    let runs = runs.filter(|&run| run <= experiment.runs() && !completed.has(run));
     local::run(
-        &Runner::new(&experiment, program.as_ref()),
+        &Runner::new(&experiment, &model),
         runs,
         1,
-        &folder.journal(),
+        &folder.journal().current(),
         stop,
         |_| {},
     )
