@@ -1,4 +1,4 @@
-//! What a language tells the editor on request.
+//! What a language gives the editor on request: hovers, completions, signatures, hints and lenses.
 
 use text_size::{TextRange, TextSize};
 
@@ -21,6 +21,7 @@ pub struct Link {
     pub path: FilePath,
 }
 
+/// A place that gets a code lens.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Runnable {
     pub range: TextRange,
@@ -115,6 +116,7 @@ pub enum HintKind {
     Parameter,
 }
 
+/// A colour in the text, beside which the editor shows a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Swatch {
     pub range: TextRange,

@@ -1,16 +1,19 @@
+//! The salsa database, and its inputs: the files of a workspace and their texts.
+
+mod source;
+
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use salsa::{Durability, Setter};
-use simlens_sim::SourceText;
 use text_size::TextRange;
 
+pub use self::source::Source;
 use crate::data::DataFiles;
-use crate::syntax::Source;
 use crate::text::Text;
-use crate::{FilePath, Language, TextEdit, parse};
+use crate::{FilePath, Language, TextEdit};
 
-/// What queries take.
+/// The database as a query sees it.
 pub use salsa::Database as Db;
 
 #[salsa::input(debug)]
@@ -46,7 +49,7 @@ pub fn lookup(db: &dyn Db, path: &FilePath) -> Option<SourceFile> {
     Workspace::get(db).files(db).get(path).copied()
 }
 
-/// The bytes that the analysis of one file may take.
+/// The number of bytes that the analysis of one file may take.
 pub(crate) fn memory(db: &dyn Db) -> usize {
     Workspace::get(db).memory(db)
 }
@@ -59,14 +62,6 @@ pub fn files(db: &dyn Db) -> Vec<SourceFile> {
         .filter(|(path, file)| file.path(db) == *path)
         .map(|(_, file)| *file)
         .collect()
-}
-
-/// The file as a program keeps it.
-pub fn source_text(db: &dyn Db, file: SourceFile) -> SourceText {
-    SourceText {
-        path: file.path(db).as_str().into(),
-        text: parse(db, file).text.clone(),
-    }
 }
 
 /// The texts of a workspace, and all that has been worked out about them.
@@ -121,7 +116,7 @@ impl Database {
         db
     }
 
-    /// Makes it refuse a file whose analysis would take more bytes than these.
+    /// Makes the database refuse any file whose analysis would take more than `bytes`.
     pub fn limit_memory(&mut self, bytes: usize) {
         Workspace::get(self).set_memory(self).to(bytes);
     }
@@ -172,7 +167,7 @@ impl Database {
         }
     }
 
-    /// Removes a name. If it is a file's own, the file goes, with its other names.
+    /// Removes a path. If it is a file's own path and no alias, the file goes with all its aliases.
     pub fn remove_file(&mut self, path: &FilePath) {
         let Some(file) = lookup(self, path) else {
             return;

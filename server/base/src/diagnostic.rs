@@ -1,8 +1,11 @@
+//! Errors, warnings and hints, with their codes and their fixes.
+
 use text_size::{TextRange, TextSize};
 
+use crate::text::NotText;
 use crate::{FileRange, TextEdit};
 
-/// One finding. The terminal, JSON and LSP all show this same value.
+/// An error, a warning or a hint. The terminal, JSON and LSP all show this same value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub code: &'static Code,
@@ -14,7 +17,7 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// Other places that explain this one, such as the first of two definitions.
     pub related: Vec<Label>,
-    /// The best first.
+    /// The best fix comes first.
     pub fixes: Vec<Fix>,
 }
 
@@ -30,7 +33,7 @@ pub struct Code {
     pub severity: Severity,
     /// A short paragraph of Markdown.
     pub explanation: &'static str,
-    /// Whole files. Both are empty if an example would be too large to show, or invisible.
+    /// A whole file that gives the diagnostic, and the same file mended. Both are empty if an example would be too large to show, or invisible.
     pub wrong: &'static str,
     pub right: &'static str,
 }
@@ -192,5 +195,22 @@ impl Fix {
             safe: true,
             ..Self::new(title, edits)
         }
+    }
+}
+
+impl NotText {
+    pub fn diagnostic(self) -> Diagnostic {
+        let message = match self {
+            Self::Binary => "the file is binary, not text".into(),
+            Self::Utf32 => "the file is in UTF-32".into(),
+            Self::BrokenUtf16 => "the file is marked as UTF-16, but is cut short or damaged".into(),
+            Self::Mixed { line, byte } => {
+                format!(
+                    "the file is in UTF-8, but line {line} has the byte 0x{byte:02X} of another encoding"
+                )
+            }
+        };
+        Diagnostic::new(&Code::UNREADABLE, TextRange::default(), message)
+            .with_help("save it as plain text, in UTF-8, UTF-16 or Windows-1252")
     }
 }

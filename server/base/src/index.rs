@@ -1,3 +1,5 @@
+//! The symbols and references of a file, which a language gives to the editor features.
+
 use std::sync::Arc;
 
 use text_size::TextRange;

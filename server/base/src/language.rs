@@ -1,3 +1,5 @@
+//! The [`Language`] trait, which is all that the front ends know of a language.
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -5,8 +7,7 @@ use simlens_sim::{Program, Site, Stop};
 use text_size::{TextRange, TextSize};
 
 use crate::layout::Layout;
-use crate::syntax::{Lexicon, refusal, separators_in_comments};
-use crate::text::{Decoded, NewFile, decode};
+use crate::text::{Decoded, Lexicon, NewFile, decode};
 use crate::{
     Code, Completions, DataLink, Db, Diagnostic, FileIndex, Hint, Hover, Link, Runnable, Signature,
     SourceFile, Swatch, Symbol, TextEdit,
@@ -225,19 +226,6 @@ impl CompileOptions {
             language.name()
         )))
     }
-}
-
-/// The diagnostics of one file, in the order of its text.
-pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    if let Some(refusal) = refusal(db, file) {
-        return vec![refusal.clone()];
-    }
-    let language = file.language(db);
-    let mut diagnostics = language.diagnostics(db, file);
-    diagnostics.extend(separators_in_comments(language.lexicon(), file.text(db)));
-    diagnostics.sort_by_key(|diagnostic| (diagnostic.range.start(), diagnostic.code.severity));
-    diagnostics.dedup();
-    diagnostics
 }
 
 /// A range in the program's source number `source`.

@@ -1,3 +1,5 @@
+//! Paths of files, in one form for all platforms. Nothing here touches the disk.
+
 use std::fmt;
 use std::sync::Arc;
 

@@ -1,3 +1,6 @@
+//! Finds the name that a misspelt one was meant to be, by edit distance. Swapping two neighbouring
+//! letters counts as one edit, and capitals do not count.
+
 /// No one misspells a longer name, and comparing long ones is slow.
 const LONGEST: usize = 100;
 

@@ -1,32 +1,33 @@
 //! Parsing, and what all languages need to read a tree.
+//!
+//! A language reads a file through [`read_items`], which parses only what a keystroke has changed
+//! and repairs what is broken. [`parse`] gives the tree of a whole file, for the formatter and for
+//! folding. No other module of this crate depends on this one.
 
 mod flat;
 mod items;
-mod lexicon;
 mod limits;
 mod parser;
 mod pasted;
 pub mod recovery;
 mod tokens;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use text_size::{TextRange, TextSize};
-use tree_sitter::{InputEdit, Node, Tree};
+use simlens_sim::SourceText;
+use text_size::TextRange;
+use tree_sitter::{Node, Tree};
 
 pub use flat::{FlatNode, FlatTree, Vocabulary};
 pub use items::{ItemSyntax, Items, ParsedItem, Piece, Placed, lower_text, read_items};
-pub use lexicon::Lexicon;
-pub use limits::{MAX_FILE_BYTES, MAX_NESTING, nesting_error, refusal, size_error};
+pub use limits::{MAX_NESTING, nesting_error, refusal, size_error};
 pub use parser::{Objection, ParseError, Parser};
-pub(crate) use pasted::separators_in_comments;
 pub use pasted::{plain_form, stray_character};
 pub use tokens::{Lexer, Measure, Token, TokenKind};
 
-pub use crate::text::range;
-
-use crate::text::Text;
-use crate::{Db, SourceFile, TextEdit};
+pub use crate::db::Source;
+pub use crate::text::{Lexicon, MAX_FILE_BYTES, range};
+use crate::{Db, Diagnostic, SourceFile};
 
 /// A text and its tree. Use byte offsets only: the tree's rows do not count a lone CR.
 #[derive(Clone, Debug)]
@@ -35,15 +36,6 @@ pub struct Parsed {
     /// Empty if the text has so many errors that the parser gave up.
     pub tree: Tree,
     is_whole: bool,
-}
-
-/// A file's text, with a tree that the next parse can reuse.
-#[derive(Clone, Debug)]
-pub struct Source {
-    pub(crate) text: Text,
-    /// Only a cache: the result of parsing does not depend on it.
-    reusable: Arc<Mutex<Option<Tree>>>,
-    last_items: items::LastItems,
 }
 
 /// A file's text in one piece, without parsing it. One that is past a limit is read as empty.
@@ -56,6 +48,31 @@ pub fn file_text(db: &dyn Db, file: SourceFile) -> Arc<str> {
     }
 }
 
+/// The file as a program keeps it.
+pub fn source_text(db: &dyn Db, file: SourceFile) -> SourceText {
+    SourceText {
+        path: file.path(db).as_str().into(),
+        text: file_text(db, file).clone(),
+    }
+}
+
+/// The diagnostics of one file, in the order of its text: those of its language, and those that
+/// any text can have.
+pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    if let Some(refusal) = refusal(db, file) {
+        return vec![refusal.clone()];
+    }
+    let language = file.language(db);
+    let mut diagnostics = language.diagnostics(db, file);
+    diagnostics.extend(pasted::separators_in_comments(
+        language.lexicon(),
+        file.text(db),
+    ));
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.range.start(), diagnostic.code.severity));
+    diagnostics.dedup();
+    diagnostics
+}
+
 /// Parses a file. One that is past a limit is read as empty, and [`refusal`] says so.
 #[salsa::tracked(no_eq)]
 pub fn parse(db: &dyn Db, file: SourceFile) -> Parsed {
@@ -65,7 +82,7 @@ pub fn parse(db: &dyn Db, file: SourceFile) -> Parsed {
         return Parsed::new(db, &grammar, "");
     }
     let text = file_text(db, file).clone();
-    let (mut parser, reusable) = (Parser::new(&grammar), source.reusable());
+    let (mut parser, reusable) = (Parser::new(&grammar), source.last_tree());
     let mut tree = parser.recover(db, &text, reusable.as_ref());
     let depends_on_reuse = match &tree {
         Some(tree) => tree.root_node().has_error() && !file.language(db).recovers_alone(),
@@ -75,10 +92,7 @@ pub fn parse(db: &dyn Db, file: SourceFile) -> Parsed {
         // How tree-sitter recovers depends on what it reuses, and diagnostics must not.
         tree = parser.recover(db, &text, None);
     }
-    *source
-        .reusable
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner) = tree.clone();
+    source.keep_tree(tree.clone());
     Parsed::of(text, tree, &mut parser)
 }
 
@@ -115,48 +129,6 @@ impl Parsed {
 
     pub fn text_of(&self, node: Node<'_>) -> &str {
         self.text.get(node.byte_range()).unwrap_or_default()
-    }
-}
-
-impl Source {
-    pub(crate) fn new(text: Text) -> Self {
-        Self {
-            text,
-            reusable: Arc::default(),
-            last_items: Arc::default(),
-        }
-    }
-
-    pub(crate) fn edited(&self, edit: &TextEdit) -> Self {
-        let mut text = self.text.clone();
-        let range = text.replace(edit.range, &edit.text);
-        let mut tree = self.reusable().filter(|_| text.len() <= MAX_FILE_BYTES);
-        if let Some(tree) = &mut tree {
-            let new_end = range.start() + TextSize::of(&edit.text);
-            tree.edit(&InputEdit {
-                start_byte: range.start().into(),
-                old_end_byte: range.end().into(),
-                new_end_byte: new_end.into(),
-                start_position: self.text.point(range.start()),
-                old_end_position: self.text.point(range.end()),
-                new_end_position: text.point(new_end),
-            });
-        }
-        Self {
-            text,
-            reusable: Arc::new(Mutex::new(tree)),
-            last_items: self.last_items.clone(),
-        }
-    }
-
-    fn reusable(&self) -> Option<Tree> {
-        // Rows are the rope's lines, which are tree-sitter's unless a lone CR ends one.
-        let tree = self
-            .reusable
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone();
-        tree.filter(|tree| tree.root_node().end_position().row + 1 == self.text.line_count())
     }
 }
 

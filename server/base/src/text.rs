@@ -1,8 +1,9 @@
 //! Text, positions in it, and changes to it. Ropes count characters and trees count bytes; the
-//! two meet here and nowhere else.
+//! two meet here and nowhere else. This is the lowest layer, and knows no other module.
 
 mod edit;
 mod encoding;
+mod lexicon;
 mod name;
 
 use std::fmt;
@@ -13,7 +14,11 @@ use text_size::{TextRange, TextSize};
 pub(crate) use edit::changed_range;
 pub use edit::{NewFile, TextEdit, apply_edits};
 pub use encoding::{Decoded, Encoding, NotText, decode, decode_with_raw_bytes};
+pub use lexicon::Lexicon;
+pub(crate) use lexicon::RoughToken;
 pub use name::plain_name;
+
+pub const MAX_FILE_BYTES: usize = 64 << 20;
 
 /// A file's text. LF, CR and CRLF end a line, and nothing else does. Cloning is cheap.
 ///
@@ -42,7 +47,7 @@ impl Text {
         Self(Rope::from_str(text))
     }
 
-    /// In bytes.
+    /// The length in bytes.
     pub fn len(&self) -> usize {
         self.0.len_bytes()
     }
@@ -109,7 +114,7 @@ impl Text {
         TextRange::new(self.byte(start), self.byte(end))
     }
 
-    /// Gives the range that was really replaced.
+    /// Returns the range that was replaced, after moving its ends to whole characters.
     pub(crate) fn replace(&mut self, range: TextRange, text: &str) -> TextRange {
         let (start, end) = (self.character(range.start()), self.character(range.end()));
         let replaced = TextRange::new(self.byte(start), self.byte(end));
@@ -121,11 +126,6 @@ impl Text {
     /// The one edit that turns this text into `new`, unless they are the same.
     pub fn difference(&self, new: &str) -> Option<TextEdit> {
         TextEdit::between(&self.to_string(), new)
-    }
-
-    pub(crate) fn point(&self, offset: TextSize) -> tree_sitter::Point {
-        let Position { line, column } = self.position(offset, Unit::Utf8);
-        tree_sitter::Point::new(line as usize, column as usize)
     }
 
     fn character(&self, offset: TextSize) -> usize {

@@ -2,6 +2,7 @@
 //! session grows.
 
 mod checking;
+mod keystrokes;
 mod models;
 mod soak;
 mod typing;
@@ -16,6 +17,7 @@ use super::Bench;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     typing::in_a_large_file(bench)?;
+    keystrokes::in_each_language(bench)?;
     typing::in_a_large_workspace(bench)?;
     checking::against_the_parse(bench)?;
     checking::on_all_cores(bench)?;

@@ -1,9 +1,11 @@
 //! Turns a layout into white space.
+//!
+//! The printer goes through the steps once. At the start of a group it looks ahead, by at most a
+//! line's width, to see whether the group fits, and otherwise breaks all of its gaps. This is the
+//! method of Wadler's "A prettier printer", but it gives edits and not a new text.
 
 use super::{Gap, Step, WIDTH};
-use crate::TextEdit;
-use crate::syntax::range;
-use crate::text::{count_line_ends, is_blank, line_end};
+use crate::text::{TextEdit, count_line_ends, is_blank, line_end, range};
 
 /// Deeper indentation is cut to this, so that the result stays in proportion to the source.
 const MAX_INDENT: usize = 2 * WIDTH;
@@ -47,7 +49,7 @@ struct Printer<'a> {
     /// The end of the last token.
     printed: usize,
     column: usize,
-    /// For each open group.
+    /// For each open group, whether its gaps are broken.
     broken: Vec<bool>,
     /// `None` is an alignment that waits for its token.
     indents: Vec<Option<usize>>,

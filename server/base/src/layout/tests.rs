@@ -2,8 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{Gap, Layout};
-use crate::syntax::range;
-use crate::text::apply_edits;
+use crate::text::{apply_edits, range};
 
 /// Formats a toy language: words, calls `( , )`, blocks `{ ; }`, and both kinds of comment.
 fn format(text: &str) -> String {

@@ -10,16 +10,15 @@
 //! items that hold the edit and all syntax errors, with one more on each side. The rest of the
 //! file is whole and correct items, which cannot change how the window is read.
 
-use std::any::Any;
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use text_size::{TextRange, TextSize};
 use tree_sitter::{Node, Tree};
 
 use super::recovery::{Effort, Frame, Recovery, SourceMap, parse_or_repair};
-use super::{Parser, file_text, parse, range_of, refusal};
+use super::{Parser, file_text, parse, range_of};
 use crate::text::{changed_range, range};
 use crate::{Db, Diagnostic, SourceFile};
 
@@ -121,17 +120,12 @@ pub struct Placed<S: ItemSyntax> {
     repaired_with: Option<Effort>,
 }
 
-/// The items of a file as they were last read. It is only a cache: no result depends on it.
-pub(crate) type LastItems = Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>;
-
 /// Reads a file, and lowers only the items whose text is new since the last call. A language calls
 /// this from one query, `#[salsa::tracked(no_eq)]`.
 pub fn read_items<S: ItemSyntax>(db: &dyn Db, file: SourceFile, syntax: &S) -> Arc<Items<S>> {
     let text = file_text(db, file).clone();
-    let memory = &file.source(db).last_items;
-    let lock = || memory.lock().unwrap_or_else(PoisonError::into_inner);
-    let last = lock().clone().and_then(|last| last.downcast().ok());
-    let last: Option<Arc<Items<S>>> = last.filter(|_| refusal(db, file).is_none());
+    let source = file.source(db);
+    let last: Option<Arc<Items<S>>> = source.last_items();
 
     let patched = last
         .as_ref()
@@ -148,7 +142,7 @@ pub fn read_items<S: ItemSyntax>(db: &dyn Db, file: SourceFile, syntax: &S) -> A
         });
         Items::new(Some(db), syntax, text, tree, known)
     }));
-    *lock() = Some(items.clone());
+    source.keep_items(items.clone());
     items
 }
 

@@ -1,19 +1,17 @@
-//! The limits of a text, and the refusal of one that is not even worth parsing.
+//! The limits on a file's size, nesting and memory. A file far past one is refused before parsing.
 
 use text_size::TextRange;
 
-use super::lexicon::{Lexicon, Rough};
-use super::range;
+use crate::text::{Lexicon, MAX_FILE_BYTES, RoughToken, range};
 use crate::{Code, Db, Diagnostic, SourceFile, db};
 
-pub const MAX_FILE_BYTES: usize = 64 << 20;
 pub const MAX_NESTING: usize = 1000;
 
-/// Up to here, nesting past the limit costs only its own definition. Further, the whole file is
+/// Nesting past [`MAX_NESTING`] is an error of its own item only. Past this depth the whole file is
 /// refused, since the parser would need a kibibyte for each three brackets.
-const HOPELESS_NESTING: usize = 50 * MAX_NESTING;
+const REFUSED_NESTING: usize = 50 * MAX_NESTING;
 
-/// About the most that checking a usual model takes, in any language.
+/// About the most memory that checking a usual model takes for each token, in any language.
 const BYTES_PER_TOKEN: usize = 300;
 
 /// The one error of a file that is past a limit, and is therefore read as empty.
@@ -27,7 +25,7 @@ pub fn refusal(db: &dyn Db, file: SourceFile) -> Option<Diagnostic> {
     let most_tokens = memory / BYTES_PER_TOKEN;
     let may_be_deep = || {
         let openers = lexicon.brackets[0].iter().map(|&opener| text.count(opener));
-        text.len() > HOPELESS_NESTING && openers.sum::<usize>() > HOPELESS_NESTING
+        text.len() > REFUSED_NESTING && openers.sum::<usize>() > REFUSED_NESTING
     };
     if text.len() <= most_tokens && !may_be_deep() {
         return None;
@@ -64,20 +62,21 @@ fn memory_error(tokens: usize, memory: usize) -> Diagnostic {
         .with_help("split the file, or raise `ulimit -v`")
 }
 
-/// Roughly. If nesting is hopeless, gives the offset of the bracket that goes past the limit.
+/// Counts the tokens roughly. If brackets nest so deep that the file is refused, the error is the
+/// offset of the one that goes past [`MAX_NESTING`].
 fn count_tokens(lexicon: &Lexicon, text: &str) -> Result<usize, usize> {
     let (mut tokens, mut depth, mut first_too_deep) = (0, 0usize, 0);
     for (kind, place) in lexicon.scan(text) {
         tokens += 1;
         match kind {
-            Rough::Open if depth == HOPELESS_NESTING => return Err(first_too_deep),
-            Rough::Open => {
+            RoughToken::Open if depth == REFUSED_NESTING => return Err(first_too_deep),
+            RoughToken::Open => {
                 if depth == MAX_NESTING {
                     first_too_deep = place.start;
                 }
                 depth += 1;
             }
-            Rough::Close => depth = depth.saturating_sub(1),
+            RoughToken::Close => depth = depth.saturating_sub(1),
             _ => {}
         }
     }
@@ -105,7 +104,7 @@ mod tests {
 
     #[test]
     fn only_brackets_in_code_nest() {
-        let deep = "(".repeat(HOPELESS_NESTING + 1);
+        let deep = "(".repeat(REFUSED_NESTING + 1);
         let count = |text: String| count_tokens(&LEXICON, &text);
         assert_eq!(count(format!("() {deep}")), Err(3 + MAX_NESTING));
         assert_eq!(count(format!("\"{deep}\"")), Err(1 + MAX_NESTING));

@@ -1,4 +1,5 @@
-//! tree-sitter's parser, kept from spending long on text that is no model.
+//! Wraps tree-sitter's parser, to bound its work on text that is no model, and to find where it
+//! first fails. tree-sitter has no interface for the latter, so it is read from the parser's log.
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -9,12 +10,14 @@ use tree_sitter::{LogType, ParseOptions, ParseState, Tree};
 
 use crate::Db;
 
-/// The parser is given its text in parts of this size, so that reading it again and again shows.
+/// The parser is given its text in chunks of this size, so that we can count how much it reads.
 const CHUNK: usize = 4096;
-/// A token that never ends is searched for to the end of the text, from each place that opens one.
-const MOST_READINGS: usize = 16;
-/// The parser reports after each 100 steps. A step of recovery costs many of parsing.
-const MOST_RECOVERING_REPORTS: usize = 500;
+/// Parsing stops once the text has been read this many times. That happens when a token never
+/// ends, for its end is searched for again from each place that opens one.
+const MAX_READINGS: usize = 16;
+/// Parsing stops after this many progress reports during error recovery, which is slow. The
+/// parser reports after each 100 steps.
+const MAX_RECOVERING_REPORTS: usize = 500;
 
 pub struct Parser(tree_sitter::Parser);
 
@@ -30,7 +33,7 @@ pub struct ParseError {
     pub watched: Vec<usize>,
 }
 
-/// The first name of [`ParseError`].
+/// An older name of [`ParseError`], which programs may still use.
 pub type Objection = ParseError;
 
 impl Parser {
@@ -42,7 +45,8 @@ impl Parser {
         Self(parser)
     }
 
-    /// For a text that cannot have many errors, as any has in FIPA's grammar.
+    /// Parses with no bound on the work, for a text that cannot have many errors. FIPA's grammar
+    /// accepts any text.
     pub fn parse(&mut self, text: impl AsRef<[u8]>) -> Tree {
         let tree = self.0.parse(text, None);
         tree.expect("a parse that is not cancelled gives a tree")
@@ -61,7 +65,7 @@ impl Parser {
         let tree = self.run(text, old, |state| {
             cancelled = catch_unwind(AssertUnwindSafe(|| db.unwind_if_revision_cancelled())).err();
             recovering += usize::from(state.has_error());
-            cancelled.is_some() || recovering > MOST_RECOVERING_REPORTS
+            cancelled.is_some() || recovering > MAX_RECOVERING_REPORTS
         });
         match cancelled {
             Some(payload) => resume_unwind(payload),
@@ -124,7 +128,7 @@ impl Parser {
         old: Option<&Tree>,
         mut gives_up: impl FnMut(&ParseState) -> bool,
     ) -> Option<Tree> {
-        let chunks_left = Cell::new(MOST_READINGS * (text.len() / CHUNK + 64));
+        let chunks_left = Cell::new(MAX_READINGS * (text.len() / CHUNK + 64));
         let mut read = |offset: usize, _| {
             let rest = text.as_bytes().get(offset..).unwrap_or_default();
             if text.len() <= CHUNK || rest.is_empty() {

@@ -2,9 +2,7 @@
 
 use text_size::{TextRange, TextSize};
 
-use super::lexicon::{Lexicon, Rough};
-use super::range;
-use crate::text::{Text, is_blank, is_invisible};
+use crate::text::{Lexicon, RoughToken, Text, is_blank, is_invisible, range};
 use crate::{Code, Diagnostic, Fix, TextEdit};
 
 /// Unicode's other line ends. Editors count none of them, so neither do we.
@@ -54,12 +52,12 @@ pub fn plain_form(character: char) -> Option<&'static str> {
 }
 
 /// A warning for each comment that seems to end at a line separator, but takes in what follows.
-pub(crate) fn separators_in_comments(lexicon: &Lexicon, text: &Text) -> Vec<Diagnostic> {
+pub(super) fn separators_in_comments(lexicon: &Lexicon, text: &Text) -> Vec<Diagnostic> {
     if !text.contains_any(LINE_SEPARATORS) {
         return Vec::new();
     }
     let text = text.to_string();
-    let comments = (lexicon.scan(&text)).filter(|(kind, _)| *kind == Rough::LineComment);
+    let comments = (lexicon.scan(&text)).filter(|(kind, _)| *kind == RoughToken::LineComment);
     let warnings = comments.filter_map(|(_, place)| {
         let comment = text[place.clone()].trim_end_matches(is_blank);
         let (_, first) = comment

@@ -1,3 +1,5 @@
+//! Changes to a text, and the smallest change between two texts.
+
 use text_size::{TextRange, TextSize};
 
 use super::range;

@@ -1,8 +1,8 @@
+//! Recognises how a file was saved (UTF-8, UTF-16 or Windows-1252), and saves it that way again.
+
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
-use text_size::TextRange;
 
 use super::count_line_ends;
-use crate::{Code, Diagnostic};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -159,23 +159,6 @@ impl Encoding {
                 (!lossy).then(|| bytes.into_owned())
             }
         }
-    }
-}
-
-impl NotText {
-    pub fn diagnostic(self) -> Diagnostic {
-        let message = match self {
-            Self::Binary => "the file is binary, not text".into(),
-            Self::Utf32 => "the file is in UTF-32".into(),
-            Self::BrokenUtf16 => "the file is marked as UTF-16, but is cut short or damaged".into(),
-            Self::Mixed { line, byte } => {
-                format!(
-                    "the file is in UTF-8, but line {line} has the byte 0x{byte:02X} of another encoding"
-                )
-            }
-        };
-        Diagnostic::new(&Code::UNREADABLE, TextRange::default(), message)
-            .with_help("save it as plain text, in UTF-8, UTF-16 or Windows-1252")
     }
 }
 

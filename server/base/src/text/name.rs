@@ -1,3 +1,5 @@
+//! Normalises names, so that those which look alike are equal.
+
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;

@@ -1,4 +1,5 @@
-//! A rough reading of any language's text, without its parser.
+//! A rough reading of any language's text, without its parser. It is enough to count tokens and
+//! brackets before a huge file is parsed, and to find comments.
 
 use std::ops::Range;
 
@@ -10,12 +11,12 @@ pub struct Lexicon {
     pub strings_span_lines: bool,
     /// Whether a string that starts with `(` is parsed too.
     pub strings_hold_code: bool,
-    /// The opening and the closing ones.
+    /// The opening brackets, and the closing ones.
     pub brackets: [&'static [u8]; 2],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rough {
+pub(crate) enum RoughToken {
     Open,
     Close,
     LineComment,
@@ -23,20 +24,22 @@ pub(super) enum Rough {
 }
 
 impl Lexicon {
-    pub(super) fn scan(&self, text: &str) -> impl Iterator<Item = (Rough, Range<usize>)> {
-        // `code_end` is that of the latest string whose code is read.
+    pub(crate) fn scan(&self, text: &str) -> impl Iterator<Item = (RoughToken, Range<usize>)> {
+        // `code_end` is the end of the latest string whose content is read as code.
         let (text, mut end, mut code_end) = (text.as_bytes(), 0, 0);
         std::iter::from_fn(move || {
             let rest = text[end..].trim_ascii_start();
             let (first, start) = (*rest.first()?, text.len() - rest.len());
             let (kind, length) = match first {
-                _ if self.brackets[0].contains(&first) => (Rough::Open, 1),
-                _ if self.brackets[1].contains(&first) => (Rough::Close, 1),
-                _ if is_in_word(first) => (Rough::Other, length_until(rest, |at| !is_in_word(at))),
-                _ if start < code_end => (Rough::Other, 1),
+                _ if self.brackets[0].contains(&first) => (RoughToken::Open, 1),
+                _ if self.brackets[1].contains(&first) => (RoughToken::Close, 1),
+                _ if is_in_word(first) => {
+                    (RoughToken::Other, length_until(rest, |at| !is_in_word(at)))
+                }
+                _ if start < code_end => (RoughToken::Other, 1),
                 _ if self.strings_hold_code && rest.starts_with(b"\"(") => {
                     code_end = start + self.string_length(rest);
-                    (Rough::Other, 1)
+                    (RoughToken::Other, 1)
                 }
                 _ => self.comment_string_or_sign(rest),
             };
@@ -45,17 +48,20 @@ impl Lexicon {
         })
     }
 
-    fn comment_string_or_sign(&self, rest: &[u8]) -> (Rough, usize) {
+    fn comment_string_or_sign(&self, rest: &[u8]) -> (RoughToken, usize) {
         let starts_with = |start: &&str| rest.starts_with(start.as_bytes());
         if self.line_comments.iter().any(starts_with) {
-            (Rough::LineComment, length_until(rest, ends_line))
+            (RoughToken::LineComment, length_until(rest, ends_line))
         } else if self.has_block_comments && starts_with(&"/*") {
             let close = rest[2..].windows(2).position(|pair| pair == b"*/");
-            (Rough::Other, close.map_or(rest.len(), |close| close + 4))
+            (
+                RoughToken::Other,
+                close.map_or(rest.len(), |close| close + 4),
+            )
         } else if self.quotes.contains(&rest[0]) {
-            (Rough::Other, self.string_length(rest))
+            (RoughToken::Other, self.string_length(rest))
         } else {
-            (Rough::Other, 1)
+            (RoughToken::Other, 1)
         }
     }
 
