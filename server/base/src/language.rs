@@ -145,6 +145,23 @@ pub trait Language: Send + Sync + 'static {
         file: SourceFile,
         options: &CompileOptions,
     ) -> Result<Arc<dyn Program>, Refusal>;
+
+    /// What the file's own comments say that it runs among; `None` if programs of the language
+    /// have no surroundings. The host loads the files as it does includes.
+    fn surroundings(&self, _db: &dyn Db, _file: SourceFile) -> Option<crate::NamedSurroundings> {
+        None
+    }
+
+    /// As [`Self::compile`], for a program that runs among other things.
+    fn compile_among(
+        &self,
+        db: &dyn Db,
+        file: SourceFile,
+        options: &CompileOptions,
+        _surroundings: &crate::Surroundings,
+    ) -> Result<Arc<dyn Program>, Refusal> {
+        self.compile(db, file, options)
+    }
 }
 
 impl PartialEq for dyn Language {

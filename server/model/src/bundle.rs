@@ -1,6 +1,7 @@
 //! A model with all that it names.
 
 mod portable;
+pub(crate) mod surroundings;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -57,8 +58,12 @@ impl Bundle {
     /// Copies `main` and `others` from an editor's database, unsaved edits and all, with the data
     /// files that they name. Messages call each file by its route from `main`.
     pub fn from_database(db: &dyn Db, main: SourceFile, others: &[SourceFile]) -> Self {
-        let others = others.iter().copied().filter(|&file| file != main);
-        let files: Vec<_> = std::iter::once(main).chain(others).collect();
+        let named = main.language(db).surroundings(db, main).unwrap_or_default();
+        let among = surroundings::files_among(db, main, &named);
+        let files = std::iter::once(main)
+            .chain(others.iter().copied())
+            .chain(among);
+        let files = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(files));
         let (excerpt, main_path) = (Excerpt::new(db, &files), main.path(db));
         let mut workspace = Workspace::new();
         for file in &excerpt.files {
@@ -72,7 +77,8 @@ impl Bundle {
             workspace.add_alias(alias, path);
         }
         let links = (files.iter()).flat_map(|&file| file.language(db).data_links(db, file));
-        for file in links.filter_map(|data| data_file(db, &data.link.path)) {
+        let paths = links.map(|data| data.link.path).chain(named.percepts);
+        for file in paths.filter_map(|path| data_file(db, &path)) {
             workspace.add_data(file.path(db), file.content(db).clone());
         }
         let main = lookup(&workspace.db, main_path).expect("it was copied, or is in the library");

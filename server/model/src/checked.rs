@@ -45,7 +45,7 @@ impl Bundle {
     /// Checks the main file and all that it includes.
     pub fn check(self) -> Result<Checked, CheckError> {
         let workspace = &self.workspace;
-        let files = simlens_ide::model_files(&workspace.db, self.main);
+        let files = self.files_to_check();
         let diagnostics: Vec<_> = std::iter::zip(&files, workspace.diagnostics(&files))
             .flat_map(|(&file, found)| found.into_iter().map(move |one| (file, one)))
             .collect();
@@ -75,6 +75,11 @@ impl Bundle {
         let workspace = &self.workspace;
         let name = |source: &SourceText| match lookup(&workspace.db, &FilePath::new(&source.path)) {
             Some(file) => workspace.name(file),
+            None if FilePath::new(&source.path).is_absolute() => {
+                crate::bundle::surroundings::short(&crate::disk::system_path(&source.path))
+                    .display()
+                    .to_string()
+            }
             None => source.path.to_string(),
         };
         let names = texts.iter().map(name).collect();
@@ -111,15 +116,17 @@ impl Checked {
     pub fn compile(&self, options: &BuildOptions) -> Result<Model, SetupError> {
         let (db, main) = (&self.bundle.workspace.db, self.bundle.main);
         let language = main.language(db);
-        let compile_options = CompileOptions {
+        let mut compile_options = CompileOptions {
             queries: options.queries.clone(),
             world: options.world.clone(),
             target: options.target.clone(),
             engine: options.engine,
             debug: options.debug,
         };
-        let program = language
-            .compile(db, main, &compile_options)
+        let program = (self.bundle.load_surroundings(&mut compile_options))
+            .and_then(|surroundings| {
+                language.compile_among(db, main, &compile_options, &surroundings)
+            })
             .map_err(|refusal| self.explain(refusal))?;
         Ok(Model {
             sources: self.bundle.name_sources(program.sources().into()),

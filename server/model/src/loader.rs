@@ -10,6 +10,7 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 use simlens_base::{Database, FilePath, Language, SourceFile};
 
+use crate::bundle::surroundings::language_of_body;
 use crate::limits;
 
 /// A database that can be given the files that its sources name.
@@ -39,10 +40,14 @@ pub fn follow_links(store: &mut impl Store, pool: Option<&ThreadPool>) {
             break;
         }
         let included = in_parallel(store.database(), &files, pool, included_names);
-        for (&file, names) in files.iter().zip(included) {
+        for (&file, (mut names, body)) in files.iter().zip(included) {
             let language = file.language(store.database());
             for name in &names {
                 store.load_source(name, language_of_include(language, name));
+            }
+            if let Some(body) = body {
+                store.load_source(&body, language_of_body(&body, language));
+                names.push(body);
             }
             store.note_includes(file, names);
         }
@@ -72,14 +77,29 @@ fn language_of_include(includer: &'static dyn Language, name: &FilePath) -> &'st
         .unwrap_or(includer)
 }
 
-fn included_names(db: &Database, file: SourceFile) -> Vec<FilePath> {
+/// The sources that a file names in its own language, and the body that it names in another.
+fn included_names(db: &Database, file: SourceFile) -> (Vec<FilePath>, Option<FilePath>) {
     let links = unless_panic(|| file.language(db).includes(db, file));
-    links.into_iter().map(|link| link.path).collect()
+    let named = unless_panic(|| file.language(db).surroundings(db, file)).unwrap_or_default();
+    let agents = named.agents.into_iter().map(|agent| agent.path);
+    (
+        links
+            .into_iter()
+            .map(|link| link.path)
+            .chain(agents)
+            .collect(),
+        named.body,
+    )
 }
 
 fn data_names(db: &Database, file: SourceFile) -> Vec<FilePath> {
     let links = unless_panic(|| file.language(db).data_links(db, file));
-    links.into_iter().map(|data| data.link.path).collect()
+    let named = unless_panic(|| file.language(db).surroundings(db, file)).unwrap_or_default();
+    links
+        .into_iter()
+        .map(|data| data.link.path)
+        .chain(named.percepts)
+        .collect()
 }
 
 /// A server must outlive a fault in a language. Checking the file meets it again, and reports it.

@@ -29,6 +29,8 @@ pub struct Workspace {
     pub(crate) data: IndexSet<DataFile>,
     /// The files that stand in for the disk, if the model came from memory.
     pub(crate) memory: Option<BTreeMap<FilePath, Arc<[u8]>>>,
+    /// What a bundle has been told to run among.
+    pub(crate) surroundings: simlens_base::NamedSurroundings,
     unvisited: Vec<SourceFile>,
 }
 
@@ -77,6 +79,7 @@ impl Workspace {
             aliases: Vec::new(),
             data: IndexSet::new(),
             memory: None,
+            surroundings: Default::default(),
             unvisited: Vec::new(),
         }
     }

@@ -1,50 +1,99 @@
 //! The queries of the database: a file's items, the program that it belongs to, and its diagnostics.
+//!
+//! A keystroke lowers the one item that it is in. If that is a rule, the declarations are the same
+//! items as before, so the environment stays and no other item is checked again.
 
+mod findings;
+mod surroundings;
+
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use simlens_base::{
-    Db, Diagnostic, FilePath, Link, SourceFile, TextRange, TextSize, files, lookup, parse,
-};
+use simlens_base::syntax::{file_text, read_items};
+use simlens_base::{Db, FilePath, Link, SourceFile, TextRange, TextSize, files, lookup};
 
-use crate::check::{BUILTINS, Environment, Session, Unit};
-use crate::syntax::ast::{ItemKind, Name, Query};
-use crate::syntax::{Lowered, Module, parse_query};
-use crate::{LIBRARY, codes};
+use crate::LIBRARY;
+use crate::check::{Environment, Findings, Model, RuleNotes, Session, Unit};
+use crate::syntax::ast::{Item, ItemKind, Name, Query};
+use crate::syntax::comments::Comments;
+use crate::syntax::{FileItems, Lowered, PlacedItem, QulogSyntax, parse_query};
+pub use findings::diagnostics;
+pub use surroundings::named_surroundings;
 
-#[salsa::tracked(no_eq)]
-pub fn module(db: &dyn Db, file: SourceFile) -> Arc<Module> {
-    let parsed = parse(db, file);
-    Arc::new(Module::new(&parsed.text, parsed.whole_tree()))
+/// An item that is compared by identity. It keeps its allocation for as long as its text stays.
+#[derive(Clone, Debug)]
+struct SameItem(Arc<Item>);
+
+impl PartialEq for SameItem {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
-fn included_names(module: &Module, of_prolog: bool) -> impl Iterator<Item = &Name> {
-    module.items.iter().flat_map(move |item| match &item.kind {
-        ItemKind::Include { files, prolog } if *prolog == of_prolog => &files[..],
-        _ => &[],
+impl Eq for SameItem {}
+
+impl Hash for SameItem {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
+#[salsa::tracked(no_eq)]
+pub fn file_items(db: &dyn Db, file: SourceFile) -> Arc<FileItems> {
+    read_items(db, file, &QulogSyntax)
+}
+
+#[salsa::tracked]
+pub fn comments(db: &dyn Db, file: SourceFile) -> Comments {
+    crate::syntax::comments::comments(file_text(db, file))
+}
+
+/// The names after `consult` or `pconsult`, with their ranges in the file.
+fn included_names(items: &FileItems, of_prolog: bool) -> impl Iterator<Item = Name> {
+    items.items.iter().flat_map(move |placed| {
+        let names = match &placed.item.kind {
+            ItemKind::Include { files, prolog } if *prolog == of_prolog => &files[..],
+            _ => &[],
+        };
+        names
+            .iter()
+            .filter(|name| !name.range.is_empty())
+            .map(|name| Name {
+                text: name.text.clone(),
+                range: name.range + placed.range.start(),
+            })
     })
 }
 
 #[salsa::tracked(returns(deref))]
 pub fn links(db: &dyn Db, file: SourceFile) -> Vec<Link> {
-    let text = &parse(db, file).text;
+    let text = file_text(db, file);
     if !text.contains("?-") {
         return Vec::new();
     }
-    let link = |name: &Name| {
+    let link = |name: Name| {
         let extension = if name.text.to_lowercase().ends_with(".qlg") {
             ""
         } else {
             ".qlg"
         };
-        let quotes = TextSize::new(text[name.range].starts_with(['\'', '"']).into());
+        let written = &text[name.range];
+        let quotes = TextSize::new(
+            (written.len() > 1
+                && written.starts_with(['\'', '"'])
+                && written.ends_with(['\'', '"']))
+            .into(),
+        );
         let range = TextRange::new(name.range.start() + quotes, name.range.end() - quotes);
         Link {
             range,
             path: file.path(db).sibling(&format!("{}{extension}", name.text)),
         }
     };
-    included_names(module(db, file), false).map(link).collect()
+    included_names(file_items(db, file), false)
+        .map(link)
+        .collect()
 }
 
 fn included(db: &dyn Db, file: SourceFile, link: &Link) -> Option<SourceFile> {
@@ -66,187 +115,153 @@ fn program_files(db: &dyn Db, root: SourceFile) -> Vec<SourceFile> {
     ordered
 }
 
-#[salsa::tracked(no_eq)]
-pub fn environment(db: &dyn Db, root: SourceFile) -> Arc<Environment> {
+fn units(db: &dyn Db, root: SourceFile) -> Vec<Unit> {
     let library = lookup(db, &FilePath::library(LIBRARY));
-    let unit = |file: &SourceFile| Unit {
-        file: Some(*file),
-        text: parse(db, *file).text.clone(),
-        module: module(db, *file).clone(),
-    };
     let own = program_files(db, root)
         .iter()
-        .filter(|file| Some(**file) != library)
-        .map(unit);
-    Arc::new(Environment::new(&Vec::from_iter(
-        [Unit::builtins(library)].into_iter().chain(own),
-    )))
+        .filter(|file| Some(**file) != library);
+    let own = own.map(|file| Unit {
+        file: Some(*file),
+        syntax: file_items(db, *file).clone(),
+    });
+    [Unit::builtins(library)].into_iter().chain(own).collect()
+}
+
+/// The declaring items of a program, each with the position of its unit.
+#[salsa::tracked(returns(deref))]
+fn declarations(db: &dyn Db, root: SourceFile) -> Vec<(usize, SameItem)> {
+    let mut all = Vec::new();
+    for (position, unit) in units(db, root).iter().enumerate() {
+        all.extend(
+            unit.declarations()
+                .map(|(_, item)| (position, SameItem(item.clone()))),
+        );
+    }
+    all
+}
+
+#[salsa::tracked(no_eq)]
+fn environment(db: &dyn Db, root: SourceFile) -> Arc<Environment> {
+    let items = declarations(db, root)
+        .iter()
+        .map(|(unit, item)| (*unit, item.0.clone()));
+    Arc::new(Environment::new(items.collect()))
+}
+
+#[salsa::tracked(no_eq)]
+pub fn model(db: &dyn Db, root: SourceFile) -> Arc<Model> {
+    Arc::new(Model::new(environment(db, root).clone(), units(db, root)))
+}
+
+/// Stands between the model, which every edit changes, and the checks of the items.
+#[salsa::tracked]
+fn rule_notes(db: &dyn Db, root: SourceFile) -> RuleNotes {
+    model(db, root).notes.clone()
+}
+
+/// How much is wanted of the check of an item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Detail {
+    /// The diagnostics, without the search for near names, which reads all names.
+    Errors,
+    Suggestions,
+    /// The types of variables and the names of arguments.
+    Types,
+}
+
+#[salsa::tracked(no_eq)]
+fn check_item(db: &dyn Db, root: SourceFile, item: SameItem, detail: Detail) -> Findings {
+    let session =
+        Session::new(environment(db, root), &item.0.text).with_notes(rule_notes(db, root));
+    match detail {
+        Detail::Errors => session.without_suggestions(),
+        Detail::Suggestions => session,
+        Detail::Types => session.without_suggestions().record_types(),
+    }
+    .item(&item.0)
 }
 
 /// A file, within the program that gives its names their meanings.
 #[derive(Clone, Copy)]
 pub struct Context<'db> {
+    db: &'db dyn Db,
+    pub file: SourceFile,
+    root: SourceFile,
+    pub model: &'db Model,
     pub environment: &'db Environment,
+    /// The position of the file among the model's units.
     pub position: usize,
-    pub unit: &'db Unit,
+    pub text: &'db str,
+    pub items: &'db [PlacedItem],
 }
 
 /// The file itself, unless it uses names that only a file which includes it can give.
 #[salsa::tracked(returns(copy))]
 fn root_of(db: &dyn Db, file: SourceFile) -> SourceFile {
-    let is_enough = |root| environment(db, root).knows_all_names(module(db, file));
-    if is_enough(file) {
-        return file;
-    }
-    let siblings = files(db)
-        .iter()
-        .copied()
-        .filter(|other| *other != file && other.language(db) == file.language(db));
+    let siblings = files(db).iter().copied();
+    let siblings =
+        siblings.filter(|other| *other != file && other.language(db) == file.language(db));
     let mut includers = siblings
         .filter(|other| program_files(db, *other).contains(&file))
         .peekable();
-    let first = includers.peek().copied();
-    includers
-        .find(|root| is_enough(*root))
-        .or(first)
-        .unwrap_or(file)
+    let is_enough = |root| environment(db, root).knows_all_names(file_items(db, file));
+    match includers.peek().copied() {
+        Some(first) if !is_enough(file) => includers.find(|root| is_enough(*root)).unwrap_or(first),
+        _ => file,
+    }
 }
 
 pub fn context(db: &dyn Db, file: SourceFile) -> Context<'_> {
-    let environment = environment(db, root_of(db, file));
-    let position = environment
+    let root = root_of(db, file);
+    let model = model(db, root);
+    let position = model
         .units
         .iter()
         .rposition(|unit| unit.file == Some(file))
         .unwrap_or(0);
+    let syntax = &model.units[position].syntax;
     Context {
-        environment,
+        db,
+        file,
+        root,
+        model,
+        environment: &model.environment,
         position,
-        unit: &environment.units[position],
+        text: &syntax.text,
+        items: &syntax.items,
     }
 }
 
 impl<'db> Context<'db> {
-    pub fn session(self) -> Session<'db> {
-        Session::new(self.environment, &self.unit.text)
+    /// The findings about an item, with ranges that count from its start.
+    pub fn check(self, item: &PlacedItem, detail: Detail) -> &'db Findings {
+        check_item(self.db, self.root, SameItem(item.item.clone()), detail)
     }
 
-    /// The queries of the file's `% ??` lines.
-    pub fn queries(self) -> impl Iterator<Item = Lowered<Query>> {
-        let classify = move |name: &str, lists| self.environment.classify(name, lists);
-        self.unit
-            .module
-            .queries
-            .iter()
-            .map(move |range| parse_query(&self.unit.text, *range, Some(&classify)))
+    /// The item that holds the whole range.
+    pub fn item_at(self, range: TextRange) -> Option<&'db PlacedItem> {
+        let position = self
+            .items
+            .partition_point(|placed| placed.range.end() < range.end());
+        self.items
+            .get(position)
+            .filter(|placed| placed.range.contains_range(range))
     }
-}
 
-pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let context = context(db, file);
-    let Context {
-        environment,
-        position,
-        unit,
-    } = context;
-    // A copy of the built-ins, such as their source, would clash with them at every name.
-    if position == 0 || *unit.text == *BUILTINS {
-        return Vec::new();
+    /// The ranges of the queries in the file's `% ??` lines.
+    pub fn query_ranges(self) -> &'db [TextRange] {
+        &comments(self.db, self.file).queries
     }
-    let session = context.session();
-    let mut diagnostics = unit.module.errors.clone();
-    diagnostics.extend(
-        environment
-            .diagnostics
-            .iter()
-            .filter(|(unit, _)| *unit == position)
-            .map(|(_, found)| found.clone()),
-    );
-    for item in &unit.module.items {
-        db.unwind_if_revision_cancelled();
-        diagnostics.extend(session.item(item).diagnostics);
-    }
-    for query in context.queries() {
-        let found = query.map_or_else(
-            |error| vec![*error],
-            |query| session.query(&query, &[]).diagnostics,
-        );
-        diagnostics.extend(found.into_iter().filter(Diagnostic::is_error).map(|error| {
-            Diagnostic {
-                code: &codes::BAD_QUERY,
-                ..error
-            }
-        }));
-    }
-    for name in included_names(&unit.module, true) {
-        diagnostics.push(Diagnostic::new(
-            &codes::PROLOG_FILE,
-            name.range,
-            format!("`{}` would be loaded as Prolog, and is skipped", name.text),
-        ));
-    }
-    let missing: Vec<_> = links(db, file)
-        .iter()
-        .filter(|link| included(db, file, link).is_none())
-        .map(|link| missing_file(db, file, link))
-        .collect();
-    if !missing.is_empty() {
-        // Any name may be in the file that is missing.
-        diagnostics.retain(|found| {
-            ![&codes::UNKNOWN_NAME, &codes::UNDECLARED, &codes::BAD_QUERY]
-                .iter()
-                .any(|code| code.name == found.code.name)
-        });
-    }
-    diagnostics.extend(missing);
-    diagnostics.extend(clashes_of_includes(db, file, context));
-    diagnostics
-}
 
-fn missing_file(db: &dyn Db, file: SourceFile, link: &Link) -> Diagnostic {
-    let stem = |path: &'_ FilePath| path.file_name().trim_end_matches(".qlg").to_string();
-    let siblings = files(db)
-        .iter()
-        .map(|other| other.path(db))
-        .filter(|path| link.path.sibling(path.file_name()) == **path && *path != file.path(db));
-    let stems: Vec<_> = siblings.map(stem).collect();
-    let near = simlens_base::nearest(&stem(&link.path), stems.iter().map(String::as_str));
-    Diagnostic::new(
-        &codes::MISSING_FILE,
-        link.range,
-        format!("cannot find the included file `{}`", link.path.file_name()),
-    )
-    .with_suggestion(near)
-}
-
-/// Errors that included files have only together, shown at the include that brings them.
-fn clashes_of_includes(db: &dyn Db, file: SourceFile, context: Context<'_>) -> Vec<Diagnostic> {
-    let environment = context.environment;
-    let clash = |(unit, error): &(usize, Diagnostic)| {
-        let other = environment.units[*unit]
-            .file
-            .filter(|other| *other != file && error.is_error())?;
-        let link = links(db, file).iter().find(|link| {
-            included(db, file, link).is_some_and(|first| program_files(db, first).contains(&other))
-        })?;
-        let alone = self::context(db, other);
-        let is_its_own = alone
-            .environment
-            .diagnostics
-            .iter()
-            .any(|(unit, own)| *unit == alone.position && own.range == error.range);
-        let place = simlens_base::FileRange {
-            file: other,
-            range: error.range,
-        };
-        (!is_its_own).then(|| {
-            Diagnostic {
-                range: link.range,
-                fixes: Vec::new(),
-                ..error.clone()
-            }
-            .with_related(place, "in the included file")
-        })
-    };
-    environment.diagnostics.iter().filter_map(clash).collect()
+    /// Reads and checks the query at a range. The ranges in the results count from its start.
+    pub fn query(self, range: TextRange) -> Lowered<(Query, Findings)> {
+        let text = &self.text[range];
+        let query = parse_query(
+            text,
+            Some(&|name, lists| self.environment.query_kind(name, lists)),
+        )?;
+        let session = Session::new(self.environment, text).with_notes(&self.model.notes);
+        let findings = session.record_types().query(&query, &[]);
+        Ok((query, findings))
+    }
 }

@@ -1,5 +1,5 @@
-//! Names, types and modes. Nothing here knows the database, so the engine can check the text of
-//! a remote query while it runs.
+//! Gives items their names, types and modes. Nothing here knows the database, so the engine can
+//! check the text of a remote query while it runs.
 
 mod action;
 mod call;
@@ -11,10 +11,14 @@ mod expression;
 mod flow;
 mod gather;
 mod instantiate;
+mod model;
 mod pattern;
 mod relate;
 mod resolve;
+mod resources;
 mod rule;
+mod shared;
+mod teleor;
 mod types;
 mod unchecked;
 
@@ -22,9 +26,8 @@ use std::cell::Cell;
 
 use simlens_base::{Diagnostic, TextRange, TextSize};
 
-pub use environment::{
-    BUILTINS, Code, Definition, DefinitionId, Environment, Meaning, Shape, Unit, Written,
-};
+pub use environment::{Code, Definition, DefinitionId, Environment, Meaning, Shape, Written};
+pub use model::{BUILTINS, Located, Model, RuleNotes, Unit};
 pub use types::{CallTerm, Parameter, Signature, Sort, Type};
 
 use crate::syntax::ast::{Item, Query, Scope, VariableId, Word};
@@ -43,12 +46,13 @@ pub struct Findings {
     pub named_arguments: Vec<(TextRange, Word)>,
 }
 
-/// Checks the items and queries of one text.
+/// Checks the item or the query that a text holds.
 pub struct Session<'a> {
     environment: &'a Environment,
     text: &'a str,
+    notes: Option<&'a RuleNotes>,
     record_types: bool,
-    /// Each search for a near name reads all names, so a file gets only so many.
+    /// Each search for a near name reads all names, so an item gets only so many.
     suggestions_left: Cell<usize>,
 }
 
@@ -71,9 +75,22 @@ impl<'a> Session<'a> {
         Self {
             environment,
             text,
+            notes: None,
             record_types: false,
             suggestions_left: Cell::new(100),
         }
+    }
+
+    pub fn with_notes(self, notes: &'a RuleNotes) -> Self {
+        Self {
+            notes: Some(notes),
+            ..self
+        }
+    }
+
+    pub fn without_suggestions(self) -> Self {
+        self.suggestions_left.set(0);
+        self
     }
 
     pub fn record_types(self) -> Self {
@@ -110,6 +127,15 @@ impl<'a> Checker<'a> {
             in_head: false,
             findings: Findings::default(),
         }
+    }
+
+    /// Whether the name's declaration or rules have errors, so that its uses are not checked.
+    fn is_doubtful(&self, name: &str) -> bool {
+        self.environment.doubtful.contains(name)
+            || self
+                .session
+                .notes
+                .is_some_and(|notes| notes.misfits.contains(name))
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

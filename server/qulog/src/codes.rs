@@ -17,6 +17,10 @@ pub const ALL: &[&Code] = &[
     &NOT_GROUND,
     &UNQUANTIFIED,
     &BAD_REGEX,
+    &OLD_SPELLING,
+    &RESOURCE_USE,
+    &NEVER_REFIRES,
+    &SLOW_ATTACHED_ACTION,
     &UNTESTED_MESSAGE,
     &LONE_VARIABLE,
     &NO_RULES,
@@ -148,6 +152,45 @@ pub const BAD_REGEX: Code = Code {
         A backslash is written twice in a string.",
     wrong: "rel word(string)\nword(S) <= S =? _/\"[a-z\"\n",
     right: "rel word(string)\nword(S) <= S =? _/\"[a-z]+\"\n",
+};
+
+pub const OLD_SPELLING: Code = Code {
+    name: "old-spelling",
+    severity: Severity::Error,
+    explanation: "This is TeleoR from before QuLog 1.0. `percept` is now `tel_percept`, the types \
+        `durative` and `discrete` are `tel_action`, `while` is `or_while`, and `start_task(Name, Call)` \
+        is `start_named_task(Call, Name)`. The rest is checked as if it were mended.",
+    wrong: "percept dirty(nat)\n",
+    right: "tel_percept dirty(nat)\n",
+};
+
+pub const RESOURCE_USE: Code = Code {
+    name: "resource-use",
+    severity: Severity::Error,
+    explanation: "In a program with a `tel_atomic` procedure, tasks start with a `tel_start` one, and \
+        act only within an atomic call and with the resources that it is given. The first rule of \
+        an atomic procedure is its goal, and does `()`.",
+    wrong: "tel_percept dry()\ntel_action mop()\ntel_start job()\njob() {true ~> wipe()}\ntel_atomic wipe()\nwipe() {true ~> mop()}\n",
+    right: "tel_percept dry()\ntel_action mop()\ntel_start job()\njob() {true ~> wipe()}\ntel_atomic wipe()\nwipe() {\n    dry() ~> ()\n    true ~> mop()\n    }\n",
+};
+
+pub const NEVER_REFIRES: Code = Code {
+    name: "never-refires",
+    severity: Severity::Warning,
+    explanation: "A TeleoR rule fires again when a variable that its guard gives to its action \
+        changes. A value that the action computes is worked out once, when the rule fires, and \
+        stays while its inputs change. Compute it in the guard to follow them.",
+    wrong: "tel_percept gap(num)\ntel_action move(num)\ntel go()\ngo() {gap(D) ~> move(D * 2)}\n",
+    right: "tel_percept gap(num)\ntel_action move(num)\ntel go()\ngo() {gap(D) & E = D * 2 ~> move(E)}\n",
+};
+
+pub const SLOW_ATTACHED_ACTION: Code = Code {
+    name: "slow-attached-action",
+    severity: Severity::Warning,
+    explanation: "The actions after `++` run in the agent's evaluator, so no task reacts while one of \
+        them waits, sleeps, reads or writes.",
+    wrong: "tel idle()\nidle() {true ~> () ++ thread_sleep(5)}\n",
+    right: "tel idle()\nidle() {true ~> () ++ fork(thread_sleep(5), _)}\n",
 };
 
 pub const UNTESTED_MESSAGE: Code = Code {

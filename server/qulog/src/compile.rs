@@ -1,10 +1,12 @@
-//! From checked items to instructions.
+//! Turns checked items into the engine's instructions. Each name gets a routine for each number of
+//! arguments that it can be called with.
 
 mod action;
 mod assembler;
 mod call;
 mod condition;
 mod expression;
+mod procedure;
 mod query;
 mod receive;
 mod rules;
@@ -13,25 +15,29 @@ mod variables;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use simlens_base::{TextRange, site};
+use simlens_base::{TextRange, TextSize, site};
+use simlens_sim::Site;
 use simlens_sim::debug::Point;
 
-pub use query::{Task, Typing, load_query, read_query};
+pub use query::{Task, load_query, read_query};
 
-use crate::check::{Code, Definition, DefinitionId, Environment, Sort};
+use crate::check::{DefinitionId, Environment, Located, Model, Sort};
 use crate::engine::instruction::{
     Callable, Image, MachineOp, Op, Operand, Routine, RoutineId, Slot, Tail,
 };
 use crate::engine::natives::{Native, knowledge};
+use crate::engine::teleor::ProcedureKind;
 use crate::engine::value::{Atom, Atoms, Value};
-use crate::syntax::ast::{ItemKind, Rule, Scope};
+use crate::syntax::ast::{Body, ItemKind, Role, Word};
 use assembler::{Assembler, Label};
 use variables::Variables;
 
-/// The text that is being compiled.
+/// The item or query that is being compiled.
 #[derive(Clone, Copy)]
-struct Origin<'a> {
+struct CompiledText<'a> {
     text: &'a str,
+    /// Where it starts in its source.
+    start: TextSize,
     /// Its number among the program's sources; `None` for built-ins and remote queries.
     source: Option<u32>,
 }
@@ -43,7 +49,9 @@ struct Compiler<'a> {
     out: Assembler,
     /// `None` unless the program is to be debugged.
     points: Option<Vec<Point>>,
-    origin: Origin<'a>,
+    origin: CompiledText<'a>,
+    /// The number among the run's sources of each unit.
+    sources: Vec<Option<u32>>,
     variables: Variables<'a>,
     /// Where a test that fails goes.
     on_failure: Label,
@@ -53,49 +61,134 @@ struct Compiler<'a> {
     depth: Slot,
 }
 
-/// The number among a program's sources of a unit. The main file is the last unit, and source 0.
-pub fn source_of(environment: &Environment, unit: usize) -> Option<u32> {
-    (unit > 0).then(|| (environment.units.len() - 1 - unit) as u32)
+/// Holds what the programs of one run share.
+pub struct Linker {
+    pub atoms: Atoms,
+    /// `None` unless the run is to be debugged.
+    pub points: Option<Vec<Point>>,
 }
 
-pub fn compile(environment: Arc<Environment>, tasks: &[Task<'_>], debug: bool) -> Image {
-    let mut atoms = Atoms::new();
-    let (callables, mut routines) = plan(&environment, &mut atoms);
-    let mut compiler = Compiler::new(&environment, &callables, &mut atoms, Assembler::new(0));
-    compiler.points = debug.then(Vec::new);
-    for (id, definition) in environment.definitions.iter().enumerate() {
-        if environment.find(&definition.name) == Some(id) {
-            compiler.definition(definition, &mut routines);
+/// What a program does once it has its beliefs and globals.
+pub enum Entry<'a> {
+    Queries(&'a [Task<'a>]),
+    /// The action of a further agent.
+    Agent(&'a Task<'a>),
+}
+
+/// The number among the run's sources of each unit. The main file is the last unit, and comes first.
+fn sources_of(model: &Model, first_source: u32) -> Vec<Option<u32>> {
+    let count = model.units.len();
+    (0..count)
+        .map(|unit| (unit > 0).then(|| first_source + (count - 1 - unit) as u32))
+        .collect()
+}
+
+/// The robots that a program's calls of `start_agent` name outright.
+pub fn robots_named(model: &Model, first_source: u32) -> Vec<(Word, Site)> {
+    let (sources, mut robots) = (sources_of(model, first_source), Vec::new());
+    for Located { item, unit, start } in model.items() {
+        for pair in item.scope.mentions.windows(2) {
+            if let ([(callee, Role::Call), (robot, Role::Atom)], Some(source)) =
+                (pair, sources[unit])
+                && &*callee.text == "start_agent"
+                && item.text[TextRange::new(callee.range.end(), robot.range.start())].trim() == "("
+            {
+                robots.push((robot.text.clone(), site(source, robot.range + start)));
+            }
         }
     }
-    let (setup, globals) = compiler.setup();
-    let spawn = compiler.routine(1, |this, arguments| {
-        this.machine(MachineOp::Apply {
-            callee: arguments[0],
-            arguments: None,
-            wanted: Sort::Action,
-            tail: Tail::No,
+    robots
+}
+
+impl Linker {
+    pub fn new(debug: bool) -> Self {
+        Self {
+            atoms: Atoms::new(),
+            points: debug.then(Vec::new),
+        }
+    }
+
+    /// `first_source` is the number among the run's sources of the program's main file.
+    pub fn compile(&mut self, model: &Model, first_source: u32, entry: Entry<'_>) -> Image {
+        let (environment, sources) = (&model.environment, sources_of(model, first_source));
+        let (callables, mut routines) = plan(model, &sources, &mut self.atoms);
+        let mut compiler =
+            Compiler::new(environment, &callables, &mut self.atoms, Assembler::new(0));
+        (compiler.points, compiler.sources) = (self.points.take(), sources);
+        let (mut procedures, mut procedures_by_name) = (Vec::new(), FxHashMap::default());
+        let (mut percepts, mut robot_actions) = (Vec::new(), Vec::new());
+        for (id, definition) in environment.definitions.iter().enumerate() {
+            let Some(callable) = compiler
+                .callable(&definition.name)
+                .filter(|callable| callable.definition == id)
+            else {
+                continue;
+            };
+            compiler.definition(model, callable, &mut routines);
+            let name = compiler.atoms.intern(&definition.name);
+            match callable.sort {
+                Sort::Percept => percepts.push((name, definition.name.clone())),
+                Sort::RobotAction => robot_actions.push((name, definition.name.clone())),
+                Sort::Procedure => {
+                    let first = procedures.len();
+                    procedures.extend(compiler.procedures(model, id, &mut routines));
+                    procedures_by_name.insert(name, first..procedures.len());
+                }
+                _ => {}
+            }
+        }
+        let mut globals = Vec::new();
+        let setup = compiler.routine(0, |this, _| {
+            globals = this.setup(model);
+            if let Entry::Agent(task) = entry {
+                this.start_agent(task);
+            }
+            this.machine(MachineOp::Halt);
         });
-        this.machine(MachineOp::Halt);
-    });
-    let queries = tasks.iter().map(|task| compiler.task(task)).collect();
-    let (listing, points) = (compiler.out.finish(), compiler.points.unwrap_or_default());
-    Image {
-        environment,
-        atoms: Arc::new(atoms),
-        listing,
-        routines,
-        callables,
-        setup,
-        spawn,
-        queries,
-        points,
-        globals,
+        let queries = match entry {
+            Entry::Queries(tasks) => tasks.iter().map(|task| compiler.task(task)).collect(),
+            Entry::Agent(_) => Vec::new(),
+        };
+        let spawn = compiler.routine(1, |this, arguments| {
+            this.machine(MachineOp::Apply {
+                callee: arguments[0],
+                arguments: None,
+                wanted: Sort::Action,
+                tail: Tail::No,
+            });
+            this.machine(MachineOp::Halt);
+        });
+        let overlapping = compiler.overlap_test();
+        let listing = compiler.out.finish();
+        self.points = compiler.points;
+        Image {
+            environment: Arc::clone(environment),
+            listing,
+            routines,
+            callables,
+            setup,
+            spawn,
+            queries,
+            globals,
+            has_atomic: procedures
+                .iter()
+                .any(|procedure| matches!(procedure.kind, ProcedureKind::Atomic(_))),
+            procedures,
+            procedures_by_name,
+            overlapping,
+            percepts,
+            robot_actions,
+        }
     }
 }
 
 /// Numbers the routines: one for each name and number of arguments.
-fn plan(environment: &Environment, atoms: &mut Atoms) -> (FxHashMap<Atom, Callable>, Vec<Routine>) {
+fn plan(
+    model: &Model,
+    sources: &[Option<u32>],
+    atoms: &mut Atoms,
+) -> (FxHashMap<Atom, Callable>, Vec<Routine>) {
+    let environment = &model.environment;
     let mut callables = FxHashMap::default();
     let mut count: RoutineId = 0;
     for (id, definition) in environment.definitions.iter().enumerate() {
@@ -105,10 +198,8 @@ fn plan(environment: &Environment, atoms: &mut Atoms) -> (FxHashMap<Atom, Callab
         else {
             continue;
         };
-        let curried = rules_of(environment, code)
-            .next()
-            .filter(|(_, rule, _)| rule.lists.len() > 1)
-            .map(|(_, rule, _)| rule);
+        let first = model.rules_of(id).next().map(|(_, rule)| rule);
+        let curried = first.filter(|rule| rule.lists.len() > 1);
         let mut arities: Vec<_> = match curried {
             Some(rule) => vec![rule.arguments().count()],
             None => code
@@ -129,6 +220,12 @@ fn plan(environment: &Environment, atoms: &mut Atoms) -> (FxHashMap<Atom, Callab
             atoms.intern(&definition.name),
             Callable {
                 definition: id as DefinitionId,
+                site: sources[definition.unit].map(|source| {
+                    site(source, code.written[0].range + model.home(definition).start)
+                }),
+                has_rules: first.is_some_and(|rule| {
+                    !code.sort.is_belief() && !matches!(rule.body, Body::Procedure(_))
+                }),
                 sort,
                 lists,
                 entries,
@@ -136,21 +233,6 @@ fn plan(environment: &Environment, atoms: &mut Atoms) -> (FxHashMap<Atom, Callab
         );
     }
     (callables, vec![Routine::default(); count])
-}
-
-/// Each rule, with its unit and its scope.
-fn rules_of<'a>(
-    environment: &'a Environment,
-    code: &'a Code,
-) -> impl Iterator<Item = (usize, &'a Rule, &'a Scope)> {
-    code.rules.iter().filter_map(|place| {
-        let item = environment.item(*place);
-        if let ItemKind::Rule(rule) = &item.kind {
-            Some((place.0, rule, &item.scope))
-        } else {
-            None
-        }
-    })
 }
 
 impl<'a> Compiler<'a> {
@@ -166,10 +248,12 @@ impl<'a> Compiler<'a> {
             atoms,
             out,
             points: None,
-            origin: Origin {
+            origin: CompiledText {
                 text: "",
+                start: TextSize::default(),
                 source: None,
             },
+            sources: Vec::new(),
             variables: Variables::none(),
             on_failure: Label::FAIL,
             needs_undoing: false,
@@ -185,19 +269,26 @@ impl<'a> Compiler<'a> {
         Operand::Constant(Value::Atom(self.atoms.intern(name)))
     }
 
-    /// Starts on an item of a unit.
-    fn open(&mut self, unit: usize, scope: &'a Scope, name: &str) {
-        self.origin = Origin {
-            text: &self.environment.units[unit].text,
-            source: source_of(self.environment, unit),
+    /// Starts on an item.
+    fn open(&mut self, located: Located<'a>, name: &str) {
+        self.origin = CompiledText {
+            text: &located.item.text,
+            start: located.start,
+            source: self.sources[located.unit],
         };
-        self.variables = Variables::new(scope);
+        self.variables = Variables::new(&located.item.scope);
         self.out.note_rule(name);
+    }
+
+    fn site(&self, range: TextRange) -> Option<Site> {
+        self.origin
+            .source
+            .map(|source| site(source, range + self.origin.start))
     }
 
     /// Gives the instructions that follow this place.
     fn at(&mut self, range: TextRange) {
-        self.out.site = self.origin.source.map(|source| site(source, range));
+        self.out.site = self.site(range);
     }
 
     fn routine(&mut self, arity: usize, body: impl FnOnce(&mut Self, &[Operand])) -> Routine {
@@ -236,48 +327,38 @@ impl<'a> Compiler<'a> {
         result
     }
 
-    /// The routine that adds the file's facts and then sets its globals, and those globals.
-    fn setup(&mut self) -> (Routine, Vec<(Atom, simlens_sim::Site)>) {
-        let environment = self.environment;
+    /// Adds the program's facts and then sets its globals. Gives those globals.
+    fn setup(&mut self, model: &'a Model) -> Vec<(Atom, Site)> {
+        let first_free = self.out.next_slot;
+        let definitions = self.environment.definitions.iter().enumerate();
+        let beliefs = definitions
+            .filter(|(_, definition)| definition.code().is_some_and(|code| code.sort.is_belief()));
+        for (located, rule) in beliefs.flat_map(|(id, _)| model.rules_of(id)) {
+            self.open(located, &rule.name.text);
+            self.at(rule.head);
+            let arguments = self.values(&rule.lists[0]);
+            let fact = self.compound(&rule.name.text, &arguments);
+            let facts = self.list(&[fact], Operand::Constant(Value::Nil));
+            self.native(knowledge::remember, "remember", &[facts]);
+            self.out.next_slot = first_free;
+        }
         let mut globals = Vec::new();
-        let routine = self.routine(0, |this, _| {
-            let first_free = this.out.next_slot;
-            let beliefs = environment
-                .definitions
-                .iter()
-                .filter_map(Definition::code)
-                .filter(|code| code.sort.is_belief());
-            for (unit, rule, scope) in beliefs.flat_map(|code| rules_of(environment, code)) {
-                this.open(unit, scope, &rule.name.text);
-                this.at(rule.head);
-                let arguments = this.values(&rule.lists[0]);
-                let fact = this.compound(&rule.name.text, &arguments);
-                let facts = this.list(&[fact], Operand::Constant(Value::Nil));
-                this.native(knowledge::remember, "remember", &[facts]);
-                this.out.next_slot = first_free;
-            }
-            for (unit, item) in environment
-                .units
-                .iter()
-                .enumerate()
-                .flat_map(|(at, unit)| unit.module.items.iter().map(move |item| (at, item)))
-            {
-                let ItemKind::Global(global) = &item.kind else {
-                    continue;
-                };
-                this.open(unit, &item.scope, &global.name.text);
-                this.at(TextRange::new(item.range.start(), global.value.range.end()));
-                globals.extend(
-                    this.out
-                        .site
-                        .map(|site| (this.atoms.intern(&global.name.text), site)),
-                );
-                let arguments = [this.atom(&global.name.text), this.value(&global.value)];
-                this.native(knowledge::set_global, ":=", &arguments);
-            }
-            this.out.site = None;
-            this.machine(MachineOp::Halt);
-        });
-        (routine, globals)
+        for located in model.items() {
+            let ItemKind::Global(global) = &located.item.kind else {
+                continue;
+            };
+            self.open(located, &global.name.text);
+            self.at(TextRange::up_to(global.value.range.end()));
+            globals.extend(
+                self.out
+                    .site
+                    .map(|site| (self.atoms.intern(&global.name.text), site)),
+            );
+            let arguments = [self.atom(&global.name.text), self.value(&global.value)];
+            self.native(knowledge::set_global, ":=", &arguments);
+        }
+        self.out.site = None;
+        self.native(knowledge::keep_as_initial, "$setup", &[]);
+        globals
     }
 }

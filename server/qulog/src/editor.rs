@@ -8,9 +8,7 @@ mod index;
 mod keywords;
 mod runnables;
 
-use simlens_base::{
-    Db, Link, SourceFile, Symbol, SymbolKind, TextEdit, TextRange, TextSize, parse,
-};
+use simlens_base::{Db, Link, SourceFile, Symbol, SymbolKind, TextEdit, TextRange, TextSize};
 
 pub use completion::completions;
 pub use cursor::signature;
@@ -63,7 +61,7 @@ pub fn check_name(symbol: &Symbol, name: &str) -> Result<(), String> {
 pub fn respell_link(db: &dyn Db, file: SourceFile, link: &Link, route: &str) -> Option<TextEdit> {
     let name = route.strip_suffix(".qlg")?;
     let quotes = TextSize::new(
-        parse(db, file).text[..link.range.start().into()]
+        simlens_base::syntax::file_text(db, file)[..link.range.start().into()]
             .ends_with(['\'', '"'])
             .into(),
     );
@@ -91,7 +89,7 @@ fn kind_of(definition: &Definition) -> SymbolKind {
 
 /// The declaration as it is written, without its doc string.
 fn declaration_of(environment: &Environment, definition: &Definition) -> String {
-    let text = &environment.units[definition.unit].text;
+    let text = &environment.declaration_of(definition).text;
     let Some(code) = definition.code().filter(|code| code.sort != Sort::Global) else {
         let mut tokens: Vec<_> = crate::syntax::lexer::tokens(&text[definition.range])
             .take(LONGEST_SHOWN)

@@ -13,12 +13,17 @@ mod machine;
 mod membership;
 pub mod natives;
 mod order;
+mod pedro;
 mod print;
 mod program;
 mod remote;
 mod scheduler;
+mod simulation;
+mod subquery;
+pub mod teleor;
 pub mod value;
 
 pub use arithmetic::{Comparison, Operator};
-pub use natives::text::compile_regex;
-pub use program::QulogProgram;
+
+pub use program::{QulogProgram, Setup};
+pub use scheduler::duration;

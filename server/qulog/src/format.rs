@@ -31,7 +31,7 @@ pub fn layout(parsed: &Parsed) -> Option<Layout> {
         .children(&mut root.walk())
         .filter(|item| !item.is_extra())
     {
-        let tree = flatten(&parsed.text, item, 0);
+        let tree = flatten(&parsed.text, item);
         layout.gap(Gap::NewLine);
         let mut formatter = Formatter {
             text: &parsed.text,

@@ -1,7 +1,9 @@
-//! QuLog, a typed logic language with communicating agents.
+//! QuLog, a typed logic language with communicating agents, and its extension TeleoR.
 //!
-//! `syntax` reads items, `check` gives them names, types and modes, `compile` turns them into
-//! instructions and `engine` runs those. Only `analysis`, `editor` and `run` know the database.
+//! The modules are layers, and each imports only those before it in this list. `syntax` reads
+//! items. `check` gives them names, types and modes. `engine` defines the instructions and runs
+//! them. `compile` turns checked items into those instructions. Only `analysis`, `editor` and
+//! `run`, at the top, know the database.
 
 mod analysis;
 mod check;
@@ -10,6 +12,7 @@ mod compile;
 mod editor;
 mod engine;
 mod format;
+mod regex;
 mod run;
 mod syntax;
 
@@ -19,7 +22,8 @@ use simlens_base::layout::Layout;
 use simlens_base::syntax::Lexicon;
 use simlens_base::{
     Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
-    Refusal, Runnable, Signature, SourceFile, Symbol, TextEdit, TextRange, TextSize,
+    NamedSurroundings, Refusal, Runnable, Signature, SourceFile, Surroundings, Symbol, TextEdit,
+    TextRange, TextSize,
 };
 use simlens_sim::Program;
 
@@ -44,7 +48,7 @@ impl Language for Qulog {
     }
 
     fn grammar(&self) -> tree_sitter::Language {
-        syntax::grammar()
+        syntax::grammar().clone()
     }
 
     fn recovers_alone(&self) -> bool {
@@ -93,7 +97,7 @@ impl Language for Qulog {
     }
 
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-        analysis::diagnostics(db, file)
+        analysis::diagnostics(db, file).to_vec()
     }
 
     fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex {
@@ -125,10 +129,13 @@ impl Language for Qulog {
     }
 
     fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
-        analysis::module(db, file)
-            .errors
-            .is_empty()
-            .then(|| format::layout(simlens_base::parse(db, file)))?
+        let mut items = analysis::file_items(db, file).items.iter();
+        let is_sound = items.all(|placed| placed.item.damage.is_none());
+        is_sound.then(|| format::layout(simlens_base::parse(db, file)))?
+    }
+
+    fn surroundings(&self, db: &dyn Db, file: SourceFile) -> Option<NamedSurroundings> {
+        Some(analysis::named_surroundings(db, file))
     }
 
     fn compile(
@@ -137,8 +144,18 @@ impl Language for Qulog {
         file: SourceFile,
         options: &CompileOptions,
     ) -> Result<Arc<dyn Program>, Refusal> {
+        self.compile_among(db, file, options, &Surroundings::default())
+    }
+
+    fn compile_among(
+        &self,
+        db: &dyn Db,
+        file: SourceFile,
+        options: &CompileOptions,
+        surroundings: &Surroundings,
+    ) -> Result<Arc<dyn Program>, Refusal> {
         options.refuse_world(self)?;
-        run::program(db, file, options)
+        run::program(db, file, options, surroundings)
     }
 }
 

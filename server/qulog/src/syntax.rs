@@ -1,21 +1,26 @@
-//! From text to items. Syntax knows no types and no declarations.
+//! Turns text into items. This layer knows no types and no declarations.
+//!
+//! Every position in an item counts from the item's own start, so an item stays the same value for
+//! as long as its text does, wherever it moves in its file.
 
 pub mod ast;
-mod errors;
+pub mod comments;
 pub mod lexer;
 pub mod literal;
 mod lower;
 mod recovery;
-mod repair;
 pub mod tree;
 
-use simlens_base::syntax::{Parser, range};
+use simlens_base::syntax::recovery::{Effort, Frame, parse_or_repair};
+use simlens_base::syntax::{ItemSyntax, Items, ParsedItem, Piece, Placed};
 use simlens_base::{Diagnostic, TextRange};
+use tree_sitter::Node;
 
+use crate::codes::SYNTAX;
 use ast::{Item, Query};
 use lexer::{Kind, tokens};
-pub use lower::Classify;
-use tree::{Tree, flatten};
+pub use lower::{Classify, QueryKind};
+pub use tree::grammar;
 
 pub const RESERVED: &[&str] = &[
     "act",
@@ -53,102 +58,80 @@ pub const RESERVED: &[&str] = &[
     "wait_case",
 ];
 
-/// What the grammar wants before a query.
-const QUERY_MARK: &str = "?? ";
+/// The grammar takes a query after this mark.
+const QUERY_FRAME: Frame<'static> = Frame {
+    before: "?? ",
+    after: "",
+};
 
 pub type Lowered<T> = Result<T, Box<Diagnostic>>;
 
+pub struct QulogSyntax;
+
 /// The items of one file.
-#[derive(Debug, Default)]
-pub struct Module {
-    pub items: Vec<Item>,
-    /// The query of each `% ?? QUERY` line.
-    pub queries: Vec<TextRange>,
-    pub errors: Vec<Diagnostic>,
-}
+pub type FileItems = Items<QulogSyntax>;
+pub type PlacedItem = Placed<QulogSyntax>;
 
-pub fn grammar() -> tree_sitter::Language {
-    tree_sitter_sem::QULOG.language.into()
-}
+impl ItemSyntax for QulogSyntax {
+    type Item = Item;
+    type Role = ();
+    type Findings = ();
 
-fn parser() -> Parser {
-    Parser::new(&grammar())
-}
-
-impl Module {
-    /// For a text that is no file.
-    pub fn parse(text: &str) -> Self {
-        Self::new(text, parser().accept(text).as_ref())
+    fn pieces_of_tree<'tree>(&self, root: Node<'tree>) -> Vec<Piece<'tree, ()>> {
+        let mut cursor = root.walk();
+        let items = root.children(&mut cursor).filter(|node| !node.is_extra());
+        items.map(|node| Piece::of_node(node, ())).collect()
     }
 
-    /// The tree may have errors, or be missing because of them.
-    pub fn new(text: &str, tree: Option<&tree_sitter::Tree>) -> Self {
-        let mut module = Self::default();
-        match tree.map(tree_sitter::Tree::root_node) {
-            Some(root) if !root.has_error() => {
-                let mut cursor = root.walk();
-                for node in root.children(&mut cursor).filter(|node| !node.is_extra()) {
-                    module.add(&flatten(text, node, 0));
-                }
-            }
-            root => recovery::read_items(&mut module, text, root),
-        }
-        if text.contains("??") {
-            module.queries = commented_queries(text);
-        }
-        module
+    fn pieces_of_text(&self, text: &str) -> (Vec<Piece<'static, ()>>, Vec<Diagnostic>) {
+        let pieces = recovery::pieces(text).into_iter();
+        (
+            pieces.map(|range| Piece::new(range, ())).collect(),
+            Vec::new(),
+        )
     }
 
-    fn add(&mut self, tree: &Tree<'_>) {
-        match lower::item(tree) {
-            Ok(item) => self.items.push(item),
-            Err(error) => {
-                self.errors.push(*error);
-                self.items
-                    .push(recovery::salvage(tree.text, tree.root().range()));
-            }
-        }
+    fn lower(&self, (): (), parsed: ParsedItem<'_>) -> Item {
+        let written = parsed.written;
+        let error = recovery::main_error(written, parsed.errors);
+        let tree =
+            (parsed.nodes.first()).map(|node| tree::flatten_item(parsed.text, *node, parsed.map));
+        lower::item(written, tree.as_ref(), error)
+    }
+
+    fn runs_on(&self, window: &str, rest: &str) -> bool {
+        lexer::runs_on(window, rest)
     }
 }
 
-fn commented_queries(text: &str) -> Vec<TextRange> {
-    let query = |comment: TextRange| {
-        let line = text[comment]
-            .strip_prefix('%')?
-            .trim_start()
-            .strip_prefix("??")?
-            .trim_start();
-        let start = usize::from(comment.end()) - line.len();
-        (!line.is_empty()).then(|| range(start, start + line.trim_end().len()))
-    };
-    let comments = tokens(text).filter(|token| token.kind == Kind::Comment && token.starts_line);
-    comments.filter_map(|token| query(token.range)).collect()
-}
-
-/// Reads `text[within]` as a query. Its ranges count into `text`. With nothing to classify its
-/// calls, it is read as a value.
-pub fn parse_query(
-    text: &str,
-    within: TextRange,
-    classify: Option<Classify<'_>>,
-) -> Lowered<Query> {
-    let written = &text[within];
+/// Reads `text` as a query. With nothing to classify its calls, it is read as a value.
+pub fn parse_query(text: &str, classify: Option<Classify<'_>>) -> Lowered<Query> {
     // A query is one item however its lines start, so nothing but its tokens is kept.
-    let mut marked = QUERY_MARK.to_string();
-    for token in tokens(written).filter(|token| token.kind != Kind::Comment) {
-        let gap = QUERY_MARK.len() + usize::from(token.range.start()) - marked.len();
-        marked.extend(std::iter::repeat_n(' ', gap));
-        marked.push_str(&written[token.range]);
+    let mut line = String::new();
+    for token in tokens(text).filter(|token| token.kind != Kind::Comment) {
+        line.extend(std::iter::repeat_n(
+            ' ',
+            usize::from(token.range.start()) - line.len(),
+        ));
+        line.push_str(&text[token.range]);
     }
-    let shift = i64::from(u32::from(within.start())) - QUERY_MARK.len() as i64;
-    let tree = parser().accept(&marked);
-    match tree.as_ref().and_then(|tree| tree.root_node().child(0)) {
-        Some(query) => lower::query(&flatten(text, query, shift), classify),
-        None => Err(Box::new(errors::explain(
-            &marked,
-            shift,
-            within.start(),
-            true,
-        ))),
+    if line.is_empty() {
+        return Err(Diagnostic::new(&SYNTAX, TextRange::default(), "the query is empty").into());
     }
+    // The error in a value that a program reads is never shown.
+    let effort = if classify.is_some() {
+        Effort::Full
+    } else {
+        Effort::Low
+    };
+    let repair = parse_or_repair(&QulogSyntax, &line, QUERY_FRAME, effort);
+    if let Some(error) = recovery::main_error(line.trim_start(), repair.errors) {
+        return Err(error.into());
+    }
+    let (tree, draft) = repair.parsed.expect("a text without errors has a tree");
+    let query = tree.root_node().child(0).expect("the frame starts a query");
+    lower::query(
+        &tree::flatten_item(&draft.text, query, &draft.map),
+        classify,
+    )
 }

@@ -2,6 +2,7 @@
 
 mod actions;
 mod agents;
+mod body;
 mod layers;
 mod literal;
 mod lookahead;
@@ -148,6 +149,10 @@ impl Simulation for Run {
 
     fn set(&mut self, change: &Override) -> Result<(), SettingError> {
         Change::new(&self.compiled.code.schema, change)?.apply(&mut self.state)
+    }
+
+    fn body(&mut self) -> Option<&mut dyn simlens_sim::Body> {
+        Some(&mut self.state)
     }
 
     fn scene(&self, detailed: usize) -> Option<Scene> {

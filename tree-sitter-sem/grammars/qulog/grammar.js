@@ -20,6 +20,8 @@ const DECLARATION_KINDS = [
   'tel', 'tel_start', 'tel_atomic', 'tel_percept', 'tel_action',
 ];
 
+// Spellings from before QuLog 1.0. They are read so that each can get one error with a fix.
+const OLD = { percept: 'percept', orWhile: 'while' };
 const BLANK =
   /[\s\u001a\u0085\u00a0\u1680\u2000-\u200f\u2028\u2029\u202f\u205f\u2060\u3000\ufeff]/;
 
@@ -52,7 +54,8 @@ module.exports = grammar({
 
   // `_never` is valid everywhere and never given: it has the scanner look for the start of an
   // item in every state, so that an unfinished item cannot swallow the next.
-  externals: ($) => [$._item_break, $._never],
+  // The scanner never gives `@` either. Whether that is valid tells it if an operand has just ended.
+  externals: ($) => [$._item_break, $._never, $.symbol, '@'],
 
   extras: ($) => [BLANK, $.comment, $._never],
 
@@ -90,7 +93,10 @@ module.exports = grammar({
     _members: ($) => choice(field('body', choice($.enumeration, $.range)), seq('(', $._members, ')')),
 
     enumeration: ($) =>
-      separated(choice($._name, $.string, $.integer, $.float, $.negative, $.signature), '|'),
+      separated(
+        choice($._name, $.symbol, $.string, $.integer, $.float, $.negative, $.signature),
+        '|',
+      ),
 
     range: ($) => {
       const bound = choice($.integer, $.negative);
@@ -101,11 +107,11 @@ module.exports = grammar({
     negative: ($) => seq('-', choice($.integer, $.float)),
 
     declaration: ($) =>
-      seq(field('kind', choice(...DECLARATION_KINDS)), commas($.signature), documented($)),
+      seq(field('kind', choice(...DECLARATION_KINDS, OLD.percept)), commas($.signature), documented($)),
 
     signature: ($) =>
       seq(
-        field('name', $._name),
+        field('name', choice($._name, $.symbol)),
         field('parameters', $.parameters),
         optional(seq('->', field('result', $._type))),
       ),
@@ -186,14 +192,14 @@ module.exports = grammar({
         field('guard', $._conditions),
         optional(field('hold', $.hold)),
         choice(
-          seq('~>', field('response', $.response), optional(seq('++', field('body', $._action)))),
+          seq('~>', field('response', $.response), optional(seq('++', field('body', $._actions)))),
           seq('~+>', field('body', $._actions)),
         ),
       ),
 
     hold: ($) =>
       seq(
-        choice('or_while', 'commit_while'),
+        field('kind', choice('or_while', 'commit_while', OLD.orWhile)),
         optional(field('guard', $._conditions)),
         optional(seq('min_time', field('time', $._expression))),
       ),
@@ -347,6 +353,7 @@ module.exports = grammar({
     _operand: ($) =>
       choice(
         $._name,
+        $.symbol,
         $.variable,
         $.integer,
         $.float,
@@ -428,7 +435,12 @@ module.exports = grammar({
 
     // Tokens
 
-    _name: ($) => choice($.identifier, $.quoted_atom, alias(choice('type', 'isa'), $.identifier)),
+    _name: ($) =>
+      choice(
+        $.identifier,
+        $.quoted_atom,
+        alias(choice('type', 'isa', OLD.percept, OLD.orWhile), $.identifier),
+      ),
 
     identifier: (_) => /[\p{Ll}\p{Lo}][\p{L}\p{M}0-9_]*/,
 

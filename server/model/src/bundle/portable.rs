@@ -45,6 +45,11 @@ impl Bundle {
             data,
             ..
         } = &self.workspace;
+        if self.workspace.surroundings != Default::default() {
+            return Err(invalid(
+                "only the surroundings that a program's own comments name can be written".into(),
+            ));
+        }
         if let Some(source) = sources.values().find(|source| source.encoding.is_err()) {
             return Err(invalid(format!("`{}` holds no text", source.name)));
         }

@@ -149,6 +149,12 @@ impl Host for Replay<'_> {
         }
     }
 
+    fn agent_event(&mut self, event: simlens_sim::AgentEvent) {
+        if self.is_new() {
+            self.host.agent_event(event);
+        }
+    }
+
     fn report(&mut self, fault: &Fault) {
         if self.is_new() {
             self.host.report(fault);

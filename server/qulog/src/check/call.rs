@@ -1,4 +1,4 @@
-//! Calls: what is called, whether it may stand there, and which of its signatures fits.
+//! Checks calls: what is called, whether it may stand there, and which of its signatures fits.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -78,6 +78,17 @@ impl Target<'_> {
 
 impl<'a> Checker<'a> {
     pub fn call(&mut self, call: &Call, position: Position) -> Type {
+        if position == Position::Action && self.refuse_old_start_task(call) {
+            return Type::Unknown;
+        }
+        // The mark on a key within `u_` leaves the type of the argument as it is.
+        if let (Position::Value(fit), Some(name), [key]) =
+            (position, call.name(), &call.arguments[..])
+            && &*name.text == "!"
+            && self.environment.is_builtin("!")
+        {
+            return self.infer(key, fit);
+        }
         let Some(target) = self.target(call, position) else {
             self.excuse(call.range);
             call.arguments
@@ -154,7 +165,7 @@ impl<'a> Checker<'a> {
         suits: impl Fn(Sort) -> bool,
     ) -> Option<&'a Code> {
         let (environment, text) = (self.environment, &*name.text);
-        if environment.doubtful.contains(text) {
+        if self.is_doubtful(text) {
             return None;
         }
         let error = match environment

@@ -221,7 +221,7 @@ impl Checker<'_> {
 
     fn type_test(&mut self, value: &Expr, written: &TypeExpr, generates: bool) {
         self.infer(value, Fit::Overlap);
-        let mut resolver = Resolver::new(self.environment, true);
+        let mut resolver = Resolver::new(self.environment, self.may_suggest());
         let ty = resolver.resolve(written);
         self.findings.diagnostics.extend(resolver.diagnostics);
         if generates && !self.environment.is_finite(&ty) {
@@ -290,7 +290,7 @@ impl Checker<'_> {
                 Some("only a string can be split by a regular expression".into())
             }
             ExprKind::Constant(Constant::String(pattern)) => {
-                crate::engine::compile_regex(pattern).err()
+                crate::regex::compile_regex(pattern).err()
             }
             _ => None,
         };

@@ -1,37 +1,29 @@
 //! All that a program declares: in its file, in the files that it includes, and the built-ins.
+//!
+//! An environment is made from the declaring items alone, and does not know where they stand. So it
+//! stays valid while the user edits rules, and so does all that was checked against it.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use simlens_base::{Diagnostic, SourceFile, TextRange};
+use simlens_base::{Diagnostic, TextRange};
 
 use super::types::{APPLIED_TYPES, NAMED_TYPES};
 use super::{Signature, Sort, Type};
 use crate::syntax::ast::{Constant, Item, Role, Word};
-use crate::syntax::{Module, RESERVED};
-
-pub const BUILTINS: &str = include_str!("../builtins.qlg");
-
-static BUILTIN_MODULE: LazyLock<Arc<Module>> = LazyLock::new(|| Arc::new(Module::parse(BUILTINS)));
-
-/// One file of a program.
-#[derive(Clone, Debug)]
-pub struct Unit {
-    pub file: Option<SourceFile>,
-    pub text: Arc<str>,
-    pub module: Arc<Module>,
-}
+use crate::syntax::{FileItems, QueryKind, RESERVED};
 
 pub type DefinitionId = usize;
 
 #[derive(Debug, Default)]
 pub struct Environment {
-    /// The built-ins first, and each file after those that it includes.
-    pub units: Vec<Unit>,
+    /// The declaring items, each with the position of its unit. The built-ins are unit 0.
+    pub(super) declarations: Vec<(usize, Arc<Item>)>,
     pub definitions: Vec<Definition>,
-    /// Each with the position of its unit.
-    pub diagnostics: Vec<(usize, Diagnostic)>,
+    pub(super) findings: Vec<DeclarationFinding>,
+    /// Whether a `pconsult` names a file of Prolog, which may be where missing rules are.
+    pub skips_prolog: bool,
     pub(super) names: FxHashMap<Word, DefinitionId>,
     /// The enumerations that list a constant, and where.
     pub(super) listings: FxHashMap<Constant, Vec<(DefinitionId, TextRange)>>,
@@ -39,10 +31,22 @@ pub struct Environment {
     pub(super) doubtful: FxHashSet<Word>,
 }
 
+/// A diagnostic whose ranges count into one of the environment's declarations.
+#[derive(Debug)]
+pub(super) struct DeclarationFinding {
+    pub declaration: usize,
+    pub diagnostic: Diagnostic,
+    /// Another declaration, a range in it, and what to say of that.
+    pub related: Option<(usize, TextRange, &'static str)>,
+}
+
+/// Its ranges count from the start of its declaration.
 #[derive(Debug)]
 pub struct Definition {
     pub name: Word,
     pub unit: usize,
+    /// The position of its item among the environment's declarations.
+    pub declaration: usize,
     pub name_range: TextRange,
     pub range: TextRange,
     pub documentation: Option<Word>,
@@ -77,24 +81,12 @@ pub struct Code {
     pub signatures: Vec<Arc<Signature>>,
     /// Where each signature is written.
     pub written: Vec<Written>,
-    /// The unit and the position in it of each rule or fact.
-    pub rules: Vec<(usize, usize)>,
 }
 
 #[derive(Debug)]
 pub struct Written {
     pub range: TextRange,
     pub name: TextRange,
-}
-
-impl Unit {
-    pub fn builtins(file: Option<SourceFile>) -> Self {
-        Self {
-            file,
-            text: BUILTINS.into(),
-            module: BUILTIN_MODULE.clone(),
-        }
-    }
 }
 
 impl Definition {
@@ -147,8 +139,18 @@ impl Environment {
             .filter(|definition| !definition.is_private())
     }
 
-    pub fn item(&self, (unit, position): (usize, usize)) -> &Item {
-        &self.units[unit].module.items[position]
+    /// The item that holds a definition.
+    pub fn declaration_of(&self, definition: &Definition) -> &Item {
+        &self.declarations[definition.declaration].1
+    }
+
+    /// The first signature of some code, as it is written.
+    pub fn show_declaration(&self, id: DefinitionId) -> String {
+        let definition = &self.definitions[id];
+        let range = definition
+            .code()
+            .map_or(definition.range, |code| code.written[0].range);
+        crate::excerpt(&self.declaration_of(definition).text[range])
     }
 
     pub fn shape(&self, id: DefinitionId) -> Option<&Shape> {
@@ -191,13 +193,25 @@ impl Environment {
             || RESERVED.contains(&name)
     }
 
-    /// Whether all that `module` calls or uses as a type is declared.
-    pub fn knows_all_names(&self, module: &Module) -> bool {
-        let mut mentions = module.items.iter().flat_map(|item| &item.scope.mentions);
+    /// Whether all that a file calls or uses as a type is declared.
+    pub fn knows_all_names(&self, file: &FileItems) -> bool {
+        let sound = file
+            .items
+            .iter()
+            .filter(|placed| placed.item.damage.is_none());
+        let mut mentions = sound.flat_map(|placed| &placed.item.scope.mentions);
         mentions.all(|(name, role)| {
             *role == Role::Atom
                 || self.names.contains_key(&name.text)
                 || Self::is_taken_by_language(&name.text)
+        })
+    }
+
+    pub fn query_kind(&self, name: &str, lists: usize) -> Option<QueryKind> {
+        Some(match self.classify(name, lists)? {
+            Sort::Relation => QueryKind::Condition,
+            Sort::Action | Sort::Procedure => QueryKind::Action,
+            _ => QueryKind::Value,
         })
     }
 

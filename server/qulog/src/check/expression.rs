@@ -28,6 +28,14 @@ impl Checker<'_> {
                 self.record(value.range, *id);
                 self.flow.get(*id).ty.clone()
             }
+            ExprKind::Constant(Constant::Atom(name))
+                if self
+                    .session
+                    .notes
+                    .is_some_and(|notes| notes.misfits.contains(name)) =>
+            {
+                Type::Unknown
+            }
             ExprKind::Constant(constant) => Type::Constant(constant.clone()),
             ExprKind::Call(call) => self.call(call, Position::Value(fit)),
             ExprKind::List(elements, tail) => {

@@ -1,81 +1,104 @@
-//! Finds which rules belong to which declaration.
+//! Finds which rules belong to which declaration, and reports those that fit none or stand apart.
 
+use rustc_hash::FxHashSet;
 use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 
-use super::declare::{Declaring, HOOKS};
-use super::{Environment, Meaning, Sort, Unit};
+use super::declare::HOOKS;
+use super::model::ItemId;
+use super::{DefinitionId, Environment, Located, Model, Sort};
 use crate::codes;
-use crate::syntax::ast::{Body, Constant, Expr, ExprKind, ItemKind, Rule, Word};
+use crate::syntax::ast::{Body, Constant, Expr, ExprKind, ItemKind, Rule};
 
-impl Declaring<'_> {
-    pub fn gather_rules(&mut self, unit: &Unit) {
-        // A broken item may be anything, so the rules around it are not apart.
-        let mut previous: Option<&Word> = None;
-        for (position, item) in unit.module.items.iter().enumerate() {
-            match &item.kind {
-                ItemKind::Rule(rule) => {
-                    self.gather_rule(rule, position, previous == Some(&rule.name.text));
-                    previous = Some(&rule.name.text);
-                }
-                ItemKind::Broken {
-                    head: Some(name), ..
-                } => {
-                    if let Some(rules) = self.rules_of(&name.text) {
-                        rules.push((usize::MAX, 0));
-                        previous = Some(&name.text);
+/// After so many errors, near names are no longer looked for.
+const MOST_SUGGESTIONS: usize = 100;
+
+#[derive(Default)]
+struct Gathering {
+    /// The definition that the item before this one is a rule of.
+    previous: Option<DefinitionId>,
+    /// The definitions whose rules have been found to stand apart.
+    scattered: FxHashSet<DefinitionId>,
+    /// The definitions that have a rule with a syntax error.
+    with_broken_rule: FxHashSet<DefinitionId>,
+}
+
+impl Model {
+    pub(super) fn gather_rules(&mut self) {
+        let mut gathering = Gathering::default();
+        for (unit, syntax) in self
+            .units
+            .clone()
+            .into_iter()
+            .map(|unit| unit.syntax)
+            .enumerate()
+        {
+            gathering.previous = None;
+            for (position, placed) in syntax.items.iter().enumerate() {
+                match (&placed.item.damage, &placed.item.kind) {
+                    // A broken item may be anything, so the rules around it are not apart.
+                    (Some(damage), _) => {
+                        let head = damage
+                            .head
+                            .as_ref()
+                            .and_then(|head| self.environment.find(head));
+                        gathering.with_broken_rule.extend(head);
                     }
+                    (None, ItemKind::Rule(rule)) => {
+                        self.gather_rule(rule, (unit, position), &mut gathering)
+                    }
+                    (None, _) => gathering.previous = None,
                 }
-                ItemKind::Broken { .. } => {}
-                _ => previous = None,
             }
         }
+        self.warn_of_missing_rules(&gathering);
     }
 
-    fn rules_of(&mut self, name: &str) -> Option<&mut Vec<(usize, usize)>> {
-        let id = self.environment.find(name)?;
-        match &mut self.environment.definitions[id].meaning {
-            Meaning::Code(code) => Some(&mut code.rules),
-            Meaning::Type { .. } => None,
-        }
-    }
-
-    fn gather_rule(&mut self, rule: &Rule, position: usize, follows_its_own: bool) {
+    fn gather_rule(&mut self, rule: &Rule, id: ItemId, gathering: &mut Gathering) {
         let name = &rule.name;
-        if self.environment.doubtful.contains(&name.text) {
-            return;
-        }
-        if let Some(error) = self.misfit(rule) {
-            self.environment.doubtful.insert(name.text.clone());
-            return self.report(error);
-        }
-        let unit = self.unit;
-        let Some(rules) = self.rules_of(&name.text) else {
-            return;
-        };
-        let earlier = rules
-            .iter()
-            .rev()
-            .find(|(unit, _)| *unit != usize::MAX)
-            .copied();
-        rules.push((unit, position));
-        if let Some(earlier) =
-            earlier.filter(|_| !follows_its_own && self.scattered.insert(name.text.clone()))
+        let own = self.environment.find(&name.text);
+        // A rule with no fitting declaration may be a misspelt one of those around it.
+        if self.environment.doubtful.contains(&name.text) || self.notes.misfits.contains(&name.text)
         {
-            let message = format!("this rule for `{}` stands apart from the others", name.text);
-            let error = Diagnostic::new(&codes::SCATTERED, name.range, message)
-                .with_help("the rules or facts of one name must stand together");
-            let range = self.environment.item(earlier).range;
-            self.report(self.with_place(error, earlier.0, range, "the rule before it"));
+            return;
+        }
+        if let Some(error) = self.misfit(rule, own, self.item(id)) {
+            self.notes.misfits.insert(name.text.clone());
+            return self.diagnostics.push((id.0, error));
+        }
+        let Some(own) = own else { return };
+        let follows_its_own = gathering.previous.replace(own) == Some(own);
+        let earlier = self.rules[own].last().copied();
+        self.rules[own].push(id);
+        match earlier {
+            None if rule.lists.len() > 1 => {
+                _ = self.notes.lists.insert(name.text.clone(), rule.lists.len())
+            }
+            Some(earlier) if !follows_its_own && gathering.scattered.insert(own) => {
+                let message = format!("this rule for `{}` stands apart from the others", name.text);
+                let error =
+                    Diagnostic::new(&codes::SCATTERED, name.range + self.item(id).start, message)
+                        .with_help("the rules or facts of one name must stand together");
+                let earlier = self.item(earlier);
+                let error =
+                    self.with_place(error, earlier, earlier.item.range(), "the rule before it");
+                self.diagnostics.push((id.0, error));
+            }
+            _ => {}
         }
     }
 
     /// Why the name in a rule's head cannot have that rule.
-    fn misfit(&self, rule: &Rule) -> Option<Diagnostic> {
-        let (text, range) = (&*rule.name.text, rule.name.range);
-        let definition = self.environment.definition(text);
+    fn misfit(
+        &self,
+        rule: &Rule,
+        id: Option<DefinitionId>,
+        item: Located<'_>,
+    ) -> Option<Diagnostic> {
+        let (text, range) = (&*rule.name.text, rule.name.range + item.start);
+        let definition = id.map(|id| &self.environment.definitions[id]);
         if definition.map_or_else(
             || Environment::is_taken_by_language(text),
-            |found| found.is_builtin() && self.unit > 0 && !HOOKS.contains(&text),
+            |found| found.is_builtin() && item.unit > 0 && !HOOKS.contains(&text),
         ) {
             let message = format!("`{text}` is the name of a built-in, and cannot have rules");
             return Some(
@@ -83,7 +106,7 @@ impl Declaring<'_> {
             );
         }
         let Some(definition) = definition else {
-            return Some(self.undeclared(rule));
+            return Some(self.undeclared(rule, item).moved(item.start));
         };
         let sort = definition.code().map(|code| code.sort);
         let is_fact = rule.guard.is_none() && matches!(rule.body, Body::Relation(None));
@@ -107,16 +130,16 @@ impl Declaring<'_> {
         let error = Diagnostic::new(&codes::WRONG_KIND, range, message).with_help(help);
         Some(self.with_place(
             error,
-            definition.unit,
+            self.home(definition),
             definition.name_range,
             "declared here",
         ))
     }
 
-    fn undeclared(&self, rule: &Rule) -> Diagnostic {
-        let (name, text) = (&rule.name, &self.environment.units[self.unit].text);
-        let declaration = guess_declaration(rule, &text[name.range]);
-        let line_end = simlens_base::text::line_end(text);
+    fn undeclared(&self, rule: &Rule, item: Located<'_>) -> Diagnostic {
+        let name = &rule.name;
+        let declaration = guess_declaration(rule, &item.item.text[name.range]);
+        let line_end = simlens_base::text::line_end(&self.units[item.unit].syntax.text);
         let insertion = TextEdit::replace(
             TextRange::empty(name.range.start()),
             format!("{declaration}{line_end}"),
@@ -130,7 +153,7 @@ impl Declaring<'_> {
             .environment
             .visible()
             .filter(|definition| !definition.is_builtin() && definition.code().is_some());
-        let searches = self.environment.diagnostics.len() < 100;
+        let searches = self.diagnostics.len() < MOST_SUGGESTIONS;
         let near = searches.then(|| {
             simlens_base::nearest(&name.text, declared.map(|definition| &*definition.name))
         });
@@ -143,33 +166,44 @@ impl Declaring<'_> {
             .with_fix(Fix::new(format!("Declare `{}`", name.text), [insertion]))
     }
 
-    pub fn warn_of_missing_rules(&mut self) {
-        let environment = &mut self.environment;
-        for definition in &mut environment.definitions {
-            let Meaning::Code(code) = &mut definition.meaning else {
-                continue;
+    fn warn_of_missing_rules(&mut self, gathering: &Gathering) {
+        let environment = self.environment.clone();
+        for (id, definition) in environment.definitions.iter().enumerate() {
+            let needs_rules = definition.code().is_some_and(|code| {
+                matches!(
+                    code.sort,
+                    Sort::Function | Sort::Relation | Sort::Action | Sort::Procedure
+                )
+            });
+            let name = &definition.name;
+            let may_have_rules = || {
+                self.has_rules(id)
+                    || gathering.with_broken_rule.contains(&id)
+                    || environment.doubtful.contains(name)
+                    || self.notes.misfits.contains(name)
             };
-            let needs_rules = matches!(
-                code.sort,
-                Sort::Function | Sort::Relation | Sort::Action | Sort::Procedure
-            );
-            if needs_rules
-                && code.rules.is_empty()
-                && definition.unit > 0
-                && !environment.doubtful.contains(&definition.name)
-            {
-                let warning = Diagnostic::new(
-                    &codes::NO_RULES,
-                    definition.name_range,
-                    format!("`{}` is declared but has no rules", definition.name),
-                );
-                environment.diagnostics.push((
+            if needs_rules && !definition.is_builtin() && !may_have_rules() {
+                let range = definition.name_range + self.home(definition).start;
+                let warning =
+                    Diagnostic::new(&codes::NO_RULES, range, environment.lack_of_rules(name));
+                self.diagnostics.push((
                     definition.unit,
                     warning.with_help("calling it is a run-time error"),
                 ));
             }
-            code.rules.retain(|(unit, _)| *unit != usize::MAX);
         }
+    }
+}
+
+impl Environment {
+    /// What is said of code without rules, before the run and when it is called.
+    pub fn lack_of_rules(&self, name: &str) -> String {
+        let reason = if self.skips_prolog {
+            "; they may be in the Prolog file of `pconsult`, which is skipped"
+        } else {
+            ""
+        };
+        format!("`{name}` is declared but has no rules{reason}")
     }
 }
 

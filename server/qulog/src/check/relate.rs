@@ -154,6 +154,9 @@ impl Environment {
             (Some(Shape::Constants { members, .. }), _) => {
                 members.iter().any(|member| self.has_member(right, member))
             }
+            (Some(Shape::Constructors(own)), _) => own
+                .iter()
+                .any(|constructor| self.has_constructor(right, *constructor)),
             (Some(Shape::Range(..)), Some(Shape::Constants { .. })) => {
                 self.share_a_value(right, left)
             }
@@ -171,6 +174,12 @@ impl Environment {
             }
             (Some(Shape::Constants { members, .. }), _) => {
                 members.iter().all(|member| self.has_member(wide, member))
+            }
+            (Some(Shape::Constructors(own)), _) => {
+                !own.is_empty()
+                    && own
+                        .iter()
+                        .all(|constructor| self.has_constructor(wide, *constructor))
             }
             _ => false,
         }

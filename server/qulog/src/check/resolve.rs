@@ -1,4 +1,4 @@
-//! From written types to types, and the checks on type definitions.
+//! Turns written types into types, and checks the definitions of types.
 
 use std::sync::Arc;
 
@@ -133,7 +133,7 @@ impl<'a> Resolver<'a> {
         self.diagnostics.push(error.with_suggestion(near));
     }
 
-    fn signature(
+    pub fn signature(
         &mut self,
         sort: Sort,
         parameters: &[ast::Parameter],
@@ -205,7 +205,12 @@ impl<'a> Resolver<'a> {
         match &definition.body {
             TypeBody::Range(low, high) => Shape::Range(*low, *high),
             TypeBody::Constructors(_) => Shape::Constructors(constructors.to_vec()),
-            TypeBody::Alias(ty) => Shape::Alias(self.resolve(ty).without_modes()),
+            TypeBody::Alias(ty) => {
+                // A variable that is no parameter is fresh at each use, so any type fits there.
+                let is_free = |part: &Type| matches!(part, Type::Parameter(name) if definition.parameters.iter().all(|own| own.text != *name));
+                let body = self.resolve(ty).without_modes();
+                Shape::Alias(body.rewrite(&|part| is_free(part).then_some(Type::Unknown)))
+            }
             TypeBody::Constants(constants) => {
                 let bases = constants
                     .iter()
@@ -235,7 +240,7 @@ impl Declaring<'_> {
         let sources = std::mem::take(&mut self.sources);
         let mut numeric = Vec::new();
         for (id, source) in sources.iter().enumerate() {
-            self.unit = self.environment.definitions[id].unit;
+            self.declaration = self.environment.definitions[id].declaration;
             self.resolve_definition(id, source);
             if let Source::Type(definition, _) = source {
                 self.list_members(id, definition, &mut numeric);
@@ -243,15 +248,14 @@ impl Declaring<'_> {
         }
         for (id, source) in sources.iter().enumerate() {
             if let Source::Type(definition, _) = source {
-                self.unit = self.environment.definitions[id].unit;
+                self.declaration = self.environment.definitions[id].declaration;
                 self.warn_of_unchecked_type(id, definition);
             }
         }
     }
 
     fn resolve_definition(&mut self, id: DefinitionId, source: &Source<'_>) {
-        let mut resolver =
-            Resolver::new(&self.environment, self.environment.diagnostics.len() < 100);
+        let mut resolver = Resolver::new(&self.environment, self.environment.findings.len() < 100);
         let sort = self.environment.definitions[id]
             .code()
             .map_or(Sort::Constructor, |code| code.sort);
@@ -352,7 +356,10 @@ impl Declaring<'_> {
         );
         let error = Diagnostic::new(&codes::OVERLAP, definition.name.range, message)
             .with_help("of two enumerations or ranges that share a value, one must hold all values of the other");
-        self.report(self.with_place(error, rival.unit, rival.name_range, "the other type"));
+        self.report_with(
+            error,
+            Some((rival.declaration, rival.name_range, "the other type")),
+        );
     }
 
     /// Reported at whichever of the two comes later.
@@ -370,19 +377,23 @@ impl Declaring<'_> {
             .environment
             .definition(atom)
             .filter(is_code)
-            .filter(|_| self.unit > 0)
+            .filter(|_| self.unit() > 0)
         else {
             return;
         };
-        let mut places = [(self.unit, range), (code.unit, code.name_range)];
-        places.sort_by_key(|(unit, range)| (*unit, range.start()));
+        let mut places = [
+            (self.declaration, range),
+            (code.declaration, code.name_range),
+        ];
+        places.sort_by_key(|(declaration, _)| *declaration);
         let message = format!(
             "`{atom}` is both an enumerated atom and the name of {}",
             code.noun()
         );
         let error = Diagnostic::new(&codes::DUPLICATE, places[1].1, message);
-        let error = self.with_place(error, places[0].0, places[0].1, "its other meaning");
-        self.environment.diagnostics.push((places[1].0, error));
+        let own = std::mem::replace(&mut self.declaration, places[1].0);
+        self.report_with(error, Some((places[0].0, places[0].1, "its other meaning")));
+        self.declaration = own;
     }
 }
 

@@ -1,4 +1,4 @@
-//! Whole items and queries.
+//! Checks whole items and queries. A rule is checked once against each signature of its name.
 
 use std::sync::Arc;
 
@@ -11,11 +11,10 @@ use super::flow::Binding;
 use super::gather::rule_sort;
 use super::pattern::Moding;
 use super::resolve::Resolver;
-use super::{CallTerm, Checker, Parameter, Signature, Sort, Type};
+use super::{Checker, Parameter, Signature, Sort, Type};
 use crate::codes;
 use crate::syntax::ast::{
-    self, Body, Expr, ExprKind, Item, ItemKind, Mode, Query, QueryBody, Reaction, Rule, TypeBody,
-    VariableId,
+    self, Body, Expr, Item, ItemKind, Mode, Query, QueryBody, Rule, TypeBody, VariableId,
 };
 
 /// What the declaration says about a rule, with all its argument lists as one.
@@ -79,18 +78,13 @@ impl Checker<'_> {
         let environment = self.environment;
         let code = environment
             .code(&rule.name.text)
-            .filter(|_| !environment.doubtful.contains(&rule.name.text));
+            .filter(|_| !self.is_doubtful(&rule.name.text));
         let mut expectations = Vec::new();
         if let Some(code) = code {
-            let first = code
-                .rules
-                .first()
-                .map(|first| &environment.item(*first).kind);
-            let lists = if let Some(ItemKind::Rule(first)) = first {
-                first.lists.len()
-            } else {
-                rule.lists.len()
-            };
+            let notes = self.session.notes;
+            let lists = notes.map_or(rule.lists.len(), |notes| {
+                notes.lists.get(&rule.name.text).copied().unwrap_or(1)
+            });
             match code
                 .signatures
                 .iter()
@@ -277,55 +271,6 @@ impl Checker<'_> {
             self.report(self.type_error(known.origin.unwrap_or(range), &known.ty, &wanted, &place));
         } else {
             self.bind(pattern, &parameter.ty, Moding::OPEN, None);
-        }
-    }
-
-    fn reaction(&mut self, reaction: &Reaction) {
-        self.condition(&reaction.guard);
-        self.branch(|this| this.optional_condition(reaction.hold.as_ref()));
-        for step in &reaction.steps {
-            step.iter()
-                .for_each(|call| self.response(call, step.len() == 1));
-        }
-        reaction
-            .times
-            .iter()
-            .for_each(|time| self.expect(time, &Type::Num, "a time"));
-        reaction
-            .action
-            .iter()
-            .for_each(|action| _ = self.action(action));
-    }
-
-    fn response(&mut self, call: &Expr, is_alone: bool) {
-        if let ExprKind::Call(inner) = &call.kind
-            && let Some(name) = inner.name()
-        {
-            let Some(code) = self.resolve(name, "procedure or robot action", |sort| {
-                sort.keyword() == "tel"
-            }) else {
-                return self.excuse(call.range);
-            };
-            if code.sort == Sort::Procedure && !is_alone {
-                let message = format!(
-                    "`{}` is a procedure, and a call of one stands alone",
-                    name.text
-                );
-                let error = Diagnostic::new(&codes::WRONG_KIND, call.range, message);
-                self.report(error.with_help("only robot actions can be joined by commas"));
-                return self.excuse(call.range);
-            }
-        }
-        let robot_action = Type::Call(CallTerm::RobotAction);
-        if is_alone {
-            let either = Type::union([Type::Call(CallTerm::Procedure), robot_action]);
-            self.expect(call, &either, "what a TeleoR rule does");
-        } else {
-            self.expect(
-                call,
-                &robot_action,
-                "what a TeleoR rule does beside other things",
-            );
         }
     }
 

@@ -1,4 +1,4 @@
-//! Calls: of rules, of beliefs, of code that is a value, and of built-ins.
+//! Compiles calls: of rules, of beliefs, of code that is a value, and of built-ins.
 
 use super::Compiler;
 use super::assembler::Label;
@@ -22,11 +22,13 @@ impl<'a> Compiler<'a> {
         };
         let arguments = self.arguments(call);
         let builds = |callable: &&crate::engine::instruction::Callable| {
-            let needs_defaults = callable.sort == Sort::Constructor
-                && callable
-                    .entries
-                    .last()
-                    .is_some_and(|full| full.0 != arguments.len());
+            let needs_defaults = matches!(
+                callable.sort,
+                Sort::Constructor | Sort::Procedure | Sort::RobotAction
+            ) && callable
+                .entries
+                .last()
+                .is_some_and(|full| full.0 != arguments.len());
             callable.lists > 1 || (callable.sort != Sort::Function && !needs_defaults)
         };
         match self.callable(&name.text).filter(builds) {
@@ -49,6 +51,14 @@ impl<'a> Compiler<'a> {
             return self.run(inner, wanted, is_last);
         }
         let code = self.environment.code(&name.text);
+        if code.is_some_and(|code| code.sort == Sort::Procedure) {
+            self.at(call.range);
+            self.fault(&format!(
+                "`{}` is a TeleoR procedure, which runs only as a task; start it with `start_task`",
+                name.text
+            ));
+            return;
+        }
         let is_ground = call
             .arguments
             .iter()
@@ -143,10 +153,10 @@ impl<'a> Compiler<'a> {
                 .entries
                 .last()
                 .is_some_and(|full| full.1 == routine);
-        if let Some(code) = definition.code().filter(|code| {
-            is_complete
-                && (code.rules.is_empty() || code.sort.is_belief() || code.sort == Sort::Procedure)
-        }) {
+        if let Some(code) = definition
+            .code()
+            .filter(|_| is_complete && !callable.has_rules)
+        {
             return self.without_rules(definition, code, arguments, is_last);
         }
         // Built-in code has no places of its own, so its caller's frame must stay to give one.
@@ -156,7 +166,10 @@ impl<'a> Compiler<'a> {
             arguments: arguments.into(),
             tail: self.tail(is_last && !keeps_frame),
         });
-        if matches!(callable.sort, Sort::Function | Sort::Constructor) {
+        if matches!(
+            callable.sort,
+            Sort::Function | Sort::Constructor | Sort::Procedure | Sort::RobotAction
+        ) {
             return self.make(Op::Result);
         }
         self.needs_undoing = true;
@@ -183,7 +196,9 @@ impl<'a> Compiler<'a> {
             .any(|parameter| parameter.loosest() != Mode::In);
         self.needs_undoing |= has_outputs && !(definition.is_builtin() && TESTS.contains(&name));
         match code.sort {
-            Sort::Constructor => self.compound(name, arguments),
+            Sort::Constructor | Sort::Procedure | Sort::RobotAction => {
+                self.compound(name, arguments)
+            }
             Sort::Belief | Sort::Percept => {
                 let goal = self.compound(name, arguments);
                 let goal = self.in_slot(goal);
@@ -201,12 +216,7 @@ impl<'a> Compiler<'a> {
                 });
                 NIL
             }
-            Sort::Procedure | Sort::RobotAction => self.fault(&format!(
-                "`{name}` is part of TeleoR, which is checked, but running it is not supported"
-            )),
-            _ if !definition.is_builtin() => {
-                self.fault(&format!("`{name}` is declared but has no rules"))
-            }
+            _ if !definition.is_builtin() => self.fault(&self.environment.lack_of_rules(name)),
             _ => self.builtin(definition, code, arguments, is_last),
         }
     }
@@ -257,6 +267,7 @@ impl<'a> Compiler<'a> {
                 });
             }
             ("peek_messages", &[pattern, sender, seconds]) => self.peek(pattern, sender, seconds),
+            ("$attached", _) => self.machine(MachineOp::CallNumbered(arguments.into())),
             ("$solutions", _) => {
                 self.machine(MachineOp::CallLoaded(Box::default()));
                 return self.make(Op::Result);
@@ -264,14 +275,12 @@ impl<'a> Compiler<'a> {
             _ => {
                 let Some(function) = natives::find(name) else {
                     let reason = definition.documentation.as_deref().unwrap_or_default();
-                    let reason = if reason.contains("TeleoR") {
-                        ": TeleoR is checked, but does not run"
-                    } else {
-                        reason
-                            .trim_start_matches("Not supported")
-                            .trim_end_matches('.')
-                    };
-                    return self.fault(&format!("`{name}` is not supported{reason}"));
+                    return self.fault(&match reason.strip_prefix("Not supported") {
+                        Some(reason) => {
+                            format!("`{name}` is not supported{}", reason.trim_end_matches('.'))
+                        }
+                        None => format!("`{name}` is a hook, and the program gives it no rules"),
+                    });
                 };
                 if code.sort == Sort::Action
                     && code.signatures[0]

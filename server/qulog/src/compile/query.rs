@@ -1,17 +1,17 @@
-//! Queries: those that a run answers, and those that come as text while it runs.
+//! Compiles queries: those that a run answers, and those that come as text while it runs.
 
 use std::sync::Arc;
 
-use simlens_base::{Diagnostic, TextRange, TextSize};
+use simlens_base::{Diagnostic, TextSize};
 
 use super::assembler::Assembler;
 use super::expression::NIL;
 use super::variables::{Exit, Known, Variables};
-use super::{Compiler, Origin};
+use super::{CompiledText, Compiler};
 use crate::check::{Environment, Session};
 use crate::codes::TYPE_MISMATCH;
 use crate::engine::instruction::{
-    FIRST_ARGUMENT, Image, Loaded, MachineOp, Op, Operand, Routine, Slot,
+    FIRST_ARGUMENT, Image, Loaded, LoadedQuery, MachineOp, Op, Operand, Routine, Slot, Typing,
 };
 use crate::engine::natives::{collections, output};
 use crate::engine::value::{Atoms, Value};
@@ -35,22 +35,6 @@ pub enum Task<'a> {
     },
 }
 
-pub struct LoadedQuery {
-    /// Its routine takes the values of the given variables. It gives the value of an expression,
-    /// or else a pair: the list of the variables' names, and a list of their values for each solution.
-    pub loaded: Loaded,
-    /// The same, as the bottom of a thread.
-    pub entry: Routine,
-    pub has_solutions: bool,
-}
-
-/// Whether a type mismatch is a reason to refuse a query.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Typing {
-    Checked,
-    Trusted,
-}
-
 /// Parses and checks a query in which the variables named in `given` have values.
 pub fn read_query(
     environment: &Environment,
@@ -58,9 +42,8 @@ pub fn read_query(
     given: &[Arc<str>],
     typing: Typing,
 ) -> Result<Query, Vec<Diagnostic>> {
-    let classify = |name: &str, lists| environment.classify(name, lists);
-    let query = parse_query(text, TextRange::up_to(TextSize::of(text)), Some(&classify))
-        .map_err(|error| vec![*error])?;
+    let classify = |name: &str, lists| environment.query_kind(name, lists);
+    let query = parse_query(text, Some(&classify)).map_err(|error| vec![*error])?;
     let given: Vec<_> = given
         .iter()
         .filter_map(|name| variable_named(&query, name))
@@ -127,10 +110,10 @@ pub fn load_query(
         this.machine(MachineOp::CallLoaded(arguments.into()));
         this.machine(MachineOp::Halt);
     });
-    let loaded = Loaded {
+    let loaded = Arc::new(Loaded {
         listing: compiler.out.finish(),
         routine,
-    };
+    });
     Ok(LoadedQuery {
         loaded,
         entry,
@@ -140,7 +123,11 @@ pub fn load_query(
 
 impl<'a> Compiler<'a> {
     fn open_query(&mut self, query: &'a Query, text: &'a str, source: Option<u32>) {
-        self.origin = Origin { text, source };
+        self.origin = CompiledText {
+            text,
+            start: TextSize::default(),
+            source,
+        };
         self.variables = Variables::new(&query.scope);
         self.variables.outlive_text = true;
         self.out.note_rule("query");
@@ -148,23 +135,38 @@ impl<'a> Compiler<'a> {
 
     pub fn task(&mut self, task: &Task<'a>) -> Routine {
         self.routine(0, |this, _| {
-            match *task {
-                Task::Main => _ = this.invoke("main", &[], false),
-                Task::Query {
-                    query,
-                    text,
-                    source,
-                } => {
-                    this.open_query(query, text, Some(source));
-                    this.variables.assumed = Session::new(this.environment, text)
-                        .query(query, &[])
-                        .assumed;
-                    this.enter();
-                    this.answer(query);
-                }
+            if let Some(query) = this.open_task(task) {
+                this.answer(query);
             }
             this.machine(MachineOp::Halt);
         })
+    }
+
+    /// Runs the action of a further agent, which prints no answer.
+    pub fn start_agent(&mut self, task: &Task<'a>) {
+        if let Some(QueryBody::Action(action)) = self.open_task(task).map(|query| &query.body) {
+            self.action(action, false);
+        }
+    }
+
+    /// Calls `main()`, or starts on a query and gives it.
+    fn open_task(&mut self, task: &Task<'a>) -> Option<&'a Query> {
+        let &Task::Query {
+            query,
+            text,
+            source,
+        } = task
+        else {
+            self.origin.source = None;
+            self.invoke("main", &[], false);
+            return None;
+        };
+        self.open_query(query, text, Some(source));
+        self.variables.assumed = Session::new(self.environment, text)
+            .query(query, &[])
+            .assumed;
+        self.enter();
+        Some(query)
     }
 
     fn answer(&mut self, query: &Query) {

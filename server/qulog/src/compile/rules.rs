@@ -1,16 +1,17 @@
-//! The routines of a name: its rules, indexed by one argument, and the entries that fill in defaults.
+//! Compiles the routines of a name: its rules, indexed by one argument, and the entries that fill
+//! in defaults.
 
 use rustc_hash::FxHashMap;
 
+use super::Compiler;
 use super::assembler::Label;
 use super::expression::NIL;
 use super::variables::Known;
-use super::{Compiler, rules_of};
-use crate::check::{Code, Definition, Parameter, Session, Sort, Type};
+use crate::check::{Code, Definition, Model, Parameter, Session, Sort, Type};
 use crate::engine::instruction::{Callable, FIRST_ARGUMENT, Op, Operand, Routine, Slot, Tail};
 use crate::engine::natives::{control, knowledge};
 use crate::engine::value::{Atoms, Value};
-use crate::syntax::ast::{Body, Expr, ExprKind, Mode, Rule};
+use crate::syntax::ast::{Body, Expr, ExprKind, Item, Mode, Rule};
 
 /// So many rules in a row that all have keys are entered through a table.
 const WORTH_A_TABLE: usize = 4;
@@ -27,22 +28,25 @@ struct Index {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn definition(&mut self, definition: &'a Definition, routines: &mut Vec<Routine>) {
-        let (Some(code), Some(callable)) = (definition.code(), self.callable(&definition.name))
-        else {
+    pub fn definition(
+        &mut self,
+        model: &'a Model,
+        callable: &Callable,
+        routines: &mut Vec<Routine>,
+    ) {
+        let definition = &self.environment.definitions[callable.definition];
+        let Some(code) = definition.code() else {
             return;
         };
-        let has_rules =
-            !code.rules.is_empty() && !code.sort.is_belief() && code.sort != Sort::Procedure;
         for (position, &(arity, id)) in callable.entries.iter().enumerate() {
-            if !has_rules || position + 1 < callable.entries.len() {
+            if !callable.has_rules || position + 1 < callable.entries.len() {
                 routines[id] = self.routine(arity, |this, arguments| {
-                    this.entry(definition, code, arguments)
+                    this.entry(model, definition, code, arguments)
                 });
                 continue;
             }
             routines[id] = self.routine(arity, |this, arguments| {
-                this.rules(definition, code, callable, arguments)
+                this.rules(model, code, callable, arguments)
             });
             if &*code.keyword == "mfun" && callable.sort == Sort::Function {
                 routines.push(routines[id]);
@@ -54,11 +58,14 @@ impl<'a> Compiler<'a> {
     }
 
     /// For calls that leave arguments out, and for calls through a value of what has no rules.
-    fn entry(&mut self, definition: &'a Definition, code: &'a Code, given: &[Operand]) {
-        let items = &self.environment.units[definition.unit].module.items;
-        let item =
-            &items[items.partition_point(|item| item.range.end() < definition.name_range.end())];
-        self.open(definition.unit, &item.scope, &definition.name);
+    fn entry(
+        &mut self,
+        model: &'a Model,
+        definition: &'a Definition,
+        code: &'a Code,
+        given: &[Operand],
+    ) {
+        self.open(model.home(definition), &definition.name);
         let mut arguments = given.to_vec();
         let signature = code
             .signatures
@@ -73,7 +80,10 @@ impl<'a> Compiler<'a> {
         {
             arguments.push(self.value(default));
         }
-        if definition.is_builtin() && &*definition.name == "respond_remote_query" {
+        // These two have a short form that leaves out the first argument.
+        if definition.is_builtin()
+            && matches!(&*definition.name, "respond_remote_query" | "actions")
+        {
             arguments.insert(0, self.atom("any"));
         }
         (self.out.site, self.origin.source) = (None, None);
@@ -182,28 +192,24 @@ impl<'a> Compiler<'a> {
 
     fn rules(
         &mut self,
-        definition: &'a Definition,
+        model: &'a Model,
         code: &'a Code,
         callable: &Callable,
         arguments: &[Operand],
     ) {
-        let environment = self.environment;
-        let rules: Vec<_> = rules_of(environment, code)
-            .map(|(_, rule, _)| rule)
-            .collect();
+        let (items, rules): (Vec<_>, Vec<_>) = model.rules_of(callable.definition).unzip();
         let inputs = self.inputs(code, callable, arguments.len());
         let index = self.index(&rules, &inputs);
-        if callable.sort == Sort::Action && code.rules[0].0 > 0 {
+        if callable.sort == Sort::Action && items[0].unit > 0 {
             self.emit(Op::Tick);
             self.enter();
         }
         let first_free = self.out.next_slot;
-        for (position, (&place, rule)) in code.rules.iter().zip(&rules).enumerate() {
-            let (item, text) = (environment.item(place), &environment.units[place.0].text);
+        for (position, (&located, rule)) in items.iter().zip(&rules).enumerate() {
             self.out.next_slot = first_free;
-            self.open(place.0, &item.scope, &definition.name);
-            if matches!(rule.body, Body::Action(_)) && text[item.range].contains("from") {
-                self.variables.assumed = Session::new(environment, text).item(item).assumed;
+            self.open(located, &rule.name.text);
+            if matches!(rule.body, Body::Action(_)) {
+                self.assume_as_checked(located.item);
             }
             self.at(rule.head);
             self.select(&index, position);
@@ -212,6 +218,16 @@ impl<'a> Compiler<'a> {
         if !callable.sort.is_condition() {
             self.out.place(index.starts[rules.len()]);
             self.no_rule_matches(rules[0], callable.sort, arguments);
+        }
+    }
+
+    /// Has the item's receptions take only the messages in which those variables are ground that
+    /// the checker has assumed to be.
+    pub fn assume_as_checked(&mut self, item: &Item) {
+        if item.text.contains("from") {
+            self.variables.assumed = Session::new(self.environment, &item.text)
+                .item(item)
+                .assumed;
         }
     }
 

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::index::first_types;
 use super::keywords::{KEYWORDS, Place};
 use super::{declaration_of, documentation_of, kind_of};
-use crate::analysis::Context;
+use crate::analysis::{Context, Detail};
 use crate::check::{Definition, Environment, Meaning, Shape, Sort, Type};
 use crate::syntax::ast::Constant;
 use crate::syntax::lexer::{Kind, is_word_character};
@@ -34,7 +34,7 @@ enum Wanted {
 }
 
 pub fn completions(context: Context<'_>, offset: TextSize) -> Option<Completions> {
-    let (text, environment) = (&*context.unit.text, context.environment);
+    let (text, environment) = (context.text, context.environment);
     let at = text.floor_char_boundary(offset.into());
     let start = TextSize::of(text[..at].trim_end_matches(is_word_character));
     let range = TextRange::new(
@@ -317,14 +317,9 @@ fn variables(
         .map(|token| (&cursor.text[token.range], None))
         .collect();
     types.shift_remove("_");
-    if let Some(item) = context
-        .unit
-        .module
-        .items
-        .iter()
-        .find(|item| item.range.contains_range(typed))
-    {
-        let found = first_types(&item.scope, &context.session().record_types().item(item));
+    if let Some(placed) = context.item_at(typed) {
+        let item = &placed.item;
+        let found = first_types(&item.scope, context.check(placed, Detail::Types));
         for (variable, ty) in item.scope.variables.iter().zip(found) {
             types
                 .get_mut(&*variable.name)

@@ -6,7 +6,7 @@ use super::documentation_of;
 use crate::analysis::Context;
 use crate::check::{Parameter, Sort};
 use crate::syntax::RESERVED;
-use crate::syntax::lexer::{Kind, Token, tokens};
+use crate::syntax::lexer::{Kind, Token, tokens_of_broken_text};
 
 /// The tokens of the item, or of the `% ??` query, that an offset is in.
 pub struct Cursor<'db> {
@@ -26,9 +26,9 @@ pub struct Bracket {
 impl<'db> Cursor<'db> {
     /// `None` in a comment or a string.
     pub fn new(context: Context<'db>, offset: TextSize) -> Option<Self> {
-        let text = &*context.unit.text;
+        let text = context.text;
         let offset = offset.min(TextSize::of(text));
-        let items = &context.unit.module.items;
+        let items = context.items;
         let started = items.partition_point(|item| item.range.start() <= offset);
         let start = started
             .checked_sub(1)
@@ -40,7 +40,7 @@ impl<'db> Cursor<'db> {
     }
 
     fn within(text: &'db str, range: TextRange, offset: TextSize, is_query: bool) -> Option<Self> {
-        let mut all: Vec<_> = tokens(&text[range])
+        let mut all: Vec<_> = tokens_of_broken_text(&text[range])
             .map(|token| Token {
                 range: token.range + range.start(),
                 ..token
@@ -148,7 +148,7 @@ pub fn signature(context: Context<'_>, offset: TextSize) -> Option<Signature> {
     } else {
         0
     }];
-    let text = &environment.units[definition.unit].text;
+    let text = &environment.declaration_of(definition).text;
     let has_modes = code.sort.is_condition() || code.sort == Sort::Action;
     let parameter = |parameter: &Parameter| {
         let name = parameter

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::index::first_types;
 use super::keywords::{KEYWORDS, Place, SYMBOLS};
 use super::{declaration_of, documentation_of};
-use crate::analysis::Context;
+use crate::analysis::{Context, Detail};
 use crate::check::{Environment, Findings, Type};
 use crate::syntax::ast::{Role, Scope};
 use crate::syntax::lexer::Kind;
@@ -16,38 +16,48 @@ pub fn describe(context: Context<'_>, offset: TextSize) -> Option<Hover> {
     let cursor = Cursor::new(context, offset)?;
     let position = cursor.token_at(offset)?;
     let (token, environment) = (cursor.tokens[position], context.environment);
-    let word = &context.unit.text[token.range];
+    let word = &context.text[token.range];
     let hover = |signature: &str, documentation: &str| Hover {
         range: token.range,
         signature: signature.into(),
         documentation: documentation.into(),
     };
-    let items = &context.unit.module.items;
-    let item = items
-        .get(items.partition_point(|item| item.range.end() < token.range.end()))
-        .filter(|item| item.range.contains_range(token.range));
+    let placed = context.item_at(token.range);
     if token.kind == Kind::Variable {
-        let session = context.session().record_types();
-        return match item {
-            Some(item) => variable(environment, &item.scope, &session.item(item), token.range),
-            None => context.queries().flatten().find_map(|query| {
-                variable(
-                    environment,
-                    &query.scope,
-                    &session.query(&query, &[]),
-                    token.range,
-                )
-            }),
-        };
+        if let Some(placed) = placed {
+            let findings = context.check(placed, Detail::Types);
+            return variable(
+                environment,
+                &placed.item.scope,
+                findings,
+                placed.range.start(),
+                token.range,
+            );
+        }
+        let range = context
+            .query_ranges()
+            .iter()
+            .find(|range| range.contains_range(token.range))?;
+        let (query, findings) = context.query(*range).ok()?;
+        return variable(
+            environment,
+            &query.scope,
+            &findings,
+            range.start(),
+            token.range,
+        );
     }
-    let role = item
-        .and_then(|item| {
-            item.scope
-                .mentions
-                .iter()
-                .find(|(name, _)| name.range == token.range)
+    let role = placed.and_then(|placed| {
+        let mut mentions = placed.item.scope.mentions.iter();
+        let (_, role) =
+            mentions.find(|(name, _)| name.range + placed.range.start() == token.range)?;
+        Some(*role).filter(|role| {
+            *role != Role::Unknown
+                || environment
+                    .definition(word)
+                    .is_some_and(|found| !found.is_builtin())
         })
-        .map(|(_, role)| *role);
+    });
     match (role, word) {
         (Some(Role::Type), _) => {
             return Environment::primitive_types()
@@ -65,7 +75,7 @@ pub fn describe(context: Context<'_>, offset: TextSize) -> Option<Hover> {
     }
     let opener = cursor.tokens[position + 1..]
         .iter()
-        .map(|token| &context.unit.text[token.range])
+        .map(|token| &context.text[token.range])
         .find(|text| matches!(*text, "{" | "=>"));
     let keywords = KEYWORDS.iter().filter(|keyword| keyword.word == word);
     if let Some(keyword) =
@@ -89,17 +99,19 @@ pub fn describe(context: Context<'_>, offset: TextSize) -> Option<Hover> {
     ))
 }
 
+/// `start` is where the item or query starts that `scope` and `findings` count from.
 fn variable(
     environment: &Environment,
     scope: &Scope,
     findings: &Findings,
+    start: TextSize,
     range: TextRange,
 ) -> Option<Hover> {
-    let &(_, id) = scope.within(range).first()?;
+    let &(own, id) = scope.within(range - start).last()?;
     let here = findings
         .types
         .iter()
-        .rfind(|(place, _, ty)| *place == range && *ty != Type::Unknown)
+        .rfind(|(place, _, ty)| *place == own && *ty != Type::Unknown)
         .map(|(.., ty)| ty.clone());
     let ty = here
         .or_else(|| first_types(scope, findings).swap_remove(id))

@@ -1,20 +1,20 @@
-//! The symbols and references of a file.
+//! Collects the symbols and references of a file.
 
 use rustc_hash::FxHashMap;
 use simlens_base::{
-    Access, Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange, Token,
+    Access, Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange,
+    TextSize, Token,
 };
 
 use super::{declaration_of, documentation_of, kind_of};
-use crate::analysis::{Context, context};
+use crate::analysis::{Context, Detail, context};
 use crate::check::{Definition, DefinitionId, Findings, Sort, Type};
 use crate::syntax::ast::{Constant, ItemKind, Name, Role, Scope, TypeBody, TypeDefinition};
-use crate::syntax::lexer::{Kind, tokens};
-use crate::syntax::literal::name_of;
 
 struct Indexer<'db> {
     context: Context<'db>,
-    file: SourceFile,
+    /// Where the item or query starts that is being indexed.
+    start: TextSize,
     index: FileIndex,
     /// The position in the index of each of this file's definitions.
     symbols: FxHashMap<DefinitionId, u32>,
@@ -25,7 +25,7 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
     let context = context(db, file);
     let mut indexer = Indexer {
         context,
-        file,
+        start: TextSize::default(),
         index: FileIndex::default(),
         symbols: FxHashMap::default(),
     };
@@ -33,18 +33,18 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
     definitions
         .filter(|(_, definition)| definition.unit == context.position)
         .for_each(|(id, definition)| indexer.define(id, definition));
-    let session = context.session().record_types();
-    for item in &context.unit.module.items {
-        db.unwind_if_revision_cancelled();
-        match &item.kind {
-            ItemKind::Type(definition) => indexer.members(definition),
-            ItemKind::Broken { head, .. } => indexer.broken(item.range, head.as_ref()),
-            _ => {}
+    for placed in context.items {
+        indexer.start = placed.range.start();
+        if let ItemKind::Type(definition) = &placed.item.kind {
+            indexer.members(definition);
         }
-        indexer.scope(&item.scope, &session.item(item));
+        indexer.scope(&placed.item.scope, context.check(placed, Detail::Types));
     }
-    for query in context.queries().flatten() {
-        indexer.scope(&query.scope, &session.query(&query, &[]));
+    for &range in context.query_ranges() {
+        indexer.start = range.start();
+        if let Ok((query, findings)) = context.query(range) {
+            indexer.scope(&query.scope, &findings);
+        }
     }
     indexer.index
 }
@@ -63,11 +63,16 @@ pub fn first_types(scope: &Scope, findings: &Findings) -> Vec<Option<Type>> {
 }
 
 impl Indexer<'_> {
-    fn place(&self, unit: usize, range: TextRange) -> Option<FileRange> {
-        Some(FileRange {
-            file: self.context.environment.units[unit].file?,
-            range,
-        })
+    fn place(&self, definition: &Definition, range: TextRange) -> Option<FileRange> {
+        self.context.model.place(definition, range)
+    }
+
+    /// Where a range of the present item lies.
+    fn here(&self, range: TextRange) -> FileRange {
+        FileRange {
+            file: self.context.file,
+            range: range + self.start,
+        }
     }
 
     fn place_of_type(&self, ty: &Type) -> Option<FileRange> {
@@ -79,15 +84,19 @@ impl Indexer<'_> {
             _ => return None,
         };
         let definition = &environment.definitions[id];
-        self.place(definition.unit, definition.name_range)
+        self.place(definition, definition.name_range)
     }
 
     fn define(&mut self, id: DefinitionId, definition: &Definition) {
+        self.start = self.context.model.home(definition).start;
         let code = definition.code();
         let result = code.and_then(|code| code.signatures[0].result.as_ref());
         let parent = match (code.map(|code| code.sort), result) {
             (Some(Sort::Constructor), Some(Type::Defined(owner, _))) => {
-                self.symbols.get(owner).copied()
+                self.symbols.get(owner).copied().filter(|_| {
+                    self.context.environment.definitions[*owner].declaration
+                        == definition.declaration
+                })
             }
             _ => None,
         };
@@ -100,40 +109,50 @@ impl Indexer<'_> {
             ..Symbol::new(
                 definition.name.clone(),
                 kind_of(definition),
-                definition.name_range,
-                definition.range,
+                definition.name_range + self.start,
+                definition.range + self.start,
             )
         };
         self.symbols.insert(id, self.index.add(symbol));
-        let target = FileRange {
-            file: self.file,
-            range: definition.name_range,
-        };
+        let target = self.here(definition.name_range);
         let further = code.into_iter().flat_map(|code| &code.written[1..]);
         self.index
             .references
             .extend(further.map(|written| Reference {
-                range: written.name,
+                range: written.name + self.start,
                 target,
                 access: Access::Read,
             }));
     }
 
-    /// An atom is defined by the first enumeration that lists it.
+    /// An atom is defined by the first enumeration that lists it, and a constructor by the first type.
     fn members(&mut self, definition: &TypeDefinition) {
-        let (environment, TypeBody::Constants(constants)) =
-            (self.context.environment, &definition.body)
-        else {
+        let environment = self.context.environment;
+        if let TypeBody::Constructors(constructors) = &definition.body {
+            for name in constructors.iter().map(|constructor| &constructor.name) {
+                let first = environment.definition(&name.text).filter(|first| {
+                    first
+                        .code()
+                        .is_some_and(|code| code.sort == Sort::Constructor)
+                });
+                if first.is_some_and(|first| {
+                    self.place(first, first.name_range) != Some(self.here(name.range))
+                }) {
+                    self.mention(name, Role::Call);
+                }
+            }
+        }
+        let TypeBody::Constants(constants) = &definition.body else {
             return;
         };
-        for (constant, range) in constants {
+        for (constant, range) in constants.iter().filter(|(_, range)| !range.is_empty()) {
             let (Constant::Atom(name), Some((owner, first))) =
                 (constant, environment.enumeration_of(constant))
             else {
                 continue;
             };
             let home = &environment.definitions[owner];
-            if (home.unit, first) != (self.context.position, *range) {
+            if self.place(home, first) != Some(self.here(*range)) {
                 self.mention(
                     &Name {
                         text: name.clone(),
@@ -147,29 +166,14 @@ impl Indexer<'_> {
                 parent: self.symbols.get(&owner).copied(),
                 signature: format!("{constant}: {}", home.name).into(),
                 documentation: documentation_of(home).into(),
-                type_definition: self.place(home.unit, home.name_range),
-                ..Symbol::new(name.clone(), SymbolKind::EnumerationMember, *range, *range)
+                type_definition: self.place(home, home.name_range),
+                ..Symbol::new(
+                    name.clone(),
+                    SymbolKind::EnumerationMember,
+                    *range + self.start,
+                    *range + self.start,
+                )
             });
-        }
-    }
-
-    /// An item with a syntax error has no tree, but a rename must reach its names too. Their roles
-    /// are judged from the tokens. Without a `head`, it is a declaration.
-    fn broken(&mut self, item: TextRange, head: Option<&Name>) {
-        let environment = self.context.environment;
-        let text = &environment.units[self.context.position].text[item];
-        for token in tokens(text).filter(|token| token.kind == Kind::Name) {
-            let name = Name {
-                text: name_of(&text[token.range]).into(),
-                range: token.range + item.start(),
-            };
-            let role = match head {
-                Some(head) if head.range == name.range => Role::Head,
-                Some(_) if text[token.range.end().into()..].starts_with('(') => Role::Call,
-                None if environment.definition(&name.text).is_some() => Role::Read,
-                _ => Role::Atom,
-            };
-            self.mention(&name, role);
         }
     }
 
@@ -178,7 +182,7 @@ impl Indexer<'_> {
         let definition = environment.definition(&name.text);
         let listed = environment
             .enumeration_of(&Constant::Atom(name.text.clone()))
-            .filter(|_| role == Role::Atom);
+            .filter(|_| role == Role::Atom || (role == Role::Unknown && definition.is_none()));
         // A bare name means code only if that can be passed as a value.
         let is_code = |definition: &&Definition| {
             definition
@@ -191,8 +195,8 @@ impl Indexer<'_> {
                 role != Role::Atom || (is_code(definition) && !definition.is_builtin())
             }),
         ) {
-            (Some((owner, range)), _) => self.place(environment.definitions[owner].unit, range),
-            (_, Some(definition)) => self.place(definition.unit, definition.name_range),
+            (Some((owner, range)), _) => self.place(&environment.definitions[owner], range),
+            (_, Some(definition)) => self.place(definition, definition.name_range),
             _ => None,
         };
         let is_constructor = definition
@@ -206,12 +210,12 @@ impl Indexer<'_> {
         };
         match target {
             Some(target) => self.index.references.push(Reference {
-                range: name.range,
+                range: name.range + self.start,
                 target,
                 access,
             }),
             None if role == Role::Type => self.index.tokens.push(Token {
-                range: name.range,
+                range: name.range + self.start,
                 kind: SymbolKind::Type,
             }),
             None => {}
@@ -239,8 +243,8 @@ impl Indexer<'_> {
                 ..Symbol::new(
                     variable.name.clone(),
                     SymbolKind::Variable,
-                    variable.first,
-                    variable.first,
+                    variable.first + self.start,
+                    variable.first + self.start,
                 )
             });
         }
@@ -249,14 +253,11 @@ impl Indexer<'_> {
             .iter()
             .map(|(range, id)| (*range, scope.variables[*id].first))
             .filter(|(range, first)| range != first);
-        let reference = |(range, first)| Reference {
-            range,
-            target: FileRange {
-                file: self.file,
-                range: first,
-            },
+        let references = later.map(|(range, first)| Reference {
+            range: range + self.start,
+            target: self.here(first),
             access: Access::Read,
-        };
-        self.index.references.extend(later.map(reference));
+        });
+        self.index.references.extend(references.collect::<Vec<_>>());
     }
 }

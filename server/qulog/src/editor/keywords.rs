@@ -35,8 +35,6 @@ const fn keyword(
     }
 }
 
-const TELEOR: &str = "Part of TeleoR, which is checked but does not run.";
-
 pub const KEYWORDS: &[Keyword] = &[
     keyword(
         "def",
@@ -87,13 +85,25 @@ pub const KEYWORDS: &[Keyword] = &[
         "Declares a function whose results are cached until the beliefs change.",
         "",
     ),
-    keyword("tel", Place::Item, "tel name(Type)", TELEOR, ""),
-    keyword("tel_start", Place::Item, "tel_start name(Type)", TELEOR, ""),
+    keyword(
+        "tel",
+        Place::Item,
+        "tel name(Type)",
+        "Declares a TeleoR procedure: an ordered list of rules, of which the first whose guard holds is followed.",
+        "",
+    ),
+    keyword(
+        "tel_start",
+        Place::Item,
+        "tel_start name(Type)",
+        "Declares a TeleoR procedure with which a task can start, where tasks share resources.",
+        "",
+    ),
     keyword(
         "tel_atomic",
         Place::Item,
         "tel_atomic name(Type)",
-        TELEOR,
+        "Declares a TeleoR procedure that runs only while its task holds the resources among its arguments.",
         "",
     ),
     keyword(
@@ -291,17 +301,23 @@ pub const KEYWORDS: &[Keyword] = &[
         "or_while",
         Place::Within,
         "Guard or_while Conditions",
-        TELEOR,
+        "Once the rule has fired, it continues while the conditions hold. Earlier rules can still take over.",
         "",
     ),
     keyword(
         "commit_while",
         Place::Within,
         "Guard commit_while Conditions",
-        TELEOR,
+        "Once the rule has fired, no other rule of the call is tried while the conditions hold.",
         "",
     ),
-    keyword("min_time", Place::Within, "min_time Seconds", TELEOR, ""),
+    keyword(
+        "min_time",
+        Place::Within,
+        "min_time Seconds",
+        "The rule is held for so many seconds from its firing, whatever its while-condition says.",
+        "",
+    ),
 ];
 
 /// The symbols that are forms of their own, each with its form and what it does.

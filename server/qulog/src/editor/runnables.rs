@@ -3,7 +3,7 @@
 use simlens_base::{Runnable, RunnableKind};
 
 use crate::analysis::Context;
-use crate::check::{Definition, Signature, Sort};
+use crate::check::{Definition, DefinitionId, Model, Signature, Sort};
 use crate::syntax::ast::{Constant, Mode};
 
 pub fn runnables(context: Context<'_>) -> Vec<Runnable> {
@@ -11,24 +11,25 @@ pub fn runnables(context: Context<'_>) -> Vec<Runnable> {
         .environment
         .definitions
         .iter()
-        .filter(|definition| definition.unit == context.position && !definition.is_builtin());
+        .enumerate()
+        .filter(|(_, definition)| definition.unit == context.position && !definition.is_builtin());
     let commented = |&range| Runnable {
         range,
         kind: RunnableKind::Run,
-        target: Some(context.unit.text[range].to_string()),
+        target: Some(context.text[range].to_string()),
     };
     let mut runnables: Vec<_> = own
-        .filter_map(runnable)
-        .chain(context.unit.module.queries.iter().map(commented))
+        .filter_map(|(id, definition)| runnable(context.model, id, definition))
+        .chain(context.query_ranges().iter().map(commented))
         .collect();
     runnables.sort_by_key(|runnable| runnable.range.start());
     runnables
 }
 
-fn runnable(definition: &Definition) -> Option<Runnable> {
+fn runnable(model: &Model, id: DefinitionId, definition: &Definition) -> Option<Runnable> {
     let code = definition.code()?;
     let arguments = match code.sort {
-        Sort::Action | Sort::Function if !code.rules.is_empty() && code.signatures[0].takes(0) => {
+        Sort::Action | Sort::Function if model.has_rules(id) && code.signatures[0].takes(0) => {
             String::new()
         }
         Sort::Relation | Sort::Belief | Sort::Percept => {
@@ -48,7 +49,7 @@ fn runnable(definition: &Definition) -> Option<Runnable> {
         RunnableKind::Answer
     };
     Some(Runnable {
-        range: definition.name_range,
+        range: definition.name_range + model.home(definition).start,
         kind,
         target: Some(format!(
             "{}({arguments})",

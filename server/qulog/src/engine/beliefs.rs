@@ -13,9 +13,10 @@ use super::value::{Atom, Stored, Value};
 /// A ground compound.
 pub type Fact = Arc<Stored>;
 
-/// Facts, by the order in which they came.
+/// Facts by their positions, which count away from `MIDDLE` in both directions.
 type Facts = Arc<BTreeMap<u64, Fact>>;
 
+const MIDDLE: u64 = 1 << 63;
 /// Fewer facts than this are searched without an index.
 const WORTH_INDEXING: usize = 8;
 
@@ -65,20 +66,30 @@ impl Knowledge {
             .is_some_and(|table| table.positions.contains_key(fact))
     }
 
-    /// Whether the fact is new.
+    /// Adds a fact at the end, and tells whether it is new.
     pub fn add(&mut self, fact: Fact, budget: &Budget) -> bool {
+        self.insert(fact, |number| MIDDLE + number, budget)
+    }
+
+    /// Adds a fact at the front, as a percept is, and tells whether it is new.
+    pub fn add_first(&mut self, fact: Fact, budget: &Budget) -> bool {
+        self.insert(fact, |number| MIDDLE - number, budget)
+    }
+
+    fn insert(&mut self, fact: Fact, position_of: fn(u64) -> u64, budget: &Budget) -> bool {
         if self.holds(&fact) {
             return false;
         }
         self.bytes += 2 * fact.bytes();
         let table = Arc::make_mut(self.tables.entry(split(&fact).0).or_default());
         table.next += 1;
+        let position = position_of(table.next);
         for (argument, index) in &mut table.indexes {
             Arc::make_mut(index.entry(digest(&fact, *argument, budget)).or_default())
-                .insert(table.next, fact.clone());
+                .insert(position, fact.clone());
         }
-        Arc::make_mut(&mut table.facts).insert(table.next, fact.clone());
-        table.positions.insert(fact, table.next);
+        Arc::make_mut(&mut table.facts).insert(position, fact.clone());
+        table.positions.insert(fact, position);
         true
     }
 

@@ -18,6 +18,8 @@ const DEEP: usize = 2000;
 
 #[derive(Clone, Debug)]
 pub struct Core {
+    /// The position among the run's images of the one whose code this runs.
+    pub program: usize,
     pub heap: Heap,
     /// Slots are not cleared, so those that are not in use hold junk.
     pub stack: Vec<Value>,
@@ -78,8 +80,9 @@ pub enum Exit {
 impl Core {
     pub const FIRST_THRESHOLD: usize = 256 << 10;
 
-    pub fn new(budget: Budget) -> Self {
+    pub fn new(budget: Budget, program: usize) -> Self {
         Self {
+            program,
             heap: Heap::new(budget),
             stack: Vec::new(),
             choices: Vec::new(),
@@ -101,9 +104,20 @@ impl Core {
 
     /// Makes `routine`, which ends with a halt, the bottom of a new thread's stack.
     pub fn start(&mut self, routine: Routine, arguments: &[Value]) {
-        self.stack = vec![Value::Nil; routine.frame as usize];
+        self.stack.clear();
+        self.stack.resize(routine.frame as usize, Value::Nil);
         self.stack[FIRST_ARGUMENT as usize..][..arguments.len()].copy_from_slice(arguments);
         self.address = routine.address;
+    }
+
+    /// Empties the core for another use, and keeps its allocations.
+    pub fn reset(&mut self, program: usize) {
+        self.cut(0);
+        self.heap.trail.clear();
+        self.heap.cells.clear();
+        self.heap.keep_strings(|_| false);
+        self.bags.clear();
+        (self.program, self.frame, self.result, self.depth) = (program, 0, Value::Nil, 0);
     }
 
     pub fn stack_bytes(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Runs a thread, with the instructions that need the whole machine, and deals with its traps.
 
-use simlens_sim::{Host, Stop};
+use simlens_sim::{Fault, Host, Site, Stop};
 use smallvec::SmallVec;
 
 use super::core::{Exit, Handler};
@@ -11,7 +11,7 @@ use super::instruction::{
 use super::machine::{Machine, Outcome, QUERY_THREAD, Trap};
 use super::natives::Call;
 use super::scheduler::State;
-use super::value::{Atom, Atoms, Value};
+use super::value::{Atom, Atoms, Store, Value};
 use crate::check::Sort;
 use crate::syntax::ast::Mode;
 
@@ -64,7 +64,7 @@ impl Machine {
         Ok(())
     }
 
-    fn perform(&mut self, instruction: &Instruction, host: &mut dyn Host) -> Outcome<()> {
+    pub fn perform(&mut self, instruction: &Instruction, host: &mut dyn Host) -> Outcome<()> {
         let flow = match &instruction.op {
             Op::Machine(op) => self.perform_op(op, instruction, host)?,
             Op::Arithmetic {
@@ -206,6 +206,18 @@ impl Machine {
                     .routine;
                 return self.call(routine, &self.operands(arguments), Tail::No, instruction);
             }
+            MachineOp::CallNumbered(operands) => {
+                let operands = self.operands(operands);
+                let [Value::Integer(number), arguments @ ..] = &operands[..] else {
+                    return Ok(Flow::Failed);
+                };
+                return self.call(
+                    self.image.routines[*number as usize],
+                    arguments,
+                    Tail::No,
+                    instruction,
+                );
+            }
             MachineOp::Catch => {
                 let core = &mut self.core;
                 core.handlers.push(Handler {
@@ -326,7 +338,7 @@ impl Machine {
     }
 
     /// The name in a piece of code, the arguments that it has been given, and in how many lists.
-    fn unfold(&self, code: Value) -> Option<(Atom, Arguments, usize)> {
+    pub fn unfold(&self, code: Value) -> Option<(Atom, Arguments, usize)> {
         let heap = &self.core.heap;
         let mut lists: SmallVec<[&[Value]; 2]> = SmallVec::new();
         let mut inner = code;
@@ -394,9 +406,7 @@ impl Machine {
             };
             return Ok(Flow::Next);
         }
-        let fits = lists == callable.lists
-            && (callable.sort.serves_as(wanted)
-                || (callable.sort, wanted) == (Sort::Procedure, Sort::Action));
+        let fits = lists == callable.lists && callable.sort.serves_as(wanted);
         let Some(routine) = callable.entry(arguments.len()).filter(|_| fits) else {
             return Err(unfit(self));
         };
@@ -427,7 +437,7 @@ impl Machine {
         self.call(image.routines[routine], &arguments, tail, instruction)
     }
 
-    fn handle(&mut self, trap: Trap, host: &mut dyn Host) -> Result<(), Stop> {
+    pub fn handle(&mut self, trap: Trap, host: &mut dyn Host) -> Result<(), Stop> {
         let site = self.site_of(self.current);
         let message = match trap {
             Trap::Stop(stop) => return Err(stop),
@@ -461,16 +471,19 @@ impl Machine {
 
     fn report_uncaught(&mut self, exception: Value, host: &mut dyn Host) -> Result<(), Stop> {
         self.budget.poll()?;
-        let term = self
-            .printer(&self.core.heap)
-            .within(exception, LONGEST_EXCEPTION);
-        let fault = self.fault(self.core.raised_at, format!("uncaught exception `{term}`"));
+        let fault = self.uncaught(&self.core.heap, exception, self.core.raised_at);
         if self.current == QUERY_THREAD {
             return Err(self.show_to_debugger(fault.into(), host));
         }
         host.report(&fault);
         self.stop_as(State::Ended);
         Ok(())
+    }
+
+    /// The report of an exception that nothing has caught.
+    pub fn uncaught(&self, store: &Store, exception: Value, site: Option<Site>) -> Fault {
+        let term = self.printer(store).within(exception, LONGEST_EXCEPTION);
+        self.fault(site, format!("uncaught exception `{term}`"))
     }
 
     pub fn show_to_debugger(&self, stop: Stop, host: &mut dyn Host) -> Stop {

@@ -1,18 +1,20 @@
 //! What the debugger sees: each thread's frames and mailbox, and each agent's beliefs.
 
 mod evaluate;
+mod tasks;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 use simlens_sim::debug::{self, Evaluation, Frame, FrameId, Handle, Inspect, Variable};
+use simlens_sim::scene::{Layers, Scene};
 use simlens_sim::words::counted;
 use simlens_sim::{Budget, Simulation};
 
 use super::instruction::Address;
 use super::machine::Machine;
-use super::scheduler::{State, ThreadId, seconds};
+use super::scheduler::{State, ThreadId};
 use super::value::{Atom, Atoms, Store, Stored, Value};
 use crate::check::Sort;
 
@@ -38,6 +40,10 @@ enum Node {
     Agents,
     Agent(usize),
     Threads(usize),
+    Tasks(usize),
+    Stack(tasks::TaskId),
+    /// The rules of the call at this depth of a stack.
+    Rules(tasks::TaskId, usize),
 }
 
 /// Whose store a term lies in.
@@ -154,10 +160,10 @@ impl<'a> Inspector<'a> {
     }
 
     /// The program's beliefs and globals, in the order of their declarations.
-    fn known_names(&self) -> Vec<Atom> {
+    fn known_names(&self, agent: usize) -> Vec<Atom> {
         let machine = self.machine;
         let definitions = machine
-            .image
+            .image_of(agent)
             .environment
             .definitions
             .iter()
@@ -251,14 +257,12 @@ impl<'a> Inspector<'a> {
     }
 
     fn beliefs(&mut self, agent: usize) -> Variable {
-        let time = self
-            .machine
-            .brief(Value::float(seconds(self.machine.schedule.now)));
+        let time = self.machine.clock();
         self.group(
             "Beliefs",
             format!("at time {time}"),
             Node::Knowledge(agent),
-            self.known_names().len(),
+            self.known_names(agent).len(),
         )
     }
 }
@@ -316,7 +320,12 @@ impl Inspect for Inspector<'_> {
                 .at(activation.address)
                 .site,
         };
-        let frames: Vec<_> = self.activations(id).iter().map(frame).collect();
+        let mut frames: Vec<_> = self.activations(id).iter().map(frame).collect();
+        frames.extend(
+            self.task_of(id)
+                .into_iter()
+                .flat_map(|task| self.task_frames(task)),
+        );
         // A thread that is in none of the program's rules still has a mailbox to show.
         match machine.threads.get(&id) {
             Some(thread) if frames.is_empty() => vec![Frame {
@@ -332,12 +341,18 @@ impl Inspect for Inspector<'_> {
         let Some(thread) = self.machine.threads.get(&id) else {
             return Vec::new();
         };
-        vec![
-            self.group("Locals", "", Node::Locals(frame), self.locals(frame).len()),
-            self.beliefs(thread.agent),
-            self.mailbox("Mailbox".into(), id),
-            self.group("Agents", "", Node::Agents, self.machine.agents.len()),
-        ]
+        let task = self.task_of(id);
+        // The task's calls follow the thread's own frames, which all belong to the innermost call.
+        let depth = frame.index.saturating_sub(self.activations(id).len());
+        let scopes = [
+            Some(self.group("Locals", "", Node::Locals(frame), self.locals(frame).len())),
+            task.and_then(|task| self.rules_scope(task, depth)),
+            Some(self.beliefs(thread.agent)),
+            self.tasks_scope(thread.agent),
+            Some(self.mailbox("Mailbox".into(), id)),
+            Some(self.group("Agents", "", Node::Agents, self.machine.agents.len())),
+        ];
+        scopes.into_iter().flatten().collect()
     }
 
     fn children(&mut self, handle: Handle, start: usize, count: usize) -> Vec<Variable> {
@@ -345,6 +360,8 @@ impl Inspect for Inspector<'_> {
         let Some(node) = self.nodes.get((handle as usize).wrapping_sub(1)).cloned() else {
             return Vec::new();
         };
+        let paged =
+            |variables: Vec<Variable>| variables.into_iter().skip(start).take(count).collect();
         match node {
             Node::Locals(frame) => {
                 let owner = Owner::Thread(frame.thread.into());
@@ -368,7 +385,7 @@ impl Inspect for Inspector<'_> {
                     )
                 })
                 .collect(),
-            Node::Knowledge(agent) => page(self.known_names(), start, count)
+            Node::Knowledge(agent) => page(self.known_names(agent), start, count)
                 .map(|(_, name)| self.known(agent, name))
                 .collect(),
             Node::Facts(agent, name) => {
@@ -398,6 +415,9 @@ impl Inspect for Inspector<'_> {
                     .map(|(_, variable)| variable)
                     .collect()
             }
+            Node::Tasks(agent) => paged(self.task_variables(agent)),
+            Node::Stack(task) => paged(self.stack_variables(task)),
+            Node::Rules(task, depth) => paged(self.rule_variables(task, depth)),
             Node::Threads(agent) => page(self.threads_of(agent), start, count)
                 .map(|(_, id)| self.mailbox(machine.spell(machine.threads[&id].name), id))
                 .collect(),
@@ -411,6 +431,14 @@ impl Inspect for Inspector<'_> {
         budget: &Budget,
     ) -> Result<Evaluation, String> {
         self.evaluate_in(frame, text, budget)
+    }
+
+    fn scene(&self, detailed: usize) -> Option<Scene> {
+        Simulation::scene(self.machine, detailed)
+    }
+
+    fn layers(&self) -> Layers {
+        Simulation::layers(self.machine)
     }
 
     fn watch(&mut self, key: &str) -> Option<String> {

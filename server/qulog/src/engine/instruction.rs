@@ -3,16 +3,18 @@
 //! All rules of a name share one frame, whose first slots hold the arguments and keep them. So a
 //! choice saves no arguments, and a rule whose head or tests fail just jumps to the next.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use simlens_sim::Site;
-use simlens_sim::debug::Point;
 
 use super::natives::Native;
+use super::teleor::Procedure;
 use super::value::{Atom, Atoms, Value};
 use super::{Comparison, Operator};
 use crate::check::{DefinitionId, Environment, Sort, Type};
+use crate::syntax::ast::Word;
 
 pub type Address = u32;
 pub type Slot = u32;
@@ -158,6 +160,8 @@ pub enum MachineOp {
     },
     /// Calls the query that the thread has compiled last.
     CallLoaded(Box<[Operand]>),
+    /// Calls the routine whose number is the first operand, with the others.
+    CallNumbered(Box<[Operand]>),
     /// Leaves a choice that an exception takes, with the exception as the result.
     Catch,
     Uncatch,
@@ -240,10 +244,36 @@ pub struct Loaded {
     pub routine: Routine,
 }
 
+#[derive(Clone, Debug)]
+pub struct LoadedQuery {
+    /// Its routine takes the values of the given variables. It gives the value of an expression,
+    /// or else a pair: the list of the variables' names, and a list of their values for each solution.
+    pub loaded: Arc<Loaded>,
+    /// The same routine, wrapped so that it can be the bottom of a thread.
+    pub entry: Routine,
+    pub has_solutions: bool,
+}
+
+/// Whether a type mismatch is a reason to refuse a query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Typing {
+    Checked,
+    Trusted,
+}
+
+/// Compiles the text of a query in which the named variables have values. Remote queries,
+/// subscriptions and watches come as text during a run. The compiler lies above the engine, so
+/// the engine is handed this function and does not import it.
+pub type QueryLoader = fn(&Image, &mut Atoms, &str, &[Word], Typing) -> Result<LoadedQuery, String>;
+
 /// How to call a name.
 #[derive(Debug)]
 pub struct Callable {
     pub definition: DefinitionId,
+    /// Where it is declared; `None` for a built-in.
+    pub site: Option<Site>,
+    /// Whether a call runs rules of its own. Facts and TeleoR rules do not count.
+    pub has_rules: bool,
     /// What a call with all its argument lists is.
     pub sort: Sort,
     pub lists: usize,
@@ -255,16 +285,25 @@ pub struct Callable {
 #[derive(Debug)]
 pub struct Image {
     pub environment: Arc<Environment>,
-    pub atoms: Arc<Atoms>,
+
     pub listing: Listing,
     pub routines: Vec<Routine>,
     pub callables: FxHashMap<Atom, Callable>,
-    /// Gives an agent the beliefs and globals of the file.
+    /// Gives an agent the beliefs and globals of the file. In the program of a further agent, it
+    /// goes on to that agent's action.
     pub setup: Routine,
     /// Runs its argument, as a new thread does.
     pub spawn: Routine,
     pub queries: Vec<Routine>,
-    pub points: Vec<Point>,
+    pub procedures: Vec<Procedure>,
+    /// The positions in `procedures` of the definitions of each name.
+    pub procedures_by_name: FxHashMap<Atom, Range<usize>>,
+    /// Whether some procedure is `tel_atomic`, so that tasks share resources.
+    pub has_atomic: bool,
+    /// Tests the program's `overlapping_resources`, if it has rules.
+    pub overlapping: Option<Routine>,
+    pub percepts: Vec<(Atom, Word)>,
+    pub robot_actions: Vec<(Atom, Word)>,
     /// Each global, and where it is defined.
     pub globals: Vec<(Atom, Site)>,
 }

@@ -1,25 +1,25 @@
-//! A whole run: its queries in order, the threads that take turns, and its limits.
+//! The state of a run, which every instruction that needs more than its own thread works on, and
+//! the limits on its memory.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use regex_automata::meta::Regex;
 use rustc_hash::FxHashMap;
-use simlens_sim::debug::{Inspect, Probe};
-use simlens_sim::words::counted;
-use simlens_sim::{
-    Annotation, Budget, Fault, Host, Progress, Random, RunSettings, Simulation, Site, SourceText,
-    Stop,
-};
+use simlens_sim::debug::Probe;
+use simlens_sim::{Budget, Fault, Host, Random, RunSettings, Site, SourceText, Stop};
 
 use super::beliefs::Knowledge;
 use super::core::Core;
-use super::inspect::Inspector;
-use super::instruction::{Code, Image, Routine};
+use super::instruction::{Code, Image, LoadedQuery, Typing};
+use super::pedro::Subscription;
 use super::print::Printer;
-use super::scheduler::{Agent, Schedule, State, Thread, ThreadId, Time, Wait, seconds};
+use super::program::Setup;
+use super::scheduler::{Agent, Schedule, State, Thread, ThreadId, Wait, seconds};
+use super::teleor::script::Playback;
+use super::teleor::world::{World, WorldProgram};
 use super::value::{Atom, Atoms, CELL_BYTES, Overrun, Store, Value};
-use crate::syntax::ast::Constant;
+use crate::syntax::ast::{Constant, Word};
 
 /// The thread that runs the queries.
 pub const QUERY_THREAD: ThreadId = 1;
@@ -30,19 +30,19 @@ const FUEL: u32 = 1 << 16;
 /// The most that one thread's frames and choices may take.
 const STACK_MIB: usize = 512;
 
-/// How many of the threads in a deadlock are named.
-const MOST_NAMED: usize = 1000;
-
 #[derive(Clone)]
 pub struct Machine {
+    pub setup: Arc<Setup>,
+    /// The program of the running thread.
     pub image: Arc<Image>,
-    pub sources: Arc<[SourceText]>,
     pub atoms: Arc<Atoms>,
     pub budget: Budget,
     pub probe: Option<Arc<Probe>>,
     pub records: bool,
-    /// The running thread's.
+    /// The running thread's core.
     pub core: Box<Core>,
+    /// The core on which subqueries run, kept for its allocations.
+    pub spare_core: Option<Box<Core>>,
     pub current: ThreadId,
     /// The running thread's agent.
     pub acting: usize,
@@ -52,8 +52,12 @@ pub struct Machine {
     pub threads_made: ThreadId,
     pub agents: Vec<Agent>,
     pub agent_names: FxHashMap<Atom, usize>,
-    /// What every agent starts with.
-    pub initial: Knowledge,
+    /// For each program, what its agents start with.
+    pub initial: Vec<Knowledge>,
+    pub subscriptions: Vec<Subscription>,
+    pub subscriptions_made: i64,
+    pub playback: Playback,
+    pub world: Option<World>,
     pub schedule: Schedule,
     pub random: Random,
     pub seed: u64,
@@ -65,9 +69,9 @@ pub struct Machine {
     pub held: usize,
     /// The bytes of beliefs.
     pub known: usize,
-    /// The setup is the first, and the queries follow.
-    started: usize,
-    finished: usize,
+    /// How many routines the query's thread has started and finished: the setup, and then each query.
+    pub started: usize,
+    pub finished: usize,
 }
 
 /// Why an instruction has not simply succeeded or failed.
@@ -97,15 +101,21 @@ impl From<Stop> for Trap {
 
 impl Machine {
     /// A machine with no agent yet.
-    pub fn empty(image: Arc<Image>, sources: Arc<[SourceText]>, settings: &RunSettings) -> Self {
+    pub fn empty(setup: Arc<Setup>, settings: &RunSettings) -> Self {
         Self {
-            atoms: image.atoms.clone(),
-            image,
-            sources,
+            atoms: setup.atoms.clone(),
+            image: setup.images[0].clone(),
+            initial: vec![Knowledge::default(); setup.images.len()],
+            setup,
+            spare_core: None,
+            subscriptions: Vec::new(),
+            subscriptions_made: 0,
+            playback: Playback::default(),
+            world: None,
             budget: settings.budget.clone(),
             probe: settings.probe.clone(),
             records: settings.record,
-            core: Box::new(Core::new(settings.budget.clone())),
+            core: Box::new(Core::new(settings.budget.clone(), 0)),
             current: QUERY_THREAD,
             acting: 0,
             is_running: false,
@@ -114,7 +124,7 @@ impl Machine {
             threads_made: 0,
             agents: Vec::new(),
             agent_names: FxHashMap::default(),
-            initial: Knowledge::default(),
+
             schedule: Schedule::default(),
             random: Random::new(settings.seed),
             seed: settings.seed,
@@ -129,17 +139,49 @@ impl Machine {
         }
     }
 
-    pub fn new(image: Arc<Image>, sources: Arc<[SourceText]>, settings: &RunSettings) -> Self {
-        let mut machine = Self::empty(image, sources, settings);
-        let main = machine.add_agent(Agent::new(Atoms::MAIN, Knowledge::default()));
+    pub fn new(setup: Arc<Setup>, settings: &RunSettings) -> Result<Self, Stop> {
+        let mut machine = Self::empty(setup.clone(), settings);
+        let main = machine.add_agent(Agent::new(setup.names[0], 0, Knowledge::default()));
         machine.add_thread(main, Atoms::THREAD0, None);
-        machine
+        if let Some(world) = &setup.world {
+            machine.world = Some(world.start(&WorldProgram::settings(settings, setup.until))?);
+        }
+        Ok(machine)
+    }
+
+    pub fn image_of(&self, agent: usize) -> &Image {
+        &self.setup.images[self.agents[agent].program]
+    }
+
+    /// Compiles a query for the running thread's program.
+    pub fn load_query(
+        &mut self,
+        text: &str,
+        given: &[Word],
+        typing: Typing,
+    ) -> Result<LoadedQuery, String> {
+        (self.setup.load_query)(
+            &self.image,
+            Arc::make_mut(&mut self.atoms),
+            text,
+            given,
+            typing,
+        )
     }
 
     pub fn atom(&mut self, name: &str) -> Atom {
-        self.atoms
-            .find(name)
-            .unwrap_or_else(|| Arc::make_mut(&mut self.atoms).intern(name))
+        Atoms::intern_shared(&mut self.atoms, name)
+    }
+
+    /// The present time, as a program would print it.
+    pub fn clock(&self) -> String {
+        self.brief(Value::float(seconds(self.schedule.now)))
+    }
+
+    /// Tells the user of something that is dropped while the run goes on.
+    pub fn warn(&self, site: Option<Site>, message: &str, host: &mut dyn Host) {
+        let place = site.map_or_else(String::new, |site| format!("{}: ", self.locate(site)));
+        host.print_aside(&format!("warning: {place}{message}\n"));
     }
 
     pub fn spell(&self, atom: Atom) -> String {
@@ -180,7 +222,7 @@ impl Machine {
 
     pub fn code<'a>(&'a self, core: &'a Core) -> Code<'a> {
         Code {
-            image: &self.image,
+            image: &self.setup.images[core.program],
             loaded: core.loaded.as_deref(),
         }
     }
@@ -198,18 +240,8 @@ impl Machine {
             .or(self.threads[&id].forked_at)
     }
 
-    /// `PATH:LINE:COLUMN`
     pub fn locate(&self, site: Site) -> String {
-        let source = &self.sources[site.source as usize];
-        let before = &source.text[..site.start as usize];
-        let line = 1 + simlens_base::text::count_line_ends(before);
-        let column = 1 + before
-            .chars()
-            .rev()
-            .take_while(|next| !matches!(next, '\n' | '\r'))
-            .count();
-        let name = source.path.rsplit(['/', '\\']).next().unwrap_or_default();
-        format!("{name}:{line}:{column}")
+        locate(&self.setup.sources[site.source as usize], site)
     }
 
     pub fn describe_thread(&self, thread: &Thread) -> String {
@@ -222,14 +254,20 @@ impl Machine {
 
     /// A fault of the running thread.
     pub fn fault(&self, site: Option<Site>, message: String) -> Fault {
-        let time = self.brief(Value::float(seconds(self.schedule.now)));
-        Fault::new(site, message).with_note(format!(
-            "in {}, at time {time}",
-            self.describe_thread(self.thread())
-        ))
+        let teleor = self.agent().teleor.as_ref();
+        let task = teleor.and_then(|teleor| teleor.task_of(self.current));
+        let place = match task {
+            Some(task) => format!(
+                "task `{}` of agent `{}`",
+                self.spell(task),
+                self.spell(self.agent().name)
+            ),
+            None => self.describe_thread(self.thread()),
+        };
+        Fault::new(site, message).with_note(format!("in {place}, at time {}", self.clock()))
     }
 
-    fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.held + self.known + self.core.bytes() + self.schedule.bytes() + self.atoms.bytes
     }
 
@@ -281,64 +319,19 @@ impl Machine {
         }
         is_empty
     }
+}
 
-    fn begin(&mut self, routine: Routine) {
-        let mut core = Core::new(self.budget.clone());
-        core.start(routine, &[]);
-        self.launch(QUERY_THREAD, core);
-        self.started += 1;
-    }
-
-    /// What is to be done when no thread is ready; `None` if the run simply goes on.
-    fn come_to_rest(&mut self) -> Result<Option<Progress>, Stop> {
-        if self.threads[&QUERY_THREAD].state != State::Idle {
-            self.fuel = self.fuel.saturating_sub(1);
-            return if self.fire_timer(Time::MAX) {
-                Ok(None)
-            } else {
-                Err(self.deadlock().into())
-            };
-        }
-        if self.finished < self.started {
-            if self.finished == 0 {
-                self.initial = self.agents[0].knowledge.clone();
-            }
-            self.finished += 1;
-            return Ok(Some(Progress::Step));
-        }
-        let next = if self.started == 0 {
-            Some(&self.image.setup)
-        } else {
-            self.image.queries.get(self.started - 1)
-        };
-        let Some(&routine) = next else {
-            return Ok(Some(Progress::Finished("every query has ended".into())));
-        };
-        self.begin(routine);
-        Ok(None)
-    }
-
-    fn deadlock(&self) -> Fault {
-        let mut fault = Fault::new(
-            self.site_of(QUERY_THREAD),
-            "deadlock: every thread waits, and no timer is set",
-        );
-        for (id, thread) in self.threads.iter().take(MOST_NAMED) {
-            let place = self
-                .site_of(*id)
-                .map_or_else(String::new, |site| format!(" at {}", self.locate(site)));
-            fault.notes.push(format!(
-                "{} {}{place}",
-                self.describe_thread(thread),
-                thread.state.describe()
-            ));
-        }
-        let unnamed = self.threads.len().saturating_sub(MOST_NAMED);
-        fault
-            .notes
-            .extend((unnamed > 0).then(|| format!("and so do {unnamed} more")));
-        fault
-    }
+/// Gives `NAME:LINE:COLUMN` for a place in a source.
+pub fn locate(source: &SourceText, site: Site) -> String {
+    let before = &source.text[..site.start as usize];
+    let line = 1 + simlens_base::text::count_line_ends(before);
+    let column = 1 + before
+        .chars()
+        .rev()
+        .take_while(|next| !matches!(next, '\n' | '\r'))
+        .count();
+    let name = source.path.rsplit(['/', '\\']).next().unwrap_or_default();
+    format!("{name}:{line}:{column}")
 }
 
 impl State {
@@ -357,78 +350,13 @@ impl State {
                 wait: Wait::Time, ..
             } => "sleeps",
             Self::Blocked {
+                wait: Wait::Percepts,
+                ..
+            } => "waits for the first percepts",
+            Self::Blocked {
                 wait: Wait::Answers(..),
                 ..
             } => "waits for the answers to a remote query",
         }
-    }
-}
-
-impl Simulation for Machine {
-    fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop> {
-        loop {
-            self.budget.poll()?;
-            if !self.threads.contains_key(&QUERY_THREAD) {
-                return Ok(Progress::Finished("the query's thread has exited".into()));
-            }
-            if self.refuel() {
-                return Ok(Progress::Working);
-            }
-            if self.is_running || self.resume_next() {
-                self.execute(host)?;
-                continue;
-            }
-            match self.come_to_rest() {
-                Ok(None) => {}
-                Ok(Some(progress)) => return Ok(progress),
-                Err(stop) => return Err(self.show_to_debugger(stop, host)),
-            }
-        }
-    }
-
-    fn steps(&self) -> u64 {
-        self.finished.saturating_sub(1) as u64
-    }
-
-    fn annotations(&self) -> Vec<Annotation> {
-        let annotate = |(name, site): &(Atom, Site)| {
-            let value = self.agents[0].knowledge.globals.get(name)?;
-            Some(Annotation {
-                site: *site,
-                text: format!("= {}", self.brief(*value)),
-            })
-        };
-        self.image.globals.iter().filter_map(annotate).collect()
-    }
-
-    fn remarks(&self) -> Vec<String> {
-        let left = self
-            .threads
-            .keys()
-            .filter(|id| **id != QUERY_THREAD)
-            .count();
-        let dropped = (left > 0).then(|| {
-            format!(
-                "{} still waited or slept at the end",
-                counted(left, "thread")
-            )
-        });
-        let time = self.brief(Value::float(seconds(self.schedule.now)));
-        dropped
-            .into_iter()
-            .chain((self.schedule.now > 0).then(|| format!("the clock stands at {time} s")))
-            .collect()
-    }
-
-    fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
-        Some(Box::new(Inspector::new(self)))
-    }
-
-    fn snapshot(&self) -> Box<dyn Simulation> {
-        Box::new(self.clone())
-    }
-
-    fn footprint(&self) -> usize {
-        self.bytes()
     }
 }

@@ -3,24 +3,97 @@
 use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
-use simlens_sim::deeper;
+use simlens_sim::{Budget, deeper};
 
+use super::instruction::Image;
 use super::machine::{Machine, Outcome, Trap};
-use super::value::{Atom, Atoms, CELL_BYTES, Value};
-use crate::check::{Shape, Type};
+use super::value::{Atom, Atoms, CELL_BYTES, Store, Value};
+use crate::check::{Shape, Sort, Type};
 use crate::syntax::ast::{Constant, Mode};
 
 /// About the stack that a test takes for each level of a value.
 const LEVEL_BYTES: usize = 1024;
 
-/// One test of a value against a type.
-struct Test<'a> {
-    machine: &'a Machine,
+/// Tests values of one store against the types of one program.
+pub struct TypeTest<'a> {
+    pub store: &'a Store,
+    atoms: &'a Atoms,
+    pub image: &'a Image,
+    pub budget: &'a Budget,
+    /// Whether even a `term` must be built of names that the program declares.
+    checks_names: Cell<bool>,
     levels_left: Cell<usize>,
     is_too_deep: Cell<bool>,
 }
 
-impl Test<'_> {
+impl<'a> TypeTest<'a> {
+    pub fn new(store: &'a Store, atoms: &'a Atoms, image: &'a Image, budget: &'a Budget) -> Self {
+        Self {
+            store,
+            atoms,
+            image,
+            budget,
+            checks_names: Cell::new(false),
+            levels_left: Cell::new(budget.max_memory / LEVEL_BYTES),
+            is_too_deep: Cell::new(false),
+        }
+    }
+
+    /// Whether a value that has come from outside the program has the type. It may hold variables.
+    pub fn admits(&self, value: Value, ty: &Type) -> Outcome<bool> {
+        self.checks_names.set(true);
+        self.verdict(self.has_type(value, ty, Mode::Any))
+    }
+
+    /// Whether every compound in the value is declared, and has arguments of the declared types.
+    pub fn is_declared(&self, value: Value) -> Outcome<bool> {
+        self.admits(value, &Type::Term)
+    }
+
+    fn verdict(&self, holds: bool) -> Outcome<bool> {
+        if self.is_too_deep.get() {
+            Err(Trap::Overrun)
+        } else {
+            Ok(holds)
+        }
+    }
+
+    fn is_well_formed(&self, value: Value, mode: Mode) -> bool {
+        let Value::Compound(address) = value else {
+            return !matches!(value, Value::Cons(_)) || self.is_list_of(value, &Type::Term, mode);
+        };
+        let (name, arguments) = self.store.parts(address);
+        if matches!(name, Atoms::TUPLE | Atoms::SET | Atoms::APPLY) {
+            return arguments
+                .iter()
+                .all(|part| self.has_type(*part, &Type::Term, mode));
+        }
+        let callable = self
+            .image
+            .callables
+            .get(&name)
+            .filter(|callable| callable.sort != Sort::Function || callable.lists > 1);
+        let code = callable
+            .and_then(|callable| self.image.environment.definitions[callable.definition].code());
+        code.iter()
+            .flat_map(|code| &code.signatures)
+            .any(|signature| {
+                let mut pairs = arguments.iter().zip(&signature.parameters);
+                signature.takes(arguments.len())
+                    && pairs.all(|(value, parameter)| self.has_type(*value, &parameter.ty, mode))
+            })
+    }
+
+    fn constant_of(&self, value: Value) -> Option<Constant> {
+        Some(match value {
+            Value::Atom(atom) => Constant::Atom(self.atoms.name(atom).clone()),
+            Value::String(index) => Constant::String(self.store.strings[index].clone()),
+            Value::Integer(integer) => Constant::Integer(integer),
+            Value::Float(bits) => Constant::Float(bits),
+            _ => return None,
+        })
+    }
+
     /// Under the mode `??`, an unbound variable has every type.
     fn has_type(&self, value: Value, ty: &Type, mode: Mode) -> bool {
         let mode = if let Type::Moded(inner, _) = ty {
@@ -28,7 +101,7 @@ impl Test<'_> {
         } else {
             mode
         };
-        let value = self.machine.core.heap.resolve(value);
+        let value = self.store.resolve(value);
         if value.is_unbound() {
             return mode == Mode::Any;
         }
@@ -37,11 +110,11 @@ impl Test<'_> {
             self.is_too_deep.set(true);
             return false;
         };
-        if self.is_too_deep.get() || self.machine.budget.poll().is_err() {
+        if self.is_too_deep.get() || self.budget.poll().is_err() {
             return false;
         }
         self.levels_left.set(levels_left);
-        let members = self.machine.image.environment.members(ty);
+        let members = self.image.environment.members(ty);
         let is_member =
             deeper(|| (members.iter()).any(|member| self.is_member(value, member, mode)));
         self.levels_left.set(levels_left + 1);
@@ -49,7 +122,7 @@ impl Test<'_> {
     }
 
     fn is_member(&self, value: Value, ty: &Type, mode: Mode) -> bool {
-        let (heap, environment) = (&self.machine.core.heap, &self.machine.image.environment);
+        let (heap, environment) = (self.store, &self.image.environment);
         let all = |values: &[Value], types: &[Type]| {
             values.len() == types.len()
                 && values
@@ -58,8 +131,11 @@ impl Test<'_> {
                     .all(|(value, ty)| self.has_type(*value, ty, mode))
         };
         match (ty, value) {
+            (Type::Term | Type::Unknown | Type::Parameter(_), _) if self.checks_names.get() => {
+                self.is_well_formed(value, mode)
+            }
             (Type::Term | Type::Unknown | Type::Parameter(_), _) => {
-                mode == Mode::Any || heap.ground(value)
+                mode == Mode::Any || heap.is_ground(value, self.budget)
             }
             (Type::List(element), Value::Cons(_) | Value::Nil) => {
                 self.is_list_of(value, element, mode)
@@ -77,7 +153,7 @@ impl Test<'_> {
                 .is_some_and(|parts| all(parts, types)),
             (_, Value::Compound(address)) => {
                 let (name, arguments) = heap.parts(address);
-                let Some(callable) = self.machine.image.callables.get(&name) else {
+                let Some(callable) = self.image.callables.get(&name) else {
                     return name == Atoms::APPLY && matches!(ty, Type::Code(..) | Type::Call(_));
                 };
                 let Some(code) = environment.definitions[callable.definition].code() else {
@@ -85,7 +161,7 @@ impl Test<'_> {
                 };
                 match (ty, &code.signatures[0].result) {
                     (Type::Defined(id, parameters), Some(Type::Defined(owner, _))) => {
-                        id == owner
+                        (id == owner || environment.has_constructor(*id, callable.definition))
                             && all(
                                 arguments,
                                 &environment.fields(callable.definition, parameters),
@@ -120,14 +196,13 @@ impl Test<'_> {
             | (Type::Num | Type::Int, Value::Integer(_))
             | (Type::Nat, Value::Integer(0..)) => true,
             _ => self
-                .machine
                 .constant_of(value)
                 .is_some_and(|constant| environment.is_below(&Type::Constant(constant), ty)),
         }
     }
 
     fn is_list_of(&self, mut list: Value, element: &Type, mode: Mode) -> bool {
-        let heap = &self.machine.core.heap;
+        let heap = self.store;
         while let Value::Cons(address) = list {
             if !self.has_type(heap.cells[address], element, mode) {
                 return false;
@@ -139,28 +214,14 @@ impl Test<'_> {
 }
 
 impl Machine {
-    pub fn has_type(&self, value: Value, ty: &Type) -> Outcome<bool> {
-        let test = Test {
-            machine: self,
-            levels_left: Cell::new(self.budget.max_memory / LEVEL_BYTES),
-            is_too_deep: Cell::new(false),
-        };
-        let holds = test.has_type(value, ty, Mode::In);
-        if test.is_too_deep.get() {
-            Err(Trap::Overrun)
-        } else {
-            Ok(holds)
-        }
+    /// Tests the running thread's values against the types of `image`.
+    pub fn type_test<'a>(&'a self, image: &'a Image) -> TypeTest<'a> {
+        TypeTest::new(&self.core.heap, &self.atoms, image, &self.budget)
     }
 
-    fn constant_of(&self, value: Value) -> Option<Constant> {
-        Some(match value {
-            Value::Atom(atom) => Constant::Atom(self.atoms.name(atom).clone()),
-            Value::String(index) => Constant::String(self.core.heap.strings[index].clone()),
-            Value::Integer(integer) => Constant::Integer(integer),
-            Value::Float(bits) => Constant::Float(bits),
-            _ => return None,
-        })
+    pub fn has_type(&self, value: Value, ty: &Type) -> Outcome<bool> {
+        let test = self.type_test(&self.image);
+        test.verdict(test.has_type(value, ty, Mode::In))
     }
 
     pub fn value_of(&mut self, constant: &Constant) -> Value {

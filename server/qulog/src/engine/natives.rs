@@ -18,9 +18,9 @@ use simlens_sim::Host;
 use super::execute::Arguments;
 use super::heap::Heap;
 use super::machine::{Machine, Outcome, Trap};
-use super::remote;
 pub use super::remote::answers;
 use super::value::{Atom, Atoms, Stored, Value};
+use super::{pedro, remote, teleor};
 
 /// A function's value, or `None` for a relation that fails.
 pub type Answer = Outcome<Option<Value>>;
@@ -56,6 +56,8 @@ pub fn find(name: &str) -> Option<Native> {
         output::find,
         knowledge::find,
         threads::find,
+        pedro::find,
+        teleor::find,
     ];
     tables.iter().find_map(|find| find(name)).or_else(remote)
 }

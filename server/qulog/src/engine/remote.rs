@@ -6,12 +6,11 @@ use indexmap::IndexMap;
 use simlens_sim::Host;
 use simlens_sim::words::counted;
 
-use super::instruction::Request;
+use super::instruction::{Request, Typing};
 use super::machine::{Machine, Outcome, Trap};
 use super::natives::{Answer, Call, DONE};
 use super::scheduler::{State, ThreadId, Wait};
 use super::value::{Atoms, Stored, Value};
-use crate::compile::{Typing, load_query};
 
 impl Machine {
     /// Sends a query and blocks. Gives the list of the variables that the answers will be for.
@@ -105,16 +104,10 @@ pub fn load(call: &mut Call<'_>) -> Answer {
         Some(question) if *question == *text => Typing::Trusted,
         _ => Typing::Checked,
     };
-    let Ok(query) = load_query(
-        &machine.image,
-        Arc::make_mut(&mut machine.atoms),
-        &text,
-        &[],
-        typing,
-    ) else {
+    let Ok(query) = machine.load_query(&text, &[], typing) else {
         return Ok(None);
     };
-    machine.core.loaded = Some(Arc::new(query.loaded));
+    machine.core.loaded = Some(query.loaded);
     Ok(query.has_solutions.then_some(Value::Nil))
 }
 

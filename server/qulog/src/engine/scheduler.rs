@@ -9,6 +9,7 @@ use simlens_sim::Site;
 use super::beliefs::{Fact, HashTables, Knowledge};
 use super::core::Core;
 use super::machine::Machine;
+use super::teleor::Teleor;
 use super::value::{Atom, Atoms, Stored};
 
 pub type ThreadId = u64;
@@ -25,6 +26,9 @@ const TURN_TIME: Time = 10_000_000;
 #[derive(Clone, Debug)]
 pub struct Agent {
     pub name: Atom,
+    /// The position of its program among the run's images.
+    pub program: usize,
+    pub teleor: Option<Box<Teleor>>,
     pub knowledge: Knowledge,
     pub hash_tables: Arc<HashTables>,
     /// The results of `mfun`s, by their calls, and their size in bytes.
@@ -78,6 +82,8 @@ pub enum Wait {
     Message,
     Change,
     Time,
+    /// The first percepts of a TeleoR agent that has just started.
+    Percepts,
     /// The ID of a remote query, and the names of the variables that are wanted.
     Answers(i64, Vec<Arc<str>>),
 }
@@ -93,6 +99,10 @@ pub struct Letter {
 pub enum Timer {
     Wake(ThreadId),
     Forget(usize, Vec<Fact>),
+    /// The next line of the script is due.
+    Script,
+    /// The next step of the world is due.
+    Tick,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -109,6 +119,11 @@ pub fn seconds(time: Time) -> f64 {
     time as f64 / SECOND
 }
 
+/// A negative number of seconds is no time at all.
+pub fn duration(seconds: f64) -> Time {
+    (seconds * SECOND).round() as Time
+}
+
 impl Schedule {
     pub fn next_number(&mut self) -> u64 {
         self.counter += 1;
@@ -116,13 +131,18 @@ impl Schedule {
     }
 
     pub fn set_timer(&mut self, delay: f64, timer: Timer) -> TimerId {
-        let (id, time) = (
-            self.next_number() as TimerId,
-            self.now.saturating_add((delay * SECOND).round() as Time),
-        );
+        self.set_timer_at(self.now.saturating_add(duration(delay)), timer)
+    }
+
+    pub fn set_timer_at(&mut self, time: Time, timer: Timer) -> TimerId {
+        let id = self.next_number() as TimerId;
         self.timers.insert((time, id), timer);
         self.due.insert(id, time);
         id
+    }
+
+    pub fn timer_count(&self) -> usize {
+        self.timers.len()
     }
 
     pub fn is_set(&self, id: TimerId) -> bool {
@@ -141,9 +161,11 @@ impl Schedule {
 }
 
 impl Agent {
-    pub fn new(name: Atom, knowledge: Knowledge) -> Self {
+    pub fn new(name: Atom, program: usize, knowledge: Knowledge) -> Self {
         Self {
             name,
+            program,
+            teleor: None,
             knowledge,
             hash_tables: Arc::default(),
             cache: Default::default(),
@@ -186,7 +208,7 @@ impl Machine {
     /// Adds an idle thread.
     pub fn add_thread(&mut self, agent: usize, name: Atom, forked_at: Option<Site>) -> ThreadId {
         self.threads_made += 1;
-        let core = Box::new(Core::new(self.budget.clone()));
+        let core = Box::new(Core::new(self.budget.clone(), self.agents[agent].program));
         let thread = Thread {
             agent,
             name,
@@ -217,6 +239,25 @@ impl Machine {
         self.schedule.ready.push_back(id);
     }
 
+    /// Starts a thread of an agent on an action.
+    pub fn fork(&mut self, agent: usize, name: Atom, action: Stored) -> ThreadId {
+        let mut core = Core::new(self.budget.clone(), self.agents[agent].program);
+        core.heap.store = action.store;
+        core.start(self.image_of(agent).spawn, &[action.root]);
+        let thread = self.add_thread(agent, name, self.site_of(self.current));
+        self.launch(thread, core);
+        thread
+    }
+
+    /// Makes the agent's beliefs and program those that instructions see.
+    pub fn act_as(&mut self, agent: usize) {
+        self.acting = agent;
+        let image = &self.setup.images[self.agents[agent].program];
+        if !Arc::ptr_eq(image, &self.image) {
+            self.image = image.clone();
+        }
+    }
+
     /// Makes the first ready thread the running one, if there is any.
     pub fn resume_next(&mut self) -> bool {
         while let Some(id) = self.schedule.ready.pop_front() {
@@ -225,8 +266,9 @@ impl Machine {
             };
             std::mem::swap(&mut self.core, &mut thread.core);
             self.held -= std::mem::take(&mut thread.parked_bytes);
-            (self.current, self.acting, self.is_running, self.core.ticks) =
-                (id, thread.agent, true, 0);
+            (self.current, self.is_running, self.core.ticks) = (id, true, 0);
+            let agent = thread.agent;
+            self.act_as(agent);
             return true;
         }
         false
@@ -265,7 +307,9 @@ impl Machine {
                 .map(|letter| letter.content.bytes())
                 .sum::<usize>();
         let agent = &mut self.agents[thread.agent];
-        agent.threads.remove(&thread.name);
+        if agent.threads.get(&thread.name) == Some(&id) {
+            agent.threads.remove(&thread.name);
+        }
         if let State::Blocked { timer, order, .. } = thread.state {
             agent.watchers.remove(&order);
             timer
@@ -337,6 +381,18 @@ impl Machine {
         self.wake(id, |wait, _| *wait == Wait::Message);
     }
 
+    /// Empties the running thread's mailbox, and gives its letters, the oldest first.
+    pub fn take_mail(&mut self) -> Vec<Arc<Letter>> {
+        let letters: Vec<_> = std::mem::take(&mut self.thread_mut().mailbox)
+            .into_values()
+            .collect();
+        self.held -= letters
+            .iter()
+            .map(|letter| letter.content.bytes())
+            .sum::<usize>();
+        letters
+    }
+
     /// Sends a busy thread to the back, so that it starves nobody.
     pub fn end_turn(&mut self) {
         self.schedule.ready.push_back(self.current);
@@ -359,6 +415,8 @@ impl Machine {
         self.schedule.now = self.schedule.now.max(time);
         match timer {
             Timer::Wake(thread) => self.wake(thread, |_, timer| timer == Some(id)),
+            Timer::Script => self.play_line(),
+            Timer::Tick => self.world.iter_mut().for_each(|world| world.is_due = true),
             Timer::Forget(agent, facts) => {
                 let budget = self.budget.clone();
                 self.change_knowledge(agent, |knowledge| {

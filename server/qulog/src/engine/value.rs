@@ -335,8 +335,10 @@ impl Atoms {
 
     pub const AT: Atom = 3;
     pub const COLON: Atom = 4;
-    pub const MAIN: Atom = 5;
-    pub const THREAD0: Atom = 6;
+    pub const THREAD0: Atom = 5;
+    pub const PEDRO: Atom = 6;
+    /// Marks a key within `u_`.
+    pub const KEY: Atom = 7;
 
     pub fn new() -> Self {
         let mut atoms = Self {
@@ -344,7 +346,7 @@ impl Atoms {
             numbers: FxHashMap::default(),
             bytes: 0,
         };
-        for name in ["@", ":", "main", "thread0"] {
+        for name in ["@", ":", "thread0", "pedro", "!"] {
             atoms.intern(name);
         }
         atoms
@@ -366,6 +368,13 @@ impl Atoms {
             self.names.push(name);
             self.names.len() - 1
         })
+    }
+
+    /// Interns a name in a table that snapshots may share, which is copied only if the name is new.
+    pub fn intern_shared(atoms: &mut Arc<Self>, name: &str) -> Atom {
+        atoms
+            .find(name)
+            .unwrap_or_else(|| Arc::make_mut(atoms).intern(name))
     }
 
     pub fn name(&self, atom: Atom) -> &Arc<str> {

@@ -1,8 +1,9 @@
-//! Items as the checker and the compiler see them. Chains are flat, so only nesting makes depth.
+//! The items as the checker and the compiler see them. A chain of operators is a flat list, so only
+//! nesting makes a tree deep. Every range counts from the start of its item.
 
 use std::sync::Arc;
 
-use simlens_base::{TextRange, TextSize};
+use simlens_base::{Diagnostic, TextRange, TextSize};
 
 pub type Word = Arc<str>;
 
@@ -15,9 +16,22 @@ pub struct Name {
 
 #[derive(Debug)]
 pub struct Item {
-    pub range: TextRange,
+    /// As the user wrote it.
+    pub text: Arc<str>,
     pub kind: ItemKind,
     pub scope: Scope,
+    /// The first syntax error, and each spelling from before QuLog 1.0.
+    pub errors: Vec<Diagnostic>,
+    /// Set if the item has a syntax error, so that its kind and scope are partly guessed.
+    pub damage: Option<Damage>,
+}
+
+/// What a broken item may have been meant to do. No error elsewhere is blamed on these names.
+#[derive(Debug)]
+pub struct Damage {
+    pub declares: Vec<Word>,
+    /// The name that it gives a rule for.
+    pub head: Option<Word>,
 }
 
 #[derive(Debug)]
@@ -30,11 +44,8 @@ pub enum ItemKind {
         prolog: bool,
     },
     Rule(Rule),
-    /// An item with a syntax error, and the names that it seems to declare or give a rule for.
-    Broken {
-        declares: Vec<Name>,
-        head: Option<Name>,
-    },
+    /// An item whose syntax error could not be repaired.
+    Unreadable,
 }
 
 /// The variables and names of one item or query.
@@ -67,6 +78,8 @@ pub enum Role {
     Type,
     Read,
     Write,
+    /// In a broken item, a name whose role its tokens do not tell.
+    Unknown,
 }
 
 #[derive(Debug)]
@@ -164,12 +177,28 @@ pub enum Body {
 /// A rule of a TeleoR procedure.
 #[derive(Debug)]
 pub struct Reaction {
+    pub range: TextRange,
     pub guard: Condition,
-    pub hold: Option<Condition>,
-    /// For each step of a timed sequence, or else for the one response, the calls made together.
-    pub steps: Vec<Vec<Expr>>,
-    pub times: Vec<Expr>,
+    pub hold: Option<Hold>,
+    /// The steps of a timed sequence. Any other response is one step without a time.
+    pub steps: Vec<Step>,
+    /// What follows `++`.
     pub action: Option<Action>,
+}
+
+/// The `or_while` or `commit_while` part of a rule.
+#[derive(Debug)]
+pub struct Hold {
+    pub commits: bool,
+    pub condition: Option<Condition>,
+    pub min_time: Option<Expr>,
+}
+
+#[derive(Debug, Default)]
+pub struct Step {
+    /// One procedure call, or any number of robot actions.
+    pub calls: Vec<Expr>,
+    pub time: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -341,7 +370,73 @@ pub struct Timeout {
     pub body: Action,
 }
 
+impl Item {
+    pub fn range(&self) -> TextRange {
+        TextRange::up_to(TextSize::of(&*self.text))
+    }
+
+    /// Whether the meaning of other items can depend on this one, other than as a rule.
+    pub fn declares(&self) -> bool {
+        let may_declare = self
+            .damage
+            .as_ref()
+            .is_some_and(|damage| !damage.declares.is_empty());
+        may_declare || !matches!(self.kind, ItemKind::Rule(_) | ItemKind::Unreadable)
+    }
+
+    /// Where the names and constants stand that the item introduces.
+    pub fn declared_ranges(&self) -> Vec<TextRange> {
+        let names = |signatures: &[Signature]| {
+            Vec::from_iter(signatures.iter().map(|signature| signature.name.range))
+        };
+        match &self.kind {
+            ItemKind::Declaration(declaration) => names(&declaration.signatures),
+            ItemKind::Global(global) => vec![global.name.range],
+            ItemKind::Include { files, .. } => files.iter().map(|name| name.range).collect(),
+            ItemKind::Type(definition) => {
+                let members = match &definition.body {
+                    TypeBody::Constants(constants) => {
+                        constants.iter().map(|(_, range)| *range).collect()
+                    }
+                    TypeBody::Constructors(constructors) => names(constructors),
+                    TypeBody::Range(..) | TypeBody::Alias(_) => Vec::new(),
+                };
+                [vec![definition.name.range], members].concat()
+            }
+            ItemKind::Rule(_) | ItemKind::Unreadable => Vec::new(),
+        }
+    }
+}
+
+impl Reaction {
+    /// Whether the response is `()`.
+    pub fn does_nothing(&self) -> bool {
+        matches!(&self.steps[..], [only] if only.calls.is_empty() && only.time.is_none())
+    }
+
+    /// The variables that the guard introduces and the rest of the rule uses.
+    pub fn carried_variables(&self, scope: &Scope) -> Vec<VariableId> {
+        let guard = self.guard.range;
+        let is_carried = |(place, id): &&(TextRange, VariableId)| {
+            let variable = &scope.variables[*id];
+            variable.first == *place && variable.last > guard.end()
+        };
+        scope
+            .within(guard)
+            .iter()
+            .filter(is_carried)
+            .map(|(_, id)| *id)
+            .collect()
+    }
+}
+
 impl Scope {
+    /// Puts the occurrences and the mentions in the order of the text.
+    pub fn sort(&mut self) {
+        self.occurrences
+            .sort_by_key(|(range, _)| (range.start(), range.end()));
+        self.mentions.sort_by_key(|(name, _)| name.range.start());
+    }
     /// The occurrences of variables that lie in `range`.
     pub fn within(&self, range: TextRange) -> &[(TextRange, VariableId)] {
         let before = |offset| {

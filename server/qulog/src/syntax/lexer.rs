@@ -1,10 +1,11 @@
-//! Rough tokens, for text that does not parse: where items start, and what stands at a cursor.
+//! Cuts text into rough tokens, for where there is no tree to trust: in a broken item, at a cursor,
+//! in comments and in a script of percepts.
 
 use simlens_base::TextRange;
 use simlens_base::syntax::range;
 use simlens_base::text::{is_blank, is_invisible};
 
-const SYMBOLS: &str = "+-*/\\<>=~:.?@#$&|!";
+const SYMBOLS: &str = "+-*/\\<>=~:.?@#$&|!^";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -27,13 +28,16 @@ pub struct Token {
     pub kind: Kind,
     pub range: TextRange,
     pub starts_line: bool,
-    pub in_first_column: bool,
+    /// The number of blanks at the start of its line.
+    pub indent: u32,
 }
 
 impl Token {
     /// The layout rule, as in the grammar's scanner.
     pub fn starts_item(self) -> bool {
-        self.in_first_column && !matches!(self.kind, Kind::Comment | Kind::Close | Kind::String)
+        self.starts_line
+            && self.indent == 0
+            && !matches!(self.kind, Kind::Comment | Kind::Close | Kind::String)
     }
 }
 
@@ -51,8 +55,45 @@ fn takes_no_room(blank: char) -> bool {
 }
 
 pub fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
-    let mut offset = 0;
-    // Remembered, so that many comments that are never closed are not each searched to the end.
+    scan(text, false)
+}
+
+/// As [`tokens`], but a string that seems to lack its closing quote ends with its line. Otherwise
+/// all that follows would be read with its strings and its code swapped.
+pub fn tokens_of_broken_text(text: &str) -> impl Iterator<Item = Token> + '_ {
+    scan(text, true)
+}
+
+/// The kind and the length of the token that `text` starts with.
+pub fn first_token(text: &str) -> Option<(Kind, usize)> {
+    next_token(text, true)
+}
+
+/// Whether a comment or a string that `window` leaves open takes in some of `rest`.
+pub fn runs_on(window: &str, rest: &str) -> bool {
+    let open = tokens_of_broken_text(window).filter(|token| token.kind == Kind::Unclosed);
+    open.map(|token| &window[token.range.start().into()..])
+        .any(|from| match from.as_bytes() {
+            [b'/', ..] => rest.contains("*/"),
+            [b'"', ..] if quoted(from, b'"').is_none() => rest
+                .find('"')
+                .is_some_and(|quote| !opens_a_string(rest, quote)),
+            _ => false,
+        })
+}
+
+/// Whether the quote at this offset looks more like the start of a string than the end of one.
+fn opens_a_string(text: &str, quote: usize) -> bool {
+    let (before, after) = (&text[..quote], &text[quote + 1..]);
+    let line = &after[..span(after, |next| !matches!(next, '\n' | '\r'))];
+    let has_partner = line.matches('"').count() % 2 == 1;
+    after.starts_with(is_word_character)
+        || (has_partner && before.ends_with(|last| is_blank(last) || "([{,=>".contains(last)))
+}
+
+fn scan(text: &str, is_broken: bool) -> impl Iterator<Item = Token> + '_ {
+    let (mut offset, mut indent) = (0, 0);
+    // This is found once, so that many comments that are never closed are not each searched to the end.
     let last_comment_end = text.rfind("*/").unwrap_or(0);
     std::iter::from_fn(move || {
         let rest = text[offset..].trim_start_matches(is_blank);
@@ -62,13 +103,26 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
             Some(line_end) => Some(&gap[line_end + 1..]),
             None => (offset == 0).then_some(gap),
         };
-        let (kind, length) = next_token(rest, start < last_comment_end)?;
+        let (mut kind, mut length) = next_token(rest, start < last_comment_end)?;
+        if is_broken
+            && kind == Kind::String
+            && let Some(line_end) = rest[..length].find(['\n', '\r'])
+            && opens_a_string(rest, length - 1)
+        {
+            (kind, length) = (Kind::Unclosed, line_end);
+        }
+        if let Some(blanks) = indentation {
+            indent = blanks
+                .chars()
+                .filter(|blank| !takes_no_room(*blank))
+                .count() as u32;
+        }
         offset = start + length;
         Some(Token {
             kind,
             range: range(start, offset),
             starts_line: indentation.is_some(),
-            in_first_column: indentation.is_some_and(|blanks| blanks.chars().all(takes_no_room)),
+            indent,
         })
     })
 }
@@ -136,9 +190,13 @@ fn number(text: &str) -> usize {
         return 2 + taken.map(char::len_utf8).sum::<usize>();
     }
     let end = digits(0);
-    match text.as_bytes()[end..] {
+    let end = match text.as_bytes()[end..] {
         [b'.', b'0'..=b'9', ..] => digits(end + 1),
-        [b'\'', next, ..] if next.is_ascii_alphanumeric() => digits(end + 1),
+        [b'\'', next, ..] if next.is_ascii_alphanumeric() => return digits(end + 1),
+        _ => end,
+    };
+    match text.as_bytes()[end - 1..] {
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] if !text.starts_with("0x") => digits(end + 1),
         _ => end,
     }
 }

@@ -1,10 +1,14 @@
-//! From a tree without errors to an item. What the grammar leaves open is settled here: whether
+//! Turns a tree without errors into an item. What the grammar leaves open is settled here: whether
 //! a phrase is a value, a condition or an action, and which variable a name means.
+//!
+//! A phrase of the wrong sort is reported and replaced by a harmless one, so that the editor still
+//! knows the rest of the item.
 
 mod action;
 mod condition;
 mod declaration;
 mod expression;
+mod salvage;
 
 use std::borrow::Cow;
 
@@ -16,11 +20,17 @@ use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
 use super::ast::*;
 use super::tree::{Node, Tree};
 use super::{Lowered, RESERVED, literal};
-use crate::check::Sort;
-use crate::codes::SYNTAX;
+use crate::codes::{OLD_SPELLING, SYNTAX};
 
 /// Tells what a call of a name with so many argument lists is. Queries need it.
-pub type Classify<'a> = &'a dyn Fn(&str, usize) -> Option<Sort>;
+pub type Classify<'a> = &'a dyn Fn(&str, usize) -> Option<QueryKind>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QueryKind {
+    Condition,
+    Action,
+    Value,
+}
 
 #[derive(Default)]
 struct Lowering<'text> {
@@ -28,16 +38,52 @@ struct Lowering<'text> {
     visible: FxHashMap<Cow<'text, str>, VariableId>,
     /// How many forms without brackets, such as `not` and `repeat`, are open.
     depth: usize,
+    /// The first phrase that has been refused.
+    error: Option<Diagnostic>,
+    old_spellings: Vec<Diagnostic>,
 }
 
 /// The variables that a quantifier hides, by name.
 type Hidden<'text> = Vec<(Cow<'text, str>, Option<VariableId>)>;
 
-pub fn item(tree: &Tree<'_>) -> Lowered<Item> {
+/// Lowers `text`, whose tree is of its repair if it has a syntax `error`, and missing if that failed.
+pub fn item(text: &str, tree: Option<&Tree<'_>>, error: Option<Diagnostic>) -> Item {
+    let mut lowering = Lowering {
+        error,
+        ..Lowering::default()
+    };
+    let kind = match tree.map(|tree| item_kind(&mut lowering, tree)) {
+        Some(Ok(kind)) => kind,
+        Some(Err(error)) => lowering.stand_in(*error, ItemKind::Unreadable),
+        None => ItemKind::Unreadable,
+    };
+    lowering.scope.sort();
+    let damage = lowering
+        .error
+        .is_some()
+        .then(|| salvage::damage(text, &kind));
+    let errors = lowering
+        .error
+        .into_iter()
+        .chain(lowering.old_spellings)
+        .collect();
+    let mut item = Item {
+        text: text.into(),
+        kind,
+        scope: lowering.scope,
+        errors,
+        damage,
+    };
+    if item.damage.is_some() {
+        salvage::complete_scope(&mut item);
+    }
+    item
+}
+
+fn item_kind<'text>(lowering: &mut Lowering<'text>, tree: &'text Tree<'text>) -> Lowered<ItemKind> {
     check_nesting(tree)?;
     let node = tree.root();
-    let mut lowering = Lowering::default();
-    let kind = match node.kind() {
+    Ok(match node.kind() {
         "type_definition" => ItemKind::Type(lowering.type_definition(node)?),
         "declaration" => ItemKind::Declaration(lowering.declaration(node)?),
         "global" => ItemKind::Global(lowering.global(node)?),
@@ -58,11 +104,6 @@ pub fn item(tree: &Tree<'_>) -> Lowered<Item> {
             ));
         }
         _ => ItemKind::Rule(lowering.rule(node)?),
-    };
-    Ok(Item {
-        range: node.range(),
-        kind,
-        scope: lowering.finish(),
     })
 }
 
@@ -70,39 +111,43 @@ pub fn query(tree: &Tree<'_>, classify: Option<Classify<'_>>) -> Lowered<Query> 
     check_nesting(tree)?;
     let node = tree.root().field("body");
     let mut lowering = Lowering::default();
-    let body = match classify.map_or(Sort::Function, |classify| sort_of(node, classify)) {
-        Sort::Relation => QueryBody::Solutions(lowering.selection(node)?),
-        Sort::Action | Sort::Procedure => QueryBody::Action(lowering.action(node)?),
-        _ => QueryBody::Value(lowering.expression(node)?),
+    let body = match classify.map_or(QueryKind::Value, |classify| kind_of(node, classify)) {
+        QueryKind::Condition => QueryBody::Solutions(lowering.selection(node)?),
+        QueryKind::Action => QueryBody::Action(lowering.action(node)?),
+        QueryKind::Value => QueryBody::Value(lowering.expression(node)?),
     };
-    Ok(Query {
-        range: node.range(),
-        body,
-        scope: lowering.finish(),
-    })
+    lowering.scope.sort();
+    match lowering.error {
+        Some(error) => Err(error.into()),
+        None => Ok(Query {
+            range: node.range(),
+            body,
+            scope: lowering.scope,
+        }),
+    }
 }
 
-fn sort_of(node: Node<'_>, classify: Classify<'_>) -> Sort {
+fn kind_of(node: Node<'_>, classify: Classify<'_>) -> QueryKind {
     match node.kind() {
         "call" => {
             let callees: Vec<_> =
                 std::iter::successors(Some(node), |call| call.optional("callee")).collect();
             let name = literal::name_of(callees[callees.len() - 1].text());
-            classify(&name, callees.len() - 1).unwrap_or(Sort::Function)
+            classify(&name, callees.len() - 1).unwrap_or(QueryKind::Value)
         }
-        "parenthesized" => sort_of(node.field("body"), classify),
+        "parenthesized" => kind_of(node.field("body"), classify),
         "braces"
             if node
                 .named()
-                .all(|part| sort_of(part, classify) == Sort::Action)
+                .all(|part| kind_of(part, classify) == QueryKind::Action)
                 && node.named().count() < 2 =>
         {
-            Sort::Action
+            QueryKind::Action
         }
-        "identifier" if matches!(node.text(), "true" | "false") => Sort::Relation,
-        kind if condition::FORMS.contains(&kind) => Sort::Relation,
-        kind if action::FORMS.contains(&kind) => Sort::Action,
-        _ => Sort::Function,
+        "identifier" if matches!(node.text(), "true" | "false") => QueryKind::Condition,
+        kind if condition::FORMS.contains(&kind) => QueryKind::Condition,
+        kind if action::FORMS.contains(&kind) => QueryKind::Action,
+        _ => QueryKind::Value,
     }
 }
 
@@ -168,14 +213,21 @@ fn name(node: Node<'_>) -> Lowered<Name> {
 }
 
 impl<'text> Lowering<'text> {
-    fn finish(mut self) -> Scope {
-        self.scope
-            .occurrences
-            .sort_by_key(|(range, _)| range.start());
-        self.scope
-            .mentions
-            .sort_by_key(|(name, _)| name.range.start());
-        self.scope
+    /// Notes an error, unless there is an earlier one, and gives what stands in for the phrase.
+    fn stand_in<T>(&mut self, error: Diagnostic, harmless: T) -> T {
+        self.error.get_or_insert(error);
+        harmless
+    }
+
+    /// Reports a keyword from before QuLog 1.0. The item is read as if it had the new one.
+    fn old_spelling(&mut self, node: Node<'_>, new: &str) {
+        let message = format!("since QuLog 1.0, `{}` is written `{new}`", node.text());
+        let fix = Fix::safe(
+            format!("Change to `{new}`"),
+            [TextEdit::replace(node.range(), new)],
+        );
+        self.old_spellings
+            .push(Diagnostic::new(&OLD_SPELLING, node.range(), message).with_fix(fix));
     }
 
     fn mention(&mut self, node: Node<'_>, role: Role) -> Lowered<Name> {

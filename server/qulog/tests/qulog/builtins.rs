@@ -163,11 +163,11 @@ fn what_is_not_supported_says_so() {
             ),
             (
                 "start_task(idle(), _)",
-                "error: `start_task` is not supported: TeleoR is checked, but does not run",
+                "error: `start_task` needs a TeleoR agent, but `main` has not called `start_agent` or `start_embedded_agent`, or has been killed",
             ),
             (
                 "idle()",
-                "error: `idle` is part of TeleoR, which is checked, but running it is not supported",
+                "error: `idle` is a TeleoR procedure, which runs only as a task; start it with `start_task`",
             ),
             ("later()", "error: `later` is declared but has no rules"),
         ],

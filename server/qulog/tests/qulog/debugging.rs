@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simlens_base::CompileOptions;
+use simlens_base::{CompileOptions, Language};
 use simlens_sim::debug::{FrameId, Inspect, Probe, Variable};
 use simlens_sim::{Budget, Capture, Host, Observer, Progress, RunSettings, Stop};
 
@@ -171,4 +171,93 @@ fn a_snapshot_goes_on_as_the_run_does() {
         simlens_sim::run(snapshot.as_mut(), &mut rest);
         assert_eq!(rest.output, capture.output[printed..]);
     }
+}
+
+#[test]
+fn a_teleor_rule_stops_where_it_fires_and_says_why_the_earlier_ones_did_not() {
+    const AGENT: &str =
+        "tel_percept see(atom, int), near()\ntel_action go(atom)\ntel top(), seek(int)
+top() {near() ~> ()  true ~> seek(3)}
+seek(Most) {
+    see(_, Far) & Far < Most & Far > 0 ~> ()
+    see(bin, _) ~> ()
+    see(Thing, _) ~> go(Thing)
+    true ~> ()
+    }
+act main()\nmain() ~> start_agent(robot, all); start_task(top(), _)";
+
+    struct Debugger(Vec<Vec<String>>);
+
+    impl Host for Debugger {
+        fn print(&mut self, _text: &str) {}
+
+        fn at_point(&mut self, _point: u32, state: &mut dyn Inspect) -> Result<(), Stop> {
+            let thread = state.thread();
+            self.0.push(
+                state
+                    .frames(thread)
+                    .into_iter()
+                    .map(|frame| frame.name)
+                    .collect(),
+            );
+            for (index, name) in [(0, "Locals"), (0, "Rules"), (2, "Rules"), (0, "Tasks")] {
+                let scopes = state.scopes(FrameId { thread, index });
+                self.0.push(children(
+                    state,
+                    scopes.iter().find(|scope| scope.name == name).unwrap(),
+                ));
+            }
+            Ok(())
+        }
+    }
+
+    impl Observer for Debugger {}
+
+    let (agent, options) = (
+        fixture(AGENT),
+        CompileOptions {
+            debug: true,
+            ..CompileOptions::default()
+        },
+    );
+    let script = crate::teleor::scripted("0 [see(can, 5)] 1 [see(can, 4)]");
+    let program = simlens_qulog::Qulog
+        .compile_among(&agent.db, agent.file, &options, &script)
+        .unwrap();
+    let probe = Arc::new(Probe::new(program.points().len()));
+    let mut points = program.points().iter();
+    probe.arm(
+        points
+            .position(|point| AGENT[point.site.range()].ends_with("go(Thing)"))
+            .unwrap() as u32,
+        true,
+    );
+    let settings = RunSettings {
+        probe: Some(probe),
+        ..RunSettings::default()
+    };
+    let mut debugger = Debugger(Vec::new());
+    assert!(
+        simlens_sim::run(program.start(&settings).unwrap().as_mut(), &mut debugger)
+            .ending
+            .is_ok()
+    );
+    assert_eq!(
+        debugger.0,
+        [
+            &["seek", "seek(3): rule 3", "top(): rule 2"][..],
+            &["Most = 3", "Thing = can"],
+            &[
+                "rule 1 = fails at Far < Most",
+                "rule 2 = fails at see(bin, _)",
+                "rule 3 = in force: see(Thing, _) ~> go(Thing)",
+                "rule 4 = not tried"
+            ],
+            &[
+                "rule 1 = fails at near()",
+                "rule 2 = in force: true ~> seek(3)"
+            ],
+            &["task1 = []"],
+        ]
+    );
 }

@@ -6,10 +6,15 @@ mod builtins;
 mod checks;
 mod debugging;
 mod editor;
+mod incremental;
+mod layers;
 mod limits;
 mod properties;
 mod relations;
 mod syntax;
+mod teleor;
+mod teleor_checks;
+mod teleor_model;
 
 use simlens_base::CompileOptions;
 use simlens_base::testing::Fixture;

@@ -15,7 +15,7 @@ fn an_error_says_what_was_expected() {
             ),
             (
                 "fun f(int) -> int\nf(N) ->\n    abs(N,\n    [1, 2)",
-                "4: syntax: expected `,`, `]`, `|` or an operator, found `)`",
+                "4: syntax: expected `]`, found `)`",
             ),
             (
                 "rel p(int)\np(N) :- q(N)",
@@ -40,7 +40,7 @@ fn an_error_says_what_was_expected() {
             ("rel p()\np <= true", "2: syntax: expected `(`, found `<=`"),
             (
                 "act a()\na() ~> a() a()",
-                "2: syntax: expected `;`, an operator or the end of the item, found `a`",
+                "2: syntax: expected `;`, found `a`",
             ),
             (
                 "act a()\na() ~> a",
@@ -48,11 +48,11 @@ fn an_error_says_what_was_expected() {
             ),
             (
                 "act a()\na() ~> try a()",
-                "2: syntax: expected `except` or an operator after `)`",
+                "2: syntax: expected `except` after `)`",
             ),
             (
                 "act a()\na() ~> case {true a()}",
-                "2: syntax: expected `&`, `~>` or an operator, found `a`",
+                "2: syntax: expected `~>`, found `a`",
             ),
             (
                 "rel p(int, )\nrel r()\nr() <= p(1)",
@@ -142,7 +142,7 @@ fn formatting_sets_spaces_and_indentation() {
 
 #[test]
 fn a_missing_quote_is_one_error_at_its_string() {
-    let error = "3: syntax: this string runs on to the start of a later one; expected `\"`";
+    let error = "3: syntax: this string is not closed; expected `\"`";
     let later = ["\"two\"", "\", \"", "\"\"", "\"two\nlines\""];
     for string in later {
         let text = format!(
@@ -185,7 +185,7 @@ fn an_error_away_from_its_cause_has_a_fix() {
         ),
         (
             "receive {\n go from _ ~> {}",
-            "`receive {` is not closed; expected `}`",
+            "expected `}` to close `{`",
             "receive {\n go from _ ~> {}}",
         ),
         (

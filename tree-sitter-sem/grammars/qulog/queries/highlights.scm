@@ -2,7 +2,7 @@
 
 (comment) @comment @spell
 
-[(identifier) (quoted_atom)] @constant
+[(identifier) (quoted_atom) (symbol)] @constant
 
 (variable) @variable
 
@@ -17,7 +17,7 @@
 ((identifier) @boolean
   (#any-of? @boolean "true" "false"))
 
-(call callee: [(identifier) (quoted_atom)] @function.call)
+(call callee: [(identifier) (quoted_atom) (symbol)] @function.call)
 
 (_ head: (call callee: [(identifier) (quoted_atom)] @function))
 

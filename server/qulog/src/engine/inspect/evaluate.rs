@@ -7,8 +7,8 @@ use simlens_sim::debug::{Evaluation, FrameId, Variable};
 use simlens_sim::{Budget, RunSettings, Silent, Stop};
 
 use super::{Inspector, Owner};
-use crate::compile::{Typing, load_query};
 use crate::engine::core::Core;
+use crate::engine::instruction::Typing;
 use crate::engine::machine::{Machine, QUERY_THREAD};
 use crate::engine::scheduler::{Agent, State, Thread};
 use crate::engine::value::{Atoms, Value};
@@ -34,7 +34,7 @@ impl Inspector<'_> {
             });
         }
         if let Some(name) = self
-            .known_names()
+            .known_names(thread.agent)
             .into_iter()
             .find(|name| **self.machine.atoms.name(*name) == *text.trim())
         {
@@ -48,15 +48,8 @@ impl Inspector<'_> {
             .into_iter()
             .filter(|(name, _)| text.contains(&**name))
             .unzip();
-        let query = load_query(
-            &scratch.image,
-            Arc::make_mut(&mut scratch.atoms),
-            text,
-            &names,
-            Typing::Checked,
-        )?;
-
-        let mut core = Core::new(budget.clone());
+        let query = scratch.load_query(text, &names, Typing::Checked)?;
+        let mut core = Core::new(budget.clone(), scratch.agent().program);
         let import = |value: &Value| {
             core.heap
                 .import(&self.machine.core_of(id).heap, *value, budget)
@@ -67,7 +60,7 @@ impl Inspector<'_> {
             .collect::<Result<_, _>>()
             .map_err(|_| budget.memory_message())?;
         core.start(query.entry, &values);
-        core.loaded = Some(Arc::new(query.loaded));
+        core.loaded = Some(query.loaded);
         let result = scratch.run_alone(core)?;
         if query.has_solutions {
             return Ok(scratch.describe_solutions(text, result));
@@ -98,14 +91,15 @@ impl Inspector<'_> {
             budget: budget.clone(),
             ..RunSettings::default()
         };
-        let mut scratch = Machine::empty(machine.image.clone(), machine.sources.clone(), &settings);
+        let mut scratch = Machine::empty(machine.setup.clone(), &settings);
         (scratch.atoms, scratch.random, scratch.schedule.now) = (
             machine.atoms.clone(),
             machine.random.clone(),
             machine.schedule.now,
         );
         let own = &machine.agents[thread.agent];
-        let mut copy = Agent::new(own.name, own.knowledge.clone());
+        let mut copy = Agent::new(own.name, own.program, own.knowledge.clone());
+        copy.teleor = own.teleor.clone();
         (copy.hash_tables, copy.changed_at) = (own.hash_tables.clone(), own.changed_at);
         // `is_thread` sees the names, but none leads to a thread.
         copy.threads = own
@@ -114,6 +108,7 @@ impl Inspector<'_> {
             .map(|name| (*name, QUERY_THREAD))
             .collect();
         let agent = scratch.add_agent(copy);
+        scratch.act_as(agent);
         scratch.add_thread(agent, thread.name, None);
         scratch.thread_mut().mailbox = thread.mailbox.clone();
         scratch

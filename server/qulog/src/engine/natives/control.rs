@@ -120,3 +120,9 @@ pub fn raise_with_text(call: &mut Call<'_>) -> Answer {
 pub fn fault(call: &mut Call<'_>) -> Answer {
     Err(Trap::Fault(call.string(0)?.to_string()))
 }
+
+/// Makes its argument the result of a routine that ends with a halt.
+pub fn set_result(call: &mut Call<'_>) -> Answer {
+    call.machine.core.result = call.arguments[0];
+    DONE
+}

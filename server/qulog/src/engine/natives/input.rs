@@ -1,7 +1,5 @@
 //! Reading lines and terms.
 
-use simlens_base::{TextRange, TextSize};
-
 use super::{Answer, Call, Native};
 use crate::check::{Session, Sort};
 use crate::engine::machine::{Machine, Outcome, Trap};
@@ -95,7 +93,7 @@ fn read_term(call: &mut Call<'_>) -> Answer {
 /// `None` after a syntax error. Nothing in the text is evaluated.
 fn parse_term(call: &mut Call<'_>, text: &str) -> Outcome<Option<Value>> {
     call.machine.reserve(text.len().saturating_mul(256))?;
-    let query = parse_query(text, TextRange::up_to(TextSize::of(text)), None);
+    let query = parse_query(text, None);
     let Ok(query) = query else { return Ok(None) };
     let QueryBody::Value(written) = &query.body else {
         return Ok(None);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Answer, Call, DONE, Native, holds};
 use crate::engine::beliefs::Fact;
-use crate::engine::machine::{Outcome, Trap};
+use crate::engine::machine::{Machine, Outcome, Trap};
 use crate::engine::scheduler::{Timer, seconds};
 use crate::engine::value::{Atoms, Stored, Value};
 
@@ -99,25 +99,42 @@ fn facts(call: &Call<'_>, position: usize) -> Outcome<Vec<Fact>> {
 fn matching_facts(call: &mut Call<'_>) -> Outcome<Vec<Fact>> {
     let mut matching = Vec::new();
     for pattern in call.list(0)? {
-        let goal = belief(call, pattern)?;
-        let machine = &mut *call.machine;
-        let heap = &mut machine.core.heap;
-        if heap.ground(pattern) {
-            matching.push(Arc::new(heap.save(pattern)?));
-            continue;
+        belief(call, pattern)?;
+        if call.heap().ground(pattern) {
+            matching.push(Arc::new(call.heap().save(pattern)?));
+        } else {
+            matching.extend(call.machine.facts_matching(pattern, usize::MAX));
         }
-        let mut candidates = machine.agents[machine.acting]
-            .knowledge
-            .candidates(heap, goal);
-        while let Some((fact, _)) = candidates.advance(heap, goal) {
+    }
+    Ok(matching)
+}
+
+impl Machine {
+    /// The first facts, at most `most`, that match a call of a belief. Nothing stays bound.
+    pub fn facts_matching(&mut self, pattern: Value, most: usize) -> Vec<Fact> {
+        let (heap, mut matching) = (&mut self.core.heap, Vec::new());
+        let Value::Compound(goal) = pattern else {
+            return matching;
+        };
+        let mut candidates = self.agents[self.acting].knowledge.candidates(heap, goal);
+        while matching.len() < most
+            && let Some((fact, _)) = candidates.advance(heap, goal)
+        {
             let matches = heap.trial(|heap| {
                 let held = heap.load(&fact);
                 heap.unify(pattern, held)
             });
             matching.extend(matches.then_some(fact));
         }
+        matching
     }
-    Ok(matching)
+}
+
+/// Keeps what the setup has given the agent, for the agents that are forked from its program.
+pub fn keep_as_initial(call: &mut Call<'_>) -> Answer {
+    let agent = &call.machine.agents[call.machine.acting];
+    call.machine.initial[agent.program] = agent.knowledge.clone();
+    DONE
 }
 
 /// Whether a ground fact is believed.

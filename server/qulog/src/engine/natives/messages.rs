@@ -13,7 +13,7 @@ const DETAIL: usize = 2000;
 
 impl Machine {
     /// The name in `name` or `name@host`.
-    fn agent_in(&self, handle: Value) -> Option<Atom> {
+    pub fn agent_in(&self, handle: Value) -> Option<Atom> {
         let heap = &self.core.heap;
         match heap.resolve(
             heap.arguments_of(handle, Atoms::AT)
@@ -60,13 +60,11 @@ impl Machine {
         host: &mut dyn Host,
     ) -> Outcome<()> {
         let Some(addressee) = self.addressee(handle, to_thread)? else {
-            let place = self
-                .site_of(self.current)
-                .map_or_else(String::new, |site| format!("{}: ", self.locate(site)));
-            let (message, handle) = (self.brief(message), self.brief(handle));
-            host.print_aside(&format!("warning: {place}the message `{message}` is dropped, since `{handle}` has no live thread to take it\n"));
-            return Ok(());
+            return self.send_to_no_thread(message, handle, to_thread, host);
         };
+        if !self.admits_letter(addressee, message, host)? {
+            return Ok(());
+        }
         let content = self.core.heap.save(message)?;
         self.record(addressee, &content, None, host);
         self.deliver(
@@ -78,6 +76,54 @@ impl Machine {
             },
         );
         Ok(())
+    }
+
+    /// Pedro and a script have no threads, and yet take messages.
+    fn send_to_no_thread(
+        &mut self,
+        message: Value,
+        handle: Value,
+        to_thread: bool,
+        host: &mut dyn Host,
+    ) -> Outcome<()> {
+        match self.parts_of(handle, to_thread) {
+            Some((Atoms::PEDRO, None)) => return self.publish(message, host),
+            Some((agent, _)) if self.send_to_script(message, agent, host)? => return Ok(()),
+            _ => {}
+        }
+        let (message, handle) = (self.brief(message), self.brief(handle));
+        let warning = format!(
+            "the message `{message}` is dropped, since `{handle}` has no live thread to take it"
+        );
+        self.warn(self.site_of(self.current), &warning, host);
+        Ok(())
+    }
+
+    /// Checks a message from another program against the receiver's types, and warns if it is dropped.
+    pub fn admits_letter(
+        &self,
+        addressee: ThreadId,
+        message: Value,
+        host: &mut dyn Host,
+    ) -> Outcome<bool> {
+        let agent = self.threads[&addressee].agent;
+        let receiver = &self.agents[agent];
+        let checks_it_itself = receiver
+            .teleor
+            .as_ref()
+            .is_some_and(|teleor| teleor.checks_mail_of(addressee));
+        if receiver.program == self.agent().program
+            || checks_it_itself
+            || self.type_test(self.image_of(agent)).is_declared(message)?
+        {
+            return Ok(true);
+        }
+        let (message, name) = (self.brief(message), self.spell(receiver.name));
+        let warning = format!(
+            "the message `{message}` is dropped, since it does not fit what the program of `{name}` declares"
+        );
+        self.warn(self.site_of(self.current), &warning, host);
+        Ok(false)
     }
 
     /// Draws an arrow from the running thread, if a run view is watching.

@@ -13,6 +13,11 @@ pub fn find(name: &str) -> Option<Native> {
             let text = laid_out(call)?;
             call.machine.print(call.host, &text).and(DONE)
         },
+        "log_list" => |call| {
+            let line = format!("{} {}\n", call.machine.clock(), laid_out(call)?.trim_end());
+            call.host.print_aside(&line);
+            DONE
+        },
         "write_list_to_string" => |call| call.unify_string(1, laid_out(call)?),
         _ => return None,
     })

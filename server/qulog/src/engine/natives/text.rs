@@ -6,6 +6,7 @@ use regex_automata::{Anchored, Input};
 use super::{Answer, Call, Native};
 use crate::engine::machine::{Outcome, Trap};
 use crate::engine::value::{Atoms, Value};
+use crate::regex::compile_regex;
 
 const MOST_CACHED_REGEXES: usize = 16;
 
@@ -29,22 +30,6 @@ pub fn find(name: &str) -> Option<Native> {
         "$occurrences" => occurrences,
         "$matches" => matches,
         _ => return None,
-    })
-}
-
-pub fn compile_regex(pattern: &str) -> Result<Regex, String> {
-    Regex::new(pattern).map_err(|error| {
-        let syntax = error
-            .syntax_error()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        let reason = syntax
-            .rsplit_once("error: ")
-            .map_or("it is too large", |(_, reason)| reason);
-        format!(
-            "`{}` is not a valid regular expression: {reason}",
-            crate::excerpt(pattern)
-        )
     })
 }
 

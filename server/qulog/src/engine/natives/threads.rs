@@ -2,7 +2,7 @@
 
 use super::messages::{denotes_agent, denotes_thread};
 use super::{Answer, Call, DONE, Native, holds};
-use crate::engine::core::Core;
+
 use crate::engine::machine::{QUERY_THREAD, Trap};
 use crate::engine::scheduler::{Agent, State, Timer, Wait};
 use crate::engine::value::{Atom, Atoms, Value};
@@ -90,20 +90,15 @@ fn fork_agent(call: &mut Call<'_>) -> Answer {
     if call.machine.agent_names.contains_key(&name) {
         return Err(name_exists(call, name));
     }
-    let agent = call
-        .machine
-        .add_agent(Agent::new(name, call.machine.initial.clone()));
+    let program = call.machine.agent().program;
+    let knowledge = call.machine.initial[program].clone();
+    let agent = call.machine.add_agent(Agent::new(name, program, knowledge));
     start(call, agent, Atoms::THREAD0)
 }
 
 /// Starts a thread on a copy of the first argument.
 fn start(call: &mut Call<'_>, agent: usize, name: Atom) -> Answer {
     let action = call.saved(0)?;
-    let machine = &mut *call.machine;
-    let mut core = Core::new(machine.budget.clone());
-    core.heap.store = action.store;
-    core.start(machine.image.spawn, &[action.root]);
-    let thread = machine.add_thread(agent, name, machine.site_of(machine.current));
-    machine.launch(thread, core);
+    call.machine.fork(agent, name, action);
     DONE
 }

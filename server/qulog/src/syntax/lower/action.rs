@@ -1,4 +1,4 @@
-//! Actions, and the rules of TeleoR procedures.
+//! Lowers actions, and the rules of TeleoR procedures.
 
 use simlens_base::TextRange;
 
@@ -29,6 +29,11 @@ fn of_kind<'tree>(node: Node<'tree>, kind: &'static str) -> impl Iterator<Item =
 
 impl<'text> Lowering<'text> {
     pub(super) fn action(&mut self, node: Node<'text>) -> Lowered<Action> {
+        self.action_form(node)
+            .or_else(|error| Ok(self.stand_in(*error, Action::nothing(node.range().end()))))
+    }
+
+    fn action_form(&mut self, node: Node<'text>) -> Lowered<Action> {
         let nothing = Action::nothing(node.range().end());
         let kind = match node.kind() {
             "call" => ActionKind::Call(self.call(node)?),
@@ -167,45 +172,66 @@ impl<'text> Lowering<'text> {
     pub(super) fn reaction(&mut self, node: Node<'text>) -> Lowered<Reaction> {
         let outer = self.visible.clone();
         let guard = self.condition(node.field("guard"))?;
-        let mut reaction = Reaction {
-            guard,
-            hold: None,
-            steps: vec![Vec::new()],
-            times: Vec::new(),
-            action: None,
-        };
-        if let Some(hold) = node.optional("hold") {
-            reaction.hold = self.optional_condition(hold, "guard")?;
-            reaction.times = self.expressions(hold.optional("time").into_iter())?;
-        }
+        let hold = node
+            .optional("hold")
+            .map(|hold| self.hold(hold))
+            .transpose()?;
+        let mut steps = vec![Step::default()];
         for response in node.optional("response").into_iter().flat_map(Node::named) {
-            self.response(response, &mut reaction)?;
+            if let Err(error) = self.response(response, &mut steps) {
+                self.stand_in(*error, ());
+            }
         }
-        reaction.action = node
+        let action = node
             .optional("body")
             .map(|body| self.action(body))
             .transpose()?;
         self.visible = outer;
-        Ok(reaction)
+        Ok(Reaction {
+            range: node.range(),
+            guard,
+            hold,
+            steps,
+            action,
+        })
     }
 
-    fn response(&mut self, node: Node<'text>, reaction: &mut Reaction) -> Lowered<()> {
+    fn hold(&mut self, node: Node<'text>) -> Lowered<Hold> {
+        let keyword = node.field("kind");
+        if keyword.text() == "while" {
+            self.old_spelling(keyword, "or_while");
+        }
+        Ok(Hold {
+            commits: keyword.text() == "commit_while",
+            condition: self.optional_condition(node, "guard")?,
+            min_time: node
+                .optional("time")
+                .map(|time| self.expression(time))
+                .transpose()?,
+        })
+    }
+
+    /// Adds to the last step, or starts another if that has been given its time.
+    fn response(&mut self, node: Node<'text>, steps: &mut Vec<Step>) -> Lowered<()> {
+        if steps.last().is_some_and(|last| last.time.is_some()) {
+            steps.push(Step::default());
+        }
         match node.kind() {
             "call" | "variable" => {
-                let step = reaction.steps.len() - 1;
-                reaction.steps[step].push(self.expression(node)?);
+                let (step, call) = (steps.len() - 1, self.expression(node)?);
+                steps[step].calls.push(call);
             }
             "tuple" | "list" | "parenthesized" => node
                 .named()
-                .try_for_each(|part| self.response(part, reaction))?,
-            "binary_expression" => self.timed_response(node, reaction)?,
+                .try_for_each(|part| self.response(part, steps))?,
+            "binary_expression" => self.timed_response(node, steps)?,
             _ => return misplaced(node, "a procedure call or a robot action"),
         }
         Ok(())
     }
 
     /// `:` binds tightest, so `move(1):T + 2` has been read as `(move(1):T) + 2`.
-    fn timed_response(&mut self, node: Node<'text>, reaction: &mut Reaction) -> Lowered<()> {
+    fn timed_response(&mut self, node: Node<'text>, steps: &mut Vec<Step>) -> Lowered<()> {
         let mut links: Vec<_> =
             std::iter::successors(Some(node), |link| link.optional("left")).collect();
         let (Some(response), Some(timed)) = (links.pop(), links.pop()) else {
@@ -214,8 +240,7 @@ impl<'text> Lowering<'text> {
         if operator_of(timed) != Some(":") {
             return misplaced(node, "a procedure call or a robot action");
         }
-        self.response(response, reaction)?;
-        reaction.steps.push(Vec::new());
+        self.response(response, steps)?;
         let first = self.expression(timed.field("right"))?;
         let range = TextRange::new(first.range.start(), node.range().end());
         let link = |link: &Node<'text>| {
@@ -224,10 +249,14 @@ impl<'text> Lowering<'text> {
                 self.expression(link.field("right"))?,
             ))
         };
-        let links = links.iter().rev().map(link).collect::<Lowered<_>>()?;
-        reaction.times.push(Expr {
-            kind: ExprKind::Chain(Box::new(first), links),
-            range,
+        let links: Vec<_> = links.iter().rev().map(link).collect::<Lowered<_>>()?;
+        let step = steps.len() - 1;
+        steps[step].time = Some(match links.is_empty() {
+            true => first,
+            false => Expr {
+                kind: ExprKind::Chain(Box::new(first), links),
+                range,
+            },
         });
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Conditions.
+//! Lowers conditions.
 
 use simlens_base::text::plain_name;
 
@@ -21,6 +21,12 @@ pub(super) const FORMS: &[&str] = &[
 
 impl<'text> Lowering<'text> {
     pub(super) fn condition(&mut self, node: Node<'text>) -> Lowered<Condition> {
+        let (kind, range) = (ConditionKind::Truth(true), node.range());
+        self.condition_form(node)
+            .or_else(|error| Ok(self.stand_in(*error, Condition { kind, range })))
+    }
+
+    fn condition_form(&mut self, node: Node<'text>) -> Lowered<Condition> {
         let kind = match node.kind() {
             "identifier" if matches!(node.text(), "true" | "false") => {
                 ConditionKind::Truth(node.text() == "true")

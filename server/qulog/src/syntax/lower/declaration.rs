@@ -1,4 +1,4 @@
-//! Types, declarations, globals and directives.
+//! Lowers types, declarations, globals and directives.
 
 use std::sync::Arc;
 
@@ -81,7 +81,7 @@ impl<'text> Lowering<'text> {
     fn enumeration(&mut self, node: Node<'text>) -> Lowered<TypeBody> {
         let sort = |member: Node<'_>| match member.kind() {
             "signature" => "a constructor",
-            "identifier" | "quoted_atom" => "an atom",
+            "identifier" | "quoted_atom" | "symbol" => "an atom",
             "string" => "a string",
             _ => "a number",
         };
@@ -102,7 +102,11 @@ impl<'text> Lowering<'text> {
     }
 
     pub(super) fn declaration(&mut self, node: Node<'text>) -> Lowered<Declaration> {
-        let keyword = name(node.field("kind"))?;
+        let mut keyword = name(node.field("kind"))?;
+        if &*keyword.text == "percept" {
+            keyword.text = "tel_percept".into();
+            self.old_spelling(node.field("kind"), &keyword.text);
+        }
         let has_result = keyword.text.ends_with("fun");
         let signatures = node.named().filter(|part| part.kind() == "signature");
         let signatures = signatures

@@ -1,4 +1,6 @@
-//! Values and patterns.
+//! Lowers values and patterns.
+
+use simlens_base::TextRange;
 
 use super::{Lowered, Lowering, Node, error, misplaced, name, refuse};
 use crate::syntax::ast::*;
@@ -25,9 +27,26 @@ pub(super) fn operator_of(node: Node<'_>) -> Option<&str> {
 
 impl<'text> Lowering<'text> {
     pub(super) fn expression(&mut self, node: Node<'text>) -> Lowered<Expr> {
+        self.expression_form(node).or_else(|error| {
+            let kind = ExprKind::Variable(self.new_variable(
+                "_",
+                TextRange::empty(node.range().start()),
+                false,
+            ));
+            Ok(self.stand_in(
+                *error,
+                Expr {
+                    kind,
+                    range: node.range(),
+                },
+            ))
+        })
+    }
+
+    fn expression_form(&mut self, node: Node<'text>) -> Lowered<Expr> {
         let kind = match node.kind() {
             "variable" => ExprKind::Variable(self.variable(node)),
-            "identifier" | "quoted_atom" => {
+            "identifier" | "quoted_atom" | "symbol" => {
                 ExprKind::Constant(Constant::Atom(self.mention(node, Role::Atom)?.text))
             }
             "integer" | "float" | "string" | "operator" => ExprKind::Constant(constant(node)?),
@@ -69,7 +88,9 @@ impl<'text> Lowering<'text> {
     pub(super) fn call(&mut self, node: Node<'text>) -> Lowered<Call> {
         let callee = node.field("callee");
         let callee = match callee.kind() {
-            "identifier" | "quoted_atom" => Callee::Name(self.mention(callee, Role::Call)?),
+            "identifier" | "quoted_atom" | "symbol" => {
+                Callee::Name(self.mention(callee, Role::Call)?)
+            }
             _ => Callee::Value(self.nested(node, |this| this.expression(callee))?),
         };
         let arguments = self.expressions(node.field("arguments").named())?;
