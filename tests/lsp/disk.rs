@@ -138,6 +138,31 @@ fn renaming_a_file_mends_the_includes() {
 }
 
 #[test]
+fn a_data_file_is_a_link_and_is_followed() {
+    let text = "type Row = (age = integer); def rows:Row list = ReadTable(\"data/a.csv\") end;";
+    let mut editor = Editor::new(&[("m.sem", text)]);
+    editor.errors("m.sem", 1);
+    editor.folder.write("data/a.csv", "age\n3\n");
+    editor.errors("m.sem", 0);
+    let (uri, place) = (editor.uri("m.sem"), range(text, "data/a.csv"));
+    let links = editor.client.ask_about("documentLink", &uri, json!({}));
+    assert_eq!(
+        links,
+        json!([{"range": place, "target": editor.uri("data/a.csv")}])
+    );
+    let files = json!([{"oldUri": editor.uri("data"), "newUri": editor.uri("raw")}]);
+    let edit = editor
+        .client
+        .ask("workspace/willRenameFiles", json!({"files": files}));
+    assert_eq!(
+        edit["changes"][&uri],
+        json!([{"range": place, "newText": "raw/a.csv"}])
+    );
+    editor.folder.write("data/a.csv", "age\nthree\n");
+    editor.errors("m.sem", 1);
+}
+
+#[test]
 fn a_definition_in_the_library_opens_as_a_read_only_file() {
     let mut editor = Editor::new(&[]);
     let text = "resource r = use env; end;";

@@ -3,11 +3,11 @@
 mod forms;
 mod generator;
 
-use simlens_base::Engine;
-use simlens_sim::{RunSettings, Stop};
+use simlens_base::{CompileOptions, Engine};
+use simlens_sim::{Capture, Outcome, Override, Program, Progress, RunSettings, Stop};
 
 use self::generator::Scale;
-use crate::{Run, compile};
+use crate::{Run, fixture};
 
 /// Runs a generated model on both engines, of which one must really be machine code.
 fn agreed_run(seed: u64, scale: Scale, steps: u64) -> Run {
@@ -17,19 +17,62 @@ fn agreed_run(seed: u64, scale: Scale, steps: u64) -> Run {
         steps: Some(steps),
         ..RunSettings::default()
     };
-    let [interpreter, native] =
-        [Engine::Interpreter, Engine::Native].map(|engine| compile(&model, engine));
+    let mut fixture = fixture(&model);
+    for (name, text) in forms::DATA {
+        let path = fixture.file.path(&fixture.db).sibling(name);
+        fixture.db.set_data(&path, Ok(text.as_bytes().into()));
+    }
+    let programs = [Engine::Interpreter, Engine::Native].map(|engine| {
+        let options = CompileOptions {
+            engine: Some(engine),
+            ..CompileOptions::default()
+        };
+        fixture.compile(&options).expect("the model compiles")
+    });
     assert!(
-        native.machine_code_bytes() > 0,
+        programs[1].machine_code_bytes() > 0,
         "no machine code for:\n{model}"
     );
-    let [interpreted, native] = [interpreter, native].map(|program| Run::of(&*program, &settings));
-    assert_eq!(native.notices, "", "a part is interpreted in:\n{model}");
+    let [interpreted, native] = programs.map(|program| {
+        let verdict = (scale == Scale::Handful).then(|| program.run_test(0, &settings));
+        (steered_run(&*program, &settings), verdict)
+    });
     assert!(
         interpreted == native,
         "the engines differ with the seed {seed} on:\n{model}"
     );
-    native
+    let ((run, _), _) = native;
+    assert_eq!(run.notices, "", "a part is interpreted in:\n{model}");
+    run
+}
+
+/// Changes a constant after the second step. Also gives what is observed at each step.
+fn steered_run(program: &dyn Program, settings: &RunSettings) -> (Run, Vec<String>) {
+    let mut simulation = program.start(settings).unwrap();
+    let (mut capture, mut observed) = (Capture::default(), Vec::new());
+    let ending = loop {
+        match simulation.advance(&mut capture) {
+            Ok(Progress::Step) => {
+                observed.push(format!(
+                    "{:?}",
+                    (simulation.values(), simulation.distributions())
+                ));
+                if simulation.steps() == 2 {
+                    simulation.set(&Override::new("fixed", "3")).unwrap();
+                }
+            }
+            Ok(Progress::Working) => {}
+            Ok(Progress::Finished(reason)) => break Ok(reason),
+            Err(stop) => break Err(stop),
+        }
+    };
+    let steps = simulation.steps();
+    let run = Run {
+        output: capture.output,
+        notices: capture.aside,
+        outcome: Outcome { steps, ending },
+    };
+    (run, observed)
 }
 
 fn seeds(usual: u64) -> u64 {
@@ -74,8 +117,8 @@ fn the_generator_has_a_form_for_every_added_primitive() {
         text.split(|next: char| !next.is_alphanumeric())
             .any(|word| word == name)
     };
-    // These read files or end the run, and have tests of their own.
-    let exempt = ["ReadTable", "ReadGrid", "StopSimulation", "Assert"];
+    // These end the run, and have tests of their own.
+    let exempt = ["StopSimulation", "Assert"];
     let reference = include_str!("../../docs/languages/sem-primitives.md");
     let rows = reference
         .lines()

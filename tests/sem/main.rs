@@ -1,9 +1,11 @@
 //! What SEM models do at run time. Unless a test says otherwise, each model runs on both engines,
 //! which must agree in their output and in their error.
 
+mod data;
 mod debugging;
 mod dictionaries;
 mod differential;
+mod epidemic;
 mod everyday;
 mod faults;
 mod fields;

@@ -7,6 +7,7 @@ mod harness;
 mod qulog;
 mod seal;
 mod sem;
+mod sem_data;
 mod sweep;
 mod tbsl;
 
@@ -17,8 +18,9 @@ use harness::Bench;
 
 type Suite = fn(&mut Bench) -> Result<()>;
 
-const SUITES: [(&str, Suite); 8] = [
+const SUITES: [(&str, Suite); 9] = [
     ("sem", sem::run),
+    ("sem-data", sem_data::run),
     ("seal", seal::run),
     ("tbsl", tbsl::run),
     ("fipa", fipa::run),

@@ -102,11 +102,13 @@ fn reachable<'a>(
     found.into_iter().collect()
 }
 
-/// The edits that keep all includes valid when files or folders move. Each move is a pair of the
-/// old path and the new one.
+/// The edits that keep all includes and paths of data valid when files or folders move. Each move is
+/// a pair of the old path and the new one.
 pub fn update_includes(db: &dyn Db, moves: &[(FilePath, FilePath)]) -> Vec<FileEdits> {
     let update_file = |&file: &SourceFile| {
-        let links = file.language(db).includes(db, file);
+        let mut links = file.language(db).includes(db, file);
+        let data = file.language(db).data_links(db, file);
+        links.extend(data.into_iter().map(|data| data.link));
         let edits: Vec<_> = links
             .iter()
             .filter_map(|link| update_link(db, file, link, moves))

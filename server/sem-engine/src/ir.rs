@@ -5,12 +5,14 @@
 //! The engine works out the rest: captures, inlining, the layout of objects and what is in scope.
 
 mod code;
+mod data;
 mod types;
 mod walk;
 
 use simlens_sim::{Site, SourceText};
 
 pub use code::{BinaryOp, Constant, End, Expr, ExprKind, Function, Local, Position, UnaryOp};
+pub use data::{Cells, Dataset, Read};
 pub use types::{Enumeration, Record, Signature, Type};
 
 macro_rules! ids {
@@ -87,6 +89,8 @@ pub struct Model {
     /// Those of the top level and of `world`, in the order of the text.
     pub observations: Vec<Observation>,
     pub tests: Vec<Test>,
+    /// One for each call of `ReadTable` or `ReadGrid`.
+    pub reads: Vec<Read>,
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 //! implementation stand together, and feed the checker, the editor, the engines and the reference.
 
 mod chance;
+mod data;
 mod dictionaries;
 mod fields;
 mod headings;
@@ -50,6 +51,7 @@ pub static GROUPS: &[(&str, &[Primitive])] = &[
     ("Objects and time", objects::PRIMITIVES),
     ("Space", space::PRIMITIVES),
     ("Headings", headings::PRIMITIVES),
+    ("Data", data::PRIMITIVES),
     ("Fields", fields::PRIMITIVES),
     ("Networks", networks::PRIMITIVES),
     ("Lists", lists::PRIMITIVES),

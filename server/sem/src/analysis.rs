@@ -16,7 +16,7 @@ use crate::model::main_file;
 use crate::scope::{ItemId, Place, Scope, Target, scope};
 use crate::syntax::ast::{ExprId, ExprKind, Header, Item};
 use crate::syntax::{FileSyntax, PlacedItem, file_syntax};
-use crate::types::{Scheme, Table};
+use crate::types::{Node, Scheme, Table};
 
 /// All that is known of a model. It holds no database.
 #[derive(Debug)]
@@ -265,6 +265,19 @@ impl Analysis {
             table,
             typed,
         })
+    }
+
+    /// The record of which an expression gives a list.
+    pub fn listed_record(&self, checked: Checked<'_>, id: ExprId) -> Option<ItemId> {
+        let element = *checked
+            .table
+            .node(checked.typed.type_of(id))
+            .parts()
+            .last()?;
+        match *checked.table.node(element) {
+            Node::Named(record) => self.scope.record(record).map(|_| record),
+            _ => None,
+        }
     }
 
     /// The named function that a name or a path in `user` stands for.

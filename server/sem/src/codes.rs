@@ -27,10 +27,16 @@ pub const ALL: &[&Code] = &[
     &WRONG_RANGE,
     &MISPLACED_ITEM,
     &MISPLACED_RATE,
+    &OBSERVE_EFFECT,
+    &DATA_PATH,
+    &WRONG_DATA,
+    &DOUBTFUL_DATA,
     &UNREACHABLE_ACTIVITY,
     &UNREACHABLE_ARM,
     &UNUSED_VARIABLE,
     &UNUSED_COMPARISON,
+    &ACTS_ON_CALLER,
+    &SHARED_ELEMENT,
     &INTEGER_DIVISION,
     &REPEATED_SETUP,
     &COMPETING_CHANCES,
@@ -61,8 +67,8 @@ pub const UNKNOWN_NAME: Code = Code {
 pub const MISSING_FILE: Code = Code {
     name: "missing-file",
     severity: Severity::Error,
-    explanation: "An `include` names a file that is not there, or cannot be read. Its path is \
-        relative to the file in which it stands.",
+    explanation: "An `include`, a `ReadTable` or a `ReadGrid` names a file that is not there, or \
+        cannot be read. Its path is relative to the file in which it stands.",
     wrong: "include \"nowhere.sem\";\n",
     right: "def here = 1 end;\n",
 };
@@ -246,6 +252,47 @@ pub const MISPLACED_RATE: Code = Code {
         of its `and`.",
     wrong: "agent atom = transition(entry, exit, Rate(0.1) and GetTime() > 5.0); end;\n",
     right: "agent atom = transition(entry, exit, GetTime() > 5.0 and Rate(0.1)); end;\n",
+};
+
+pub const OBSERVE_EFFECT: Code = Code {
+    name: "observe-effect",
+    severity: Severity::Error,
+    explanation: "An observation is evaluated only if something records it, and a seed must give \
+        the same run either way. So it may not change the model or draw a random number, \
+        not even through a function. It may change its own locals, and fill a list that \
+        it has made.",
+    wrong: "observe noise = RandomDouble(0.0, 1.0) end;\n",
+    right: "def drawn = RandomDouble(0.0, 1.0) end;\nobserve noise = drawn end;\n",
+};
+
+pub const DATA_PATH: Code = Code {
+    name: "data-path",
+    severity: Severity::Error,
+    explanation: "A model's data is loaded and checked before the run, so the path of a `ReadTable` \
+        or a `ReadGrid` cannot be computed. It is a string literal, or a top-level constant \
+        that is one, which `--set` can then replace.",
+    wrong: "def Land = fun name -> ReadGrid(name + \".asc\") end;\n",
+    right: "def Land = fun side -> CreateField(side, side, 0.0) end;\n",
+};
+
+pub const WRONG_DATA: Code = Code {
+    name: "wrong-data",
+    severity: Severity::Error,
+    explanation: "A data file lacks a column, or has a cell that does not fit its field's type, a \
+        row that is too long, or a form that cannot be read. The message gives the first \
+        such place. A grid's rows must all be as long.",
+    wrong: "",
+    right: "",
+};
+
+pub const DOUBTFUL_DATA: Code = Code {
+    name: "doubtful-data",
+    severity: Severity::Warning,
+    explanation: "A data file is read, but perhaps not as it was meant. Cells are empty or `NA`, \
+        which gives NaN or an empty string; rows end early; or the only mark in numbers \
+        such as `1.234` might part thousands.",
+    wrong: "",
+    right: "",
 };
 
 pub const UNREACHABLE_ACTIVITY: Code = Code {

@@ -1,6 +1,7 @@
 //! Lowers a checked model to the engine's intermediate form.
 
 mod class;
+mod data;
 mod expression;
 mod function;
 mod numbering;
@@ -22,9 +23,11 @@ use simlens_sim::{Fault, Program, Site, SourceText};
 
 use crate::analysis::{Analysis, analysis_of};
 use crate::check::Inference;
+use crate::codes;
+use crate::data::reads_data;
 use crate::diagnostics::in_model;
 use crate::scope::{ItemId, Place};
-use crate::syntax::ast::Item;
+use crate::syntax::ast::{ExprId, Item};
 use crate::syntax::lower_expression;
 use crate::types::Scheme;
 use function::Source;
@@ -58,6 +61,7 @@ pub fn compile(
     let mut model = compiler.model();
     let world = chosen_world(analysis, options)?;
     model.world = world.map(|world| numbering.class(world));
+    model.reads = compiler.reads(db);
     compiler.add_study(&mut model, world);
     for text in &options.queries {
         let query = Apart::check(analysis, text, &[], Place::default(), None);
@@ -149,13 +153,18 @@ impl Apart {
             .findings
             .iter()
             .map(|finding| &finding.diagnostic);
-        let errors: Vec<_> = item
+        let mut errors: Vec<_> = item
             .errors
             .iter()
             .chain(findings)
             .filter(|diagnostic| diagnostic.is_error())
             .cloned()
             .collect();
+        let is_read = |id: &&ExprId| inference.items[0].primitive(**id).is_some_and(reads_data);
+        errors.extend(item.code.mentions.iter().find(is_read).map(|read| {
+            let message = "only the model's own files can read data";
+            Diagnostic::new(&codes::DATA_PATH, item.code[*read].range, message)
+        }));
         if errors.is_empty() {
             Ok(Self { item, inference })
         } else {

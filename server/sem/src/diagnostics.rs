@@ -1,7 +1,10 @@
 //! Gathers the diagnostics of a file, and gives them their places in it.
 
+mod caller;
 mod charts;
+mod data;
 mod dropped;
+mod effects;
 mod lost;
 mod timers;
 
@@ -53,11 +56,13 @@ pub fn in_model(db: &dyn Db, main: SourceFile, file: SourceFile) -> Vec<Diagnost
     report.unused_members();
     report.lost_assignments();
     report.traps(ids);
+    report.effects_of_observations();
     for (id, finding) in &analysis.scope.findings {
         if analysis.scope.file(*id) == file && !analysis.item(*id).broken {
             report.add(*id, finding.clone());
         }
     }
+    report.data(db, main);
     report.diagnostics
 }
 
@@ -110,6 +115,7 @@ impl Report<'_> {
     /// The warnings that rest on the code of more than one item.
     fn traps(&mut self, ids: &[ItemId]) {
         let analysis = self.analysis;
+        let mut callers = caller::Search::new(analysis);
         for &id in ids {
             if analysis.scope[id].header.is_owner() {
                 self.diagnostics.extend(charts::warnings(analysis, id));
@@ -118,10 +124,20 @@ impl Report<'_> {
                 continue;
             };
             for &call in &checked.typed.foreign_calls {
-                let warning = timers::warning(analysis, checked, call);
+                let warning = (callers.warning(checked, call))
+                    .or_else(|| timers::warning(analysis, checked, call));
                 warning
                     .into_iter()
                     .for_each(|warning| self.add(id, warning.into()));
+            }
+        }
+    }
+
+    fn effects_of_observations(&mut self) {
+        let scope = &self.analysis.scope;
+        for &id in &scope.observations {
+            if scope.file(id) == self.file {
+                self.diagnostics.extend(effects::error(self.analysis, id));
             }
         }
     }

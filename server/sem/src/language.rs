@@ -3,13 +3,14 @@ use std::sync::Arc;
 use simlens_base::layout::Layout;
 use simlens_base::syntax::Lexicon;
 use simlens_base::{
-    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
-    Refusal, Runnable, Signature, SourceFile, Swatch, Symbol, SymbolKind, TextRange, TextSize,
+    Code, CompileOptions, Completions, DataLink, Db, Diagnostic, FileIndex, Hint, Hover, Language,
+    Link, Refusal, Runnable, Signature, SourceFile, Swatch, Symbol, SymbolKind, TextRange,
+    TextSize,
 };
 use simlens_sim::Program;
 
 use crate::syntax::tokens::tokens;
-use crate::{LIBRARY, codes, compile, diagnostics, editor, format, model, syntax};
+use crate::{LIBRARY, codes, compile, data, diagnostics, editor, format, model, syntax};
 
 pub struct Sem;
 
@@ -63,6 +64,10 @@ impl Language for Sem {
 
     fn includes(&self, db: &dyn Db, file: SourceFile) -> Vec<Link> {
         model::links(db, file)
+    }
+
+    fn data_links(&self, db: &dyn Db, file: SourceFile) -> Vec<DataLink> {
+        data::links(db, file)
     }
 
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {

@@ -3,6 +3,7 @@
 //!
 //! ```text
 //! tree → syntax (items) → scope (names) → analysis (types) → diagnostics, editor, compile
+//!                              └→ data (the files that the model reads) ─┘
 //! ```
 
 mod analysis;
@@ -10,6 +11,7 @@ mod check;
 mod codes;
 mod comment;
 mod compile;
+mod data;
 mod diagnostics;
 mod editor;
 mod finding;

@@ -134,7 +134,7 @@ pub fn main_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
 
 /// A file, and all that it includes, directly or not.
 #[salsa::tracked]
-fn files_below(db: &dyn Db, file: SourceFile) -> FxHashSet<SourceFile> {
+pub fn files_below(db: &dyn Db, file: SourceFile) -> FxHashSet<SourceFile> {
     let included = |file| included_files(db, file).iter().flatten().copied();
     reachable(file, included).into_iter().collect()
 }

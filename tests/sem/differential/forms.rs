@@ -29,6 +29,7 @@ pub const TYPES: &[Type] = &[
             "RandomPoisson(14.0)",
             "LinkCount(net)",
             "tick",
+            "RandomElement(Rows()).count",
         ],
         forms: &[
             "(($I + $I) % 1000)",
@@ -284,6 +285,7 @@ pub const STATEMENTS: &[&str] = &[
     "$=M.[$S] := $I % 1000",
     "RemoveKey($S, $=M)",
     "Print($G, $M)",
+    "Print(Rows(), ReadGrid(\"grid.asc\").[1, Mod($I, 2)])",
     "Join($O, $O, $D)",
     "Unlink(net, $O, $O)",
     "ForElements((fun $+I -> $;), Short($L))",
@@ -292,9 +294,19 @@ pub const STATEMENTS: &[&str] = &[
     "(if Chance(0.02) then Kill(RandomElement(Spawn(^stone, 0.0, 0.0) :: $N)))",
 ];
 
+pub const DATA: [(&str, &str); 2] = [
+    (
+        "rows.csv",
+        "label,count,share,is on\na,3,0.5,yes\nb,-1,2,no\na,8,1e3,no\n",
+    ),
+    ("grid.asc", "1 2.5\n-3 4\n"),
+];
+
 pub const PRELUDE: &str = "
 type Record = (n = integer, x = double, s = string, l = integer list);
-def fixed = 5 end;
+def fixed = 5 in 0 to 9 end;
+type Row = (count = integer, share = double, label = string, is_on = boolean);
+def Rows = fun () -> def rows : Row list = ReadTable(\"rows.csv\") end; rows end;
 -- Allocates so much that the garbage is collected.
 def Churn = fun () -> Size(CreateArray(if Chance(0.3 / float(ants)) then 40000 else 1, 0)) % 7 end;
 -- A list that grew in each walk over it would double without end.
@@ -348,6 +360,9 @@ world w =
   transition(entry, go);
 end;
 observe smell = Sum(scent) end;
+observe masses = Map((fun one -> one->mass + one->tick), All(ant)) end;
+observe crowding = Sum(Map((fun one -> Ask(one, (fun () -> Size(Neighbors(stone, 1.0))))), All(ant))) end;
+test \"the scent stays faint\" after 1 over 2 seeds = Sum(scent) in 0 to 1 end;
 ";
 /// The state chart of the ants. `NAME` and `OTHER` stand for its two activities in turn.
 pub const ACTIVITY: &str = "

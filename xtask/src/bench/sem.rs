@@ -180,7 +180,7 @@ impl Model {
 }
 
 /// A number from a line of `name=value`, or from a flat JSON object.
-fn result(output: &str, name: &str) -> Result<f64> {
+pub fn result(output: &str, name: &str) -> Result<f64> {
     let words = output.split(|next: char| next.is_whitespace() || "={}\":,".contains(next));
     let mut rest = words
         .filter(|word| !word.is_empty())

@@ -1,6 +1,6 @@
 //! Definitions, references and links.
 
-use simlens_base::{Access, Db, SourceFile, TextSize, lookup};
+use simlens_base::{Access, Db, SourceFile, TextSize, data_file, lookup};
 use simlens_ide::Destinations;
 use tower_lsp::lsp_types as lsp;
 
@@ -62,18 +62,23 @@ pub fn highlights(
 
 /// A file that is missing has a diagnostic in place of a link.
 pub fn links(snapshot: &Snapshot, file: SourceFile) -> Vec<lsp::DocumentLink> {
-    let links = file
-        .language(&snapshot.db)
-        .includes(&snapshot.db, file)
-        .into_iter();
-    let found = links.filter_map(|link| {
-        let target = snapshot.uri(lookup(&snapshot.db, &link.path)?);
-        Some(lsp::DocumentLink {
-            range: snapshot.lines(file).range(link.range),
+    let (db, language) = (&snapshot.db, file.language(&snapshot.db));
+    let includes = (language.includes(db, file).into_iter())
+        .filter_map(|link| Some((link.range, snapshot.uri(lookup(db, &link.path)?))));
+    let data = language
+        .data_links(db, file)
+        .into_iter()
+        .filter_map(|data| {
+            data_file(db, &data.link.path)?.content(db).as_ref().ok()?;
+            Some((data.link.range, snapshot.uri_of_path(&data.link.path)?))
+        });
+    let found = includes
+        .chain(data)
+        .map(|(range, target)| lsp::DocumentLink {
+            range: snapshot.lines(file).range(range),
             target: Some(target),
             tooltip: None,
             data: None,
-        })
-    });
+        });
     found.collect()
 }

@@ -90,6 +90,11 @@ impl<'u, 'a> Builder<'u, 'a> {
         &self.unit.schema
     }
 
+    /// Of the expression whose code is being written.
+    pub fn site(&self) -> Option<Site> {
+        self.origin.site
+    }
+
     pub(super) fn is_optimising(&self) -> bool {
         self.unit.style == Style::Optimised
     }

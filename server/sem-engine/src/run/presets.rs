@@ -6,12 +6,16 @@ use simlens_sim::{Override, Parameter, ParameterKind, Setting, SettingError};
 
 use super::literal::{Literal, Misfit, can_be_written};
 use super::observe::Source;
-use crate::ir::{Constant, Model, Type, Variable};
+use crate::ir::{Constant, Model, Read, Type, Variable};
 use crate::runtime::{Schema, State};
 
 /// The values that stand in for initialisers.
 #[derive(Clone, Default)]
-pub(crate) struct Presets(FxHashMap<Source, Literal>);
+pub(crate) struct Presets {
+    values: FxHashMap<Source, Literal>,
+    /// For each of the model's reads, the position of the replacement that an override has named.
+    pub(super) replacements: Vec<Option<usize>>,
+}
 
 /// A new value for a variable of a run that is under way.
 pub(crate) struct Change(Source, Literal);
@@ -25,14 +29,46 @@ impl Presets {
                 parse(schema, source.variable(&schema.model), value)?,
             ))
         };
-        let presets: Result<_, String> = overrides.iter().map(preset).collect();
-        presets
-            .map(Self)
-            .map_err(|reason| SettingError::unfit(Setting::Overrides, reason))
+        let unfit = |reason: String| SettingError::unfit(Setting::Overrides, reason);
+        let values: Result<_, String> = overrides.iter().map(preset).collect();
+        let reads = schema.model.reads.iter();
+        let replacements: Result<_, _> = reads
+            .map(|read| replacement(&schema.model, read, overrides))
+            .collect();
+        Ok(Self {
+            values: values.map_err(unfit)?,
+            replacements: replacements.map_err(unfit)?,
+        })
     }
 
     pub(super) fn get(&self, source: Source) -> Option<&Literal> {
-        self.0.get(&source)
+        self.values.get(&source)
+    }
+}
+
+/// An engine reads no file, so a path can be replaced only by one that the front end has loaded.
+fn replacement(
+    model: &Model,
+    read: &Read,
+    overrides: &[Override],
+) -> Result<Option<usize>, String> {
+    let parameter = read
+        .parameter
+        .and_then(|global| model.globals.get(global.index()));
+    let is_for_it =
+        |given: &&Override| parameter.is_some_and(|variable| variable.name == given.name);
+    let Some(Override { name, value }) = overrides.iter().rfind(is_for_it) else {
+        return Ok(None);
+    };
+    match read
+        .replacements
+        .iter()
+        .position(|(written, _)| written == value)
+    {
+        None if value.trim_matches('"') != read.path => Err(format!(
+            "`{name}` names a data file, and `{value}` was not loaded with the model"
+        )),
+        position => Ok(position),
     }
 }
 

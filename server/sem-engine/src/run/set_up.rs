@@ -15,6 +15,7 @@ use crate::runtime::{Object, Outcome, State, Word, fault, show};
 impl Machine<'_> {
     pub(super) fn set_up(&mut self, presets: &Presets) -> Outcome<Progress> {
         let (model, entries) = (&self.compiled.model, &self.compiled.entries);
+        self.choose_data(presets)?;
         // The world is object 0, even if a top-level initialiser creates others.
         let world = model.world.filter(|_| model.queries.is_empty());
         match world {
@@ -43,6 +44,24 @@ impl Machine<'_> {
             self.call(populate, NULL)?;
         }
         Ok(Progress::Step)
+    }
+
+    /// The checker has reported on the model's own files, but not on those of overrides.
+    fn choose_data(&mut self, presets: &Presets) -> Outcome<()> {
+        for (read, replacement) in self.compiled.model.reads.iter().zip(&presets.replacements) {
+            let data = match replacement.map(|position| &read.replacements[position].1) {
+                None => &read.data,
+                Some(Err(message)) => return located(fault(message), read.site),
+                Some(Ok(data)) => {
+                    for warning in &data.warnings {
+                        self.host.print_aside(&format!("warning: {warning}\n"));
+                    }
+                    data
+                }
+            };
+            self.state.data.push(data.clone());
+        }
+        Ok(())
     }
 
     fn initialise_world(&mut self, class: ClassId, presets: &Presets) -> Outcome<()> {

@@ -13,7 +13,7 @@ use super::objects::Objects;
 use super::space::{Appearance, Space};
 use super::word::{Tag, Word, index};
 use super::{Cause, Failure, Object, Outcome, Schema, fault, show};
-use crate::ir::{ClassId, MemberId, Type};
+use crate::ir::{ClassId, Dataset, MemberId, Type};
 use crate::native::CallContext;
 
 const LINE_CAPACITY: usize = 1 << 12;
@@ -22,6 +22,8 @@ const LINE_CAPACITY: usize = 1 << 12;
 pub(crate) struct State {
     pub schema: Arc<Schema>,
     pub budget: Budget,
+    /// What each of the model's reads gives in this run.
+    pub data: Vec<Arc<Dataset>>,
     pub heap: Heap,
     pub globals: Buffer<Word>,
     /// How many of the top-level variables are initialised.
@@ -67,6 +69,7 @@ impl State {
         Self {
             heap: Heap::new(schema.scratch_lists, budget.max_memory),
             globals: Buffer::new(vec![0; schema.model.globals.len()]),
+            data: Vec::new(),
             ready_globals: 0,
             world: Object::NULL,
             current: Object::NULL,

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::mismatch::placeholder;
 use super::{Checker, Want};
 use crate::codes;
+use crate::data::reads_data;
 use crate::scope::{Field, ItemId, Target};
 use crate::syntax::ast::{Argument, ExprId, ExprKind, Name};
 use crate::types::{Bound, Node, TyId};
@@ -75,6 +76,11 @@ impl Checker<'_> {
             && primitive.result == Pattern::Total
         {
             return self.total(id, arguments, &parameters);
+        }
+        // A table whose type stays open gets an error of its own, which can look at the file.
+        if matches!(self.target(callee), Some(Target::Primitive(primitive)) if reads_data(primitive))
+        {
+            self.table.taint(result);
         }
         // The other arguments go first, so that a `fun` knows the types of its parameters.
         for functions in [false, true] {

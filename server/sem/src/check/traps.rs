@@ -8,7 +8,7 @@ use super::Checker;
 use crate::codes;
 use crate::scope::Target;
 use crate::syntax::ast::{ExprId, ExprKind};
-use crate::types::{Basic, TyId};
+use crate::types::{Basic, Node, TyId};
 
 impl Checker<'_> {
     pub(super) fn look_for_traps(&mut self) {
@@ -32,6 +32,9 @@ impl Checker<'_> {
         match (self.target(callee)?, arguments) {
             (Target::Primitive(primitive), [only]) if primitive.name == "float" => {
                 self.integer_division(call, only.value)
+            }
+            (Target::Primitive(primitive), [_, element]) if primitive.name == "CreateArray" => {
+                self.shared_element(callee, element.value)
             }
             (Target::Definition(function), _) => {
                 let is_path = matches!(self.code()[callee].kind, ExprKind::Path { .. });
@@ -80,5 +83,36 @@ impl Checker<'_> {
         let fix = Fix::new("Convert both operands", [TextEdit::replace(range, exact)]);
         let warning = Diagnostic::new(&codes::INTEGER_DIVISION, range, message);
         Some(warning.with_help(help).with_fix(fix))
+    }
+
+    fn shared_element(&self, callee: ExprId, element: ExprId) -> Option<Diagnostic> {
+        let ty = self.results[self.current].type_of(element);
+        if !matches!(
+            self.table.node(ty),
+            Node::Sequence(_) | Node::Basic(Basic::Network)
+        ) {
+            return None;
+        }
+        let (code, range) = (self.code(), self.range(element));
+        let is_made_anew = matches!(
+            code[code.unwrapped(element)].kind,
+            ExprKind::List { .. } | ExprKind::Call { .. } | ExprKind::Binary { .. }
+        );
+        let (before, after) = match is_made_anew {
+            true => ("(fun _ -> ", ")"),
+            false => ("(fun _ -> Copy(", "))"),
+        };
+        let edits = [
+            TextEdit::replace(self.range(callee), "BuildArray"),
+            TextEdit::insert(range.start(), before),
+            TextEdit::insert(range.end(), after),
+        ];
+        let message = format!(
+            "all elements of this array are one and the same `{}`, so a change shows in each",
+            self.show(ty)
+        );
+        let warning = Diagnostic::new(&codes::SHARED_ELEMENT, range, message)
+            .with_help("`BuildArray` makes a new one for each element");
+        Some(warning.with_fix(Fix::new("Use `BuildArray`", edits)))
     }
 }

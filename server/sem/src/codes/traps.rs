@@ -2,6 +2,33 @@
 
 use simlens_base::{Code, Severity};
 
+pub const ACTS_ON_CALLER: Code = Code {
+    name: "acts-on-caller",
+    severity: Severity::Warning,
+    explanation: "A function that is called by a path sees that object's variables, but the current \
+        object stays the caller. So `MoveTo`, `Self`, `Neighbors` and the like in it are \
+        about the caller. `Ask` makes another object the current one. If the caller is \
+        meant, hand it to the function as a parameter.",
+    wrong: concat!(
+        "agent ant = def GoHome = fun () -> MoveTo(0.0, 0.0) end; end;\n",
+        "def Recall = fun one -> one->ant->GoHome() end;\n"
+    ),
+    right: concat!(
+        "agent ant = def GoHome = fun () -> MoveTo(0.0, 0.0) end; end;\n",
+        "def Recall = fun one -> Ask(one, (fun () -> one->ant->GoHome())) end;\n"
+    ),
+};
+
+pub const SHARED_ELEMENT: Code = Code {
+    name: "shared-element",
+    severity: Severity::Warning,
+    explanation: "`CreateArray` puts the same value into each element, and lists and arrays are \
+        shared by reference. So all elements are one list. `BuildArray` calls a function \
+        for each element.",
+    wrong: "def mutable queues:integer list array = CreateArray(4, {}) end;\n",
+    right: "def mutable queues:integer list array = BuildArray(4, (fun _ -> {})) end;\n",
+};
+
 pub const INTEGER_DIVISION: Code = Code {
     name: "integer-division",
     severity: Severity::Warning,

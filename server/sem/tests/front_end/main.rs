@@ -3,6 +3,7 @@
 mod advice;
 mod checks;
 mod completion;
+mod data;
 mod editor;
 mod fixes;
 mod format;

@@ -187,3 +187,48 @@ test \"far\" = n = 0 end;
         assert_messages(&model.replace(old, new), &[&format!("{line}: syntax")]);
     }
 }
+
+#[test]
+fn an_observation_may_change_only_what_it_has_made() {
+    let model = |value: &str| {
+        format!(
+            "agent ant = def mutable load = 0 end; def Drop = fun () -> load := 0; 1 end; end; \
+            def mutable all = {{1}} end; def mutable rows = {{{{1}}}} end; def hook = {{(fun () -> 1)}} end; \
+            def Add = fun list -> list ::+ 1; Size(list) end; \
+            def Noisy = fun n -> if n > 0 then Noisy(n - 1) else RandomInteger(0, 1) end;\n\
+            observe x = {value} end;"
+        )
+    };
+    for value in [
+        "def mutable sum = 0 end; for n in all do sum := sum + n done; sum",
+        "def mutable own = Copy(all) end; own ::+ 1; own.[0] := 2; SetNth(0, 3, own); Add(own)",
+        "def mutable d:(integer, integer) dict = CreateDict() end; d.[1] := 2; RemoveKey(1, d); Size(d)",
+        "Sum(Map((fun one -> Ask(one, (fun () -> Size(Neighbors(ant, 1.0))))), All(ant)))",
+        "Size(hook)",
+    ] {
+        assert_clean(&model(value));
+    }
+    for (value, deed) in [
+        ("Noisy(3)", "`Noisy` draws a random number"),
+        ("Map(Noisy, all)", "`Noisy` draws"),
+        ("Size(Shuffle(all))", "`Shuffle` draws"),
+        ("all := {}; 1", "`all := {}` changes `all`"),
+        ("Add({1}) + Add(all)", "`Add` changes `list`"),
+        ("GetWorld()->Drop()", "`GetWorld()->Drop` changes `load`"),
+        (
+            "def mutable same = {1} end; same := all; same ::+ 1; 1",
+            "`same ::+ 1` changes `same`",
+        ),
+        (
+            "def mutable own = Copy(rows) end; own.[0] ::+ 1; 1",
+            "`own.[0] ::+ 1` changes",
+        ),
+        ("SetNth(0, 1, GetFirst(rows)); 1", "`SetNth` changes it"),
+        ("Spawn(^ant, 0.0, 0.0); 1", "`Spawn` changes it"),
+        ("hook.[0]()", "`hook` leads to a stored function"),
+    ] {
+        let message =
+            format!("2: observe-effect: an observation may only look at the model, but {deed}");
+        assert_messages(&model(value), &[&message]);
+    }
+}

@@ -74,3 +74,41 @@ fn a_timer_that_rounds() {
         assert_messages(&agent(delay), &["1: rounded-timer"]);
     }
 }
+
+#[test]
+fn a_function_that_acts_on_its_caller() {
+    let model = |call: &str| {
+        format!(
+            "agent a = def Step = fun n -> if n > 0 then Step(n - 1) else Home() end; \
+            def Home = fun () -> MoveTo(0.0, 0.0) end; def Where = fun () -> GetX(Self()) end; \
+            def Push = fun o -> Ask(o, (fun () -> Home())) end; def Age = fun () -> 1 end; end; \
+            def F = fun o -> {call} end;"
+        )
+    };
+    assert_change(&model("«o->a->Step(2)»Ask(o, (fun () -> o->a->Step(2)))»"));
+    assert_change(&model(
+        "«RandomObject(a)->Where()»Ask(RandomObject(a), (fun () -> Self()->Where()))»",
+    ));
+    assert_messages(
+        &model("Ask(null, (fun () -> o->Home()))"),
+        &["1: acts-on-caller: `Home` uses"],
+    );
+    assert_eq!(
+        crate::fixture(&model("o->Step(CellX(Self()))")).fixed(),
+        None
+    );
+    for call in ["o->Age()", "o->Push(o)", "Self()->Home()"] {
+        assert_clean(&model(call));
+    }
+}
+
+#[test]
+fn an_array_whose_elements_are_one_list() {
+    assert_change(
+        "def a:integer list array = «CreateArray(3, {})»BuildArray(3, (fun _ -> {}))» end;",
+    );
+    assert_change(
+        "def row = [|1|] end; def a = «CreateArray(3, row)»BuildArray(3, (fun _ -> Copy(row)))» end;",
+    );
+    assert_clean("def a = CreateArray(3, \"text\") end;");
+}
