@@ -113,6 +113,27 @@ world w = activity go = [ x := x * Exp(700.0); y := y * Exp(700.0) ]; end; trans
 }
 
 #[test]
+fn sems_agents_go_straight_to_parquet() {
+    let sandbox = Sandbox::new().with_file("m.sem", include_str!("../python/models/savers.sem"));
+    for file in ["a.csv", "a.parquet"] {
+        let flags = ["--set", "savers=700", "--steps", "120", "--agents", file];
+        sandbox
+            .run(&[&["run", "m.sem"], &flags[..]].concat())
+            .expect(0);
+    }
+    let script = "import pyarrow.parquet as pq
+csv, parquet = pd.read_csv('a.csv', float_precision='round_trip'), pd.read_parquet('a.parquet')
+assert_frame_equal(parquet.fillna(-1), csv.fillna(-1), check_dtype=False, check_exact=True)
+print(*parquet.columns, len(parquet), pq.ParquetFile('a.parquet').num_row_groups > 1)";
+    if let Some(output) = python(&sandbox, script) {
+        assert_eq!(
+            output,
+            "step class id x y activity savings worth 84120 True\n"
+        );
+    }
+}
+
+#[test]
 fn a_language_without_agents_refuses_the_flag() {
     let sandbox = Sandbox::new().with_file("m.sl", "((p a))");
     sandbox

@@ -8,6 +8,7 @@ mod qulog;
 mod seal;
 mod sem;
 mod sem_data;
+mod studies;
 mod sweep;
 mod tbsl;
 
@@ -18,7 +19,7 @@ use harness::Bench;
 
 type Suite = fn(&mut Bench) -> Result<()>;
 
-const SUITES: [(&str, Suite); 9] = [
+const SUITES: [(&str, Suite); 10] = [
     ("sem", sem::run),
     ("sem-data", sem_data::run),
     ("seal", seal::run),
@@ -28,6 +29,7 @@ const SUITES: [(&str, Suite); 9] = [
     ("editor", editor::run),
     ("debugger", debugger::run),
     ("sweep", sweep::run),
+    ("studies", studies::run),
 ];
 
 #[derive(clap::Args)]

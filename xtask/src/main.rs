@@ -5,6 +5,7 @@ mod editors;
 mod grammars;
 mod lint;
 mod package;
+mod python;
 mod shell;
 
 use anyhow::Result;
@@ -17,8 +18,8 @@ use shell::{Profile, cargo, run};
 enum Task {
     /// Run all tests, installing the editors and other programs that they need
     Test {
-        /// Only the Rust tests, or only those in real editors
-        #[arg(long, value_parser = ["rust", "editors"])]
+        /// Only one part; `wheel` runs the Python tests on the installed wheel, and is not among all
+        #[arg(long, value_parser = ["rust", "python", "editors", "wheel"])]
         only: Option<String>,
     },
     /// Run the linters and type checkers
@@ -40,7 +41,7 @@ enum Task {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
-    /// Make the VS Code extension and the archive, in target/package
+    /// Make the VS Code extension, the archive and the Python wheel, in target/package
     Package,
 }
 
@@ -60,11 +61,18 @@ fn main() -> Result<()> {
 }
 
 fn test(only: Option<&str>) -> Result<()> {
-    if only != Some("editors") {
+    let wants = |part| only.is_none_or(|only| only == part);
+    if wants("rust") {
         run(cargo().args(["test", "--locked", "--workspace", "--no-fail-fast"]))?;
     }
-    if only != Some("rust") {
+    if wants("python") {
+        python::test(&shell::simlens(Profile::Debug)?)?;
+    }
+    if wants("editors") {
         editors::test(&shell::simlens(Profile::Debug)?)?;
+    }
+    if only == Some("wheel") {
+        python::test_wheel()?;
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! What users install: the VS Code extension that holds the server, and the archive.
+//! What users install: the VS Code extension that holds the server, the archive, and the wheel.
 
 use std::env::consts::{ARCH, OS};
 use std::fs;
@@ -46,11 +46,10 @@ pub fn run() -> Result<()> {
     let node = Node::install().map_err(Error::msg)?;
     let binary = shell::simlens(Profile::Release)?;
     let packages = make(&node, &binary, Path::new("target/package"))?;
-    println!(
-        "{}\n{}",
-        packages.extension.display(),
-        packages.archive.display()
-    );
+    let wheel = crate::python::wheel(&binary, Path::new("target/package"))?;
+    for path in [packages.extension, packages.archive, wheel] {
+        println!("{}", path.display());
+    }
     Ok(())
 }
 
@@ -101,7 +100,7 @@ fn lay_out(binary: &Path, root: &Path) -> Result<()> {
         .try_for_each(|path| copy(Path::new(path), &shared.join(path)))
 }
 
-fn copy(from: &Path, to: &Path) -> Result<()> {
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
     if from.is_dir() {
         return fs::read_dir(from)?.try_for_each(|entry| {
             let name = entry?.file_name();

@@ -48,22 +48,19 @@ pub fn simlens(profile: Profile) -> Result<PathBuf> {
         Profile::Debug => &["--workspace", "--tests"],
         Profile::Release => &["--release"],
     };
-    let messages = output(
-        cargo()
-            .args([
-                "build",
-                "--locked",
-                "--message-format=json-render-diagnostics",
-            ])
-            .args(selection),
-    )?;
-    let built = messages
-        .lines()
-        .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
-    built
+    build(selection)?
+        .into_iter()
         .filter(|message| {
             message["target"]["name"] == "simlens" && message["profile"]["test"] == false
         })
         .find_map(|message| message["executable"].as_str().map(PathBuf::from))
         .context("cargo built no simlens")
+}
+
+/// Runs `cargo build`, and gives its messages about what it has built.
+pub fn build(selection: &[&str]) -> Result<Vec<serde_json::Value>> {
+    let format = "--message-format=json-render-diagnostics";
+    let messages = output(cargo().args(["build", "--locked", format]).args(selection))?;
+    let messages = messages.lines().map(serde_json::from_str);
+    Ok(messages.filter_map(Result::ok).collect())
 }

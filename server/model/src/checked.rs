@@ -1,12 +1,13 @@
 //! Checking a bundle, and compiling one that has no errors.
 
 use std::fmt;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use simlens_base::{
     CompileOptions, Diagnostic, Engine, FilePath, Refusal, Runnable, SourceFile, lookup,
 };
-use simlens_sim::SourceText;
+use simlens_sim::{Override, SourceText};
 
 use crate::{Bundle, Failure, Finding, Model, NamedSources, SetupError, report};
 
@@ -92,9 +93,14 @@ impl Checked {
         &self.bundle
     }
 
-    /// Gives the bundle back, to add files to it. What is known of it stays, so the next check is quick.
-    pub fn into_bundle(self) -> Bundle {
-        self.bundle
+    /// As [`Bundle::read_override_data`]. The checker does not look at such files, so the bundle
+    /// stays checked.
+    pub fn read_override_data(
+        &mut self,
+        overrides: &[Override],
+        folder: &Path,
+    ) -> Result<(), Failure> {
+        self.bundle.read_override_data(overrides, folder)
     }
 
     /// The warnings and hints, rendered. The text is empty if there are none.

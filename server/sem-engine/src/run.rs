@@ -171,6 +171,10 @@ impl Simulation for Run {
         agents::AgentTable::new(&self.compiled.model).columns
     }
 
+    fn has_fixed_agent_columns(&self) -> bool {
+        true
+    }
+
     fn agents(&self, row: &mut dyn FnMut(&[AgentValue<'_>])) {
         agents::AgentTable::new(&self.compiled.model).rows(&self.state, row);
     }

@@ -256,8 +256,10 @@ fn bracketed_length(text: &str) -> Option<usize> {
     for (offset, character) in text.char_indices().skip_while(|(_, next)| *next == ' ') {
         match character {
             '"' => is_quoted = !is_quoted,
-            '(' | '{' if !is_quoted => depth += 1,
-            ')' | '}' if !is_quoted => depth = depth.checked_sub(1)?,
+            '(' | '{' | '[' if !is_quoted => depth += 1,
+            ')' | '}' | ']' if !is_quoted => depth = depth.checked_sub(1)?,
+            // The name of a record comes before its bracket.
+            _ if depth == 0 && (character.is_alphanumeric() || character == '_') => continue,
             _ if depth == 0 && !is_quoted => return None,
             _ => {}
         }
@@ -345,7 +347,7 @@ mod tests {
         let count = |text: &str| text.parse::<Axis>().unwrap().count();
         assert_eq!(count(r#"x={1, 2}, {3, {4, 5}},(a = 1, b = "),"),"c,d""#), 4);
         assert_eq!(count(r#"x=(a,b,"c" d,:-),e"#), 2);
-        assert_eq!(count(r#"x="a,b,5",f(1,2)"#), 3);
+        assert_eq!(count(r#"x="a,b,5",Pair(1,2),x,y"#), 4);
     }
 
     #[test]

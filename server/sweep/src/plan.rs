@@ -1,12 +1,11 @@
 //! What a caller asks of a sweep.
 
-use std::collections::BTreeSet;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use simlens_base::Engine;
-use simlens_model::{BuildOptions, Bundle, Checked, Failure};
+use simlens_model::{BuildOptions, Checked, Failure};
 use simlens_sim::Override;
 
 use crate::{AgentRecording, Axis, Listener, design};
@@ -78,14 +77,14 @@ impl Plan {
         }
     }
 
-    /// Reads the design or draws the sample, and then the data files that the points name, relative
-    /// to `folder`. Gives the model with those files in it.
+    /// Reads the design or draws the sample. Then adds to the model the data files that the points
+    /// name, relative to `folder`.
     pub fn prepare(
         &mut self,
-        checked: Checked,
+        checked: &mut Checked,
         folder: &Path,
         listener: &dyn Listener,
-    ) -> Result<Checked, Failure> {
+    ) -> Result<(), Failure> {
         let data_parameters = checked.bundle().data_parameters();
         if self.design.is_some() || self.sample.is_some() {
             // Nothing runs here, so machine code would be made in vain.
@@ -104,26 +103,15 @@ impl Plan {
                 self.vary.splice(..0, file.columns);
             }
         }
-        let mut bundle = checked.into_bundle();
-        self.read_data(&mut bundle, &data_parameters, folder)?;
-        Ok(bundle.check()?)
-    }
-
-    fn read_data(
-        &self,
-        bundle: &mut Bundle,
-        parameters: &BTreeSet<String>,
-        folder: &Path,
-    ) -> Result<(), Failure> {
-        bundle.read_override_data(&self.set, folder)?;
+        checked.read_override_data(&self.set, folder)?;
         for axis in self
             .vary
             .iter()
-            .filter(|axis| parameters.contains(&axis.name))
+            .filter(|axis| data_parameters.contains(&axis.name))
         {
             for position in 0..axis.count() {
                 let value = Override::new(&axis.name, axis.value(position));
-                bundle.read_override_data(&[value], folder)?;
+                checked.read_override_data(&[value], folder)?;
             }
         }
         Ok(())

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::Bench;
 use super::harness::{Measurement, compare};
 
-const TINY: &str = "Init coin ((\"bias\", 0.5), (\"heads\", 0));
+pub const TINY: &str = "Init coin ((\"bias\", 0.5), (\"heads\", 0));
 Func Toss(c) { Attribute(c, (\"heads\", c->heads + (Random(0, 1) < c->bias))); }
 Relation Toss(coin);
 Turns(10);
@@ -41,7 +41,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 }
 
 /// In a new folder, since a finished one has nothing left to do. Its table counts as its output.
-fn sweep(bench: &Bench, arguments: &[&str], runs: usize) -> Result<Measurement> {
+pub fn sweep(bench: &Bench, arguments: &[&str], runs: usize) -> Result<Measurement> {
     let out = bench.scratch("sweep");
     let mut command = bench.simlens(&["sweep"]);
     let measurement = bench.measure_once(command.args(arguments).arg("--out").arg(&out))?;

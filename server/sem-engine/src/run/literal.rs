@@ -139,6 +139,14 @@ impl<'a> Reader<'_, 'a> {
             Type::String => {
                 (self.quoted().map(Literal::Text)).ok_or_else(|| self.misfit("a string in quotes"))
             }
+            // A program that writes a list cannot tell its symbols from its strings.
+            Type::Enumeration(_) | Type::Color => {
+                let (is_quoted, word) = (self.take("\""), self.word());
+                if is_quoted && !self.take("\"") {
+                    return Err(self.misfit("a closing quote"));
+                }
+                plain(self.schema, ty, word)
+            }
             _ => {
                 let word = self.word();
                 plain(self.schema, ty, word)
@@ -165,7 +173,7 @@ impl<'a> Reader<'_, 'a> {
         Ok(Literal::List(elements))
     }
 
-    /// The fields come in order, or each with its label.
+    /// The fields come in order, or each with its label. The type's name may be left out.
     fn record(&mut self, id: RecordId, depth: usize) -> Result<Literal, Misfit<'a>> {
         let schema = self.schema;
         let record = &schema.model.records[id.index()];
@@ -175,7 +183,8 @@ impl<'a> Reader<'_, 'a> {
             record.name,
             Vec::from_iter(names()).join(", ")
         ));
-        if !(self.take(&record.name) && self.take("(")) {
+        self.take(&record.name);
+        if !self.take("(") {
             return Err(whole);
         }
         let mut fields = vec![None; record.fields.len()];

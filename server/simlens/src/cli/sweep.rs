@@ -112,8 +112,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (bar, lines) = (Progress::default(), ProgressLines::default());
     let listener: &dyn Listener = if arguments.progress { &lines } else { &bar };
     let mut plan = arguments.plan();
-    let checked = arguments::check(arguments.model.read()?)?;
-    let checked = plan.prepare(checked, Path::new(""), listener)?;
+    let mut checked = arguments::check(arguments.model.read()?)?;
+    plan.prepare(&mut checked, Path::new(""), listener)?;
     let model = checked.compile(&plan.build)?;
     let Some(done) = simlens_sweep::run(&plan, checked.bundle(), &model, &stop, listener)? else {
         return Ok(());
