@@ -7,9 +7,11 @@ import { test } from "node:test";
 import { HOSTILE, HOSTILE_MODEL, SAMPLES, textOf } from "./support/models.mts";
 import { open, pixel, record, shows } from "./support/page.mts";
 import { eventually } from "./support/system.mts";
+import "./page/layers.mts";
 import "./page/report.mts";
 import "./page/reading.mts";
 import "./page/saving.mts";
+import "./page/steering.mts";
 import "./page/truth.mts";
 
 for (const { language, file, prints, picture } of SAMPLES) {

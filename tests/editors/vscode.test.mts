@@ -25,6 +25,7 @@ const folder = scratch({
   ...FARM,
   ...Object.fromEntries(Object.keys(BRANCHES).map((file) => [file, ""])),
   "flock.sem": herd,
+  "tank.sem": textOf("tank.sem"),
   "rover.seal": textOf("robot.seal"),
   "misnamed.tbsl": "Print(nobody);\n",
   "hostile.sem": HOSTILE_MODEL,
@@ -148,6 +149,60 @@ scenario("a run takes a seed and steps, and its view can be opened again", async
   await window.edit("flock.sem");
   await status("flock.sem: finished").click();
   await summary().waitFor();
+});
+
+scenario("a run is steered, looked at, saved, written back and run on save", async () => {
+  const tank = textOf("tank.sem");
+  const shows = (selector: string, hasText: string | RegExp) =>
+    window.view.locator(selector, { hasText }).first().waitFor();
+  const click = (name: string) => window.view.getByRole("button", { name, exact: true }).click();
+  const retype = async (before: string, typed: string) => {
+    await window.find(".tab", /^tank.sem/).click();
+    await window.goTo(locate(tank, before));
+    await window.page.keyboard.type(typed);
+    await window.press("Escape", "Control+s");
+  };
+  await window.edit("tank.sem");
+  await window.press("Control+Shift+Enter");
+  await shows(".key", /^level1,000$/);
+  await window.view.getByRole("slider", { name: "rate" }).fill("2");
+  await shows(".key", /^level2,000$/);
+  await shows(".note", "faint: seed 1");
+  await window.view.getByRole("textbox", { name: "rate" }).fill("fast");
+  await window.press("Enter");
+  await shows(".refusal", "fast");
+  await click("+1,000 rounds");
+  await shows(".key", /^level4,000$/);
+  await click("+1,000 rounds");
+  await shows(".key", /^level6,000$/);
+  await window.view.getByRole("slider", { name: "Position" }).fill("2501");
+  await window.view.locator(".map canvas").press("n");
+  await shows(".inspector", /age2501$/);
+
+  await window.view.locator(".map").getByRole("button", { name: "Save as…" }).click();
+  await click("CSV");
+  await window.find(".quick-input-action", "OK").click();
+  await eventually(() => {
+    assert.match(fs.readFileSync(path.join(folder, "tank-Map.csv"), "utf8"), /\n2501,object,buoy/);
+  });
+
+  await window.view.getByRole("checkbox", { name: "Run on save" }).check();
+  await click("Write into the source");
+  await window.find(".tab.dirty", /^tank.sem/).waitFor();
+  await retype("age + 1", "9 + ");
+  await shows(".inspector", /age25010$/);
+  await shows(".command", /--steps 3000$/);
+  assert.match(fs.readFileSync(path.join(folder, "tank.sem"), "utf8"), /^def rate = 2.0 in/);
+  await retype("age + 1", "nobody + ");
+  await shows(".problem", /the run before.*nobody/s);
+  await window.view.getByRole("checkbox", { name: "Run on save" }).uncheck();
+
+  await window.view.getByRole("combobox", { name: "Pace" }).selectOption("3");
+  await click("Run again from the start");
+  await click("Pause the run");
+  await shows(".status", "paused");
+  await click("Stop the run");
+  await status("tank.sem: stopped").waitFor();
 });
 
 scenario("a run-time error is shown, and a click on it jumps to its place", async () => {
@@ -384,7 +439,9 @@ test("closing the editor during a run leaves no process", async () => {
   await window.edit("endless.tbsl");
   await window.press("Control+Shift+Enter");
   await window.view.getByText("on and on").first().waitFor();
-  assert.equal(servers().length, 2);
+  await eventually(() => {
+    assert.equal(servers().length, 2);
+  });
   await window.page.goto("about:blank");
   await eventually(() => {
     assert.deepEqual(servers(), []);

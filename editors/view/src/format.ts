@@ -25,7 +25,7 @@ export interface Update {
   /** The step at which a debugger stands. */
   cursor: number | null;
   /** Only of a run that can be steered. */
-  live?: Live;
+  live?: Live | undefined;
   /** The answer to a `look`, in the first update after it. */
   exact?: Exact | null;
   /** Why the model's present text does not run, while an older run is shown. */
@@ -65,6 +65,8 @@ export interface ExactObject {
 }
 
 export interface Live {
+  /** Whether the run can be paused and paced. That of a logic program is one long step. */
+  hasSteps: boolean;
   isPaused: boolean;
   /** Whether the run began with a request of the view, and not with the model's text. */
   isSteered: boolean;
@@ -93,7 +95,7 @@ export interface LiveSettings {
 
 export interface Parameter {
   name: string;
-  /** As the model has it. */
+  /** As the model has it; empty if the model computes it. */
   initial: string;
   /** The only values that it takes, if there are few. */
   choices: string[];
@@ -113,8 +115,10 @@ export interface Edit {
 
 /** What the view asks of a run that can be steered. */
 export type Command =
-  /** With `from`, the change applies after that step. A null value gives the model's own back. */
-  | { kind: "set"; name: string; value: string | null; from: number | null }
+  /** For the whole run. Null gives the model's own value back. */
+  | { kind: "set"; name: string; value: string | null }
+  /** After a step, or with null after the one under way. */
+  | { kind: "change"; name: string; value: string; step: number | null }
   | { kind: "reset" }
   | { kind: "seed"; value: string }
   | { kind: "restart" }

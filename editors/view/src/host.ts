@@ -33,9 +33,9 @@ function supersedes(later: Request, earlier: Request): boolean {
   if (later.kind !== "steer" || earlier.kind !== "steer") return false;
   const [one, other] = [later.command, earlier.command];
   if (one.kind === "look") return other.kind === "look";
-  return (
-    one.kind === "set" && other.kind === "set" && one.name === other.name && one.from === other.from
-  );
+  if (one.kind === "set") return other.kind === "set" && one.name === other.name;
+  const isChange = one.kind === "change" && other.kind === "change";
+  return isChange && one.name === other.name && one.step === other.step;
 }
 
 async function sendInOrder(): Promise<void> {
@@ -79,13 +79,19 @@ export async function watch(
       answer = (await response.json()) as typeof answer;
     } catch {
       onProblem("`simlens watch` has ended, so this run can no longer be steered.");
+      // If it was only out of reach, the next answer comes at once and takes the message away.
+      have = null;
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
       continue;
     }
     have = answer.have;
+    const start = performance.now();
     if (answer.update) listener(answer.update);
     else if (answer.problem) onProblem(answer.problem);
     await new Promise<void>(afterDrawing);
+    // Without a rest, a fast run would leave the page no time for the user.
+    const rest = Math.min(LONGEST_REST_MS, (performance.now() - start) / 2);
+    await new Promise((resolve) => setTimeout(resolve, rest));
   }
 }
 

@@ -18,6 +18,16 @@ export function merge(earlier: Update | undefined, later: Update): Update {
   };
 }
 
+/** An update that adds nothing to `whole`, to carry news of the editor's own. */
+export function nothingNew(whole: Update): Update {
+  const thinned = THINNED.map((part) => {
+    return [part, whole[part] && { ...whole[part], added: [], shown: null }] as const;
+  });
+  const ends = ENDS.map((part) => [part, { ...whole[part], added: [] }] as const);
+  const parts = Object.fromEntries<unknown>([...thinned, ...ends]);
+  return { ...whole, ...parts, model: null, columns: [], exact: null };
+}
+
 /** Gives `earlier` itself if nothing is new. */
 export function mergeThinned<T>(
   earlier: ThinnedUpdate<T>,

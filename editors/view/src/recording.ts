@@ -47,8 +47,7 @@ export class Recording {
 
   /** The values that changed during the run, as `STEP:NAME=VALUE`. */
   get changes(): string[] {
-    const live = this.live?.settings.setAt.map(([step, name, value]) => `${step}:${name}=${value}`);
-    return live ?? this.model.run?.setAt ?? [];
+    return this.model.run?.setAt ?? [];
   }
 
   apply(update: format.Update): void {
@@ -69,6 +68,10 @@ export class Recording {
     this.ending = update.ending;
     this.cursor = update.cursor;
     this.live = update.live;
+    if (this.live && this.model.run) {
+      const { setAt } = this.live.settings;
+      this.model.run.setAt = setAt.map(([step, name, value]) => `${step}:${name}=${value}`);
+    }
     this.problem = update.problem ?? undefined;
     this.runsOnSave = update.runsOnSave;
   }

@@ -4,17 +4,20 @@ import * as fs from "node:fs";
 
 import * as vscode from "vscode";
 
-import type { Ending, Place, Request, Update } from "../../view/src/format.ts";
-import { merge } from "../../view/src/merge.ts";
+import type { Command, Edit, Ending, Live, Place, Request, Update } from "../../view/src/format.ts";
+import { merge, nothingNew } from "../../view/src/merge.ts";
 import { fileName } from "./models.ts";
 import { saveFromPage } from "./saving.ts";
+import { runsOnSave, setRunsOnSave } from "./settings.ts";
 
 /** What a panel shows. */
 export interface Subject {
   model: vscode.Uri;
   title: string;
-  /** Stops the run. Closing its tab does that too. */
   stop?: () => void;
+  steer?: (command: Command) => void;
+  /** Ends the run for good. It is called when its tab is closed, or shows something else. */
+  close?: () => void;
   /** Set once a newer run of the same thing has started, and may take over the tab. */
   isReplaced?: boolean;
 }
@@ -26,7 +29,11 @@ export class Panels {
 
   constructor(context: vscode.ExtensionContext) {
     this.#context = context;
-    context.subscriptions.push({
+    const onSetting = vscode.workspace.onDidChangeConfiguration((event) => {
+      if (!event.affectsConfiguration("simlens.run.onSave")) return;
+      for (const panel of this.#panels) panel.amend({});
+    });
+    context.subscriptions.push(onSetting, {
       dispose: () => {
         for (const panel of this.#panels) panel.dispose();
       },
@@ -34,7 +41,17 @@ export class Panels {
   }
 
   update(subject: Subject, update: Update): void {
-    (this.#showing(subject) ?? (update.model && this.#takeFree()))?.update(subject, update);
+    (this.#showing(subject) ?? (update.model && this.#takeFree(subject)))?.update(subject, update);
+  }
+
+  /** How a run has been steered, if it has a tab and can be. */
+  liveOf(subject: Subject): Live | undefined {
+    return this.#showing(subject)?.live;
+  }
+
+  /** Changes what the subject's tab says of its run. */
+  amend(subject: Subject, news: Partial<Update>): void {
+    this.#showing(subject)?.amend(news);
   }
 
   end(subject: Subject, ending: Ending): void {
@@ -50,9 +67,10 @@ export class Panels {
     return this.#panels.find((panel) => panel.shows(subject));
   }
 
-  #takeFree(): Panel {
+  #takeFree(subject: Subject): Panel {
     this.#panels = this.#panels.filter((panel) => panel.isOpen);
-    const free = this.#panels.findLast((panel) => !panel.isBusy);
+    const idle = this.#panels.filter((panel) => !panel.isBusy);
+    const free = idle.findLast((panel) => panel.isAbout(subject.model)) ?? idle.at(-1);
     if (free) return free;
     const panel = new Panel(this.#context, "simlens.view");
     this.#panels.push(panel);
@@ -73,6 +91,8 @@ export class Panel {
   #whole: Update | undefined;
   #unsent: Update | undefined;
   #isPageIdle = false;
+  /** Why the text that was last saved does not run. */
+  #problem: string | undefined;
 
   constructor(context: vscode.ExtensionContext, type: string) {
     this.#context = context;
@@ -88,6 +108,14 @@ export class Panel {
     return !this.#whole?.ending && !this.#subject?.isReplaced;
   }
 
+  get live(): Live | undefined {
+    return this.#whole?.live;
+  }
+
+  isAbout(model: vscode.Uri): boolean {
+    return this.#subject?.model.toString() === model.toString();
+  }
+
   shows(subject: Subject): boolean {
     return subject === this.#subject;
   }
@@ -98,19 +126,29 @@ export class Panel {
 
   /** A subject's first update opens the tab. */
   update(subject: Subject, update: Update): void {
+    const before = this.#subject;
     if (update.model) this.#subject = subject;
     if (subject !== this.#subject) return;
     this.#whole = merge(this.#whole, update);
     this.#unsent = merge(this.#unsent, update);
-    if (update.model) this.reveal(subject);
+    if (subject !== before) {
+      before?.close?.();
+      this.#problem = undefined;
+    }
+    if (update.model && !update.live?.isSteered) this.reveal(subject);
     this.#send();
   }
 
-  /** For a run that may have ended without saying so. */
+  amend({ problem, ...news }: Partial<Update>): void {
+    this.#problem = problem ?? this.#problem;
+    if (this.#subject && this.#whole)
+      this.update(this.#subject, { ...nothingNew(this.#whole), ...news });
+  }
+
+  /** For a run that may have ended without saying so, and then can no longer be steered. */
   end(subject: Subject, ending: Ending): void {
-    if (subject !== this.#subject || !this.#whole || this.#whole.ending) return;
-    this.#unsent = this.#whole = { ...this.#whole, ending, cursor: null };
-    this.#send();
+    if (subject === this.#subject && !this.#whole?.ending)
+      this.amend({ ending, cursor: null, live: undefined });
   }
 
   /** Brings the tab to the front, and tells whether it still has `subject`. */
@@ -125,7 +163,8 @@ export class Panel {
 
   #send(): void {
     if (!this.#isPageIdle || !this.#unsent) return;
-    void this.#tab?.webview.postMessage(this.#unsent);
+    const problem = this.#problem ?? this.#unsent.problem;
+    void this.#tab?.webview.postMessage({ ...this.#unsent, problem, runsOnSave: runsOnSave() });
     this.#unsent = undefined;
     this.#isPageIdle = false;
   }
@@ -150,7 +189,8 @@ export class Panel {
     tab.onDidDispose(() => {
       this.#tab = undefined;
       this.#isPageIdle = false;
-      if (this.isBusy) this.#subject?.stop?.();
+      if (this.#subject?.close) this.#subject.close();
+      else if (this.isBusy) this.#subject?.stop?.();
     });
     return tab;
   }
@@ -160,6 +200,12 @@ export class Panel {
       this.#subject?.stop?.();
     } else if (request.kind === "reveal") {
       if (this.#subject) void showSource(this.#subject.model, request.path, request.place);
+    } else if (request.kind === "steer") {
+      this.#subject?.steer?.(request.command);
+    } else if (request.kind === "write") {
+      if (this.#subject) void writeValues(this.#subject.model, this.live?.edits ?? []);
+    } else if (request.kind === "runOnSave") {
+      void setRunsOnSave(request.isOn);
     } else if (request.kind === "save") {
       if (this.#subject) void saveFromPage(this.#subject.model, request.name, request.base64);
     } else {
@@ -175,11 +221,36 @@ function columnOf(uri: vscode.Uri): vscode.ViewColumn | undefined {
   return vscode.window.visibleTextEditors.find(shows)?.viewColumn;
 }
 
-async function showSource(model: vscode.Uri, path: string, place: Place): Promise<void> {
+/** `path` leads from the folder of the main file. */
+function sourceOf(model: vscode.Uri, path: string, place: Place): vscode.Uri {
+  if (place.source === 0) return model;
   const isAbsolute = /^(\/|[A-Za-z]:)/.test(path);
-  const included = () =>
-    isAbsolute ? vscode.Uri.file(path) : vscode.Uri.joinPath(model, "..", path);
-  const uri = place.source === 0 ? model : included();
+  return isAbsolute ? vscode.Uri.file(path) : vscode.Uri.joinPath(model, "..", path);
+}
+
+/** Makes one edit that can be undone, and none if a value no longer stands where it did. */
+async function writeValues(model: vscode.Uri, edits: Edit[]): Promise<void> {
+  const all = new vscode.WorkspaceEdit();
+  for (const { name, path, place, old, text } of edits) {
+    const document = await vscode.workspace.openTextDocument(sourceOf(model, path, place));
+    const start = new vscode.Position(place.line, place.column);
+    const range = new vscode.Range(
+      start,
+      document.positionAt(document.offsetAt(start) + old.length),
+    );
+    const word = document.getWordRangeAtPosition(range.end, /[\w.]+/);
+    if (document.getText(range) !== old || word?.end.isAfter(range.end)) {
+      const reason = `The text of \`${name}\` has changed since this run began. Run the model again first.`;
+      void vscode.window.showErrorMessage(reason);
+      return;
+    }
+    all.replace(document.uri, range, text);
+  }
+  await vscode.workspace.applyEdit(all);
+}
+
+async function showSource(model: vscode.Uri, path: string, place: Place): Promise<void> {
+  const uri = sourceOf(model, path, place);
   const position = new vscode.Position(place.line, place.column);
   await vscode.window.showTextDocument(uri, {
     viewColumn: columnOf(uri) ?? columnOf(model) ?? vscode.ViewColumn.One,

@@ -3,12 +3,12 @@
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
-import type { Ending, Update } from "../../view/src/format.ts";
+import type { Command, Ending, LiveSettings, Update } from "../../view/src/format.ts";
 import { fileName } from "./models.ts";
 import { Panel, type Panels, type Subject } from "./panel.ts";
-import { projectOf } from "./project.ts";
+import { isAmong, type Project, projectOf } from "./project.ts";
 import type { ClientUser } from "./server.ts";
-import { runDefaults } from "./settings.ts";
+import { runDefaults, runsOnSave } from "./settings.ts";
 import { Status } from "./status.ts";
 
 export interface RunRequest {
@@ -19,14 +19,23 @@ export interface RunRequest {
   set?: string[];
   /** False for a lens whose answer is text, as that of Verify is. */
   view?: boolean;
+  /** Those of the run that this one follows, after a save. */
+  resume?: LiveSettings;
 }
+
+const DOES_NOT_RUN = "The model does not run, so this is the run before.";
 
 type Id = number | string;
 
 interface Run extends Subject {
   id: Id;
-  target: string | undefined;
+  request: RunRequest;
+  files: vscode.Uri[];
   hasView: boolean;
+  /** Whether its process has been told to end. */
+  isClosing?: boolean;
+  /** The run that stays in the view until this one has something to show. */
+  follows: Run | undefined;
 }
 
 interface Finished {
@@ -40,7 +49,9 @@ export class Runs implements ClientUser {
   readonly #views: Panels;
   readonly #chart: Panel;
   readonly #status = new Status();
-  readonly #active = new Map<Id, Run>();
+  /** The runs that are under way, and those that have ended but can be steered to start again. */
+  readonly #open = new Map<Id, Run>();
+  readonly #active = new Set<Run>();
   #latest: Run | undefined;
   #isLineOpen = false;
   /** A run's notifications may come before its id does, so they wait here. */
@@ -50,7 +61,10 @@ export class Runs implements ClientUser {
     this.#output = output;
     this.#views = views;
     this.#chart = new Panel(context, "simlens.chart");
-    context.subscriptions.push(this.#status, this.#chart);
+    const onSave = vscode.workspace.onDidSaveTextDocument(({ uri }) => {
+      if (runsOnSave()) this.#runAgain(uri);
+    });
+    context.subscriptions.push(this.#status, this.#chart, onSave);
   }
 
   readonly executeCommand: ClientUser["executeCommand"] = async (command, args, next) => {
@@ -58,12 +72,13 @@ export class Runs implements ClientUser {
       return (await next(command, args)) as unknown;
     }
     const given = args[0] as RunRequest;
-    const main = (await projectOf(vscode.Uri.parse(given.uri)))?.main;
-    if (!main) return undefined;
+    const project = await projectOf(vscode.Uri.parse(given.uri));
+    if (!project) return undefined;
+    const { main } = project;
     const request = { ...given, uri: main.uri.toString() };
     if (command === "simlens.run") {
       return this.#start(
-        main,
+        project,
         request,
         async (full) => (await next(command, [full])) as { id: Id },
       );
@@ -84,6 +99,11 @@ export class Runs implements ClientUser {
         this.#show(run, update);
       });
     });
+    client.onNotification("simlens/runRestarted", ({ id }: { id: Id }) => {
+      this.#withRun(id, (run) => {
+        this.#begin(run);
+      });
+    });
     client.onNotification("simlens/runFinished", (finished: Finished) => {
       this.#withRun(finished.id, (run) => {
         this.#finish(run, finished);
@@ -95,6 +115,7 @@ export class Runs implements ClientUser {
         const summary = "the server stopped";
         this.#finish(run, { id: run.id, status: "stopped", summary });
       }
+      for (const run of this.#open.values()) this.#forget(run);
     });
   }
 
@@ -108,19 +129,20 @@ export class Runs implements ClientUser {
   }
 
   async #start(
-    main: vscode.TextDocument,
+    { main, files }: Project,
     request: RunRequest,
     send: (full: object) => Promise<{ id: Id }>,
   ): Promise<unknown> {
-    for (const run of this.#active.values()) {
-      if (run.model.toString() !== request.uri || run.target !== request.target) continue;
-      run.isReplaced = true;
-      run.stop?.();
+    let follows: Run | undefined;
+    for (const run of this.#open.values()) {
+      if (run.request.uri !== request.uri || run.request.target !== request.target) continue;
+      if (request.resume && run.hasView) follows = run;
+      else replace(run);
     }
-    const full = { ...runDefaults(main), ...request };
+    const full = { ...runDefaults(main), ...request, live: true };
     const started = send(full);
     const registered = this.#turn.then(async () => {
-      this.#begin((await started).id, main.uri, request.target);
+      this.#begin(this.#register((await started).id, main.uri, { request, files, follows }));
       if (!full.view) this.#output.show(true);
     });
     // The caller is given the error.
@@ -128,21 +150,58 @@ export class Runs implements ClientUser {
     return started;
   }
 
-  #begin(id: Id, model: vscode.Uri, target: string | undefined): void {
-    const stop = () => void vscode.commands.executeCommand("simlens.stop", { id });
+  /** Runs each model again that has this file and is shown in a view. */
+  #runAgain(saved: vscode.Uri): void {
+    for (const run of this.#open.values()) {
+      const resume = this.#views.liveOf(run)?.settings;
+      if (!resume || !isAmong(saved, run.files)) continue;
+      const request = { ...run.request, resume };
+      vscode.commands.executeCommand("simlens.run", request).then(undefined, (error: unknown) => {
+        this.#views.amend(run, { problem: `${DOES_NOT_RUN}\n${String(error)}` });
+      });
+    }
+  }
 
-    const run = { id, model, target, stop, title: "Run", hasView: false };
+  #register(id: Id, model: vscode.Uri, about: Pick<Run, "request" | "files" | "follows">): Run {
+    const close = () => {
+      if (!this.#open.has(id)) return;
+      void vscode.commands.executeCommand("simlens.stop", { id });
+      if (this.#active.has(run)) run.isClosing = true;
+      else this.#forget(run);
+    };
+    const steer = (command: Command) => {
+      vscode.commands.executeCommand("simlens.steer", { id, command }).then(undefined, () => {
+        this.#forget(run);
+      });
+    };
+    // A run that is only stopped can still be looked at, and started again.
+    const stop = () => {
+      if (this.#views.liveOf(run)) steer({ kind: "stop" });
+      else close();
+    };
+    const run: Run = { id, model, ...about, stop, steer, close, title: "Run", hasView: false };
+    this.#open.set(id, run);
+    return run;
+  }
+
+  #begin(run: Run): void {
     this.#latest = run;
-    this.#active.set(id, run);
+    this.#active.add(run);
     this.#output.clear();
     this.#isLineOpen = false;
     this.#status.forgetResult();
     this.#publishState();
   }
 
+  /** The run's process has gone, so its view has nothing to steer. */
+  #forget(run: Run): void {
+    this.#open.delete(run.id);
+    this.#views.amend(run, { live: undefined });
+  }
+
   #withRun(id: Id, action: (run: Run) => void): void {
     const act = () => {
-      const run = this.#active.get(id);
+      const run = this.#open.get(id);
       if (run) action(run);
     };
     this.#turn = this.#turn.then(act).catch(console.error);
@@ -157,19 +216,28 @@ export class Runs implements ClientUser {
 
   #show(run: Run, update: Update): void {
     run.hasView = true;
-    if (!run.isReplaced) this.#views.update(run, update);
+    if (run.isReplaced) return;
+    const { follows } = run;
+    run.follows = undefined;
+    if (follows) follows.isReplaced = true;
+    this.#views.update(run, update);
+    follows?.close?.();
   }
 
   #finish(run: Run, { status, summary }: Finished): void {
     const name = fileName(run.model);
-    this.#active.delete(run.id);
+    this.#active.delete(run);
     this.#publishState();
     this.#views.end(run, { status, reason: summary, remarks: [] });
+    if (run.isClosing || !this.#views.liveOf(run)) this.#forget(run);
+    if (run.follows && status === "failed") {
+      this.#views.amend(run.follows, { problem: `${DOES_NOT_RUN}\n${summary}` });
+    }
     const isLatest = run === this.#latest;
     if (!isLatest && status === "stopped") return;
     this.#output.appendLine(`${this.#isLineOpen ? "\n" : ""}[${name}] ${summary}`);
     this.#isLineOpen = false;
-    if (!run.hasView) this.#output.show(true);
+    if (!run.hasView && !run.follows) this.#output.show(true);
     if (isLatest) this.#status.ended(name, status, summary);
   }
 
@@ -177,4 +245,9 @@ export class Runs implements ClientUser {
     this.#status.running([...this.#active.values()].map(({ model }) => fileName(model)));
     void vscode.commands.executeCommand("setContext", "simlens.running", this.#active.size > 0);
   }
+}
+
+function replace(run: Run): void {
+  run.isReplaced = true;
+  run.close?.();
 }

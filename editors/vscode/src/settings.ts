@@ -35,3 +35,13 @@ export function runDefaults(document: vscode.TextDocument): RunDefaults {
     view: settings.get("view", true),
   };
 }
+
+export function runsOnSave(): boolean {
+  return vscode.workspace.getConfiguration("simlens.run").get("onSave", false);
+}
+
+/** Changes the user's setting, or the workspace's if that has one. */
+export async function setRunsOnSave(isOn: boolean): Promise<void> {
+  const settings = vscode.workspace.getConfiguration("simlens.run");
+  await settings.update("onSave", isOn, settings.inspect("onSave")?.workspaceValue === undefined);
+}

@@ -6,7 +6,7 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, ExecuteCommandParams};
 
-use crate::extensions::{self, Document, StopArguments};
+use crate::extensions::{self, Document, SteerArguments, StopArguments};
 use crate::features::models;
 use crate::handle::Handle;
 use crate::run;
@@ -25,6 +25,13 @@ pub async fn execute(session: &Handle, params: ExecuteCommandParams) -> Result<O
         extensions::STOP => {
             let StopArguments { id } = argument(given)?;
             session.tell(move |session| session.runs.stop(id));
+            Value::Null
+        }
+        extensions::STEER => {
+            let SteerArguments { id, command } = argument(given)?;
+            session
+                .ask(move |session| session.runs.steer(id, command))
+                .await?;
             Value::Null
         }
         extensions::MODELS => {

@@ -14,13 +14,14 @@ pub const DEBUG_CAPABILITY: &str = "simlensDebug";
 
 pub const RUN: &str = "simlens.run";
 pub const STOP: &str = "simlens.stop";
+pub const STEER: &str = "simlens.steer";
 pub const VIEW: &str = "simlens.view";
 pub const STATE_CHART: &str = "simlens.stateChart";
 pub const MODELS: &str = "simlens.models";
 pub const APPLY_EDIT: &str = "simlens.applyEdit";
 /// The client implements this one.
 pub const DEBUG: &str = "simlens.debug";
-pub const SERVER_COMMANDS: [&str; 6] = [RUN, STOP, VIEW, STATE_CHART, MODELS, APPLY_EDIT];
+pub const SERVER_COMMANDS: [&str; 7] = [RUN, STOP, STEER, VIEW, STATE_CHART, MODELS, APPLY_EDIT];
 
 pub type RunId = u64;
 
@@ -78,6 +79,15 @@ pub struct RunArguments {
     pub query: Option<Queries>,
     pub max_memory: Option<Memory>,
     pub view: Option<bool>,
+    pub live: Option<bool>,
+    /// The settings of an earlier live run, of which those are kept that still fit.
+    pub resume: Option<simlens_live::Settings>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct SteerArguments {
+    pub id: RunId,
+    pub command: simlens_live::Command,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -154,6 +164,14 @@ impl Notification for RunOutput {
 impl Notification for RunView {
     type Params = Self;
     const METHOD: &str = "simlens/runView";
+}
+
+/// Its parameters are a [`Run`].
+pub enum RunRestarted {}
+
+impl Notification for RunRestarted {
+    type Params = Run;
+    const METHOD: &str = "simlens/runRestarted";
 }
 
 impl Notification for RunFinished {
@@ -236,6 +254,7 @@ mod tests {
         let commands = [
             [RUN.into(), fields(&run), fields(Run::default())],
             [STOP.into(), fields(StopArguments::default()), String::new()],
+            [STEER.into(), "id command".into(), String::new()],
             [VIEW.into(), fields(Run::default()), fields(Page::default())],
             [STATE_CHART.into(), fields(&run.lens), fields(chart)],
             [
@@ -256,6 +275,7 @@ mod tests {
         let notifications = [
             [RunOutput::METHOD.into(), fields(RunOutput::default())],
             [RunView::METHOD.into(), fields(RunView::default())],
+            [RunRestarted::METHOD.into(), fields(Run::default())],
             [RunFinished::METHOD.into(), fields(RunFinished::default())],
         ];
         assert_eq!(columns("notification", 2), notifications);

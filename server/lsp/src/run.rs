@@ -5,6 +5,7 @@
 //! its memory goes back to the system.
 
 mod commands;
+mod live;
 mod process;
 mod relay;
 mod state;
@@ -18,11 +19,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use simlens_base::FilePath;
+use simlens_live::Command;
+use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::ProgressToken;
 
 use super::extensions::RunId;
+use super::handle::refusal;
 pub use commands::{run, state_chart, view};
-use process::CancelHandle;
+use process::WorkerHandle;
 use state::RunResult;
 pub use state::RunState;
 pub use worker::work;
@@ -35,20 +39,28 @@ const KEPT_PAGES: usize = 16;
 pub struct Runs {
     pub state: Arc<RunState>,
     last_id: RunId,
-    /// For each run that is under way and has not been told to stop.
-    cancel_handles: FxHashMap<RunId, CancelHandle>,
+    /// For each run that is under way or can be steered, and has not been told to stop.
+    workers: FxHashMap<RunId, WorkerHandle>,
     pages: VecDeque<(RunId, PathBuf)>,
 }
 
 impl Runs {
     /// Stops one run, or with `None` all of them.
     pub fn stop(&mut self, id: Option<RunId>) {
-        self.cancel_handles
+        self.workers
             .retain(|other, _| id.is_some_and(|id| id != *other));
     }
 
+    pub fn steer(&self, id: RunId, command: Command) -> Result<()> {
+        let gone = || refusal(format!("run {id} has been stopped, or is not live"));
+        self.workers
+            .get(&id)
+            .and_then(|worker| worker.send(command))
+            .ok_or_else(gone)
+    }
+
     pub fn stop_by_token(&mut self, token: &ProgressToken) {
-        self.cancel_handles
+        self.workers
             .retain(|id, _| relay::progress_token(*id) != *token);
     }
 

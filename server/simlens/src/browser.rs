@@ -1,6 +1,7 @@
 //! Showing a page to the user.
 
 use crate::terminal::tell;
+use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -17,7 +18,13 @@ pub fn save_temporary(page: &str) -> io::Result<PathBuf> {
 /// Opens a page in the browser, if there is one, and says where the file is.
 pub fn show(page: &Path) {
     let page = std::path::absolute(page).unwrap_or_else(|_| page.into());
-    let opened = has_display() && open::that_detached(&page).is_ok();
+    show_address(&page);
+}
+
+/// Opens a file or a web address in the browser, if there is one, and names it.
+pub fn show_address(address: &impl AsRef<OsStr>) {
+    let page = address.as_ref();
+    let opened = has_display() && open::that_detached(page).is_ok();
     let action = if opened {
         "opening in your browser"
     } else {

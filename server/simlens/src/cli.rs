@@ -10,6 +10,7 @@ mod new;
 mod run;
 mod sweep;
 mod verify;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -37,6 +38,8 @@ enum Command {
     Check(check::Arguments),
     /// Check a model and run it
     Run(run::Arguments),
+    /// Show a model's run in the browser, where it can be steered, and run each text that is saved
+    Watch(watch::Arguments),
     /// Compute the highest and lowest probability of each target of a SEAL model
     Verify(verify::Arguments),
     /// Translate a model for PRISM, Storm or Graphviz
@@ -77,6 +80,7 @@ pub fn run() -> ExitCode {
     let result = match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Watch(arguments) => watch::run(arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Fmt(arguments) => format::run(&arguments),

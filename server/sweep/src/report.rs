@@ -77,9 +77,9 @@ impl<'a> Report<'a> {
     pub fn page(&self) -> String {
         let experiment = self.experiment;
         let varied = (experiment.vary.iter()).map(|axis| {
-            let values = match self.points.is_grid {
-                true => axis.values_text().replace(',', ", "),
-                false => "varied from point to point".into(),
+            let values = match axis.is_column() {
+                true => "one for each row of the design".into(),
+                false => axis.values_text().replace(',', ", "),
             };
             (&axis.name, values)
         });

@@ -67,3 +67,12 @@ test("a report of one seed speaks of no mean and no interval", async () => {
   await page.getByText("The numbers").first().click();
   await shows(page, ".result td", "100,000.75");
 });
+
+test("a sample has a scatter plot and a rank correlation for each parameter", async () => {
+  const page = await open(sweep("--sample=12", "--vary=rate=2.5:3.5"));
+  await shows(page, ".correlations tr", /^score1\.00$/);
+  const plot = card(page, "score against rate");
+  await shows(plot, ".headline", "Rank correlation ≈1.00");
+  assert.equal(await plot.locator(".dot").count(), 12);
+  assert.equal(await plot.locator(".stroke").count(), 0);
+});

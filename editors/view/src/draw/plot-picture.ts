@@ -69,6 +69,7 @@ export interface Drawn {
 
 const TOP = 8;
 const LABEL_LINE = 14;
+const MOST_LABELLED_RULES = 4;
 const TURNED = Math.SQRT1_2;
 
 /** A start is off the scale if the other values would get less than this share of the height. */
@@ -135,14 +136,17 @@ export function drawPlot(data: PlotData, viewport: Viewport): Drawn {
   const box = `-4 -4 ${area.width + 8} ${area.height + 8}`;
   const size8 = { width: area.width + 8, height: area.height + 8 };
   const inner = root.appendChild(svg("svg", { x: left - 4, y: TOP - 4, ...size8, viewBox: box }));
-  for (const rule of data.rules ?? []) {
+  const { rules = [] } = data;
+  for (const [line, rule] of rules.entries()) {
     const place = across(rule.x);
     const isLate = place > area.width / 2;
-    const label = { class: `tick ${isLate ? "end" : "start"}`, x: place + (isLate ? -4 : 4), y: 5 };
-    inner.append(
-      svg("path", { class: "event", d: `M${place} 0v${area.height}` }),
-      svg("text", label, rule.text),
-    );
+    const label = {
+      class: `tick ${isLate ? "end" : "start"}`,
+      x: place + (isLate ? -4 : 4),
+      y: 5 + line * LABEL_LINE,
+    };
+    inner.append(svg("path", { class: "event", d: `M${place} 0v${area.height}` }));
+    if (rules.length <= MOST_LABELLED_RULES) inner.append(svg("text", label, rule.text));
   }
   const solid = data.series.filter(({ isFaint }) => !isFaint);
   for (const series of [...data.series.filter(({ isFaint }) => isFaint), ...solid]) {

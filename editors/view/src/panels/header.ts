@@ -103,10 +103,11 @@ export class Header implements Panel {
     const { live, ending, model } = this.#recording;
     this.#controls.hidden = !live;
     if (!live) return;
-    this.#pause.hidden = ending !== null;
+    this.#pause.hidden = ending !== null || !live.hasSteps;
+    this.#pace.hidden = !live.hasSteps;
     if (live.isPaused) setIcon(this.#pause, "play", "Go on with the run");
     else setIcon(this.#pause, "pause", "Pause the run");
-    this.#step.hidden = ending !== null && !live.isAtLimit;
+    this.#step.hidden = this.#pause.hidden && !live.isAtLimit;
     this.#extend.hidden = !live.isAtLimit;
     setText(this.#extend, `+${amount(this.#more, model.unit)}`);
     if (document.activeElement !== this.#pace) this.#pace.value = String(live.pace ?? "");

@@ -44,7 +44,7 @@ export class Parameters implements Panel {
   readonly #runsOnSave = element("input");
   readonly #onSave = element("label", "", this.#runsOnSave, " Run on save");
   #controls = new Map<string, Control>();
-  /** The step from which the change under way applies. */
+  /** The step after which the change under way applies; null while the view follows a moving run. */
   #from: number | null = null;
 
   constructor(recording: Recording, player: Player) {
@@ -105,10 +105,13 @@ export class Parameters implements Panel {
     return (value, isFirst) => {
       if (isFirst) {
         this.#recording.keepAsPrevious();
-        this.#from = this.#when.value === "shown" ? this.#player.moment.step : null;
+        const { step, isLast } = this.#player.moment;
+        const { ending, live } = this.#recording;
+        this.#from = isLast && !ending && !live?.isPaused ? null : step;
       }
       if (name === SEED) steer({ kind: "seed", value: value ?? "1" });
-      else steer({ kind: "set", name, value, from: value === null ? null : this.#from });
+      else if (value === null || this.#when.value === "start") steer({ kind: "set", name, value });
+      else steer({ kind: "change", name, value, step: this.#from });
     };
   }
 }
@@ -136,11 +139,13 @@ class Control {
     box.ariaLabel = label;
     box.append(...choices.map((choice) => new Option(choice)));
     box.spellcheck = false;
+    if (box instanceof HTMLInputElement) box.placeholder = "computed";
     box.addEventListener("input", () => (this.#isBusy = true));
     box.addEventListener("change", () => {
       this.#isBusy = false;
-      onChange(box.value.trim(), true);
+      onChange(box.value.trim() || null, true);
     });
+    box.addEventListener("blur", () => (this.#isBusy = false));
     this.#undo = iconButton("restart", `Give ${label} its own value back`, () => {
       box.focus();
       onChange(null, true);

@@ -51,12 +51,12 @@ export class Series implements Panel {
     this.root = element("div", "series", this.#plots.root, this.#card.root);
   }
 
-  draw({ step, isLast }: Moment): void {
+  draw({ step }: Moment): void {
     const { rows, previous, changes, model } = this.#recording;
     const drawn = [rows.entries, previous, changes.join()];
     if (drawn.some((part, at) => part !== this.#drawn[at])) this.#update();
     this.#drawn = drawn;
-    const entry = isLast ? rows.entries.at(-1) : rows.entryAt(step);
+    const entry = rows.entryAt(step);
     if (!entry) return;
     this.#plots.shown.forEach((plot, at) => {
       const lines = this.#families[at]?.lines ?? [];

@@ -24,6 +24,7 @@ use simlens_protocol::uri;
 const MAX_RUNS: usize = 32;
 
 /// Records which text a run was started with.
+#[derive(Clone)]
 pub struct Launch {
     pub subject: Subject,
     /// The path and the revision of each file of the model.
@@ -33,7 +34,8 @@ pub struct Launch {
 pub async fn run(session: &Handle, arguments: RunArguments) -> Result<Run> {
     let (id, launch, order) = session
         .ask(move |session| {
-            if session.runs.state.under_way.len() >= MAX_RUNS {
+            let runs = &session.runs;
+            if runs.state.under_way.len().max(runs.workers.len()) >= MAX_RUNS {
                 return Err(refusal(format!(
                     "the limit of {MAX_RUNS} runs at a time is reached; stop one first"
                 )));
@@ -56,6 +58,7 @@ fn run_task(session: &Session, arguments: &RunArguments) -> std::result::Result<
         .as_ref()
         .map(|memory| memory.bytes())
         .transpose()?;
+    let sends_view = session.client.view && arguments.view != Some(false);
     Ok(RunTask {
         seed: arguments
             .seed
@@ -73,7 +76,9 @@ fn run_task(session: &Session, arguments: &RunArguments) -> std::result::Result<
             Some(Queries::Several(queries)) => queries,
         },
         max_memory: max_memory.or(session.max_memory),
-        sends_view: session.client.view && arguments.view != Some(false),
+        sends_view,
+        is_live: sends_view && arguments.live == Some(true),
+        resume: arguments.resume.clone(),
         writes_page: arguments.view == Some(true),
     })
 }
@@ -141,18 +146,23 @@ fn prepare(session: &mut Session, lens: Lens, task: Task) -> Result<(Launch, Ord
     ))
 }
 
-fn start(session: &mut Session, id: RunId, launch: Launch, order: Order) {
+/// Notes that a run is under way, at its start and each time that it is steered to start again.
+pub fn begin(session: &mut Session, id: RunId, subject: &Subject) {
     let outdated = session
         .runs
-        .forget_results(|result| result.subject == launch.subject);
+        .forget_results(|result| result.subject == *subject);
     show_results(session, outdated);
-    Arc::make_mut(&mut session.runs.state)
-        .under_way
-        .push((id, launch.subject.clone()));
+    let under_way = &mut Arc::make_mut(&mut session.runs.state).under_way;
+    under_way.retain(|(other, _)| *other != id);
+    under_way.push((id, subject.clone()));
     show_stop_lenses(session);
+}
+
+fn start(session: &mut Session, id: RunId, launch: Launch, order: Order) {
+    begin(session, id, &launch.subject);
     let name = launch.subject.file.file_name().to_owned();
     match process::start(order, Relay::new(session, id, name.clone(), launch)) {
-        Ok(cancel_handle) => _ = session.runs.cancel_handles.insert(id, cancel_handle),
+        Ok(worker) => _ = session.runs.workers.insert(id, worker),
         Err(error) => end(
             session,
             id,
@@ -172,7 +182,6 @@ pub fn end(
     mut report: Report,
 ) {
     session.process_changes();
-    session.runs.cancel_handles.remove(&id);
     Arc::make_mut(&mut session.runs.state)
         .under_way
         .retain(|(other, _)| *other != id);
@@ -255,7 +264,7 @@ pub async fn state_chart(session: &Handle, lens: Lens) -> Result<Page> {
     });
     let (_, order) = prepared.await?;
     let (reply, report) = oneshot::channel();
-    let _cancel_handle =
+    let _worker =
         process::start(order, Awaited(reply)).map_err(|error| refusal(error.to_string()))?;
     let report = report.await.map_err(|_| Error::internal_error())?;
     let page = report.page.ok_or_else(|| refusal(report.summary))?;

@@ -7,7 +7,7 @@ use std::sync::mpsc;
 
 use simlens_model::Bundle;
 
-use super::wire::{Event, Job, Report};
+use super::wire::{Event, Job, Report, Task};
 
 /// What a worker is to do, and with which model.
 pub struct Order {
@@ -15,15 +15,24 @@ pub struct Order {
     pub bundle: Bundle,
 }
 
-/// The worker is told to stop when this is dropped.
-pub struct CancelHandle(
-    #[expect(dead_code, reason = "dropping it is the signal")] mpsc::Sender<()>,
-);
+/// Passes commands to a worker, which is told to stop when this is dropped.
+pub struct WorkerHandle {
+    commands: mpsc::Sender<simlens_live::Command>,
+    is_live: bool,
+}
+
+impl WorkerHandle {
+    /// `None` if the worker takes no commands.
+    pub fn send(&self, command: simlens_live::Command) -> Option<()> {
+        self.is_live.then(|| self.commands.send(command).ok())?
+    }
+}
 
 /// Does a job in another process. The listener is called on another thread, and is sure to hear
 /// of the end.
-pub fn start<L: Listener>(order: Order, mut listener: L) -> io::Result<CancelHandle> {
-    let (cancel_handle, held) = mpsc::channel();
+pub fn start<L: Listener>(order: Order, mut listener: L) -> io::Result<WorkerHandle> {
+    let (commands, held) = mpsc::channel();
+    let is_live = matches!(&order.job.task, Task::Run(task) if task.is_live);
     std::thread::Builder::new()
         .name("run".into())
         .spawn(move || {
@@ -34,7 +43,7 @@ pub fn start<L: Listener>(order: Order, mut listener: L) -> io::Result<CancelHan
                 }),
             );
         })?;
-    Ok(CancelHandle(cancel_handle))
+    Ok(WorkerHandle { commands, is_live })
 }
 
 pub trait Listener: Send + 'static {
@@ -46,7 +55,7 @@ pub trait Listener: Send + 'static {
 
 fn supervise(
     order: Order,
-    held: mpsc::Receiver<()>,
+    held: mpsc::Receiver<simlens_live::Command>,
     listener: &mut impl Listener,
 ) -> io::Result<Report> {
     let mut worker = Command::new(own_program()?)
@@ -63,7 +72,10 @@ fn supervise(
         .name("feed".into())
         .spawn(move || {
             if send(order, &mut input).is_ok() {
-                _ = held.recv();
+                let mut lines = held
+                    .iter()
+                    .filter_map(|command| serde_json::to_string(&command).ok());
+                _ = lines.try_for_each(|line| input.write_all((line + "\n").as_bytes()));
             }
         });
     let mut report = None;

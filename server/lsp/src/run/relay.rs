@@ -9,7 +9,7 @@ use super::commands::{self, Launch};
 use super::process::Listener;
 use super::wire::{Event, Progress, Report};
 use crate::client::ClientSupport;
-use crate::extensions::{RunFinished, RunId, RunOutput, RunView, Status};
+use crate::extensions::{Run, RunFinished, RunId, RunOutput, RunRestarted, RunView, Status};
 use crate::handle::Handle;
 use crate::outbox::Outbox;
 use crate::session::Session;
@@ -25,6 +25,8 @@ pub struct Relay {
     bar: Bar,
     /// Each log message is a line, so the start of one waits for its end.
     unended_line: String,
+    /// Whether a live run has ended, and the client has been told.
+    is_resting: bool,
 }
 
 /// The client's progress bar.
@@ -76,7 +78,24 @@ impl Relay {
             session: session.handle.clone(),
             bar: Bar::NotAskedFor,
             unended_line: String::new(),
+            is_resting: false,
         }
+    }
+
+    fn announce(&mut self, report: Report) {
+        if !self.unended_line.is_empty() {
+            self.log_lines("\n");
+        }
+        if matches!(
+            std::mem::replace(&mut self.bar, Bar::NotAskedFor),
+            Bar::Shown
+        ) {
+            self.move_bar(WorkDoneProgress::End(lsp::WorkDoneProgressEnd::default()));
+        }
+        self.is_resting = true;
+        let (id, name, launch) = (self.id, self.name.clone(), self.launch.clone());
+        self.session
+            .tell(move |session| commands::end(session, id, &name, Some(launch), report));
     }
 
     fn log_lines(&mut self, text: &str) {
@@ -159,25 +178,30 @@ impl Listener for Relay {
                 update,
             }),
             Event::Progress(progress) if self.client.shows_progress => self.show_progress(progress),
+            Event::Rested(report) => self.announce(report),
+            Event::Restarted => {
+                self.is_resting = false;
+                let (id, subject) = (self.id, self.launch.subject.clone());
+                // The session's thread tells the client of an end, and the start must not overtake that.
+                let (done, wait) = std::sync::mpsc::channel();
+                self.session.tell(move |session| {
+                    commands::begin(session, id, &subject);
+                    session.outbox.notify::<RunRestarted>(Run { id });
+                    _ = done.send(());
+                });
+                _ = wait.recv();
+            }
             Event::Progress(_) | Event::Ended(_) => {}
         }
         self.outbox.wait_for_client();
     }
 
     fn finish(mut self, report: Report) {
-        if !self.unended_line.is_empty() {
-            self.log_lines("\n");
+        let id = self.id;
+        self.session
+            .tell(move |session| session.runs.stop(Some(id)));
+        if !self.is_resting {
+            self.announce(report);
         }
-        if matches!(self.bar, Bar::Shown) {
-            self.move_bar(WorkDoneProgress::End(lsp::WorkDoneProgressEnd::default()));
-        }
-        let Self {
-            id,
-            name,
-            launch,
-            session,
-            ..
-        } = self;
-        session.tell(move |session| commands::end(session, id, &name, Some(launch), report));
     }
 }

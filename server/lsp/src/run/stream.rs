@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use simlens_sim::{Fault, Host, Message, Observer, Simulation};
+use simlens_sim::{Fault, Host, Message, Observer, Simulation, StepUnit};
 
 use super::wire::{Event, Progress};
 use simlens_record::Recorder;
@@ -45,8 +45,12 @@ pub struct State {
     pub output: Output,
     pub recorder: Option<Recorder>,
     pub sends_view: bool,
+    /// What the view of a live run has been sent. Such a run has its recorder in its session.
+    pub have: simlens_live::Have,
+    /// Whether a live run has ended, so that there is no progress to tell of.
+    pub is_idle: bool,
     /// What steps are called, and how many the run may take.
-    pub unit: (&'static str, Option<u64>),
+    unit: (&'static str, Option<u64>),
     pub steps: u64,
     pub faults: Vec<Fault>,
     /// A long computation within the step under way.
@@ -69,7 +73,7 @@ impl Stream {
             if tick % 2 == 0 {
                 state.send_view();
             }
-            if tick % 4 == 0 {
+            if tick % 4 == 0 && !state.is_idle {
                 send(&Event::Progress(state.progress()));
             }
         }
@@ -77,6 +81,15 @@ impl Stream {
 }
 
 impl State {
+    /// Forgets the run before, if there was one.
+    pub fn begin(&mut self, unit: StepUnit, steps: Option<u64>) {
+        *self = Self {
+            unit: (unit.name, steps.or(unit.default_limit)),
+            have: self.have,
+            ..Self::default()
+        };
+    }
+
     pub fn send_view(&mut self) {
         if let Some(update) = self
             .recorder

@@ -1,6 +1,6 @@
 //! What the server and a worker say to each other, as lines of JSON. The server sends one [`Job`]
-//! and then the model's bundle, and closes the worker's input to stop it. The worker sends
-//! [`Event`]s.
+//! and then the model's bundle, then the commands for a live run, and closes the worker's input to
+//! stop it. The worker sends [`Event`]s.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -28,6 +28,8 @@ pub struct RunTask {
     pub max_memory: Option<usize>,
     pub sends_view: bool,
     pub writes_page: bool,
+    pub is_live: bool,
+    pub resume: Option<simlens_live::Settings>,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -35,6 +37,10 @@ pub enum Event {
     Output(String),
     View(Value),
     Progress(Progress),
+    /// A live run has ended, and its worker waits for commands.
+    Rested(Report),
+    /// A command has made a live run start again.
+    Restarted,
     /// The last one.
     Ended(Report),
 }

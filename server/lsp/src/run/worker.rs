@@ -1,9 +1,11 @@
 //! The process in which a model runs.
 
 use std::io::{self, BufRead};
+use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use simlens_base::{FilePath, TextRange};
+use simlens_live::Command;
 use simlens_model::{
     BuildOptions, Bundle, CheckError, Failure, Model, NamedSources, SetupError, disk, limits,
     report,
@@ -11,9 +13,11 @@ use simlens_model::{
 use simlens_record::{Recorder, summary};
 use simlens_sim::words::counted;
 use simlens_sim::{
-    Budget, Fault, Interrupt, Outcome, Override, RunSettings, Setting, Site, SourceText, Stop,
+    Budget, Fault, Interrupt, Outcome, Override, RunSettings, Setting, Simulation, Site,
+    SourceText, Stop,
 };
 
+use super::live::{self, Steered};
 use super::stream::{Stream, send};
 use super::wire::{Event, Job, Mark, Report, RunTask, Task};
 use crate::cache;
@@ -40,7 +44,7 @@ pub fn work() -> Failure {
     let stream = Stream::default();
     let report = match attempt(|| {
         start_threads(&budget, &stream)
-            .and_then(|()| carry_out(job, bundle, budget.clone(), &stream))
+            .and_then(|commands| carry_out(job, bundle, budget.clone(), &stream, commands))
     }) {
         Attempt::Done(Ok(report) | Err(report)) => report,
         Attempt::Panicked(error) => Report::failure(error.message),
@@ -67,10 +71,15 @@ fn end(stream: &Stream, report: Report) -> ! {
 /// An error is the report of a job that ended early.
 type Ended<T> = Result<T, Report>;
 
-fn start_threads(budget: &Budget, stream: &Stream) -> Ended<()> {
+fn start_threads(budget: &Budget, stream: &Stream) -> Ended<Receiver<Command>> {
+    let (sender, commands) = mpsc::channel();
     let (budget, watched, sending) = (budget.clone(), stream.clone(), stream.clone());
     let stop_when_told = move || {
-        _ = io::copy(&mut io::stdin(), &mut io::sink());
+        let lines = io::stdin().lines().map_while(Result::ok);
+        for command in lines.filter_map(|line| serde_json::from_str(&line).ok()) {
+            _ = sender.send(command);
+        }
+        drop(sender);
         budget.interrupt(Interrupt::Stopped);
         std::thread::sleep(GRACE);
         let steps = watched.lock().steps;
@@ -80,15 +89,21 @@ fn start_threads(budget: &Budget, stream: &Stream) -> Ended<()> {
     let started =
         started.and_then(|_| std::thread::Builder::new().spawn(move || sending.keep_sending()));
     started
-        .map(drop)
+        .map(|_| commands)
         .map_err(|error| Report::failure(format!("cannot start a thread: {error}")))
 }
 
-fn carry_out(job: Job, mut bundle: Bundle, budget: Budget, stream: &Stream) -> Ended<Report> {
+fn carry_out(
+    job: Job,
+    mut bundle: Bundle,
+    budget: Budget,
+    stream: &Stream,
+    commands: Receiver<Command>,
+) -> Ended<Report> {
     let path = bundle.path().clone();
+    // An editor has no current folder that its user knows of.
+    let folder = disk::system_path(path.sibling(".").as_str());
     if let Task::Run(task) = &job.task {
-        // An editor has no current folder that its user knows of.
-        let folder = disk::system_path(path.sibling(".").as_str());
         bundle
             .read_override_data(&overrides(task), &folder)
             .map_err(|failure| Report::failure(failure.to_string()))?;
@@ -100,19 +115,44 @@ fn carry_out(job: Job, mut bundle: Bundle, budget: Budget, stream: &Stream) -> E
         path,
         lens: lens.map_or_else(TextRange::default, |lens| lens.range),
     };
-    let compile = |options| {
+    let compile = |options: &BuildOptions| {
         checked
-            .compile(&options)
+            .compile(options)
             .map_err(|error| origin.refusal(error))
     };
     match job.task {
         Task::Run(task) => {
             let mut options = BuildOptions::default();
             (options.target, options.queries) = (job.target, task.queries.clone());
-            run(&compile(options)?, &task, budget, stream, &origin)
+            let model = compile(&options)?;
+            let base = RunSettings {
+                seed: task.seed,
+                steps: task.steps,
+                overrides: overrides(&task),
+                record: task.sends_view || task.writes_page,
+                budget,
+                ..RunSettings::default()
+            };
+            if !task.is_live {
+                return run(&model, &task, &base, stream, &origin);
+            }
+            if task.resume.is_none() {
+                // This words a refusal as that of any other run.
+                model.start(&base).map_err(|error| origin.refusal(error))?;
+            }
+            let steered = Steered {
+                checked,
+                options,
+                folder,
+                model,
+                base,
+                commands,
+            };
+            live::serve(steered, &task, stream, &origin)?;
+            Ok(Report::cut_off(stream.lock().steps))
         }
         Task::StateChart { with_update } => {
-            let program = compile(BuildOptions::default())?.program;
+            let program = compile(&BuildOptions::default())?.program;
             let class = job
                 .target
                 .or_else(|| Some(program.state_charts().first()?.class.clone()))
@@ -145,6 +185,9 @@ fn first_error(error: &CheckError) -> Report {
 }
 
 fn overrides(task: &RunTask) -> Vec<Override> {
+    if let Some(settings) = &task.resume {
+        return settings.overrides();
+    }
     let pairs = task.overrides.iter();
     pairs
         .map(|(name, value)| Override::new(name, value))
@@ -154,49 +197,25 @@ fn overrides(task: &RunTask) -> Vec<Override> {
 fn run(
     model: &Model,
     task: &RunTask,
-    budget: Budget,
+    settings: &RunSettings,
     stream: &Stream,
     origin: &Origin,
 ) -> Ended<Report> {
-    let settings = RunSettings {
-        seed: task.seed,
-        steps: task.steps,
-        overrides: overrides(task),
-        record: task.sends_view || task.writes_page,
-        budget,
-        ..RunSettings::default()
-    };
-    let (program, sources) = (model.program.as_ref(), &model.sources);
-    let (start, unit) = (Instant::now(), program.step_unit());
+    let (start, program) = (Instant::now(), model.program.as_ref());
     let mut driver = model
-        .start(&settings)
+        .start(settings)
         .map_err(|error| origin.refusal(error))?;
-    let recorder = settings.record.then(|| Recorder::new(program, &settings));
+    let recorder = settings.record.then(|| Recorder::new(program, settings));
     {
         let mut state = stream.lock();
+        state.begin(program.step_unit(), settings.steps);
         (state.recorder, state.sends_view) = (recorder, task.sends_view);
-        state.unit = (unit.name, settings.steps.or(unit.default_limit));
     }
     let outcome = driver.finish(&mut stream.clone());
-    let simulation = driver.simulation();
-    let closing = summary(
-        &outcome,
-        unit,
-        settings.seed,
-        start.elapsed(),
-        &simulation.remarks(),
-    );
+    let (simulation, took) = (driver.simulation(), start.elapsed());
     let mut state = stream.lock();
-    let mut report = origin.report(
-        &outcome,
-        std::mem::take(&mut state.faults),
-        closing,
-        sources,
-    );
-    let values = simulation.annotations().into_iter();
-    report.values = values
-        .filter_map(|value| mark(value.site, one_line(&value.text), &sources.texts))
-        .collect();
+    let faults = std::mem::take(&mut state.faults);
+    let mut report = origin.conclude(model, settings.seed, simulation, &outcome, faults, took);
     if let Some(recorder) = &mut state.recorder {
         recorder.finish(simulation, &outcome);
         match task.writes_page.then(|| write_page(recorder, origin)) {
@@ -240,12 +259,39 @@ fn mark(site: Site, text: String, sources: &[SourceText]) -> Option<Mark> {
 }
 
 /// Where the user started the run.
-struct Origin {
-    path: FilePath,
+pub struct Origin {
+    pub path: FilePath,
     lens: TextRange,
 }
 
 impl Origin {
+    /// The report of a run that has ended, with the last values of its variables.
+    pub fn conclude(
+        &self,
+        model: &Model,
+        seed: u64,
+        simulation: &dyn Simulation,
+        outcome: &Outcome,
+        faults: Vec<Fault>,
+        took: Duration,
+    ) -> Report {
+        let closing = summary(
+            outcome,
+            model.program.step_unit(),
+            seed,
+            took,
+            &simulation.remarks(),
+        );
+        let values = simulation.annotations().into_iter();
+        let at_site = |value: simlens_sim::Annotation| {
+            mark(value.site, one_line(&value.text), &model.sources.texts)
+        };
+        Report {
+            values: values.filter_map(at_site).collect(),
+            ..self.report(outcome, faults, closing, &model.sources)
+        }
+    }
+
     /// The report of a run that did not begin.
     fn refusal(&self, error: SetupError) -> Report {
         let (stop, sources) = match error {

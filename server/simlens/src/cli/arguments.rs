@@ -73,7 +73,7 @@ pub fn check(bundle: Bundle) -> Result<Checked, Failure> {
 }
 
 /// Refuses, before the work is done, a result that has nowhere to go or would replace the model.
-fn check_output(bundle: &Bundle, path: &Path) -> Result<(), Failure> {
+pub fn check_output(bundle: &Bundle, path: &Path) -> Result<(), Failure> {
     let lacks_folder = |folder| !Path::new(".").join(folder).is_dir();
     let reason = if path == Path::new("-") {
         "standard output is taken; for a file of that name, write `./-`"

@@ -4,10 +4,12 @@ use std::time::Instant;
 
 use simlens_base::Engine;
 use simlens_model::parse::{parse_change, parse_seed};
-use simlens_model::{BuildOptions, Change, Driver, Failure, Model, disk, report};
+use simlens_model::{BuildOptions, Change, Checked, Driver, Failure, Model, disk, report};
 use simlens_record::table::Table;
 use simlens_record::{AgentFile, AgentSteps, Recorder, summary};
-use simlens_sim::{Fault, Host, Interrupt, Message, Observer, RunSettings, Simulation};
+use simlens_sim::{
+    Budget, Fault, Host, Interrupt, Message, Observer, Outcome, RunSettings, Simulation,
+};
 
 use super::arguments::{self, LimitArguments, ModelArguments};
 use super::console::Console;
@@ -17,7 +19,7 @@ use crate::terminal::{self, tell};
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    model: ModelArguments,
+    pub(super) model: ModelArguments,
     /// The seed of all chance in the run
     #[arg(long, value_name = "N|random", default_value = "1", value_parser = parse_seed)]
     seed: u64,
@@ -26,7 +28,7 @@ pub struct Arguments {
     steps: Option<u64>,
     /// Change a value once this step is recorded (SEM, TBSL)
     #[arg(long, value_name = "STEP:NAME=VALUE", value_parser = parse_change)]
-    set_at: Vec<Change>,
+    pub(super) set_at: Vec<Change>,
     /// Answer a query in place of the run (SEM, FIPA SL, QuLog)
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     query: Vec<String>,
@@ -50,51 +52,61 @@ pub struct Arguments {
     html: Option<PathBuf>,
     /// Show that page in the browser; without --html it is a temporary file
     #[arg(long)]
-    open: bool,
+    pub(super) open: bool,
     /// How to run SEM; the results are the same [default: native, where that is supported]
     #[arg(long, value_parser = arguments::engine())]
     engine: Option<Engine>,
     #[command(flatten)]
-    limits: LimitArguments,
+    pub(super) limits: LimitArguments,
+}
+
+impl Arguments {
+    /// Compiles the model, and makes sure that the files which were asked for can be written.
+    pub(super) fn compile(&self, checked: &Checked) -> Result<Model, Failure> {
+        let mut options = BuildOptions::default();
+        options.queries = self.query.clone();
+        options.world = self.world.clone();
+        options.engine = self.engine;
+        let model = checked.compile(&options)?;
+        for output in self.outputs() {
+            arguments::check_output(checked.bundle(), output)?;
+        }
+        if self.csv.is_some() && !model.program.has_values() {
+            let language = model.language.name();
+            return Err(Failure::usage(format!(
+                "{language} has no values to observe, so `--csv` does not apply"
+            )));
+        }
+        refuse_shared_files(self)?;
+        Ok(model)
+    }
+
+    pub(super) fn settings(&self, budget: Budget) -> Result<RunSettings, Failure> {
+        let strategy = self.strategy.as_deref().map(read_strategy).transpose()?;
+        Ok(RunSettings {
+            seed: self.seed,
+            steps: self.steps,
+            overrides: self.model.set.clone(),
+            strategy: strategy.map(Into::into),
+            record: self.open || self.html.is_some(),
+            budget,
+            ..RunSettings::default()
+        })
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.csv, &self.agents, &self.html].into_iter().flatten()
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut options = BuildOptions::default();
-    options.queries = arguments.query.clone();
-    options.world = arguments.world.clone();
-    options.engine = arguments.engine;
-    let model = arguments.model.load(
-        &options,
-        &[&arguments.csv, &arguments.agents, &arguments.html].map(Option::as_deref),
-    )?;
-    if arguments.csv.is_some() && !model.program.has_values() {
-        let language = model.language.name();
-        return Err(Failure::usage(format!(
-            "{language} has no values to observe, so `--csv` does not apply"
-        )));
-    }
-    refuse_shared_files(arguments)?;
-    let strategy = arguments
-        .strategy
-        .as_deref()
-        .map(read_strategy)
-        .transpose()?;
+    let model = arguments.compile(&arguments::check(arguments.model.read()?)?)?;
     let (budget, _timeout) = arguments.limits.start();
-    let settings = RunSettings {
-        seed: arguments.seed,
-        steps: arguments.steps,
-        overrides: arguments.model.set.clone(),
-        strategy: strategy.map(Into::into),
-        record: arguments.open || arguments.html.is_some(),
-        budget,
-        ..RunSettings::default()
-    };
+    let settings = arguments.settings(budget)?;
     let start = Instant::now();
-    let mut driver = model.start(&settings)?;
-    for change in &arguments.set_at {
-        driver.schedule(change.clone())?;
-    }
-    let mut watcher = Watcher::new(&model, &settings, arguments, driver.simulation())?;
+    let mut driver = start_run(&model, &settings, &arguments.set_at)?;
+    let mut watcher = Watcher::new(&model, &settings, arguments, &driver)?;
+    watcher.console = Some(Console::open(&settings.budget));
     let outcome = driver.finish(&mut watcher);
     let simulation = driver.simulation();
 
@@ -107,12 +119,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         &simulation.remarks(),
     );
     let partly_failed = watcher.partly_failed;
-    let page = watcher.recorder.take().map(|mut recorder| {
-        recorder.finish(simulation, &outcome);
-        save_page(&recorder.page(), arguments)
-    });
+    let page = watcher.save_page(simulation, &outcome, arguments);
     watcher.finish(&mut driver)?;
-    let page = page.transpose()?;
+    let page = page?;
     if let (Ok(_), Some(change)) = (&outcome.ending, driver.pending_changes().first()) {
         tell(&report::warning(&format!(
             "the run ended before step {}, so `--set-at` did not change `{}`",
@@ -135,6 +144,35 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         browser::show(&page);
     }
     failure.map_or(Ok(()), Err)
+}
+
+/// Writes the files of a run that `watch` has shown, by doing it again in silence.
+pub(super) fn write_files(
+    model: &Model,
+    settings: &RunSettings,
+    changes: &[Change],
+    arguments: &Arguments,
+) -> Result<(), Failure> {
+    if arguments.outputs().next().is_none() {
+        return Ok(());
+    }
+    let settings = RunSettings {
+        record: arguments.html.is_some(),
+        ..settings.clone()
+    };
+    let mut driver = start_run(model, &settings, changes)?;
+    let mut watcher = Watcher::new(model, &settings, arguments, &driver)?;
+    let outcome = driver.finish(&mut watcher);
+    let page = watcher.save_page(driver.simulation(), &outcome, arguments);
+    watcher.finish(&mut driver).and(page.map(drop))
+}
+
+fn start_run(model: &Model, settings: &RunSettings, changes: &[Change]) -> Result<Driver, Failure> {
+    let mut driver = model.start(settings)?;
+    for change in changes {
+        driver.schedule(change.clone())?;
+    }
+    Ok(driver)
 }
 
 fn refuse_shared_files(arguments: &Arguments) -> Result<(), Failure> {
@@ -180,7 +218,8 @@ fn read_strategy(path: &Path) -> Result<String, Failure> {
 struct Watcher<'a> {
     model: &'a Model,
     settings: &'a RunSettings,
-    console: Console,
+    /// Without it, the run only writes its files.
+    console: Option<Console>,
     /// What the progress bar counts, and to what number.
     activity: String,
     limit: Option<u64>,
@@ -196,8 +235,9 @@ impl<'a> Watcher<'a> {
         model: &'a Model,
         settings: &'a RunSettings,
         arguments: &Arguments,
-        simulation: &dyn Simulation,
+        driver: &Driver,
     ) -> Result<Self, Failure> {
+        let simulation = driver.simulation();
         let create_agents = |path| {
             if simulation.agent_columns().is_empty() {
                 return Err(Failure::usage(format!(
@@ -221,10 +261,10 @@ impl<'a> Watcher<'a> {
             settings,
             agents: arguments.agents.as_deref().map(create_agents).transpose()?,
             table: arguments.csv.as_deref().map(create).transpose()?,
-            recorder: settings
-                .record
-                .then(|| Recorder::new(model.program.as_ref(), settings)),
-            console: Console::open(&settings.budget),
+            recorder: settings.record.then(|| {
+                Recorder::new(model.program.as_ref(), settings).with_changes(driver.changes())
+            }),
+            console: None,
             activity: unit.name.into(),
             limit: settings.steps.or(unit.default_limit),
             write_failure: None,
@@ -232,9 +272,22 @@ impl<'a> Watcher<'a> {
         })
     }
 
+    fn save_page(
+        &mut self,
+        simulation: &dyn Simulation,
+        outcome: &Outcome,
+        arguments: &Arguments,
+    ) -> Result<Option<PathBuf>, Failure> {
+        let save = |mut recorder: Recorder| {
+            recorder.finish(simulation, outcome);
+            save_page(&recorder.page(), arguments)
+        };
+        self.recorder.take().map(save).transpose()
+    }
+
     /// Closes every file, even if another could not be written, and gives the first failure.
     fn finish(self, driver: &mut Driver) -> Result<(), Failure> {
-        let closed = self.console.close();
+        let closed = self.console.map_or(Ok(()), Console::close);
         let table = self.table.map_or(Ok(()), |table| {
             let path = table.path().to_owned();
             let written = table.finish(driver.simulation().columns());
@@ -272,14 +325,18 @@ impl<'a> Watcher<'a> {
 
 impl Host for Watcher<'_> {
     fn print(&mut self, text: &str) {
-        self.console.print(text);
+        if let Some(console) = &mut self.console {
+            console.print(text);
+        }
         if let Some(recorder) = &mut self.recorder {
             recorder.print(text);
         }
     }
 
     fn print_aside(&mut self, text: &str) {
-        self.console.tell(text);
+        if let Some(console) = &mut self.console {
+            console.tell(text);
+        }
         if let Some(recorder) = &mut self.recorder {
             recorder.print(text);
         }
@@ -296,26 +353,31 @@ impl Host for Watcher<'_> {
     }
 
     fn read_line(&mut self) -> Option<String> {
-        self.console.read_line()
+        self.console.as_mut()?.read_line()
     }
 
     fn report(&mut self, fault: &Fault) {
         self.partly_failed = true;
-        self.console.tell(&self.model.sources.render(fault));
+        if let Some(console) = &mut self.console {
+            console.tell(&self.model.sources.render(fault));
+        }
         if let Some(recorder) = &mut self.recorder {
             recorder.report(fault);
         }
     }
 
     fn progress(&mut self, activity: &str, done: u64, total: Option<u64>) {
-        self.console.progress(activity, done, total);
+        if let Some(console) = &mut self.console {
+            console.progress(activity, done, total);
+        }
     }
 }
 
 impl Observer for Watcher<'_> {
     fn observe(&mut self, simulation: &dyn Simulation) {
-        self.console
-            .progress(&self.activity, simulation.steps(), self.limit);
+        if let Some(console) = &mut self.console {
+            console.progress(&self.activity, simulation.steps(), self.limit);
+        }
         if let Some(recorder) = &mut self.recorder {
             recorder.observe(simulation);
         }

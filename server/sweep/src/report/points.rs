@@ -21,8 +21,7 @@ pub struct Parameter {
 impl Points {
     pub fn new(experiment: &Experiment, most: usize) -> Self {
         let counts: Vec<_> = experiment.vary.iter().map(|axis| axis.count()).collect();
-        let combinations = (counts.iter()).try_fold(1, |all: u64, count| all.checked_mul(*count));
-        let is_grid = combinations == Some(experiment.points());
+        let is_grid = !experiment.is_design();
         let shown = match is_grid {
             true => coarser_grid(&counts, most as u64),
             false => {
