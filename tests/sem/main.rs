@@ -7,6 +7,7 @@ mod dictionaries;
 mod differential;
 mod epidemic;
 mod everyday;
+mod examples;
 mod faults;
 mod fields;
 mod limits;

@@ -99,3 +99,19 @@ fn the_engines_agree_on_a_crowd_that_outgrows_the_cache() {
     let numbers: Vec<u32> = output.lines().map(|line| line.parse().unwrap()).collect();
     assert!(numbers[0] == 15_000 && numbers[1] > 15_000, "{numbers:?}");
 }
+
+#[test]
+fn a_random_one_of_all_is_drawn_alike_while_objects_come_and_go() {
+    let statements = "
+        for n = 1 to 600 do
+          if Chance(0.6) or Count(hen) = 0 then Spawn(^hen, 0.0, 0.0) else Kill(RandomElement(All(hen)));
+          if Count(hen) > 0 then Print(RandomElement(GetAllObjectsOfType(hen, true, true)));
+          if n % 170 = 0 then All(hen)
+        done";
+    assert!(run(&once(HERD, statements)).output.lines().count() > 500);
+    fails(
+        &once(HERD, "RandomElement(All(hen))"),
+        "empty list",
+        "RandomElement(All(hen))",
+    );
+}

@@ -205,3 +205,26 @@ fn a_top_level_variable_sees_the_size_of_a_class() {
         resource wall(shape:square, size:{width, width}) = end;";
     prints(&once(definitions, "Print(gap)"), &["4.0"]);
 }
+
+#[test]
+fn get_agent_finds_the_oldest_object_that_overlaps() {
+    let definitions = "
+        resource box(shape:rectangle, size:{3.0, 0.5}, center:{-1.0, 2.0}) = use env; end;
+        resource dot(size:{0.0, 0.0}) = use env; end;
+        resource disc(size:{2.0, 2.0}) = use env; end;
+        def Overlaps = fun one -> Distance(GetSpatialInfo(one), GetSpatialInfo(Self())) < 0.0 end;
+        def Somewhere = fun () -> float(RandomInteger(0, 24)) / 2.0 end;";
+    let statements = r#"
+        def mutable found = 0 end;
+        for n = 1 to 150 do
+          if n % 50 = 0 then SetMap(12.0, 9.0, n = 50);
+          def asker = Spawn(RandomElement({^box, ^dot, ^disc}), Somewhere(), Somewhere()) end;
+          for class in {box, dot, disc} do
+            def oldest = Ask(asker, (fun () -> GetFirst(Select(Overlaps, All(class))))) end;
+            Assert(Ask(asker, (fun () -> GetAgent(class))) = oldest, ToString(asker));
+            found := found + int(oldest <> null and oldest <> asker)
+          done
+        done;
+        Print(found > 100)"#;
+    prints(&once(definitions, statements), &["true"]);
+}

@@ -271,3 +271,20 @@ fn random_numbers_keep_to_their_ranges() {
         Print(SortBy((fun n:integer -> n), Shuffle({1, 2, 3, 4})), RandomElement({7}))";
     prints(&once("", statements), &["3 5", "{1,2,3,4}7"]);
 }
+
+#[test]
+fn a_long_string_stays_as_it_is_when_more_is_joined_to_it() {
+    let statements = r#"
+        def mutable text = "" end;
+        for n = 1 to 200 do text := text + "é" done;
+        def first = text + "a" end;
+        def second = text + "b" end;
+        def twice = first + first end;
+        CreateArray(90000, 0);
+        Print(text, first + "c", second, twice)"#;
+    let text = "é".repeat(200);
+    prints(
+        &once("", statements),
+        &[&format!("{text}{text}ac{text}b{text}a{text}a")],
+    );
+}

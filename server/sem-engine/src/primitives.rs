@@ -78,6 +78,8 @@ pub struct Primitive {
     changed_argument: Option<usize>,
     /// Gives the size of the result without making it.
     pub(crate) count: Option<Expansion>,
+    /// Gives what `RandomElement` would make of the result, without making it.
+    pub(crate) pick: Option<Expansion>,
 }
 
 type Expansion = fn(&mut Builder, &PrimitiveCall) -> Register;
@@ -212,6 +214,7 @@ impl Primitive {
             uses_current_object: false,
             changed_argument: None,
             count,
+            pick: None,
         }
     }
 
@@ -261,6 +264,13 @@ impl Primitive {
     const fn constant(self) -> Self {
         Self {
             is_constant: true,
+            ..self
+        }
+    }
+
+    const fn picked_by(self, pick: Expansion) -> Self {
+        Self {
+            pick: Some(pick),
             ..self
         }
     }

@@ -57,7 +57,7 @@ pub fn try_program(mut model: Model, mode: Mode) -> Result<Arc<dyn Program>, Fau
     let (code, entries) = compile(&model, style, populate);
     let profile = |turn: &Option<RoutineId>| {
         turn.map_or_else(AccessProfile::default, |turn| {
-            AccessProfile::of(&code.routines[turn], &model)
+            AccessProfile::of(&code.routines[turn])
         })
     };
     Ok(Arc::new(SemProgram(Arc::new(Compiled {

@@ -1,5 +1,7 @@
 //! SEM against the same models in Mesa and in plain Rust. See `benchmarks/sem/README.md`.
 
+mod kernels;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -7,7 +9,7 @@ use anyhow::{Context, Error, Result, ensure};
 use simlens_test_support::peers;
 
 use super::Bench;
-use super::harness::{Measurement, Target, bytes, seconds};
+use super::harness::{Measurement, Target, bytes};
 
 const SCALE: f64 = 4.0;
 const CHECKED_SEEDS: u32 = 16;
@@ -48,10 +50,27 @@ const MODELS: [Model; 3] = [
     },
 ];
 
+/// A model of one size, whose twin is in `kernels.rs`.
+struct Kernel {
+    name: &'static str,
+    /// A result, with its mean and its standard deviation over seeds.
+    statistic: (&'static str, f64, f64),
+}
+
+const SIR: Kernel = Kernel {
+    name: "sir",
+    statistic: ("attack_rate", 0.737, 0.011),
+};
+
+const LIFE: Kernel = Kernel {
+    name: "life",
+    statistic: ("density", 0.054, 0.007),
+};
+
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let rust = build_twins(bench)?;
+    let rust = build_twins(bench, "native")?;
     let python = peers::python("mesa", &["mesa==3.3.1", "networkx"]).map_err(Error::msg)?;
-    let (mut ours, mut theirs) = (1.0, 1.0);
+    let mut against_rust = Vec::new();
     for model in &MODELS {
         let compiled = model.check_and_measure(bench)?;
         model.against_mesa(bench, &python, &compiled)?;
@@ -59,24 +78,38 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let twin = model.twin(Command::new(&rust));
         let [compiled, twin] = bench.compare(&model.command(bench, SCALE), &twin)?;
         model.check(&[twin.stdout])?;
-        let times = [compiled.seconds, twin.seconds].map(seconds);
-        eprintln!(
-            "{}: {}, and {} in plain Rust",
-            model.name, times[0], times[1]
-        );
-        ours *= compiled.seconds.cbrt();
-        theirs *= twin.seconds.cbrt();
+        against_rust.push((model.name, [compiled.seconds, twin.seconds]));
     }
-    let name = "SEM, geometric mean of the three: time over plain Rust's";
-    bench.record_time(name, [ours, theirs], 3.0);
+    let kernels = build_twins(bench, "kernels")?;
+    for kernel in [SIR, LIFE] {
+        let ours = bench.simlens(&["run", &format!("benchmarks/sem/{}.sem", kernel.name)]);
+        against_rust.push((kernel.name, kernel.compare(bench, &ours, &kernels)?));
+    }
+    for (name, times) in &against_rust {
+        bench.record_time(&format!("SEM {name}: time over plain Rust's"), *times, 4.0);
+    }
+    let geometric_mean = |side: usize| {
+        let product: f64 = against_rust.iter().map(|(_, times)| times[side]).product();
+        product.powf(1.0 / against_rust.len() as f64)
+    };
+    let name = "SEM, geometric mean of the five: time over plain Rust's";
+    bench.record_time(name, [0, 1].map(geometric_mean), 2.2);
+    kernels::run(bench, &kernels)?;
     crowd(bench)
 }
 
-fn build_twins(bench: &Bench) -> Result<PathBuf> {
-    let binary = bench.scratch("native");
+/// Compiles one of the Rust files of `benchmarks/sem`.
+fn build_twins(bench: &Bench, name: &str) -> Result<PathBuf> {
+    let binary = bench.scratch(name);
     let mut rustc = Command::new("rustc");
     rustc
-        .args(["-O", "--edition", "2021", "benchmarks/sem/native.rs", "-o"])
+        .args([
+            "-O",
+            "--edition",
+            "2021",
+            &format!("benchmarks/sem/{name}.rs"),
+            "-o",
+        ])
         .arg(&binary);
     peers::quietly(&mut rustc).map_err(Error::msg)?;
     Ok(binary)
@@ -98,6 +131,23 @@ fn crowd(bench: &mut Bench) -> Result<()> {
         Target::AtMost(200.0),
     );
     Ok(())
+}
+
+impl Kernel {
+    /// The times of a command and of the twin, once the results of both have been checked.
+    fn compare(&self, bench: &Bench, ours: &Command, twins: &Path) -> Result<[f64; 2]> {
+        let runs = bench.compare(ours, Command::new(twins).arg(self.name))?;
+        let (name, mean, deviation) = self.statistic;
+        for run in &runs {
+            let (found, margin) = (result(&run.stdout, name)?, 4.0 * deviation);
+            ensure!(
+                (found - mean).abs() <= margin,
+                "{}: {name} is {found}, not {mean} ± {margin}",
+                self.name
+            );
+        }
+        Ok(runs.map(|run| run.seconds))
+    }
 }
 
 impl Model {

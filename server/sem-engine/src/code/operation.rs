@@ -58,6 +58,8 @@ pub(crate) enum Operation {
     Coordinate(usize),
     Stage,
     SetStage,
+    /// The value of `GetActivity`, for an object that is usable.
+    Activity,
     /// Moves an object from one stage to another, and keeps the counts of the stages.
     Transit {
         from: u32,
@@ -164,6 +166,7 @@ impl Operation {
             Self::Set(column) => done(|| state.objects.set(Object(a), column, b)),
             Self::Coordinate(axis) => state.objects.position(Object(a))[axis].to_bits(),
             Self::Stage => state.objects.stage(Object(a)).into(),
+            Self::Activity => state.activity_of(Object(a)),
             Self::SetStage => done(|| state.objects.set_stage(Object(a), b as u32)),
             Self::Transit { from, to } => done(|| state.objects.transit(Object(a), from, to)),
             Self::IsAlive => state.objects.is_alive(Object(a)).into(),

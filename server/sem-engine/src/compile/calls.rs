@@ -169,10 +169,10 @@ impl<'a> Builder<'_, 'a> {
         result: &'a Type,
         usage: Use,
     ) -> Register {
-        if let Implementation::Length = primitive.implementation
-            && let Some(count) = self.count_without_list(arguments[0])
+        if let [list] = *arguments
+            && let Some(result) = self.without_list(primitive, list)
         {
-            return count;
+            return result;
         }
         let call = self.evaluate_arguments(primitive, arguments, result, usage);
         match primitive.implementation {
@@ -208,8 +208,8 @@ impl<'a> Builder<'_, 'a> {
         list
     }
 
-    /// The size of a primitive's result, if the primitive can tell that without making the list.
-    fn count_without_list(&mut self, list: ExprId) -> Option<Register> {
+    /// What `consumer` makes of another primitive's list, if that can be had without making the list.
+    fn without_list(&mut self, consumer: &Primitive, list: ExprId) -> Option<Register> {
         let expr = self.expr(list);
         let ExprKind::Primitive {
             primitive,
@@ -218,11 +218,20 @@ impl<'a> Builder<'_, 'a> {
         else {
             return None;
         };
-        let count = primitive.count.filter(|_| self.is_optimising())?;
-        Some(self.at(expr.site, |builder| {
-            let call = builder.evaluate_arguments(primitive, arguments, &expr.ty, Use::Borrowed);
-            count(builder, &call)
-        }))
+        // A fault must be reported where it would be if the list were made.
+        let (expand, is_consumers_fault) = match consumer.name {
+            _ if !self.is_optimising() => return None,
+            "Size" => (primitive.count?, false),
+            "RandomElement" => (primitive.pick?, true),
+            _ => return None,
+        };
+        let call = self.at(expr.site, |builder| {
+            builder.evaluate_arguments(primitive, arguments, &expr.ty, Use::Borrowed)
+        });
+        Some(match is_consumers_fault {
+            true => expand(self, &call),
+            false => self.at(expr.site, |builder| expand(builder, &call)),
+        })
     }
 
     fn evaluate_arguments(

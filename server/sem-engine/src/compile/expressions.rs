@@ -203,14 +203,7 @@ impl<'a> Builder<'_, 'a> {
 }
 
 fn join_strings(state: &mut State, [left, right, ..]: Arguments) -> Outcome {
-    let mut joined = String::new();
-    runtime::show::make_room(
-        state,
-        &mut joined,
-        state.text(left).len() + state.text(right).len(),
-    )?;
-    joined.extend([state.text(left), state.text(right)]);
-    state.heap.new_string(joined)
+    state.join_strings(left, right)
 }
 
 fn order_strings(state: &mut State, [left, right, ..]: Arguments) -> Outcome {

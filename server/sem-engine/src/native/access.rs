@@ -69,6 +69,17 @@ impl Translator<'_> {
                 let address = self.stage_address(object);
                 (self.load(I32, address, 0), false)
             }
+            Operation::Activity => {
+                let address = self.stage_address(object);
+                let stage = self.load(I32, address, 0);
+                // While an object is being initialised, its stage counts its variables instead.
+                let is_complete = self.lacks_flag(object, INITIALISING);
+                let (stage, entry) = (self.convert(stage, I64), self.word(0));
+                let stage = self.builder.ins().select(is_complete, stage, entry);
+                let values = self.table_buffer(object, offset_of!(Table, activity_values.address));
+                let address = self.item_address(values, stage, WORD_BYTES);
+                (self.load(I64, address, 0), false)
+            }
             Operation::IsAlive => (self.lacks_flag(object, REMOVED), false),
             _ => unreachable!("{operation:?} fetches nothing from an object"),
         };
@@ -116,7 +127,7 @@ impl Translator<'_> {
         self.store(stage, address, 0);
         let is_alive = self.lacks_flag(object, REMOVED);
         let change = self.convert(is_alive, I64);
-        let counts = self.stage_counts(object.class.expect("a turn is that of one class"));
+        let counts = self.table_buffer(object, offset_of!(Table, stage_counts.address));
         let [from, to] = [from, to].map(|stage| stage as usize * size_of::<i64>());
         let left = self.load(I64, counts, from);
         let left = self.builder.ins().isub(left, change);

@@ -136,20 +136,14 @@ impl Translator<'_> {
         column_offset: usize,
         item_bytes: usize,
     ) -> Value {
-        let tables = self.array(Array::Tables);
-        self.item_in_column(
-            object,
-            tables,
-            (size_of::<Table>(), column_offset as i64),
-            item_bytes,
-        )
+        let column = self.table_buffer(object, column_offset);
+        self.item_in_column(object, column, item_bytes)
     }
 
-    /// The address of a class's [`Table::stage_counts`].
-    pub fn stage_counts(&mut self, class: ClassId) -> Value {
+    /// The address of the first item of one of the buffers in an object's [`Table`].
+    pub fn table_buffer(&mut self, object: Subject, offset: usize) -> Value {
         let tables = self.array(Array::Tables);
-        let offset = class.index() * size_of::<Table>() + offset_of!(Table, stage_counts.address);
-        self.load(I64, tables, offset)
+        self.column_address(object, tables, (size_of::<Table>(), offset as i64))
     }
 
     /// The address of an object's variable.
@@ -170,18 +164,18 @@ impl Translator<'_> {
             self.array(array),
             i64::from(column.origin) * stride as i64 + address as i64,
         );
-        self.item_in_column(object, columns, (stride, offset), item_bytes)
+        let column = self.column_address(object, columns, (stride, offset));
+        self.item_in_column(object, column, item_bytes)
     }
 
-    /// The address of the column is at `array + class * stride + offset`.
-    fn item_in_column(
+    /// The address of a column, which is stored at `array + class * stride + offset`.
+    fn column_address(
         &mut self,
         object: Subject,
         array: Value,
         (stride, offset): (usize, i64),
-        item_bytes: usize,
     ) -> Value {
-        let column = match object.class {
+        match object.class {
             Some(class) => {
                 let address = self
                     .builder
@@ -195,7 +189,10 @@ impl Translator<'_> {
                 let address = self.builder.ins().iadd_imm_s(address, offset);
                 self.load(I64, address, 0)
             }
-        };
+        }
+    }
+
+    fn item_in_column(&mut self, object: Subject, column: Value, item_bytes: usize) -> Value {
         let slot = self.lower_half(object.value);
         self.item_address(column, slot, item_bytes)
     }

@@ -56,7 +56,9 @@ impl Translator<'_> {
                 self.transit(a, from, to);
                 return None;
             }
-            Get(_) | Coordinate(_) | Stage | IsAlive => self.fetch_from_object(*operation, a, ty),
+            Get(_) | Coordinate(_) | Stage | Activity | IsAlive => {
+                self.fetch_from_object(*operation, a, ty)
+            }
             Global(_) | FixedGlobal(_) | Current | World | Time | IsRecording | Load(_)
             | Length | Element | PresentElement => self.fetch(*operation, [a, b], ty),
             SetGlobal(_) | SetCurrent | Store(_) | Set(_) | SetStage | SetElement | Push

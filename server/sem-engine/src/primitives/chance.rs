@@ -175,9 +175,14 @@ fn normal(state: &mut State, [mean, deviation, ..]: Arguments) -> Outcome {
 
 fn element(state: &mut State, [list, ..]: Arguments) -> Outcome {
     match state.heap.list(list) {
-        [] => fault("`RandomElement` was given an empty list"),
+        [] => no_element(),
         elements => Ok(elements[state.random.index(elements.len())]),
     }
+}
+
+#[cold]
+pub(super) fn no_element() -> Outcome {
+    fault("`RandomElement` was given an empty list")
 }
 
 #[inline]

@@ -1,12 +1,23 @@
-//! The hidden primitives on which the library features `os` and `ts_client` are built.
+//! The hidden primitives on which the library features are built.
 
 use super::Implementation::*;
 use super::Pattern::*;
 use super::{Effect, Primitive};
+use crate::code::Register;
+use crate::compile::{Builder, PrimitiveCall, Use};
+use crate::ir::{ClassId, Type};
 use crate::runtime::word::{NULL, double};
 use crate::runtime::{self, Arguments, Outcome, State, Word, fault, helper};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
+    Primitive::added(
+        "__OldestOverlapping",
+        &[("class", Class), ("here", SpatialInfo)],
+        Object,
+        "The oldest object of a class whose `Distance` from `here` is negative, or `null`.",
+        Expansion(oldest_overlapping),
+    )
+    .with(Effect::Internal),
     Primitive::added(
         "__Signal",
         &[("obj", Object), ("signal", Symbol), ("n", Integer)],
@@ -76,6 +87,22 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     )
     .with(Effect::ChangesState),
 ];
+
+fn oldest_overlapping(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    let operands = [
+        &[builder.list_to_fill(Use::Borrowed)],
+        &call.registers()[..],
+    ]
+    .concat();
+    builder.note_harmless();
+    builder.help(&Type::Object, helper!(find_overlapping), &operands)
+}
+
+fn find_overlapping(state: &mut State, [scratch, class, here, _]: Arguments) -> Outcome {
+    Ok(state
+        .oldest_overlapping(scratch, ClassId(class as u32), state.usable(here)?)?
+        .0)
+}
 
 fn signal(state: &mut State, [object, symbol, n, _]: Arguments) -> Outcome {
     let object = state.usable(object)?;

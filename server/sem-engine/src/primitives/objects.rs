@@ -2,8 +2,9 @@
 
 use super::Implementation::*;
 use super::Pattern::*;
+use super::chance::no_element;
 use super::{Effect, Primitive};
-use crate::code::{Comparison, Operation as Op, Register};
+use crate::code::{Comparison, Kind, Operation as Op, Register};
 use crate::compile::{Builder, PrimitiveCall};
 use crate::ir::{ClassId, Type};
 use crate::runtime::word::{NULL, double};
@@ -44,7 +45,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         List(&Object),
         "The living objects of a class, oldest first, the caller included. The flags have no effect.",
         Finder(helper!(all_of_class)),
-    ).counted_by(count_of_class),
+    ).counted_by(count_of_class).picked_by(pick_of_class),
     Primitive::added(
         "Spawn",
         &[("template", Template), ("x", Double), ("y", Double)],
@@ -85,7 +86,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         &[("obj", Object)],
         Activity,
         "The activity that an object is in; `entry` before its first transition.",
-        Helper(helper!(activity)),
+        Expansion(activity),
     ),
     Primitive::added(
         "StopSimulation",
@@ -121,7 +122,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         List(&Object),
         "The living objects of a class, oldest first, the caller included.",
         Finder(helper!(all_of_class)),
-    ).counted_by(count_of_class),
+    ).counted_by(count_of_class).picked_by(pick_of_class),
     Primitive::added(
         "RandomObject",
         &[("class", Class)],
@@ -209,6 +210,21 @@ fn count_of_class(builder: &mut Builder, call: &PrimitiveCall) -> Register {
     builder.help(&Type::Integer, helper!(count), &call.registers())
 }
 
+fn pick_of_class(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    builder.note_harmless();
+    builder.help(&Type::Object, helper!(pick), &call.registers())
+}
+
+fn pick(state: &mut State, [class, ..]: Arguments) -> Outcome {
+    let class = ClassId(class as u32);
+    let table = state.objects.table_mut(class);
+    if table.living == 0 {
+        return no_element();
+    }
+    let slot = table.slot_of_rank(state.random.index(table.living));
+    Ok(runtime::Object::new(class, slot).0)
+}
+
 fn count(state: &mut State, [class, ..]: Arguments) -> Outcome {
     Ok(state.objects.tables[class as usize].living as Word)
 }
@@ -226,8 +242,9 @@ fn suicide(state: &mut State, _: Arguments) -> Outcome {
     Ok(0)
 }
 
-fn activity(state: &mut State, [object, ..]: Arguments) -> Outcome {
-    Ok(state.activity_of(state.usable(object)?))
+fn activity(builder: &mut Builder, call: &PrimitiveCall) -> Register {
+    builder.check_usable(call.arguments[0].register);
+    builder.apply(Kind::Plain, Op::Activity, &call.registers())
 }
 
 fn stop(state: &mut State, _: Arguments) -> Outcome {

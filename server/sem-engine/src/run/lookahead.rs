@@ -1,11 +1,14 @@
 //! Brings what the next turns will read into the processor's cache. Agents act in random order, so
 //! in a large model each turn would otherwise wait for memory. No result depends on any of this.
 
-use crate::code::{Instruction, Operation, Routine};
-use crate::ir::{ClassId, GlobalId, Model};
+mod profile;
+
+pub(crate) use profile::AccessProfile;
+
+use crate::ir::ClassId;
 use crate::native::prefetch;
 use crate::program::Compiled;
-use crate::runtime::word::Tag;
+use crate::runtime::word::{Tag, index};
 use crate::runtime::{Column, Object, State, Word};
 
 /// Fewer agents and cells than these stay in the cache by themselves.
@@ -14,23 +17,17 @@ const CACHED_CELLS: usize = 1 << 16;
 /// In turns. A cell is fetched later than its agent, whose position must have arrived.
 const AGENT_DISTANCE: usize = 12;
 const CELL_DISTANCE: usize = 6;
-const MOST_COLUMNS: usize = 6;
+/// A list is fetched in two steps after the variable that holds it: its header, and its elements.
+const HEADER_DISTANCE: usize = 8;
+const ELEMENTS_DISTANCE: usize = 4;
 const MOST_LAYERS: usize = 2;
-
-/// The first few things that a class's turn is seen to use.
-#[derive(Default)]
-pub(crate) struct AccessProfile {
-    /// The object's own variables that it reads.
-    columns: Vec<Column>,
-    lists: Vec<GlobalId>,
-    asks_cells: bool,
-}
 
 /// The addresses here go out of date when a vector grows, which only wastes some fetches.
 pub(super) struct Lookahead {
     /// By class.
     plans: Vec<Plan>,
     has_cells: bool,
+    has_lists: bool,
 }
 
 #[derive(Default)]
@@ -38,47 +35,14 @@ struct Plan {
     by_slot: Vec<Stream>,
     /// One for each row around the object's own.
     by_cell: Vec<Stream>,
+    /// The object's own variables that hold lists which it reads.
+    lists: Vec<Column>,
 }
 
 #[derive(Clone, Copy)]
 struct Stream {
     address: usize,
     item_bytes: usize,
-}
-
-impl AccessProfile {
-    pub fn of(turn: &Routine, model: &Model) -> Self {
-        let mut profile = Self {
-            asks_cells: turn.finds_objects,
-            ..Self::default()
-        };
-        for instruction in &turn.instructions {
-            let Instruction::Apply {
-                operation,
-                operands,
-                ..
-            } = instruction
-            else {
-                continue;
-            };
-            match *operation {
-                Operation::Get(column)
-                    if turn.acting == Some(operands[0]) && !profile.columns.contains(&column) =>
-                {
-                    profile.columns.push(column);
-                }
-                Operation::Global(global) | Operation::FixedGlobal(global)
-                    if model.globals[global.index()].ty.has_content()
-                        && !profile.lists.contains(&global) =>
-                {
-                    profile.lists.push(global);
-                }
-                _ => {}
-            }
-        }
-        profile.columns.truncate(MOST_COLUMNS);
-        profile
-    }
 }
 
 impl Lookahead {
@@ -90,7 +54,12 @@ impl Lookahead {
         }
         let plans: Vec<_> = classes.map(plan).collect();
         let has_cells = plans.iter().any(|plan| !plan.by_cell.is_empty());
-        Some(Self { plans, has_cells })
+        let has_lists = plans.iter().any(|plan| !plan.lists.is_empty());
+        Some(Self {
+            plans,
+            has_cells,
+            has_lists,
+        })
     }
 
     /// To be called before each turn, with its position in the round's order.
@@ -104,6 +73,26 @@ impl Lookahead {
         }
         if self.has_cells {
             self.fetch_cells(state, state.order[position + CELL_DISTANCE]);
+        }
+        if self.has_lists {
+            self.fetch_lists(state, position);
+        }
+    }
+
+    /// A variable of an object that has been removed may hold anything, so no index is trusted.
+    #[inline(always)]
+    fn fetch_lists(&self, state: &State, position: usize) {
+        let lists_of = |distance: usize| {
+            let object = state.order[position + distance];
+            let columns = self.plans[object.class().index()].lists.iter();
+            columns.map(move |&column| index(state.objects.get(object, column)))
+        };
+        for list in lists_of(HEADER_DISTANCE) {
+            Stream::of(&state.heap.lists).fetch(list);
+        }
+        for list in lists_of(ELEMENTS_DISTANCE).filter_map(|list| state.heap.lists.get(list)) {
+            prefetch(list.address);
+            prefetch(list.address + list.length.saturating_sub(1) * size_of::<Word>());
         }
     }
 
@@ -129,30 +118,38 @@ impl Plan {
             false => Stream::of(&objects.words[column.index(class)]),
         }));
         let cells = state.space.map.table_size(state.order.len());
+        let lists = profile.lists.clone();
         let Some(cells) = cells.filter(|&cells| cells > CACHED_CELLS) else {
             let by_cell = Vec::new();
-            return Self { by_slot, by_cell };
+            return Self {
+                by_slot,
+                by_cell,
+                lists,
+            };
         };
-        // A list with an element for each cell is taken for a layer of the map. And an agent often
-        // takes a step before it looks.
-        let layers = (profile.lists.iter())
-            .filter_map(|global| elements(state, state.global(global.index())?))
-            .filter(|elements| elements.len() == cells)
-            .map(|elements| (Stream::of(elements), 1));
+        let columns = state.space.map.cells_along(0);
+        // An agent often takes a step before it looks, so the rows beside its own are fetched too.
+        let layers = (profile.layers.iter())
+            .filter_map(|global| state.global(global.index()))
+            .map(|layer| match Tag::List.is_on(layer) {
+                true => state.heap.list(layer),
+                false => state.heap.field_cells(layer),
+            })
+            .filter(|items| items.len() == cells)
+            .map(|items| (Stream::of(items), 1));
         let asked = (state.space.latest_reading())
             .filter(|_| profile.asks_cells)
             .map(|(heads, reach)| (Stream::of(heads), reach.max(1)));
-        let columns = state.space.map.cells_along(0);
         let rows = |(stream, reach): (Stream, i64)| {
             (-reach..=reach).map(move |row| stream.shifted(row * columns))
         };
         let by_cell = (layers.take(MOST_LAYERS).chain(asked).flat_map(rows)).collect();
-        Self { by_slot, by_cell }
+        Self {
+            by_slot,
+            by_cell,
+            lists,
+        }
     }
-}
-
-fn elements(state: &State, value: Word) -> Option<&[Word]> {
-    Tag::List.is_on(value).then(|| state.heap.list(value))
 }
 
 impl Stream {

@@ -3,11 +3,13 @@
 mod buffer;
 mod collect;
 mod list;
+mod strings;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use collect::Marker;
 pub(crate) use list::List;
 
+use self::strings::Text;
 use super::word::{Tag, Word, index};
 use super::{Cause, Outcome};
 
@@ -16,7 +18,6 @@ pub(crate) const WORD_BYTES: usize = size_of::<Word>();
 /// What the system's allocator adds to each allocation, about.
 const ALLOCATION_BYTES: usize = 16;
 const LIST_BYTES: usize = size_of::<List>() + ALLOCATION_BYTES;
-const STRING_BYTES: usize = size_of::<Box<str>>() + ALLOCATION_BYTES;
 
 /// The least allocation between two collections. It is small so that the heap stays in the cache.
 const LEAST_GROWTH: usize = 256 << 10;
@@ -31,7 +32,7 @@ pub(crate) struct Heap {
     free_blocks: Vec<Vec<u32>>,
     pub lists: Buffer<List>,
     free_lists: Vec<u32>,
-    strings: Vec<Box<str>>,
+    strings: Vec<Text>,
     free_strings: Vec<u32>,
     meter: Meter,
 }
@@ -202,23 +203,5 @@ impl Heap {
         let block = self.new_block(words.len())?;
         self.blocks[index(block)..][..words.len()].copy_from_slice(words);
         Ok(block)
-    }
-
-    pub fn new_string(&mut self, text: String) -> Outcome {
-        self.meter.take(STRING_BYTES + text.len())?;
-        let slot = match self.free_strings.pop() {
-            Some(slot) => slot as usize,
-            None => {
-                self.strings.try_reserve(1).or_else(|_| full())?;
-                self.strings.push(Box::default());
-                self.strings.len() - 1
-            }
-        };
-        self.strings[slot] = text.into_boxed_str();
-        Ok(Tag::String.with(slot))
-    }
-
-    pub fn string(&self, string: Word) -> &str {
-        &self.strings[index(string)]
     }
 }

@@ -213,6 +213,7 @@ impl Networks {
     ) -> Outcome<()> {
         let was_empty = self.link_count(network) == 0;
         heap.charge(pairs.len() * LINK_BYTES + objects.len().min(2 * pairs.len()) * NODE_BYTES)?;
+        self.make_room(network, objects, pairs);
         for pair in pairs {
             let [from, to] = pair.map(|position| objects[position as usize]);
             if was_empty || self.find(network, from, to).is_none() {
@@ -220,6 +221,27 @@ impl Networks {
             }
         }
         Ok(())
+    }
+
+    /// Gives each node just the room that it needs, so that the lists lie in the order of the nodes.
+    fn make_room(&mut self, network: Word, objects: &[Object], pairs: &[[u32; 2]]) {
+        let far_side = self.networks[index(network)].opposite(OUTGOING);
+        let mut added = vec![[0; 2]; objects.len()];
+        for &[from, to] in pairs {
+            added[from as usize][OUTGOING] += 1;
+            added[to as usize][far_side] += 1;
+        }
+        for (&object, added) in objects
+            .iter()
+            .zip(added)
+            .filter(|(_, added)| *added != [0; 2])
+        {
+            let node =
+                (self.node_of(network, object)).unwrap_or_else(|| self.add_node(network, object));
+            for (side, added) in self.nodes[node as usize].sides.iter_mut().zip(added) {
+                side.ends.reserve_exact(added);
+            }
+        }
     }
 
     /// Fails at once if so many more links could not fit in the memory.

@@ -6,9 +6,11 @@
 mod headings;
 mod life;
 mod pool;
+mod ranks;
 mod synchronous;
 
 use self::pool::Pool;
+use self::ranks::Ranks;
 use super::Outcome;
 use super::heap::Buffer;
 use super::schema::{Column, Schema};
@@ -56,10 +58,13 @@ pub(crate) struct Table {
     pub living: usize,
     /// By stage, how many living objects are in it. That of `entry` is not kept and means nothing.
     pub stage_counts: Buffer<i64>,
+    /// By stage, the value that `GetActivity` gives.
+    pub activity_values: Buffer<Word>,
     /// NaN for an object that uses none. It stays empty until an object of the class does.
     headings: Vec<f64>,
     /// It is made when `RandomObject` first asks for the class.
     pool: Option<Pool>,
+    ranks: Ranks,
     /// The free slots, the lowest last.
     free: Vec<u32>,
 }
@@ -121,6 +126,7 @@ impl Table {
                 kept += usize::from(flags[slot as usize] & REMOVED == 0);
             }
             self.roster.truncate(kept);
+            self.ranks.clear();
         }
         &self.roster
     }
@@ -130,6 +136,15 @@ impl Objects {
     pub fn new(schema: &Schema) -> Self {
         let table = |class: &Class| Table {
             stage_counts: Buffer::new(vec![0; 1 + class.activities.len()]),
+            activity_values: Buffer::new(
+                (std::iter::once(0).chain(
+                    class
+                        .activities
+                        .iter()
+                        .map(|activity| Word::from(activity.name.0) + 1),
+                ))
+                .collect(),
+            ),
             ..Table::default()
         };
         Self {

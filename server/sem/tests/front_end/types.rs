@@ -171,3 +171,82 @@ fn a_cast_converts_numbers_and_otherwise_checks() {
     );
     assert_messages("def a = (1::string) end;", &["1: type-mismatch"]);
 }
+
+#[test]
+fn an_index_decides_what_a_parameter_is_unless_something_else_does() {
+    for (function, ty) in [
+        ("l, i -> l.[i]", "'a list * integer -> 'a"),
+        ("f, i -> f.[i, 0] + 0.5", "double field * integer -> double"),
+        (
+            "f, o -> f.[o] + GetX(o)",
+            "double field * simobject -> double",
+        ),
+        (
+            "d -> d.[\"a\"] + Size(d)",
+            "(string, integer) dict -> integer",
+        ),
+        (
+            "d, k -> def v = d.[k] end; HasKey(k, d) and v",
+            "('key, boolean) dict * 'key -> boolean",
+        ),
+        (
+            "f -> def n = NeighborSum(f, 0, 0) end; if f.[0, 0] then n else 0",
+            "boolean field -> integer",
+        ),
+        (
+            "f -> NeighborSum(f, 0, 0) = 3",
+            "'countable field -> boolean",
+        ),
+        ("l -> Sum(l)", "'number list -> 'number"),
+        ("n:network -> Pi", "network -> double"),
+    ] {
+        assert_type(&format!("def it = fun {function} end;"), ty);
+    }
+}
+
+#[test]
+fn fields_and_dictionaries_take_only_some_types_and_indexes() {
+    let keys = "1: type-mismatch: a key cannot be or hold a double";
+    for (text, message) in [
+        ("def d:(double, integer) dict = CreateDict() end;", keys),
+        (
+            "type K = (l = integer list); def d:(K, K) dict = CreateDict() end;",
+            keys,
+        ),
+        (
+            "def F = fun d -> HasKey({1}, d) end;",
+            "1: type-mismatch: expected a key",
+        ),
+        (
+            "def F = fun f:string field -> 0 end;",
+            "1: type-mismatch: a field holds",
+        ),
+        (
+            "def f = CreateField(1, 1, null) end;",
+            "1: type-mismatch: expected a number, a `boolean` or a symbol",
+        ),
+        (
+            "def d = CreateDict() end;",
+            "1: type-needed: `d` needs a declared type",
+        ),
+        (
+            "def x = CreateField(1, 1, 0).[0] end;",
+            "1: type-mismatch: expected `simobject`",
+        ),
+        (
+            "def x = {1}.[0, 0] end;",
+            "1: type-mismatch: expected `'a field`",
+        ),
+        (
+            "def f = CreateField(1, 1, 0) end; def F = fun () -> f.[0, 0] := 1 end;",
+            "1: not-mutable",
+        ),
+    ] {
+        assert_messages(text, &[message]);
+    }
+    crate::fixes::assert_change("def d:(string, integer) dict = «{}»CreateDict()» end;");
+    assert_type(
+        "def network = {1} end; def it = (2::network) end;",
+        "integer list",
+    );
+}

@@ -1,6 +1,6 @@
 //! Mark and sweep. Nothing moves, and no result depends on when a collection happens.
 
-use super::{Heap, LIST_BYTES, STRING_BYTES, WORD_BYTES};
+use super::{Heap, LIST_BYTES, Text, WORD_BYTES};
 use crate::runtime::objects::Table;
 use crate::runtime::word::{Tag, Word, index};
 use crate::runtime::{Object, State};
@@ -105,6 +105,9 @@ impl Marker {
             }
         } else if Tag::String.is_on(word) && at < self.strings.len() {
             self.strings[at] = true;
+            if let Text::View { buffer, .. } = heap.strings[at] {
+                self.strings[buffer as usize] = true;
+            }
         } else if Tag::Network.is_on(word) && at < self.networks.len() {
             // It links only living objects, so there is nothing in it to keep.
             self.networks[at] = true;
@@ -167,9 +170,9 @@ impl Heap {
         let mut bytes = 0;
         for (slot, string) in self.strings.iter_mut().enumerate().rev() {
             if marks.strings[slot] {
-                bytes += STRING_BYTES + string.len();
+                bytes += string.bytes();
             } else {
-                *string = Box::default();
+                *string = Text::default();
                 self.free_strings.push(slot as u32);
             }
         }

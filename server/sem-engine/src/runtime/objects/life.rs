@@ -65,6 +65,9 @@ impl State {
         if let Some(pool) = &mut table.pool {
             pool.remove(object.slot());
         }
+        if !table.ranks.is_empty() {
+            table.unrank(object.slot());
+        }
         self.networks.forget(object);
         if object == self.world {
             self.ending.get_or_insert("the world has ended");
@@ -171,9 +174,11 @@ impl State {
 
     /// The value of `GetActivity`.
     pub fn activity_of(&self, object: Object) -> Word {
-        let class = &self.schema.model.classes[object.class().index()];
-        let name = |position: usize| Word::from(class.activities[position].name.0) + 1;
-        self.objects.activity(object).map_or(0, name)
+        let stage = self
+            .objects
+            .activity(object)
+            .map_or(0, |position| position + 1);
+        self.objects.table(object.class()).activity_values[stage]
     }
 
     pub fn living_agents(&self) -> usize {

@@ -1,4 +1,5 @@
-//! Finds the nearest object of a class, by searching ever wider circles in a grid of buckets.
+//! The searches that give one object: the oldest that overlaps another, and the nearest. That one
+//! is found by searching ever wider circles in a grid of buckets.
 //!
 //! No width of bucket suits every model, since objects may be spread or packed. So the searches
 //! keep a balance of crowded buckets against empty ones. Once either has cost more than building
@@ -44,6 +45,34 @@ impl NearestIndex {
 }
 
 impl State {
+    /// The oldest object of a class whose shape overlaps that of `here`, which may be `here` itself;
+    /// or `null`. It uses `scratch`, a list.
+    pub fn oldest_overlapping(
+        &mut self,
+        scratch: Word,
+        class: ClassId,
+        here: Object,
+    ) -> Outcome<Object> {
+        let [own, other] = [here.class(), class].map(|class| &self.appearances[class.index()]);
+        let (map, middle) = (&self.space.map, self.objects.position(here));
+        let along = |axis: usize| {
+            let shifts = own.shift()[axis].abs() + other.shift()[axis].abs();
+            own.extent()[axis] / 2.0 + other.extent()[axis] / 2.0 + shifts
+        };
+        let reach = along(0).max(along(1));
+        let search = Search {
+            class,
+            middle,
+            reach,
+            test: |_, position| map.distance((other, position), (own, middle)) < 0.0,
+        };
+        let levels = &mut self.space.indexes[class.index()].nearest.levels;
+        let table = self.objects.table_mut(class);
+        levels.gather(&mut self.heap, scratch, map, table, search, reach)?;
+        let found = self.heap.list(scratch).iter().map(|&word| Object(word));
+        Ok((found.min_by_key(|&object| self.objects.id(object))).unwrap_or(Object::NULL))
+    }
+
     /// The nearest object of a class other than the current one, or `null`. It uses `scratch`, a list.
     pub fn nearest(&mut self, scratch: Word, class: ClassId) -> Outcome<Object> {
         let asker = self.current_object()?;
