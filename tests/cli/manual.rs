@@ -210,7 +210,16 @@ fn examples_are_clean_and_formatted_and_run() {
 #[test]
 fn each_explanation_has_a_wrong_and_a_right_example() {
     let codes_of = |language: &'static dyn Language, text: &str| {
-        let diagnostics = Fixture::new(language, text).diagnostics();
+        let mut fixture = Fixture::new(language, text);
+        // A log is checked against an ontology from the library of SL.
+        let others = simlens_ide::languages().iter().copied();
+        for other in others.filter(|other| other.id() != language.id()) {
+            for (name, text) in other.library() {
+                let path = simlens_base::FilePath::library(name);
+                fixture.db.set_file(&path, other, text);
+            }
+        }
+        let diagnostics = fixture.diagnostics();
         diagnostics
             .iter()
             .map(|diagnostic| diagnostic.code.name)

@@ -9,6 +9,7 @@ import { open, pixel, record, shows } from "./support/page.mts";
 import { eventually } from "./support/system.mts";
 import "./page/layers.mts";
 import "./page/report.mts";
+import "./page/conversations.mts";
 import "./page/reading.mts";
 import "./page/saving.mts";
 import "./page/steering.mts";

@@ -299,6 +299,9 @@ export interface Message {
   to: string;
   label: string;
   detail: string;
+  conversation?: string;
+  /** What is wrong with the message under its protocol. */
+  mark?: { kind: "violation" | "unanswered"; text: string };
   time: number | null;
   place: Place | null;
 }

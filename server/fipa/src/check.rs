@@ -1,66 +1,110 @@
-//! Finds the mistakes in a file and, when asked, what each of its tokens means.
+//! Finds the mistakes in one item and, when asked, what each of its tokens means.
+//!
+//! An item is checked without a look at any other, so that the result outlives edits elsewhere.
+//! What compares items, in `file`, works from these results.
 
 pub(crate) mod codes;
+mod conformance;
 mod content;
 mod conversation;
 mod envelope;
 mod expression;
+mod file;
 mod mention;
 mod pieces;
 mod predicates;
 mod profile;
 mod tokens;
-mod unclosed;
 mod variables;
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use simlens_base::{
-    Code, Db, Diagnostic, FileRange, Fix, SourceFile, TextEdit, TextRange, TextSize, nearest,
+    Code, Db, Diagnostic, FileRange, Fix, SourceFile, TextEdit, TextRange, TextSize,
 };
 use simlens_sim::words::shortened;
 
+use crate::items::{Item, syntax};
+use crate::ontology::{Ontology, is_declaration, ontologies};
+use crate::repair;
 use crate::syntax::token::escaped;
-use crate::syntax::{Dialect, Document, Expr, Kind, document};
+use crate::syntax::{Expr, Kind, Mode};
 use crate::vocabulary::{Profile, Sort};
-pub(crate) use conversation::Turn;
-pub(crate) use mention::{Giving, Meaning, Mention};
+pub(crate) use conversation::{Course, course};
+pub(crate) use file::diagnostics;
+pub(crate) use mention::{Giving, Meaning, Mention, mentions};
+use predicates::PredicateUse;
+pub(crate) use tokens::misplaced_comment;
 
-/// What the editor needs to know of a file.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Meanings {
-    /// In the order of the text.
-    pub mentions: Vec<Mention>,
-    /// In the order of the text.
-    pub turns: Vec<Turn>,
-}
-
-#[salsa::tracked(returns(deref))]
-pub(crate) fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let document = document(db, file);
-    let mut checker = Checker::new(&document.text, Some(file));
-    checker.document(db, document);
-    checker.diagnostics
+/// The result of checking an item, with ranges relative to its start.
+#[derive(Debug, PartialEq, Eq)]
+struct Checked {
+    diagnostics: Vec<Diagnostic>,
+    predicates: Vec<PredicateUse>,
+    /// Whether it has no error, apart from any in a message's content.
+    is_sound: bool,
 }
 
 #[salsa::tracked]
-pub(crate) fn meanings(db: &dyn Db, file: SourceFile) -> Meanings {
-    let document = document(db, file);
-    let mut checker = Checker::new(&document.text, Some(file));
-    checker.meanings = Some(Meanings::default());
-    checker.document(db, document);
-    let mut meanings = checker.meanings.unwrap_or_default();
-    meanings
-        .mentions
-        .sort_by_key(|mention| mention.range.start());
-    meanings
+fn check_item<'db>(db: &'db dyn Db, item: Item<'db>) -> Checked {
+    let syntax = syntax(db, item);
+    let mut checker = Checker::of_item(db, item);
+    checker.forms(&syntax.forms, item.mode(db));
+    let (mut diagnostics, mut predicates) = (checker.diagnostics, checker.predicates);
+    if let Some(flaw) = &syntax.flaw {
+        let is_damaged = |range: TextRange| flaw.damaged.contains_inclusive(range.start());
+        diagnostics.retain(|found| !is_damaged(found.range));
+        diagnostics.push(flaw.error.clone());
+        for used in predicates.iter_mut().filter(|used| is_damaged(used.range)) {
+            used.arguments = 0;
+        }
+    }
+    let content = (syntax.forms.first()).and_then(|message| message.parameter("content"));
+    let is_in_content = |range| content.is_some_and(|content| content.range.contains_range(range));
+    let errors = diagnostics.iter().filter(|found| found.is_error());
+    let damaged = syntax.flaw.iter().map(|flaw| flaw.damaged);
+    let is_sound = (errors.map(|error| error.range).chain(damaged)).all(is_in_content);
+    Checked {
+        is_sound,
+        diagnostics,
+        predicates,
+    }
 }
 
-/// The one proposition or identifying expression in the forms of `text`, or its first error.
-pub(crate) fn query<'a>(text: &'a str, forms: &'a [Expr]) -> Result<&'a Expr, String> {
-    let mut checker = Checker::new(text, None);
-    let found = checker.query(forms);
+pub(crate) fn is_sound<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
+    check_item(db, item).is_sound
+}
+
+/// Judges one reading of a damaged text. Gives its diagnostics, and the number of times that a name
+/// is used unlike before, as a predicate is that a lost bracket has made an argument of another.
+pub(crate) fn trial(text: &str, forms: &[Expr], mode: Mode) -> (Vec<Diagnostic>, usize) {
+    let mut checker = Checker::new(text);
+    checker.mentions = Some(Vec::new());
+    checker.forms(forms, mode);
+    let mut first_uses = FxHashMap::default();
+    let mentions = checker.mentions.iter().flatten();
+    let oddities = mentions.filter(|mention| {
+        let arity = match mention.meaning {
+            Meaning::Predicate { arguments, .. } => Some(arguments),
+            Meaning::Function => None,
+            _ => return false,
+        };
+        *first_uses.entry(&mention.text).or_insert(arity) != arity
+    });
+    let oddities = oddities.count();
+    (checker.diagnostics, oddities)
+}
+
+/// The one proposition or identifying expression in `text`, or its first error.
+pub(crate) fn query(text: &str) -> Result<Expr, String> {
+    let (forms, flaw) = repair::read(text, Mode::Content);
+    let mut checker = Checker::new(text);
+    let found = checker.query(&forms);
     let errors = checker.diagnostics.into_iter().filter(Diagnostic::is_error);
-    let Some(error) = errors.min_by_key(|error| error.range.start()) else {
-        return found.ok_or_else(|| "the query is empty".into());
+    let first = errors.min_by_key(|error| error.range.start());
+    let Some(error) = flaw.map(|flaw| flaw.error).or(first) else {
+        return found.cloned().ok_or_else(|| "the query is empty".into());
     };
     let position = text[..error.range.start().into()].chars().count() + 1;
     let help = error
@@ -76,73 +120,89 @@ pub(crate) fn query<'a>(text: &'a str, forms: &'a [Expr]) -> Result<&'a Expr, St
 struct Checker<'a> {
     text: &'a str,
     file: Option<SourceFile>,
+    /// Those that the messages of a log can name.
+    ontologies: &'a [Arc<Ontology>],
     diagnostics: Vec<Diagnostic>,
-    meanings: Option<Meanings>,
+    /// Collected only for the editor.
+    mentions: Option<Vec<Mention>>,
+    predicates: Vec<PredicateUse>,
     /// Set within what has had its one error, where only meanings are still wanted.
     muted: bool,
     /// Set while trying a reading of a content, to which the contents within it do not matter.
-    is_trial: bool,
+    skips_contents: bool,
+    /// Set within the act that a `proxy` or a `propagate` carries.
+    is_in_carried_act: bool,
     /// The strings around the place, the outermost first.
     strings: Vec<&'a Expr>,
+    /// The sort of the expression of an SL file that is being checked.
+    statement_sort: Option<Sort>,
     expression: expression::State<'a>,
-    predicates: predicates::Predicates<'a>,
 }
 
 impl<'a> Checker<'a> {
-    fn new(text: &'a str, file: Option<SourceFile>) -> Self {
+    fn of_item(db: &'a dyn Db, item: Item<'a>) -> Self {
+        let file = item.file(db);
+        Self {
+            file: Some(file),
+            ontologies: match item.mode(db) {
+                Mode::Message => ontologies(db, file),
+                _ => &[],
+            },
+            ..Self::new(item.text(db))
+        }
+    }
+
+    fn new(text: &'a str) -> Self {
         Self {
             text,
-            file,
+            file: None,
+            ontologies: &[],
             diagnostics: Vec::new(),
-            meanings: None,
+            mentions: None,
+            predicates: Vec::new(),
             muted: false,
-            is_trial: false,
+            skips_contents: false,
+            is_in_carried_act: false,
             strings: Vec::new(),
+            statement_sort: None,
             expression: expression::State::new(Profile::Full),
-            predicates: predicates::Predicates::default(),
         }
     }
 
-    fn document(&mut self, db: &dyn Db, document: &'a Document) {
-        match document.dialect {
-            Dialect::Sl => self.knowledge_base(db, document),
-            Dialect::Acl => self.messages(db, &document.forms),
+    fn forms(&mut self, forms: &'a [Expr], mode: Mode) {
+        if mode == Mode::Content {
+            self.query(forms);
+            return;
         }
-    }
-
-    fn knowledge_base(&mut self, db: &dyn Db, document: &'a Document) {
-        self.stated_language(document.stated_language);
-        let profile = document.profile();
-        for (position, form) in document.forms.iter().enumerate() {
-            db.unwind_if_revision_cancelled();
-            let is_whole = self.is_whole(form, document.forms.get(position + 1));
-            self.muted_unless(is_whole, |checker| {
-                for expression in form.expressions() {
-                    checker.statement(expression, profile);
-                }
+        for form in forms {
+            let is_readable = self.has_straight_quotes(form);
+            self.muted_unless(is_readable, |checker| match mode {
+                Mode::KnowledgeBase(profile) => (form.expressions().iter())
+                    .for_each(|expression| checker.statement(expression, profile)),
+                Mode::Ontology => (form.expressions().iter())
+                    .for_each(|expression| checker.declaration(expression)),
+                _ if form.kind == Kind::List => checker.message(form),
+                _ => _ = checker.is_broken(form, false),
             });
         }
-        self.report_unknown_predicates();
     }
 
-    fn stated_language(&mut self, name: Option<TextRange>) {
-        let Some(name) = name.filter(|name| Profile::named(&self.text[*name]).is_none()) else {
-            return;
-        };
-        let written = &self.text[name];
-        let message = format!(
-            "`{}` is no profile of SL, so all of SL is allowed",
-            shortened(written, 60)
-        );
-        let near = nearest(written, Profile::ALL.map(Profile::name));
-        self.report(Diagnostic::new(&codes::UNKNOWN_PROFILE, name, message).with_suggestion(near));
+    /// A declaration must be valid SL, but its words are no predicates and constants.
+    fn declaration(&mut self, expression: &'a Expr) {
+        if !is_declaration(expression) {
+            return self.statement(expression, Profile::Full);
+        }
+        let (mentions, predicates) = (self.mentions.take(), self.predicates.len());
+        self.content_expression(expression, Profile::Full);
+        self.mentions = mentions;
+        self.predicates.truncate(predicates);
     }
 
     /// An expression of an SL file.
     fn statement(&mut self, expression: &'a Expr, profile: Profile) {
         let sort = Sort::of(expression);
         let is_sound = self.without_errors(|checker| {
-            checker.predicates.sort = Some(sort);
+            checker.statement_sort = Some(sort);
             checker.content_expression(expression, profile);
         });
         if sort == Sort::Proposition {
@@ -153,7 +213,7 @@ impl<'a> Checker<'a> {
     fn query(&mut self, forms: &'a [Expr]) -> Option<&'a Expr> {
         let expected = "expected one proposition or identifying expression";
         let form = forms.first()?;
-        if !self.is_whole(form, forms.get(1)) {
+        if !self.has_straight_quotes(form) {
             return None;
         }
         let is_wrapped = form.is_content() || (form.list().len() == 1 && form.operator().is_none());
@@ -251,13 +311,20 @@ impl<'a> Checker<'a> {
 
     /// As the user wrote it, in backquotes.
     fn name(&self, expr: &Expr) -> String {
-        let visible = |next: char| match next.is_control() && next != '\t' {
-            true => format!("<U+{:04X}>", u32::from(next)),
-            false => next.to_string(),
-        };
-        let written = shortened(&self.text[expr.range], 60);
-        format!("`{}`", written.chars().map(visible).collect::<String>())
+        quoted(&self.text[expr.range])
     }
+}
+
+/// The start of a piece of the user's text in backquotes, with control characters made visible.
+pub(crate) fn quoted(written: &str) -> String {
+    let mut quoted = String::from("`");
+    for next in shortened(written, 60).chars() {
+        match next.is_control() && next != '\t' {
+            true => quoted += &format!("<U+{:04X}>", u32::from(next)),
+            false => quoted.push(next),
+        }
+    }
+    quoted + "`"
 }
 
 /// The edits that put `before` and `after` around a range.

@@ -1,48 +1,64 @@
-//! What the editor asks of a file.
+//! Answers the editor's requests: hover, completion, signatures, the index, lenses and hints.
 
 mod completion;
 mod hover;
-
 mod signature;
 mod surroundings;
 mod symbols;
 
-use simlens_base::{Hint, HintKind, Runnable, RunnableKind, Symbol, SymbolKind, TextRange};
+use simlens_base::{
+    Db, Hint, HintKind, Runnable, RunnableKind, SourceFile, Symbol, SymbolKind, TextRange,
+};
 
+use crate::items::{Placed, items, outline};
 use crate::message::Message;
 use crate::syntax::token::{is_keyword, is_word};
-use crate::syntax::{Dialect, Document, Expr, Kind};
+use crate::syntax::{Dialect, Expr};
 use crate::vocabulary::Sort;
 pub(crate) use completion::completions;
 pub(crate) use hover::describe;
 pub(crate) use signature::signature;
 pub(crate) use symbols::index;
 
-pub(crate) fn runnables(document: &Document) -> Vec<Runnable> {
-    if document.dialect == Dialect::Acl {
-        let first = document.forms.iter().find(|form| form.kind == Kind::List);
-        return Vec::from_iter(first.map(|first| Runnable {
-            range: first.range,
+pub(crate) fn runnables(db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
+    if outline(db, file).dialect == Dialect::Acl {
+        return Vec::from_iter(messages(db, file).next().map(|(item, first)| Runnable {
+            range: first.range + item.start(),
             kind: RunnableKind::Run,
             target: None,
         }));
     }
-    let answer = |(position, query): (usize, &Expr)| Runnable {
-        range: query.range,
+    let answer = |(position, (item, query)): (usize, (Placed<'_>, &Expr))| Runnable {
+        range: query.range + item.start(),
         kind: RunnableKind::Answer,
         target: Some(position.to_string()),
     };
-    document.queries().enumerate().map(answer).collect()
+    queries(db, file).enumerate().map(answer).collect()
+}
+
+/// The messages of a log in the order of the text, each with its item.
+fn messages(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (Placed<'_>, &Expr)> {
+    (items(db, file).iter()).filter_map(move |&item| Some((item, item.message(db)?)))
+}
+
+/// The queries of an SL file, each with its item.
+fn queries(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (Placed<'_>, &Expr)> {
+    items(db, file).iter().flat_map(move |&item| {
+        let expressions = item.forms(db).iter().flat_map(Expr::expressions);
+        (expressions.filter(|expression| expression.is_query())).map(move |query| (item, query))
+    })
 }
 
 /// The role of each expression, in a content that has several.
-pub(crate) fn hints(document: &Document, range: TextRange) -> Vec<Hint> {
+pub(crate) fn hints(db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
     let mut hints = Vec::new();
-    let mut pending: Vec<_> = document.forms.iter().collect();
+    let places = items(db, file).iter().zip(&outline(db, file).split.items);
+    let visible = places.filter(|(_, place)| place.intersect(range).is_some());
+    let forms: Vec<_> = visible
+        .flat_map(|(item, _)| item.placed_forms(db))
+        .collect();
+    let mut pending: Vec<_> = forms.iter().collect();
     while let Some(expr) = pending.pop() {
-        if expr.range.intersect(range).is_none() {
-            continue;
-        }
         pending.extend(&expr.items);
         let (Some(performative), Some(expressions @ [_, _, ..])) =
             (Message(expr).performative(), Message(expr).expressions())

@@ -1,26 +1,54 @@
-//! The layout of a file, and of a reply.
+//! Lays out a file, or a reply.
 
 use simlens_base::layout::{Gap, Layout};
+use simlens_base::text::apply_edits;
 use simlens_base::{TextRange, TextSize};
 use simlens_sim::deeper;
 
-use crate::syntax::{Dialect, Expr, Kind};
+use crate::items::Outline;
+use crate::syntax::{Expr, Kind, Mode, read};
 
 const INDENT: u8 = 2;
 
-/// The forms must have no syntax error.
-pub(crate) fn layout(dialect: Dialect, forms: &[Expr]) -> Layout {
-    let mut layout = Layout::new();
+/// The forms must have no syntax error. The text between the messages of a log is kept as it is.
+pub(crate) fn file(outline: &Outline, forms: impl Iterator<Item = Expr>) -> Layout {
+    let (mut layout, text_end) = (Layout::new(), TextSize::of(&*outline.text));
+    if outline.framing.states_lengths() {
+        layout.keep_to_end(TextRange::up_to(text_end));
+        return layout;
+    }
+    let (mut skipped, mut end) = (outline.split.skipped.iter().peekable(), TextSize::new(0));
     for form in forms {
-        let gap = if dialect == Dialect::Acl {
-            Gap::NewLine
-        } else {
-            Gap::Line
-        };
-        expr(&mut layout, form, gap);
-        layout.gap(Gap::NewLine);
+        match skipped.next_if(|text| text.start() < form.range.start()) {
+            Some(_) => layout.token(TextRange::new(end, form.range.start())),
+            None if end > TextSize::new(0) => layout.gap(Gap::NewLine),
+            None => {}
+        }
+        expr(&mut layout, &form, gap_between_items(outline.mode()));
+        end = form.range.end();
+    }
+    match skipped.next() {
+        Some(_) => layout.keep_to_end(TextRange::new(end, text_end)),
+        None => layout.gap(Gap::NewLine),
     }
     layout
+}
+
+/// Formats a text that was made here, and so has no syntax error.
+pub(crate) fn formatted(text: &str, mode: Mode) -> String {
+    let mut layout = Layout::new();
+    for form in read(text, mode, false) {
+        expr(&mut layout, &form, gap_between_items(mode));
+        layout.gap(Gap::NewLine);
+    }
+    apply_edits(text, &layout.edits(text))
+}
+
+fn gap_between_items(mode: Mode) -> Gap {
+    match mode {
+        Mode::Message => Gap::NewLine,
+        _ => Gap::Line,
+    }
 }
 
 /// `gap` goes between the items of a list.

@@ -1,14 +1,20 @@
 //! FIPA SL, and the ACL messages that carry it: two languages over one grammar.
 //!
-//! `syntax` reads a file into S-expressions, contents included. `check` finds its mistakes and
-//! the meaning of each token, `editor` serves the editor from those, and `engine` runs it.
+//! `items` splits a file into messages or top-level forms. `syntax` reads each into S-expressions,
+//! contents included, and `repair` mends one whose brackets or quotes do not pair up. `check` finds
+//! the mistakes and the meaning of each token, with the help of an `ontology`. `editor` serves the editor from those, and `engine`
+//! runs the file.
 
 mod check;
 mod editor;
 mod engine;
 mod format;
+mod items;
 mod message;
+mod ontology;
+mod repair;
 mod scope;
+mod suggest;
 mod syntax;
 mod vocabulary;
 
@@ -16,15 +22,17 @@ use std::sync::Arc;
 
 use simlens_base::layout::Layout;
 use simlens_base::syntax::Lexicon;
+use simlens_base::text::{Decoded, NewFile, decode};
 use simlens_base::{
-    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
-    Runnable, Signature, SourceFile, Symbol, TextRange, TextSize, source_text,
+    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
+    Refusal, Runnable, Signature, SourceFile, Symbol, TextEdit, TextRange, TextSize, source_text,
 };
 use simlens_sim::Program;
 
 use check::codes;
-use engine::{Queries, Script};
-use syntax::{Dialect, Document, Expr, Reader, document};
+use engine::{Document, Queries, Script};
+use items::outline;
+use syntax::Dialect;
 
 pub const SL: &dyn Language = &Dialect::Sl;
 pub const ACL: &dyn Language = &Dialect::Acl;
@@ -76,6 +84,10 @@ impl Language for Dialect {
         }
     }
 
+    fn recovers_alone(&self) -> bool {
+        true
+    }
+
     fn folds_query(&self) -> &'static str {
         tree_sitter_sem::FIPA.folds
     }
@@ -94,6 +106,43 @@ impl Language for Dialect {
         }
     }
 
+    fn library(&self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::Sl => ontology::LIBRARY,
+            Self::Acl => &[],
+        }
+    }
+
+    fn decode(&self, bytes: &[u8]) -> Result<Decoded, Box<Diagnostic>> {
+        match self {
+            Self::Sl => decode(bytes).map_err(|not_text| not_text.diagnostic().into()),
+            Self::Acl => syntax::decode_log(bytes),
+        }
+    }
+
+    fn includes(&self, db: &dyn Db, file: SourceFile) -> Vec<Link> {
+        ontology::links(db, file)
+    }
+
+    /// A message names its ontology, and not a file.
+    fn respell_link(&self, _: &dyn Db, _: SourceFile, _: &Link, _: &str) -> Option<TextEdit> {
+        None
+    }
+
+    fn new_files(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<NewFile> {
+        ontology::drafts(db, file, range)
+    }
+
+    /// A log records what happened, so a run can show it with its violations and without what was cut.
+    fn runs_despite(&self, db: &dyn Db, file: SourceFile, error: &Diagnostic) -> bool {
+        let is_cut = || {
+            let flaw = items::item_at(db, file, error.range.start()).and_then(|item| item.flaw(db));
+            let has_others = outline(db, file).split.items.len() > 1;
+            *self == Self::Acl && has_others && flaw.is_some_and(|flaw| flaw.is_cut)
+        };
+        error.code == &codes::PROTOCOL_VIOLATION || is_cut()
+    }
+
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         check::diagnostics(db, file).to_vec()
     }
@@ -107,7 +156,7 @@ impl Language for Dialect {
     }
 
     fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
-        editor::runnables(document(db, file))
+        editor::runnables(db, file)
     }
 
     fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
@@ -119,7 +168,7 @@ impl Language for Dialect {
     }
 
     fn hints(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
-        editor::hints(document(db, file), range)
+        editor::hints(db, file, range)
     }
 
     fn check_name(&self, symbol: &Symbol, name: &str) -> Result<(), String> {
@@ -128,10 +177,19 @@ impl Language for Dialect {
 
     fn layout(&self, db: &dyn Db, file: SourceFile) -> Option<Layout> {
         let breaks_grammar = |found: &Diagnostic| {
-            [&codes::SYNTAX, &codes::ARGUMENT_COUNT, &Code::LIMIT].contains(&found.code)
+            [
+                &codes::SYNTAX,
+                &codes::ARGUMENT_COUNT,
+                &codes::NO_MESSAGE,
+                &Code::LIMIT,
+            ]
+            .contains(&found.code)
         };
         let is_fit = !check::diagnostics(db, file).iter().any(breaks_grammar);
-        is_fit.then(|| format::layout(*self, &document(db, file).forms))
+        let forms = items::items(db, file)
+            .iter()
+            .flat_map(|item| item.placed_forms(db));
+        is_fit.then(|| format::file(outline(db, file), forms))
     }
 
     fn compile(
@@ -144,11 +202,12 @@ impl Language for Dialect {
         if *self == Self::Acl {
             options.refuse_queries(self)?;
         }
-        let document = document(db, file);
+        let document = Document::new(db, file);
+        let queries = queries(&document, options)?;
         Ok(Arc::new(Script::new(
             source_text(db, file),
-            document.clone(),
-            queries(document, options)?,
+            document,
+            queries,
         )))
     }
 }
@@ -158,7 +217,8 @@ fn queries(document: &Document, options: &CompileOptions) -> Result<Queries, Ref
         return options
             .queries
             .iter()
-            .map(|text| read_query(text))
+            // A faulty query is the caller's mistake, and not the file's.
+            .map(|text| check::query(text).map_err(Refusal::usage))
             .collect::<Result<_, _>>()
             .map(Queries::Given);
     }
@@ -172,10 +232,4 @@ fn queries(document: &Document, options: &CompileOptions) -> Result<Queries, Ref
     position
         .map(Queries::Chosen)
         .ok_or_else(|| Refusal::usage("that query is no longer in the file"))
-}
-
-/// A faulty query is the caller's mistake, and not the file's.
-fn read_query(text: &str) -> Result<Expr, Refusal> {
-    let forms = Reader::new().read_content(text, 0);
-    check::query(text, &forms).cloned().map_err(Refusal::usage)
 }

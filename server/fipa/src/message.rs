@@ -1,4 +1,4 @@
-//! What the parameters of a message say, as far as they can be read.
+//! Reads the parameters of a message, as far as that is possible in a faulty one.
 
 use std::borrow::Cow;
 
@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use simlens_sim::deeper;
 use simlens_sim::words::shortened;
 
+use crate::ontology::{Ontology, Usage, symbol};
 use crate::syntax::token::{constant, fold};
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::Performative;
@@ -54,6 +55,29 @@ impl<'a> Message<'a> {
             .parameter("content")
             .filter(|content| content.profile.is_some())?;
         Some(content.items.first().map_or(&[], Expr::list))
+    }
+
+    /// Whether its performative reports that something was not done, and why.
+    pub fn gives_reason(self) -> bool {
+        (self.performative())
+            .is_some_and(|act| matches!(act.name, "refuse" | "failure" | "not-understood"))
+    }
+
+    /// Whether `expr` is one of the reasons that go with any ontology: the exceptions that
+    /// `built_in` declares, and those with which the agents of a run fail.
+    pub fn is_standard_reason(self, expr: &Expr, built_in: &Ontology) -> bool {
+        const OF_RUNS: [&str; 3] = ["no-answer", "more-than-one-answer", "unknown-predicate"];
+        let is_standard = |name: &Expr| {
+            OF_RUNS.contains(&&*name.text)
+                || built_in.schema(Usage::Predicate, &name.text).is_some()
+        };
+        self.gives_reason() && symbol(expr).is_some_and(is_standard)
+    }
+
+    /// Whether JADE made it of a message that it could not deliver. It keeps that one's ontology.
+    pub fn is_returned_mail(self) -> bool {
+        let mut expressions = self.expressions().into_iter().flatten();
+        self.gives_reason() && expressions.any(|expr| expr.has_head("MTS-error"))
     }
 
     /// As in `request ann → bob, cy`.

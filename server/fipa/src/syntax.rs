@@ -1,19 +1,25 @@
 //! Reads a text into S-expressions. Nothing here knows what a list means, except that a
-//! `:content` in SL is read too, so that all later passes see one tree with places in the file.
+//! `:content` in SL is read too, so that all later passes see one tree.
 
 mod content;
-mod cut;
 pub(crate) mod date;
+mod log;
 mod reader;
+mod scan;
+mod split;
 pub(crate) mod token;
 mod word;
 
 use std::sync::Arc;
 
-use simlens_base::{Db, SourceFile, TextRange, TextSize, parse};
+use simlens_base::{TextRange, TextSize};
+use simlens_sim::deeper;
 
 use crate::vocabulary::{Operator, Profile};
-pub(crate) use reader::Reader;
+pub(crate) use content::read;
+pub(crate) use log::{Framing, decode_log};
+pub(crate) use scan::{indentation, line_end};
+pub(crate) use split::Split;
 
 /// A token or a list. Comments between forms are left out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,9 +49,6 @@ pub(crate) enum Kind {
     /// A token of no class, such as `3rd`.
     Malformed,
     StrayBracket,
-    /// A `)` before more parameters of its message, which it follows. It counts as closed if
-    /// another `)` ends that message.
-    EarlyBracket,
     /// A comment that never ends, or that stands where none may. One inside a form follows it.
     Comment,
     /// Stands for a whole form, at the bracket that goes past the limit of nesting.
@@ -59,49 +62,16 @@ pub(crate) enum Dialect {
     Acl,
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Document {
-    pub dialect: Dialect,
-    pub text: Arc<str>,
-    pub forms: Vec<Expr>,
-    /// The name in a `; language:` comment before the first form.
-    pub stated_language: Option<TextRange>,
-}
-
-#[salsa::tracked(no_eq)]
-pub(crate) fn document(db: &dyn Db, file: SourceFile) -> Arc<Document> {
-    let dialect = crate::dialect_of(file.language(db));
-    let parsed = parse(db, file);
-    let check_cancelled = || db.unwind_if_revision_cancelled();
-    let mut reader = Reader::new();
-    let tree =
-        (parsed.whole_tree().cloned()).unwrap_or_else(|| reader.parse(parsed.text.as_bytes()));
-    Arc::new(Document {
-        dialect,
-        text: parsed.text.clone(),
-        forms: reader.read_file(dialect, &parsed.text, &tree, &check_cancelled),
-        stated_language: reader::stated_language(&parsed.text, &tree),
-    })
-}
-
-impl Document {
-    /// The profile of the forms of an SL file.
-    pub fn profile(&self) -> Profile {
-        let stated = self
-            .stated_language
-            .and_then(|name| Profile::named(&self.text[name]));
-        stated.unwrap_or(Profile::Full)
-    }
-
-    /// The expressions of an SL file, whether bare or in a content.
-    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        self.forms.iter().flat_map(Expr::expressions)
-    }
-
-    pub fn queries(&self) -> impl Iterator<Item = &Expr> {
-        self.expressions()
-            .filter(|expression| expression.is_query())
-    }
+/// What a text is read as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    /// Top-level forms of an SL file.
+    KnowledgeBase(Profile),
+    /// Those of an SL file that declares an ontology.
+    Ontology,
+    Message,
+    /// A content or a query, where nothing is a comment.
+    Content,
 }
 
 impl Expr {
@@ -209,9 +179,22 @@ impl Expr {
         })
     }
 
+    /// Moves this and all within it, contents included, to other offsets.
+    pub fn map_offsets(&mut self, moved: &impl Fn(TextSize) -> TextSize) {
+        self.range = TextRange::new(moved(self.range.start()), moved(self.range.end()));
+        for item in &mut self.items {
+            deeper(|| item.map_offsets(moved));
+        }
+    }
+
     /// The first character, which for a list is its bracket.
     pub fn opening(&self) -> TextRange {
         TextRange::at(self.range.start(), TextSize::new(1))
+    }
+
+    /// The name of a parameter without its colon.
+    pub fn slot_range(&self) -> TextRange {
+        TextRange::new(self.opening().end(), self.range.end())
     }
 
     /// The part of a name that a rename replaces: of a string, what is between its quotes.

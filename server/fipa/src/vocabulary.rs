@@ -8,10 +8,10 @@ mod protocol;
 pub(crate) use operator::{Operator, Place};
 pub(crate) use parameter::{Form, Parameter};
 pub(crate) use performative::{Performative, Sort};
-pub(crate) use protocol::{Party, Protocol, State};
+pub(crate) use protocol::{Debt, Party, Protocol, State};
 
 /// A subset of SL, from the smallest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Profile {
     Sl0,
     Sl1,

@@ -42,10 +42,8 @@ impl Bundle {
         let mut files = files.into_iter();
         let no_file = || Failure::usage("a model needs at least one file");
         let (name, bytes) = files.next().ok_or_else(no_file)?;
-        let (language, content) = (
-            language_of(Path::new(name))?,
-            disk::decode_source(bytes.as_ref()),
-        );
+        let language = language_of(Path::new(name))?;
+        let content = disk::decode_source(bytes.as_ref(), language);
         let others = files.map(|(name, bytes)| (FilePath::new(name), Arc::from(bytes.as_ref())));
         let mut workspace = Workspace::new();
         workspace.memory = Some(BTreeMap::from_iter(others));

@@ -11,7 +11,7 @@ use simlens_sim::{Override, SourceText};
 
 use crate::{Bundle, Failure, Finding, Model, NamedSources, SetupError, report};
 
-/// A bundle in which the checker has found no error.
+/// A bundle in which the checker has found no error, or only errors that a run is there to show.
 pub struct Checked {
     bundle: Bundle,
     /// Warnings and hints. They are rendered only for a caller that shows them.
@@ -50,7 +50,11 @@ impl Bundle {
         let diagnostics: Vec<_> = std::iter::zip(&files, workspace.diagnostics(&files))
             .flat_map(|(&file, found)| found.into_iter().map(move |one| (file, one)))
             .collect();
-        if diagnostics.iter().any(|(_, found)| found.is_error()) {
+        let stops_runs = |(file, found): &(SourceFile, Diagnostic)| {
+            let db = &workspace.db;
+            found.is_error() && !file.language(db).runs_despite(db, *file, found)
+        };
+        if diagnostics.iter().any(stops_runs) {
             return Err(CheckError {
                 findings: self.findings(&diagnostics),
                 rendered: self.render(&diagnostics),

@@ -8,8 +8,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use simlens_base::text::{Decoded, decode};
-use simlens_base::{DataContent, Diagnostic, syntax};
+use simlens_base::text::Decoded;
+use simlens_base::{DataContent, Diagnostic, Language, syntax};
 
 pub use names::{escaped, file_path, is_same_file, real_path, system_path, unescaped};
 pub use writing::{Draft, replace, replace_with};
@@ -21,36 +21,36 @@ pub type Content = Result<Decoded, Box<Diagnostic>>;
 pub const MAX_DATA_BYTES: u64 = 1 << 30;
 
 /// Reads a source file in whichever encoding it has.
-pub fn read(path: &Path) -> io::Result<Content> {
+pub fn read(path: &Path, language: &dyn Language) -> io::Result<Content> {
     let file = File::open(path)?;
     let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
     match syntax::size_error(size) {
         Some(too_large) => Ok(Err(too_large.into())),
-        None => read_stream(file),
+        None => read_stream(file, language),
     }
 }
 
 /// As [`read`], but a folder, a pipe or a device is an error, since reading one might never end.
-pub fn read_regular(path: &Path) -> io::Result<Content> {
+pub fn read_regular(path: &Path, language: &dyn Language) -> io::Result<Content> {
     if fs::metadata(path)?.is_file() {
-        read(path)
+        read(path, language)
     } else {
         Err(io::Error::other("not a regular file"))
     }
 }
 
-pub fn read_stream(stream: impl Read) -> io::Result<Content> {
+pub fn read_stream(stream: impl Read, language: &dyn Language) -> io::Result<Content> {
     let mut bytes = Vec::new();
     stream
         .take(syntax::MAX_FILE_BYTES as u64 + 1)
         .read_to_end(&mut bytes)?;
-    Ok(decode_source(&bytes))
+    Ok(decode_source(&bytes, language))
 }
 
-pub(crate) fn decode_source(bytes: &[u8]) -> Content {
+pub(crate) fn decode_source(bytes: &[u8], language: &dyn Language) -> Content {
     match syntax::size_error(bytes.len()) {
         Some(too_large) => Err(too_large.into()),
-        None => decode(bytes).map_err(|not_text| not_text.diagnostic().into()),
+        None => language.decode(bytes),
     }
 }
 

@@ -116,7 +116,7 @@ impl Workspace {
             let language =
                 language.ok_or_else(|| Failure::usage("standard input needs `--language`"))?;
             let name = Path::new(STANDARD_INPUT);
-            let content = disk::read_stream(io::stdin().lock())
+            let content = disk::read_stream(io::stdin().lock(), language)
                 .map_err(|error| Failure::file("read", name, error))?;
             let path = disk::file_path(name);
             return Ok(self.add_decoded(&path, language, STANDARD_INPUT.into(), None, content));
@@ -125,8 +125,11 @@ impl Workspace {
         if let Some(file) = lookup(&self.db, &real) {
             return Ok(file);
         }
-        let content = disk::read(path).map_err(|error| Failure::file("read", path, error))?;
+        // That a file is missing matters more than that its language is unknown.
+        let unreadable = |error| Failure::file("read", path, error);
+        std::fs::metadata(path).map_err(unreadable)?;
         let language = language.map_or_else(|| language_of(path), Ok)?;
+        let content = disk::read(path, language).map_err(unreadable)?;
         let name = path.display().to_string();
         Ok(self.add_decoded(&real, language, name, Some(path.into()), content))
     }
@@ -205,7 +208,7 @@ impl Workspace {
         let path = disk::system_path(name.as_str());
         let real = disk::real_path(&path);
         if lookup(&self.db, &real).is_none()
-            && let Ok(content) = disk::read_regular(&path)
+            && let Ok(content) = disk::read_regular(&path, language)
         {
             let here = std::env::current_dir().unwrap_or_default();
             let short = path.strip_prefix(here).unwrap_or(&path);
@@ -303,7 +306,10 @@ impl Store for Workspace {
         let Some(files) = &self.memory else {
             return self.load_source_from_disk(name, language);
         };
-        if let Some(content) = files.get(name).map(|bytes| disk::decode_source(bytes)) {
+        if let Some(content) = files
+            .get(name)
+            .map(|bytes| disk::decode_source(bytes, language))
+        {
             self.add_decoded(name, language, name.to_string(), None, content);
         }
     }

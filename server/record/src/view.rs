@@ -7,6 +7,7 @@ mod frame;
 mod histogram;
 mod layers;
 mod model;
+mod notes;
 mod output;
 mod pack;
 mod row;
@@ -27,6 +28,7 @@ use budget::shorten;
 use ends::{Ends, EndsUpdate};
 use model::Model;
 pub use model::{Place, Places};
+use notes::{Note, Notes};
 use output::{Line, Output};
 use states::{States, StatesUpdate};
 
@@ -65,6 +67,7 @@ pub struct Recorder {
     states: States,
     output: Output,
     messages: Ends<Arrow>,
+    notes: Notes,
     faults: Ends<Failure>,
     ending: Option<Ending>,
     /// The step at which a debugger stands.
@@ -107,6 +110,8 @@ struct Arrow {
     to: String,
     label: String,
     detail: String,
+    #[serde(flatten)]
+    note: Note,
     time: Option<f64>,
     place: Option<Place>,
 }
@@ -131,7 +136,10 @@ impl Recorder {
     /// The run must be started with [`RunSettings::record`] set.
     pub fn new(program: &dyn Program, settings: &RunSettings) -> Self {
         let places = Places::new(program.sources());
-        Self::of(Model::of_run(program, settings, &places), places)
+        Self {
+            notes: Notes::new(program),
+            ..Self::of(Model::of_run(program, settings, &places), places)
+        }
     }
 
     /// A view of one class's state chart, with no run; `None` if the class has no chart.
@@ -148,6 +156,7 @@ impl Recorder {
             states: States::default(),
             output: Output::default(),
             messages: Ends::new(budget::MESSAGES),
+            notes: Notes::default(),
             faults: Ends::new(budget::FAULTS),
             ending: None,
             cursor: None,
@@ -273,6 +282,7 @@ impl Host for Recorder {
             to: shorten(&message.to, budget::NAME),
             label: shorten(&message.label, budget::NAME),
             detail: shorten(&message.detail, budget::SENTENCE),
+            note: self.notes.of(&message),
             time: message.time,
             place: message.site.and_then(|site| self.places.place(site)),
         });

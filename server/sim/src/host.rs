@@ -60,6 +60,25 @@ pub struct Message {
     pub site: Option<Site>,
 }
 
+/// What a sequence diagram shows of the messages that are written at one site, beside their arrows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MessageNote {
+    pub site: Site,
+    /// The conversation that they belong to, which the diagram can show alone.
+    pub conversation: Option<String>,
+    pub marks: Vec<MessageMark>,
+}
+
+/// Something that is wrong with the arrow to one receiver.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MessageMark {
+    /// The receiver, in any letter case.
+    pub to: String,
+    /// Whether it breaks a protocol. Otherwise it is left without an answer.
+    pub is_violation: bool,
+    pub text: String,
+}
+
 /// A host that drops everything.
 #[derive(Debug, Default)]
 pub struct Silent;

@@ -25,7 +25,7 @@ pub use agents::{AgentColumn, AgentColumnKind, AgentValue};
 pub use body::{Body, BodyClass, BodyVariable, Datum, DatumType};
 pub use budget::{Budget, Interrupt, MAX_CALL_DEPTH};
 pub use fault::{Fault, Site, SourceText, Stop};
-pub use host::{Capture, Host, Message, Silent};
+pub use host::{Capture, Host, Message, MessageMark, MessageNote, Silent};
 pub use model_test::{ModelTest, TestFailure, Verdict};
 pub use observe::{Annotation, Column, Value};
 pub use program::{

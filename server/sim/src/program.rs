@@ -73,6 +73,11 @@ pub trait Program: Send + Sync {
         Vec::new()
     }
 
+    /// What is known of its messages before the run, for the sequence diagram.
+    fn message_notes(&self) -> Vec<crate::MessageNote> {
+        Vec::new()
+    }
+
     /// One for each target of the model, with its own bound and result. The run view shows these.
     fn target_curves(&self, settings: &RunSettings) -> Vec<TargetCurve> {
         let without_result = |curve| TargetCurve {

@@ -66,22 +66,26 @@ export class Lanes {
       svg("path", { class: "wire", d: wire }),
       svg("path", { class: "tip", d: `M${to} ${level}l${to > from ? -9 : 9} -4.5v9z` }),
     );
-    arrow.style.color = this.#lanes[this.#indices.get(value.from) ?? 0]?.color ?? "";
+    if (!value.mark)
+      arrow.style.color = this.#lanes[this.#indices.get(value.from) ?? 0]?.color ?? "";
     const [first, last] = [sight[0] + GUTTER, sight[1]];
     const isShared = [value.from, value.to].some(
       (agent) => this.#indices.get(agent) === MOST_LANES,
     );
     const namesEnds = left < first || right > last || isShared;
-    const text = namesEnds ? `${value.from} → ${value.to}: ${value.label}` : value.label;
+    const label = namesEnds ? `${value.from} → ${value.to}: ${value.label}` : value.label;
+    // The words say what the colour does, for a print in grey and for those who see no red.
+    const text = value.mark ? `${label} [${value.mark.kind}]` : label;
     const width = textWidth(text, font(12, "code"));
     const middle =
       from === to ? from + 28 + width / 2 : (Math.max(left, first) + Math.min(right, last)) / 2;
     const x = Math.max(first, Math.min(last - width - 4, middle - width / 2));
     const when = value.time === null ? String(index + 1) : `${numberText(value.time)} s`;
+    const mark = value.mark && `${value.mark.text}\n`;
     return svg(
       "g",
-      { class: "message", transform: `translate(0 ${top})` },
-      svg("title", {}, `${value.from} → ${value.to}\n${value.detail}`),
+      { class: `message ${value.mark?.kind ?? ""}`.trim(), transform: `translate(0 ${top})` },
+      svg("title", {}, `${value.from} → ${value.to}\n${mark ?? ""}${value.detail}`),
       svg("rect", { class: "band", width: this.width, height: ROW, rx: 5 }),
       arrow,
       svg("text", { class: "label", x, y: level - 9 }, text),

@@ -27,6 +27,9 @@ export class Sequence implements Panel {
   readonly #agent = select("Agent", [], () => {
     this.#filter();
   });
+  readonly #conversation = select("Conversation", [], () => {
+    this.#filter();
+  });
   readonly #search = searchBox("Search the messages", () => {
     this.#filter();
   });
@@ -48,7 +51,7 @@ export class Sequence implements Panel {
       picture: (format: "svg" | "png") => this.#picture(format),
       table: () => this.#table(),
     };
-    const filters = element("div", "filters", this.#agent, this.#search);
+    const filters = element("div", "filters", this.#agent, this.#conversation, this.#search);
     this.#figure = new Figure(
       "sequence",
       "Messages",
@@ -110,14 +113,22 @@ export class Sequence implements Panel {
     this.#agents = new Map(agentsOf(entries).map((name, at) => [name, at]));
     const names = [...this.#agents.keys()].sort().map((name) => [`=${name}`, name] as const);
     setChoices(this.#agent, [["", "All agents"], ...names]);
+    const conversations = conversationsOf(entries);
+    setChoices(this.#conversation, [["", "All conversations"], ...conversations]);
+    this.#conversation.hidden = conversations.length === 0;
     this.#filter();
   }
 
   #filter(): void {
     const [agent, words] = [this.#agent.value, this.#search.value.toLowerCase().split(/\s+/)];
-    this.#shown = this.#entries.filter(({ value: { from, to, label, detail } }) => {
+    const chosen = this.#conversation.value;
+    this.#shown = this.#entries.filter(({ value }) => {
+      const { from, to, label, detail, conversation, mark } = value;
+      if (chosen && (conversation === undefined || chosen !== `=${conversation}`)) return false;
       if (agent && agent !== `=${from}` && agent !== `=${to}`) return false;
-      const text = words.some(Boolean) ? `${from} ${to} ${label} ${detail}`.toLowerCase() : "";
+      const text = words.some(Boolean)
+        ? `${from} ${to} ${label} ${detail} ${mark?.kind ?? ""}`.toLowerCase()
+        : "";
       return words.every((word) => text.includes(word));
     });
     const { gap, count: total } = this.#recording.messages;
@@ -130,7 +141,9 @@ export class Sequence implements Panel {
     this.#figure.note = joined(
       `${this.#shown.length < total ? `${count(this.#shown.length)} of ` : ""}${amount(total, "message")}`,
       agent && `from or to ${agent.slice(1)}`,
+      chosen && `in ${chosen.slice(1)}`,
       this.#search.value && `with “${this.#search.value}”`,
+      marksOf(this.#shown),
       gap[1] > gap[0] && `those from ${count(gap[0] + 1)} to ${count(gap[1])} are not kept`,
       agents.length > MOST_LANES &&
         `${count(agents.length - MOST_LANES)} agents share the last lane`,
@@ -195,7 +208,9 @@ export class Sequence implements Panel {
       linkToSource(place, model, message.place);
       route.append(place);
     }
-    this.#detail.append(route, element("code", "", message.detail));
+    this.#detail.append(route);
+    if (message.mark) this.#detail.append(element("p", message.mark.kind, message.mark.text));
+    this.#detail.append(element("code", "", message.detail));
   }
 
   /** A PNG picture cannot be as long as SVG, so it has the messages around the current one. */
@@ -225,6 +240,28 @@ export class Sequence implements Panel {
 
 function agentsOf(entries: readonly Numbered<Message>[]): string[] {
   return [...new Set(entries.flatMap(({ value }) => [value.from, value.to]))];
+}
+
+/** The choices of the filter, in the order of their first messages, each with what is wrong in it. */
+function conversationsOf(entries: readonly Numbered<Message>[]): (readonly [string, string])[] {
+  const groups = new Map<string, Numbered<Message>[]>();
+  for (const entry of entries) {
+    const name = entry.value.conversation;
+    if (name === undefined) continue;
+    const group = groups.get(name) ?? [];
+    groups.set(name, group);
+    group.push(entry);
+  }
+  return Array.from(groups, ([name, group]) => [`=${name}`, joined(name, marksOf(group))]);
+}
+
+function marksOf(entries: readonly Numbered<Message>[]): string {
+  const marked = (kind: string) => entries.filter(({ value }) => value.mark?.kind === kind).length;
+  const [violations, unanswered] = [marked("violation"), marked("unanswered")];
+  return joined(
+    violations > 0 && amount(violations, "violation"),
+    unanswered > 0 && `${count(unanswered)} unanswered`,
+  );
 }
 
 function timeOf({ index, value }: Numbered<Message>, moment: Moment): number {

@@ -16,6 +16,7 @@ pub(crate) const OF_SL: &[&Code] = &[
     &UNKNOWN_PREDICATE,
     &UNKNOWN_PROFILE,
     &NO_INFERENCE,
+    &FAULTY_ONTOLOGY,
 ];
 
 pub(crate) const OF_ACL: &[&Code] = &[
@@ -25,11 +26,21 @@ pub(crate) const OF_ACL: &[&Code] = &[
     &UNKNOWN_NAME,
     &DUPLICATE_PARAMETER,
     &WRONG_FORM,
+    &MISSPELT_NAME,
+    &SKIPPED_TEXT,
+    &NO_MESSAGE,
     &PROTOCOL_VIOLATION,
+    &BROKER_VIOLATION,
+    &OTHER_PROTOCOL,
+    &UNFINISHED_CONVERSATION,
     &PARTIAL_CONVERSATION,
+    &PARTIAL_CAPTURE,
     &OUTSIDER,
     &MISSING_CONVERSATION_ID,
     &UNKNOWN_REPLY,
+    &UNDECLARED_NAME,
+    &MISSING_SLOT,
+    &WRONG_TYPE,
 ];
 
 pub(crate) const SYNTAX: Code = Code {
@@ -212,83 +223,123 @@ pub(crate) const WRONG_FORM: Code = Code {
     right: "(inform :receiver (set (agent-identifier :name bob)))\n",
 };
 
+pub(crate) const MISSPELT_NAME: Code = Code {
+    name: "misspelt-name",
+    severity: Severity::Warning,
+    explanation: "A protocol, a language or an ontology is almost one that is known. Any name is \
+        allowed there, but an unknown one turns its checks off, and no agent that waits for the \
+        right name takes the message.",
+    wrong: "(inform :content \"((docked ferry))\" :language fipa_sl)\n",
+    right: "(inform :content \"((docked ferry))\" :language fipa-sl)\n",
+};
+
+pub(crate) const SKIPPED_TEXT: Code = Code {
+    name: "skipped-text",
+    severity: Severity::Hint,
+    explanation: "The log holds text that is no message, as a console's output does. It is \
+        neither checked nor run, and `fmt` leaves it alone. A file gets this hint once.",
+    wrong: "pilot sends: (inform :content ready)\n",
+    right: "(inform :content ready)\n",
+};
+
+pub(crate) const NO_MESSAGE: Code = Code {
+    name: "no-message",
+    severity: Severity::Error,
+    explanation: "The file holds text, but no message among it. A message is a performative and \
+        its parameters in brackets, as JADE prints it.",
+    wrong: "pilot sends an inform\n",
+    right: "(inform :content ready)\n",
+};
+
+/// Messages of one conversation, each as its performative, sender, receiver and protocol.
+macro_rules! conversation {
+    ($($act:literal $sender:literal $receiver:literal $protocol:literal),+) => {
+        concat!($(
+            "(", $act, "\n  :sender (agent-identifier :name ", $sender,
+            ")\n  :receiver (set (agent-identifier :name ", $receiver,
+            "))\n  :protocol ", $protocol, " :conversation-id order-1)\n"
+        ),+)
+    };
+}
+
+const ANSWERED_REQUEST: &str =
+    conversation!("request" "ann" "bob" "fipa-request", "inform" "bob" "ann" "fipa-request");
+
 pub(crate) const PROTOCOL_VIOLATION: Code = Code {
     name: "protocol-violation",
     severity: Severity::Error,
     explanation: "The conversation's protocol does not allow this act from this agent now. The \
         help lists the moves that were open, and the participant is not checked again.",
-    wrong: "(request
-  :sender (agent-identifier :name ann)
-  :receiver (set (agent-identifier :name bob))
-  :protocol fipa-request :conversation-id order-1)
-(propose
-  :sender (agent-identifier :name bob)
-  :receiver (set (agent-identifier :name ann))
-  :protocol fipa-request :conversation-id order-1)
-",
-    right: "(request
-  :sender (agent-identifier :name ann)
-  :receiver (set (agent-identifier :name bob))
-  :protocol fipa-request :conversation-id order-1)
-(agree
-  :sender (agent-identifier :name bob)
-  :receiver (set (agent-identifier :name ann))
-  :protocol fipa-request :conversation-id order-1)
-",
+    wrong: conversation!("request" "ann" "bob" "fipa-request", "propose" "bob" "ann" "fipa-request"),
+    right: ANSWERED_REQUEST,
+};
+
+pub(crate) const BROKER_VIOLATION: Code = Code {
+    name: "broker-protocol-violation",
+    severity: Severity::Warning,
+    explanation: "In `fipa-brokering` and `fipa-recruiting`, the broker answers a `proxy` with \
+        `refuse`, or with `agree` and then `inform` or `failure`. Only then does it relay replies.",
+    wrong: conversation!("proxy" "ann" "bob" "fipa-brokering", "inform" "bob" "ann" "fipa-brokering"),
+    right: conversation!("proxy" "ann" "bob" "fipa-brokering", "refuse" "bob" "ann" "fipa-brokering"),
+};
+
+pub(crate) const OTHER_PROTOCOL: Code = Code {
+    name: "other-protocol",
+    severity: Severity::Warning,
+    explanation: "A reply names another protocol than the first message of its conversation. It \
+        is checked under the first one.",
+    wrong: conversation!("request" "ann" "bob" "fipa-request", "inform" "bob" "ann" "fipa-query"),
+    right: ANSWERED_REQUEST,
+};
+
+pub(crate) const UNFINISHED_CONVERSATION: Code = Code {
+    name: "unfinished-conversation",
+    severity: Severity::Hint,
+    explanation: "The log ends while an agent still owes something under the protocol: the answer \
+        to an opening act, the result of what it agreed to, or its decision on an offer. The hint \
+        stands on the conversation's last message.",
+    wrong: conversation!("request" "ann" "bob" "fipa-request", "agree" "bob" "ann" "fipa-request"),
+    right: ANSWERED_REQUEST,
 };
 
 pub(crate) const PARTIAL_CONVERSATION: Code = Code {
     name: "partial-conversation",
     severity: Severity::Warning,
-    explanation: "The first message of a conversation is not its protocol's opening act, as in a \
-        log that was cut short. The conversation is not checked.",
-    wrong: "(agree
-  :sender (agent-identifier :name bob)
-  :receiver (set (agent-identifier :name ann))
-  :protocol fipa-request :conversation-id order-1)
-",
-    right: "(request
-  :sender (agent-identifier :name ann)
-  :receiver (set (agent-identifier :name bob))
-  :protocol fipa-request :conversation-id order-1)
-(agree
-  :sender (agent-identifier :name bob)
-  :receiver (set (agent-identifier :name ann))
-  :protocol fipa-request :conversation-id order-1)
-",
+    explanation: "The first message of a conversation is not its protocol's opening act. The \
+        conversation is not checked. In a log that JADE wrote, this is only a hint.",
+    wrong: conversation!("inform" "bob" "ann" "fipa-request"),
+    right: ANSWERED_REQUEST,
+};
+
+pub(crate) const PARTIAL_CAPTURE: Code = Code {
+    name: "partial-conversation-in-capture",
+    severity: Severity::Hint,
+    explanation: "A conversation was under way when the Sniffer or the logger was started, so it \
+        is not checked. A message counts as captured if its performative is in capitals, as JADE \
+        writes it.",
+    wrong: conversation!("INFORM" "bob" "ann" "fipa-request"),
+    right: conversation!("REQUEST" "ann" "bob" "fipa-request", "INFORM" "bob" "ann" "fipa-request"),
 };
 
 pub(crate) const OUTSIDER: Code = Code {
     name: "outsider",
     severity: Severity::Warning,
     explanation: "A message of a conversation comes from, or goes to, an agent that neither began \
-        it nor received its opening act. It moves nothing. A `failure` gets no warning, \
-        since platforms return undeliverable mail that way.",
-    wrong: "(request
-  :sender (agent-identifier :name ann)
-  :receiver (set (agent-identifier :name bob))
-  :protocol fipa-request :conversation-id order-1)
-(agree
-  :sender (agent-identifier :name cy)
-  :receiver (set (agent-identifier :name ann))
-  :protocol fipa-request :conversation-id order-1)
-",
-    right: "(request
-  :sender (agent-identifier :name ann)
-  :receiver (set (agent-identifier :name bob))
-  :protocol fipa-request :conversation-id order-1)
-(agree
-  :sender (agent-identifier :name bob)
-  :receiver (set (agent-identifier :name ann))
-  :protocol fipa-request :conversation-id order-1)
-",
+        it, nor received its opening act, nor was named in a `:reply-to`. It moves nothing. A \
+        `failure` gets no warning, since platforms return undeliverable mail that way.",
+    wrong: conversation!(
+        "request" "ann" "bob" "fipa-request",
+        "agree" "cy" "ann" "fipa-request",
+        "inform" "bob" "ann" "fipa-request"
+    ),
+    right: ANSWERED_REQUEST,
 };
 
 pub(crate) const MISSING_CONVERSATION_ID: Code = Code {
     name: "missing-conversation-id",
     severity: Severity::Warning,
     explanation: "A message that names a protocol should name its conversation too, or its replies \
-        cannot be told from others.",
+        cannot be told from others. A reply to a message of a conversation should name that one.",
     wrong: "(request :protocol fipa-request)\n",
     right: "(request :protocol fipa-request :conversation-id order-1)\n",
 };
@@ -300,4 +351,58 @@ pub(crate) const UNKNOWN_REPLY: Code = Code {
         this value.",
     wrong: "(query-if :reply-with tide)\n(inform :in-reply-to time)\n",
     right: "(query-if :reply-with tide)\n(inform :in-reply-to tide)\n",
+};
+
+pub(crate) const FAULTY_ONTOLOGY: Code = Code {
+    name: "faulty-ontology",
+    severity: Severity::Warning,
+    explanation: "A declaration of an ontology has the wrong form, names a type that does not \
+        exist, repeats a name, or makes a concept extend itself. What it leaves unclear is not \
+        checked in the logs.",
+    wrong: "; ontology: quay\n(concept ship (slots :tons numbr))\n",
+    right: "; ontology: quay\n(concept ship (slots :tons number))\n",
+};
+
+/// A request to the directory, to search for or to register a description with these slots.
+macro_rules! directory {
+    ($action:literal $slots:literal $more:literal) => {
+        concat!(
+            "(request\n  :content \"((action df (",
+            $action,
+            " (df-agent-description ",
+            $slots,
+            ")",
+            $more,
+            ")))\"\n  :language fipa-sl0\n  :ontology fipa-agent-management)\n"
+        )
+    };
+}
+
+const SEARCH: &str = directory!("search" ":languages (set fipa-sl)" " (search-constraints)");
+
+pub(crate) const UNDECLARED_NAME: Code = Code {
+    name: "undeclared-name",
+    severity: Severity::Warning,
+    explanation: "The message's ontology has no such action, predicate, concept or slot. JADE \
+        drops an unknown slot in silence, and answers the others with `not-understood`.",
+    wrong: directory!("search" ":langauges (set fipa-sl)" " (search-constraints)"),
+    right: SEARCH,
+};
+
+pub(crate) const MISSING_SLOT: Code = Code {
+    name: "missing-slot",
+    severity: Severity::Warning,
+    explanation: "A concept or an action lacks a slot that its ontology does not declare as \
+        `optional`, or that the directory needs for a registration.",
+    wrong: directory!("search" ":languages (set fipa-sl)" ""),
+    right: SEARCH,
+};
+
+pub(crate) const WRONG_TYPE: Code = Code {
+    name: "wrong-type",
+    severity: Severity::Warning,
+    explanation: "A value is not of the type that the ontology declares, or the number of \
+        arguments is wrong. A slot for a `set` takes one even if it has a single member.",
+    wrong: directory!("search" ":languages fipa-sl" " (search-constraints)"),
+    right: SEARCH,
 };

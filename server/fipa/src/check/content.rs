@@ -5,14 +5,16 @@ use simlens_sim::deeper;
 use simlens_sim::words::listed;
 
 use super::{Checker, codes, surround};
+use crate::message::Message;
+use crate::ontology::Ontology;
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Performative, Profile, Sort};
 
 impl<'a> Checker<'a> {
     /// `name` is the `:content` of `message`, and its `value` is in SL.
-    pub(super) fn content(&mut self, message: &Expr, name: &Expr, value: &'a Expr) {
+    pub(super) fn content(&mut self, message: &'a Expr, name: &Expr, value: &'a Expr) {
         let performative = Performative::of_message(message);
-        let Some(profile) = value.profile.filter(|_| !self.is_trial) else {
+        let Some(profile) = value.profile.filter(|_| !self.skips_contents) else {
             return;
         };
         if value.items.is_empty() {
@@ -28,7 +30,7 @@ impl<'a> Checker<'a> {
         self.strings.push(value);
         let mut expressions = None;
         let is_sound = self.without_errors(|checker| {
-            expressions = deeper(|| checker.content_forms(performative, &value.items, profile));
+            expressions = deeper(|| checker.content_forms(Message(message), &value.items, profile));
         });
         self.strings.pop();
         if let (Some(performative), Some(expressions), true) = (performative, expressions, is_sound)
@@ -40,18 +42,26 @@ impl<'a> Checker<'a> {
     /// Gives the expressions, unless something has been said about the content as a whole.
     fn content_forms(
         &mut self,
-        performative: Option<&Performative>,
+        message: Message<'a>,
         forms: &'a [Expr],
         profile: Profile,
     ) -> Option<&'a [Expr]> {
-        let (list, rest) = forms.split_first()?;
+        let ((list, rest), performative) = (forms.split_first()?, message.performative());
         if self.is_broken(list, false) {
             return None;
         }
-        let is_whole = self.is_whole(list, None);
+        let is_whole = self.has_straight_quotes(list);
         let bracket_error = is_whole
             .then(|| self.forgotten_brackets(forms, profile))
             .flatten();
+        // JADE's own agents send the reason for a refusal without the outer brackets.
+        let is_from_jade =
+            |own: &Ontology| own.is_built_in() && message.is_standard_reason(list, own);
+        if bracket_error.is_some() && self.ontology_of(message.0).is_some_and(is_from_jade) {
+            self.content_expression(list, profile);
+            self.conform(message, forms);
+            return None;
+        }
         let is_plain = is_whole && bracket_error.is_none();
         let is_wrapped =
             list.operator().is_none() && !bracket_error.as_ref().is_some_and(Diagnostic::is_error);
@@ -61,11 +71,16 @@ impl<'a> Checker<'a> {
             .for_each(|error| self.report(error));
         let is_told =
             performative.is_some_and(|act| matches!(act.name, "inform" | "confirm" | "disconfirm"));
+        let carries_act = performative.is_some_and(|act| matches!(act.name, "proxy" | "propagate"));
+        let before = self.diagnostics.len();
         self.muted_unless(is_plain, |checker| {
             for expression in expressions {
+                let was_carried = checker.is_in_carried_act;
+                checker.is_in_carried_act |= carries_act && Sort::of(expression) == Sort::Action;
                 checker.content_expression(expression, profile);
+                checker.is_in_carried_act = was_carried;
                 if is_told
-                    && checker.meanings.is_some()
+                    && checker.mentions.is_some()
                     && Sort::of(expression) == Sort::Proposition
                 {
                     checker.assertion(expression, false);
@@ -81,7 +96,9 @@ impl<'a> Checker<'a> {
                 checker.surplus(rest);
             }
         });
-        is_plain.then_some(expressions)
+        let is_valid = is_plain && !self.diagnostics[before..].iter().any(Diagnostic::is_error);
+        self.muted_unless(is_valid, |checker| checker.conform(message, expressions));
+        (is_plain && list.closed).then_some(expressions)
     }
 
     /// Reports the forms after the content's own list.
@@ -136,8 +153,9 @@ impl<'a> Checker<'a> {
 
     fn would_be_valid(&self, expressions: &'a [Expr], profile: Profile) -> bool {
         let mut trial = Self {
-            is_trial: true,
-            ..Self::new(self.text, None)
+            skips_contents: true,
+            is_in_carried_act: self.is_in_carried_act,
+            ..Self::new(self.text)
         };
         expressions.iter().all(|expression| {
             expression.closed

@@ -1,23 +1,41 @@
-//! How messages relate: replies, and the moves that a protocol allows.
+//! Checks how the messages of a log relate: replies, protocols, and what is left unanswered.
+//!
+//! The messages are followed in the order of time. Each conversation under a known protocol has a
+//! [`Session`]. A message that is too damaged to be placed makes later findings doubtful, so those
+//! that it could explain are not reported.
+
+mod session;
 
 use std::borrow::Cow;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use simlens_base::{Fix, TextEdit, TextRange, nearest};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use simlens_base::{Code, Db, Diagnostic, Fix, SourceFile, TextEdit, TextRange, TextSize};
 use simlens_sim::words::listed;
 
-use super::{Checker, codes};
-use crate::message::{Message, identifier, written};
-use crate::syntax::token::fold;
+use super::{Checked, check_item, codes, quoted};
+use crate::items::{Copies, in_order};
+use crate::message::{Message, identifier};
+use crate::suggest::near_identifier;
+use crate::syntax::token::constant;
 use crate::syntax::{Expr, Kind};
-use crate::vocabulary::{Parameter, Party, Protocol, State};
+use crate::vocabulary::{Parameter, Protocol, State};
+use session::Session;
 
 /// A stray `:in-reply-to` is compared with this many of the latest `:reply-with` values.
 const RECENT_REQUESTS: usize = 20;
 
+/// What the editor and a run show of the conversations, beyond their diagnostics.
+#[derive(Debug, Default)]
+pub(crate) struct Course {
+    pub turns: Vec<Turn>,
+    pub marks: Vec<Mark>,
+    /// A sentence for each conversation in which something is still owed.
+    pub unfinished: Vec<String>,
+}
+
 /// Where a conversation stands with one participant, after a message.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(crate) struct Turn {
     pub performative: TextRange,
     pub protocol: &'static Protocol,
@@ -26,278 +44,348 @@ pub(crate) struct Turn {
     pub participant: String,
 }
 
-#[derive(Default)]
-pub(super) struct Conversations<'a> {
-    /// `None` for one that is not checked.
-    by_id: FxHashMap<Cow<'a, str>, Option<Conversation<'a>>>,
-    awaited_replies: IndexSet<Cow<'a, str>, FxBuildHasher>,
-    /// The values that may have been meant for a `:reply-with`.
-    doubtful_replies: FxHashSet<Cow<'a, str>>,
+/// A message that breaks its protocol, or is left without an answer.
+#[derive(Debug)]
+pub(crate) struct Mark {
+    /// The offset of the message's bracket.
+    pub message: TextSize,
+    /// The one receiver that it concerns, if it does not concern them all.
+    pub receiver: Option<String>,
+    pub is_violation: bool,
+    pub text: String,
+}
+
+/// A message of the log. Its ranges are relative to its item.
+#[derive(Clone, Copy)]
+struct Logged<'a> {
+    /// Its position in the order of time.
+    number: usize,
+    copies: Copies<'a>,
+    text: &'a str,
+    expr: &'a Expr,
+    /// Whether it has no error outside its content.
+    is_sound: bool,
 }
 
 struct Conversation<'a> {
-    protocol: &'static Protocol,
-    initiator: &'a Expr,
-    /// `None` for one that has broken the protocol.
-    participants: FxHashMap<Cow<'a, str>, Option<State>>,
+    first: Logged<'a>,
+    /// Whether it began before the log did.
+    is_partial: bool,
+    session: Option<Session<'a>>,
 }
 
-/// A message that counts for its conversation.
-struct Move<'a> {
-    head: &'a Expr,
-    act: &'static str,
-    sender: &'a Expr,
-    receivers: Vec<&'a Expr>,
+#[derive(Default)]
+struct Findings<'a> {
+    diagnostics: Vec<Diagnostic>,
+    course: Option<Course>,
+    /// The damaged messages whose conversation is not known.
+    lost: Vec<Logged<'a>>,
 }
 
-impl<'a> Checker<'a> {
-    pub(super) fn converse(
-        &mut self,
-        conversations: &mut Conversations<'a>,
-        message: &'a Expr,
-        is_sound: bool,
-    ) {
-        if message.closed {
-            self.reply(conversations, message);
-        }
-        conversations
-            .awaited_replies
-            .extend(find_value(message, "reply-with").map(identifier));
-        let strays = || stray_values(message).filter(|_| !is_sound).map(identifier);
-        conversations.doubtful_replies.extend(strays());
-        let Some(id) = find_value(message, "conversation-id") else {
-            // The name of that parameter may be misspelt.
-            conversations.by_id.extend(strays().map(|id| (id, None)));
-            return self.muted_unless(is_sound, |checker| {
-                checker.protocol_without_conversation(message)
+#[derive(Default)]
+struct Log<'a> {
+    conversations: IndexMap<Cow<'a, str>, Conversation<'a>, FxBuildHasher>,
+    /// The latest message with each `:reply-with`.
+    requests: IndexMap<Cow<'a, str>, Logged<'a>, FxBuildHasher>,
+    /// The values that may have been meant for a `:reply-with`.
+    doubtful_replies: FxHashSet<Cow<'a, str>>,
+    /// Whether a message was cut, perhaps before its `:reply-with`.
+    has_cut: bool,
+    findings: Findings<'a>,
+}
+
+pub(super) fn diagnostics(db: &dyn Db, items: &[(Copies<'_>, &Checked)]) -> Vec<Diagnostic> {
+    follow(db, items, None).diagnostics
+}
+
+pub(crate) fn course(db: &dyn Db, file: SourceFile) -> Course {
+    let items = in_order(db, file).into_iter();
+    let items: Vec<_> =
+        (items.map(|copies| (copies, check_item(db, copies.first().item)))).collect();
+    let findings = follow(db, &items, Some(Course::default()));
+    findings.course.unwrap_or_default()
+}
+
+fn follow<'a>(
+    db: &'a dyn Db,
+    items: &[(Copies<'a>, &Checked)],
+    course: Option<Course>,
+) -> Findings<'a> {
+    let mut log = Log::default();
+    log.findings.course = course;
+    for (number, &(copies, checked)) in items.iter().enumerate() {
+        if let Some(expr) = copies.first().message(db) {
+            log.add(Logged {
+                number,
+                copies,
+                text: copies.first().item.text(db),
+                expr,
+                is_sound: checked.is_sound,
             });
-        };
-        let Some(next) = Move::of(message) else {
-            // What a faulty message was meant to do is not known, and so nor is what may follow.
-            if !is_sound {
-                conversations.by_id.insert(identifier(id), None);
+        }
+    }
+    for conversation in log.conversations.values() {
+        if let Some(session) = &conversation.session {
+            session.report_debts(conversation.first, &mut log.findings);
+        }
+    }
+    log.findings
+}
+
+impl<'a> Log<'a> {
+    fn add(&mut self, message: Logged<'a>) {
+        let own_id = message.expr.parameter("conversation-id");
+        let reply = message.expr.parameter("in-reply-to");
+        let request = reply.and_then(|reply| self.requests.get(&identifier(reply)).copied());
+        let id = own_id.or_else(|| request?.expr.parameter("conversation-id"));
+        if own_id.is_none() && message.is_sound {
+            self.missing_id(message, request);
+        }
+        let is_unexplained = reply.is_some() && request.is_none();
+        let mut is_partial = false;
+        match id {
+            // Without its own identifier a reply is only thought to be a move, so it is no violation.
+            Some(id) => {
+                let is_sound = message.is_sound && own_id.is_some();
+                is_partial = self.converse(
+                    id,
+                    Logged {
+                        is_sound,
+                        ..message
+                    },
+                    is_unexplained,
+                );
             }
-            return;
-        };
-        let conversation = conversations
-            .by_id
-            .entry(identifier(id))
-            .or_insert_with(|| self.open(message, &next));
-        if let Some(conversation) = conversation {
-            self.make_move(conversation, &next);
+            None if !message.is_sound => self.findings.lost.push(message),
+            None => {}
+        }
+        if let Some(reply) = reply.filter(|_| is_unexplained && message.expr.closed)
+            && !(is_partial && message.is_captured())
+        {
+            self.unknown_reply(message, reply);
+        }
+        match message.expr.parameter("reply-with") {
+            Some(name) => _ = self.requests.insert(identifier(name), message),
+            None => self.has_cut |= !message.expr.closed,
+        }
+        if !message.is_sound {
+            self.doubt(message, own_id.is_none());
         }
     }
 
-    fn reply(&mut self, conversations: &Conversations<'a>, message: &'a Expr) {
-        let awaited = &conversations.awaited_replies;
-        let Some(value) = message.parameter("in-reply-to") else {
-            return;
+    /// A value whose parameter's name is lost or misspelt may be either kind of identifier.
+    fn doubt(&mut self, message: Logged<'a>, lacks_id: bool) {
+        for value in stray_values(message.expr).map(identifier) {
+            if lacks_id {
+                let unchecked = || Conversation::unchecked(message);
+                self.conversations
+                    .entry(value.clone())
+                    .or_insert_with(unchecked)
+                    .session = None;
+            }
+            self.doubtful_replies.insert(value);
+        }
+    }
+
+    /// Tells whether the conversation began before the log did.
+    fn converse(&mut self, id: &'a Expr, message: Logged<'a>, is_unexplained: bool) -> bool {
+        let (findings, id) = (&mut self.findings, identifier(id));
+        let Some(next) = session::Move::of(message) else {
+            // What a faulty message was meant to do is not known, and so nor is what may follow.
+            if !message.is_sound {
+                let unchecked = || Conversation::unchecked(message);
+                self.conversations
+                    .entry(id)
+                    .or_insert_with(unchecked)
+                    .session = None;
+            }
+            return false;
         };
-        let id = identifier(value);
-        if awaited.is_empty()
-            || awaited.contains(&id)
-            || conversations.doubtful_replies.contains(&id)
+        let conversation = (self.conversations.entry(id))
+            .or_insert_with(|| Conversation::open(&next, is_unexplained, findings));
+        conversation.compare_protocols(message, findings);
+        if let Some(session) = &mut conversation.session {
+            session.make_move(&next, findings);
+        }
+        conversation.is_partial
+    }
+
+    fn missing_id(&mut self, message: Logged<'a>, request: Option<Logged<'a>>) {
+        let name = |wanted| message.expr.items.iter().find(|item| item.is_name(wanted));
+        let id = request.and_then(|request| {
+            Some(&request.text[request.expr.parameter("conversation-id")?.range])
+        });
+        let code = &codes::MISSING_CONVERSATION_ID;
+        let warning = match (
+            id,
+            name("in-reply-to"),
+            message.expr.parameter("in-reply-to"),
+        ) {
+            (Some(id), Some(name), Some(value)) => {
+                let rest = format!(
+                    "answers a message of the conversation {}, but the `:conversation-id` is missing",
+                    quoted(id)
+                );
+                let edit = TextEdit::insert(value.range.end(), format!(" :conversation-id {id}"));
+                (message.about(code, name, &rest))
+                    .with_help("an agent that waits for that conversation never sees this reply")
+                    .with_fix(Fix::new("Add the `:conversation-id`", [edit]))
+            }
+            _ => {
+                let Some(name) = name("protocol") else { return };
+                (message.about(code, name, "needs a `:conversation-id` beside it"))
+                    .with_help("without one, nothing ties the replies to this message")
+            }
+        };
+        self.findings.report(message, warning);
+    }
+
+    fn unknown_reply(&mut self, message: Logged<'a>, value: &Expr) {
+        if self.requests.is_empty()
+            || self.has_cut
+            || self.doubtful_replies.contains(&*identifier(value))
         {
             return;
         }
-        let mut warning = self.about(
-            &codes::UNKNOWN_REPLY,
-            value,
-            "is the `:reply-with` of no earlier message",
-        );
-        let recent = awaited
-            .iter()
-            .rev()
-            .take(RECENT_REQUESTS)
-            .map(|value| &**value);
-        if let Some(near) = nearest(&value.text, recent).filter(|_| value.is_text()) {
-            let near = written(&Expr {
-                text: near.into(),
-                ..value.clone()
-            })
-            .into_owned();
-            let fix = Fix::new(
-                format!("Change to `{near}`"),
-                [TextEdit::replace(value.range, &*near)],
-            );
-            warning = warning
-                .with_help(format!("did you mean `{near}`?"))
-                .with_fix(fix);
-        }
-        self.report(warning);
-    }
-
-    fn protocol_without_conversation(&mut self, message: &Expr) {
-        if let Some(name) = message.items.iter().find(|item| item.is_name("protocol")) {
-            let warning = self.about(
-                &codes::MISSING_CONVERSATION_ID,
-                name,
-                "needs a `:conversation-id` beside it",
-            );
-            self.report(warning.with_help("without one, nothing ties the replies to this message"));
-        }
-    }
-
-    fn open(&mut self, message: &Expr, first: &Move<'a>) -> Option<Conversation<'a>> {
-        let protocol = Protocol::named(&message.parameter("protocol")?.text)?;
-        if protocol.opening_acts.contains(&first.act) {
-            return Some(Conversation {
-                protocol,
-                initiator: first.sender,
-                participants: FxHashMap::default(),
-            });
-        }
-        let acts: Vec<_> = protocol
-            .opening_acts
-            .iter()
-            .map(|act| format!("`{act}`"))
-            .collect();
-        let rest = format!(
-            "cannot open a conversation in {}, which begins with {}",
-            protocol.name,
-            listed(&acts, "or")
-        );
-        let warning = self.about(&codes::PARTIAL_CONVERSATION, first.head, &rest);
-        self.report(
-            warning.with_help(
-                "if the log was cut short, all is well; this conversation is not checked",
-            ),
-        );
-        None
-    }
-
-    fn make_move(&mut self, conversation: &mut Conversation<'a>, next: &Move<'a>) {
-        let is_from_initiator = conversation.is_initiator(next.sender);
-        if !is_from_initiator && !conversation.has(next.sender) {
-            return self.outsider(next, next.sender, "comes from");
-        }
-        let opens = is_from_initiator && conversation.protocol.opening_acts.contains(&next.act);
-        let (members, outsiders): (Vec<_>, Vec<_>) = next
-            .receivers
-            .iter()
-            .copied()
-            .partition(|receiver| opens || conversation.has(receiver));
-        if let Some(outsider) = outsiders.first() {
-            self.outsider(next, outsider, "goes to");
-        }
-        let moved = if is_from_initiator || members.is_empty() {
-            members
-        } else {
-            vec![next.sender]
-        };
-        let mut is_reported = false;
-        for participant in moved {
-            match conversation.advance(next, participant, is_from_initiator) {
-                Ok(Some(state)) => self.note_turn(conversation, next, participant, state),
-                Err(state) if !std::mem::replace(&mut is_reported, true) => {
-                    self.violation(conversation, next, participant, state);
-                }
-                _ => {}
-            }
-        }
-    }
-
-    fn outsider(&mut self, next: &Move<'_>, agent: &Expr, direction: &str) {
-        // That is how the platform returns mail that it cannot deliver.
-        if next.act != "failure" {
-            let rest = format!(
-                "{direction} {}, who has no part in this conversation",
-                self.name(agent)
-            );
-            self.report(self.about(&codes::OUTSIDER, next.head, &rest));
-        }
-    }
-
-    fn violation(
-        &mut self,
-        conversation: &Conversation<'_>,
-        next: &Move<'_>,
-        participant: &Expr,
-        state: State,
-    ) {
-        let protocol = conversation.protocol;
-        let rest = format!(
-            "from {} is not allowed in {} {}",
-            self.name(next.sender),
-            protocol.name,
-            state.in_words()
-        );
-        let allowed =
-            protocol.moves_in_words(state, &conversation.initiator.text, &participant.text);
-        self.report(
-            self.about(&codes::PROTOCOL_VIOLATION, next.head, &rest)
-                .with_help(allowed),
-        );
-    }
-
-    fn note_turn(
-        &mut self,
-        conversation: &Conversation<'_>,
-        next: &Move<'_>,
-        participant: &Expr,
-        state: State,
-    ) {
-        if let Some(meanings) = &mut self.meanings {
-            meanings.turns.push(Turn {
-                performative: next.head.range,
-                protocol: conversation.protocol,
-                state,
-                initiator: conversation.initiator.text.to_string(),
-                participant: participant.text.to_string(),
-            });
-        }
+        let rest = "is the `:reply-with` of no earlier message";
+        let recent = self.requests.keys().rev().take(RECENT_REQUESTS);
+        let near = near_identifier(&value.text, recent.map(|name| &**name));
+        let near = near.filter(|_| value.is_text()).map(constant);
+        let warning = message.about(&codes::UNKNOWN_REPLY, value, rest);
+        self.findings
+            .report(message, warning.with_suggestion(near.as_deref()));
     }
 }
 
 impl<'a> Conversation<'a> {
-    fn is_initiator(&self, agent: &Expr) -> bool {
-        fold(&self.initiator.text) == fold(&agent.text)
+    fn unchecked(first: Logged<'a>) -> Self {
+        Self {
+            first,
+            is_partial: false,
+            session: None,
+        }
     }
 
-    fn has(&self, agent: &Expr) -> bool {
-        self.is_initiator(agent) || self.participants.contains_key(&*fold(&agent.text))
+    /// `is_unexplained` says that the first message replies to one that is not in the log.
+    fn open(first: &session::Move<'a>, is_unexplained: bool, findings: &mut Findings<'a>) -> Self {
+        let (message, unchecked) = (first.message, Self::unchecked(first.message));
+        let protocol = message
+            .protocol()
+            .and_then(|name| Protocol::named(&name.text));
+        let rest = match protocol {
+            Some(protocol) if protocol.opening_acts.contains(&first.act) => {
+                return Self {
+                    session: Some(Session::new(protocol, first)),
+                    ..unchecked
+                };
+            }
+            Some(protocol) => {
+                let acts = protocol.opening_acts.iter().map(|act| format!("`{act}`"));
+                let (name, acts) = (protocol.name, listed(acts, "or"));
+                format!("cannot open a conversation in {name}, which begins with {acts}")
+            }
+            None if is_unexplained && message.is_captured() => String::new(),
+            None => return unchecked,
+        };
+        let opens = |act| protocol.is_none_or(|protocol| protocol.opening_acts.contains(&act));
+        let may_have_opened = |lost: &Logged<'_>| lost.act().is_none_or(opens);
+        let finding = if message.is_captured() {
+            let rest = "belongs to a conversation that began before the log, and is not checked";
+            message.about(&codes::PARTIAL_CAPTURE, first.head, rest)
+        } else {
+            (message.about(&codes::PARTIAL_CONVERSATION, first.head, &rest)).with_help(
+                "if the log was cut short, all is well; this conversation is not checked",
+            )
+        };
+        if message.is_sound && !findings.recently_lost(0).any(may_have_opened) {
+            findings.report(message, finding);
+        }
+        Self {
+            is_partial: true,
+            ..unchecked
+        }
     }
 
-    /// The participant's new state, if it is still checked; or the state that forbids the move.
-    fn advance(
-        &mut self,
-        next: &Move<'_>,
-        participant: &'a Expr,
-        from_initiator: bool,
-    ) -> Result<Option<State>, State> {
-        let is_own_participant = from_initiator && self.is_initiator(participant);
-        let Some(state) = self.participants.get_mut(&*fold(&participant.text)) else {
-            let joins = self
-                .protocol
-                .opening_acts
-                .contains(&next.act)
-                .then_some(State::START);
-            self.participants
-                .extend(joins.map(|state| (fold(&participant.text), Some(state))));
-            return Ok(joins);
+    fn compare_protocols(&self, message: Logged<'a>, findings: &mut Findings<'a>) {
+        let (Some(first), Some(own)) = (self.first.protocol(), message.protocol()) else {
+            return;
         };
-        let Some(before) = *state else {
-            return Ok(None);
-        };
-        let by = |party| self.protocol.after(before, party, next.act);
-        *state = match from_initiator {
-            true => by(Party::Initiator)
-                .or_else(|| by(Party::Participant).filter(|_| is_own_participant)),
-            false => by(Party::Participant),
-        };
-        state.map(Some).ok_or(before)
+        if own.text.eq_ignore_ascii_case(&first.text) || !message.is_sound {
+            return;
+        }
+        // A broker passes on the messages of another protocol, and a misspelling has its own warning.
+        let is_mediated = Protocol::named(&first.text).is_some_and(Protocol::is_mediated);
+        let is_misspelt = |name: &Expr| Protocol::near_miss(&name.text).is_some();
+        let is_reply = self.session.is_some() || message.expr.parameter("in-reply-to").is_some();
+        if is_reply && !is_mediated && !is_misspelt(first) && !is_misspelt(own) {
+            let name = &self.first.text[first.range];
+            let rest = format!(
+                "is not the protocol of this conversation, which is {}",
+                quoted(name)
+            );
+            let fix = Fix::new(
+                format!("Change to `{name}`"),
+                [TextEdit::replace(own.range, name)],
+            );
+            let warning = message.about(&codes::OTHER_PROTOCOL, own, &rest);
+            findings.report(message, warning.with_fix(fix));
+        }
     }
 }
 
-impl<'a> Move<'a> {
-    fn of(message: &'a Expr) -> Option<Self> {
-        let next = Self {
-            head: message.head()?,
-            act: Message(message).performative()?.name,
-            sender: Message(message).sender()?,
-            receivers: Message(message).receivers(),
-        };
-        (message.closed && !next.receivers.is_empty()).then_some(next)
+impl<'a> Findings<'a> {
+    fn report(&mut self, message: Logged<'_>, diagnostic: Diagnostic) {
+        self.diagnostics.push(message.copies.place(diagnostic));
+    }
+
+    fn mark(
+        &mut self,
+        message: Logged<'_>,
+        receiver: Option<&Expr>,
+        is_violation: bool,
+        text: &str,
+    ) {
+        if let Some(course) = &mut self.course {
+            course.marks.push(Mark {
+                message: message.copies.first().start() + message.expr.range.start(),
+                receiver: receiver.map(|name| name.text.to_string()),
+                is_violation,
+                text: text.into(),
+            });
+        }
+    }
+
+    /// The last few lost messages, as far as their number is at least `first`.
+    fn recently_lost(&self, first: usize) -> impl Iterator<Item = &Logged<'a>> {
+        const MOST: usize = 8;
+        let latest = self.lost.iter().rev().take(MOST);
+        latest.filter(move |lost| lost.number >= first)
+    }
+}
+
+impl<'a> Logged<'a> {
+    fn act(self) -> Option<&'static str> {
+        Message(self.expr).performative().map(|act| act.name)
+    }
+
+    fn protocol(self) -> Option<&'a Expr> {
+        self.expr
+            .parameter("protocol")
+            .filter(|name| name.is_text())
+    }
+
+    /// Whether JADE wrote it, which shows in its capitals. Such a log begins whenever it was started.
+    fn is_captured(self) -> bool {
+        (self.expr.head()).is_some_and(|head| !head.text.contains(char::is_lowercase))
+    }
+
+    fn name(self, token: &Expr) -> String {
+        quoted(&self.text[token.range])
+    }
+
+    /// A diagnostic that stands at `token`, and whose message begins with it.
+    fn about(self, code: &'static Code, token: &Expr, rest: &str) -> Diagnostic {
+        Diagnostic::new(code, token.range, format!("{} {rest}", self.name(token)))
     }
 }
 
@@ -311,15 +399,4 @@ fn stray_values(message: &Expr) -> impl Iterator<Item = &Expr> {
     pairs
         .filter(move |pair| !is_known(&pair[0]) && pair[1].kind != Kind::ParameterName)
         .map(|pair| &pair[1])
-}
-
-/// The value of a parameter, even where a bracket that was left open has taken it in.
-fn find_value<'a>(message: &'a Expr, name: &str) -> Option<&'a Expr> {
-    if message.closed {
-        return message.parameter(name);
-    }
-    message
-        .descendants()
-        .filter(|list| list.kind == Kind::List)
-        .find_map(|list| list.parameter(name))
 }

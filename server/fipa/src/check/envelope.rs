@@ -1,62 +1,25 @@
-//! The messages of an ACL file, and the forms of their parameters.
+//! Checks a message outside its content: its performative, and the forms of its parameters.
 
 use rustc_hash::FxHashMap;
-use simlens_base::{Db, Diagnostic, Fix, SymbolKind, TextEdit, TextSize, nearest};
+use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextSize, nearest};
 use simlens_sim::deeper;
 
-use super::conversation::Conversations;
 use super::{Checker, Meaning, codes, surround};
+use crate::ontology::MANAGEMENT;
+use crate::suggest::{near_identifier, near_standard_name};
 use crate::syntax::token::{fold, is_word};
 use crate::syntax::{Expr, Kind};
-use crate::vocabulary::{Form, Parameter, Performative};
+use crate::vocabulary::{Form, Parameter, Performative, Profile, Protocol};
 
 impl<'a> Checker<'a> {
-    pub(super) fn messages(&mut self, db: &dyn Db, forms: &'a [Expr]) {
-        let mut conversations = Conversations::default();
-        let mut is_between_messages = false;
-        for (position, form) in forms.iter().enumerate() {
-            db.unwind_if_revision_cancelled();
-            let is_whole = self.is_whole(form, forms.get(position + 1));
-            if form.kind == Kind::List {
-                let before = self.diagnostics.len();
-                self.muted_unless(is_whole, |checker| checker.message(form));
-                let is_sound = is_whole && !has_faulty_envelope(form, &self.diagnostics[before..]);
-                self.converse(&mut conversations, form, is_sound);
-                is_between_messages = false;
-            } else if is_whole {
-                self.text_between_messages(form, &mut is_between_messages);
-            }
-        }
-    }
-
-    /// A run of stray tokens, such as a line of a log, is one mistake.
-    fn text_between_messages(&mut self, token: &Expr, is_reported: &mut bool) {
-        if matches!(
-            token.kind,
-            Kind::Comment | Kind::TooDeep | Kind::StrayBracket | Kind::EarlyBracket
-        ) {
-            self.muted_unless(
-                !(*is_reported && token.kind == Kind::StrayBracket),
-                |checker| {
-                    checker.is_broken(token, false);
-                },
-            );
-        } else if !std::mem::replace(is_reported, true) {
-            let message = format!(
-                "expected a message such as `(inform …)`, found {}",
-                self.name(token)
-            );
-            self.error(token.range, message);
-        }
-    }
-
-    fn message(&mut self, message: &'a Expr) {
+    pub(super) fn message(&mut self, message: &'a Expr) {
         let Some(head) = message.head().filter(|head| head.kind == Kind::Word) else {
             let found = message.head().unwrap_or(message);
-            return self.error(
-                found.range,
-                format!("expected a performative, found {}", self.name(found)),
-            );
+            let error = format!("expected a performative, found {}", self.name(found));
+            self.error(found.range, error);
+            return self.muted_unless(false, |checker| {
+                checker.parameters(message, &message.items, Parameter::OF_MESSAGE)
+            });
         };
         match Performative::named(&head.text) {
             Some(performative) => self.mention(head, Meaning::Performative(performative)),
@@ -65,7 +28,7 @@ impl<'a> Checker<'a> {
                 self.unknown_name(head, "performative", near);
             }
         }
-        self.parameters(message, Parameter::OF_MESSAGE);
+        self.parameters(message, message.operands(), Parameter::OF_MESSAGE);
     }
 
     fn unknown_name(&mut self, token: &Expr, what: &str, near: Option<&str>) {
@@ -86,10 +49,9 @@ impl<'a> Checker<'a> {
     }
 
     /// The parameters of a message or of an agent identifier.
-    fn parameters(&mut self, list: &'a Expr, known: &'static [Parameter]) {
+    fn parameters(&mut self, list: &'a Expr, mut items: &'a [Expr], known: &'static [Parameter]) {
         let mut given =
             FxHashMap::with_capacity_and_hasher(list.items.len() / 2, Default::default());
-        let mut items = list.operands();
         let mut follows_mistake = false;
         while let Some(name) = items.split_off_first() {
             if name.kind != Kind::ParameterName {
@@ -99,6 +61,7 @@ impl<'a> Checker<'a> {
                         format!("expected a parameter name, found {}", self.name(name)),
                     );
                 }
+                self.skim_stray(list, name);
                 continue;
             }
             let first = *given.entry(fold(&name.text)).or_insert(name.range);
@@ -141,6 +104,7 @@ impl<'a> Checker<'a> {
         };
         if let Some(meaning) = Meaning::of_value(parameter, value) {
             self.mention(value, meaning);
+            self.near_miss(value, meaning);
         }
         if !self.has_form(value, parameter.form) {
             self.wrong_form(parameter, name, value);
@@ -155,7 +119,7 @@ impl<'a> Checker<'a> {
         if let Some(error) = self.list_left_open(value).filter(|_| !is_bracketed_text) {
             self.report(error);
             self.muted_unless(false, |checker| {
-                checker.parameters(value, Parameter::OF_MESSAGE)
+                checker.parameters(value, value.operands(), Parameter::OF_MESSAGE)
             });
             return true;
         }
@@ -176,8 +140,9 @@ impl<'a> Checker<'a> {
             return false;
         }
         self.mention(&value.items[0], Meaning::Plain(SymbolKind::Type));
-        let is_sound = self
-            .without_errors(|checker| deeper(|| checker.parameters(value, Parameter::OF_AGENT)));
+        let is_sound = self.without_errors(|checker| {
+            deeper(|| checker.parameters(value, value.operands(), Parameter::OF_AGENT))
+        });
         !is_sound || value.parameter("name").is_some()
     }
 
@@ -215,8 +180,107 @@ impl<'a> Checker<'a> {
         );
         let mut error = self.about(&codes::WRONG_FORM, name, &rest);
         error.fixes.extend(self.repair(parameter, value));
+        // In a set of several lines, the member at fault says more than the parameter's name.
+        let is_odd = |member: &&Expr| !member.has_head("agent-identifier");
+        if let Some(member) = value
+            .operands()
+            .iter()
+            .find(is_odd)
+            .filter(|_| parameter.form == Form::AgentSet && value.has_head("set"))
+            && self.text[name.range.cover_offset(member.range.start())].contains(['\n', '\r'])
+        {
+            error.range = member.range;
+        }
         self.report(error);
-        self.muted_unless(false, |checker| _ = checker.is_agent(value));
+        self.skim_value(value);
+    }
+
+    /// Notes the agents in a value that has had its error, and finds no more.
+    fn skim_value(&mut self, value: &'a Expr) {
+        self.muted_unless(false, |checker| {
+            match value.parameter("name").filter(|name| name.is_text()) {
+                _ if checker.is_agent(value) => {}
+                Some(name) => checker.mention(name, Meaning::Agent),
+                None => deeper(|| {
+                    value
+                        .list()
+                        .iter()
+                        .for_each(|item| checker.skim_value(item))
+                }),
+            }
+        });
+    }
+
+    /// Guesses what a value is whose parameter's name is missing, for the editor's sake.
+    fn skim_stray(&mut self, list: &'a Expr, value: &'a Expr) {
+        if value.profile.is_some() {
+            return self.muted_unless(false, |checker| checker.content(list, value, value));
+        }
+        let guesses: &[_] = match list.has_head("agent-identifier") {
+            true => &[("name", Meaning::Agent)],
+            false => &[
+                ("conversation-id", Meaning::Conversation),
+                ("in-reply-to", Meaning::InReplyTo),
+            ],
+        };
+        match guesses
+            .iter()
+            .find(|(name, _)| list.parameter(name).is_none())
+        {
+            Some(&(_, meaning)) if value.is_text() => self.mention(value, meaning),
+            _ => self.skim_value(value),
+        }
+    }
+
+    /// Warns of a protocol, a language or an ontology that is almost a known one, since that turns checks off.
+    pub(super) fn near_miss(&mut self, value: &Expr, meaning: Meaning) {
+        let (near, rest) = match meaning {
+            Meaning::Protocol => (
+                Protocol::near_miss(&value.text),
+                "is no known protocol, so its moves are not checked",
+            ),
+            Meaning::Language if Profile::named(&value.text).is_none() => (
+                near_standard_name(&value.text, Profile::ALL.map(Profile::name)),
+                "is no profile of SL, so the content is not checked",
+            ),
+            Meaning::Ontology
+                if !self
+                    .ontologies
+                    .iter()
+                    .any(|known| known.is_named(&value.text)) =>
+            {
+                let own = self.ontologies.iter().filter(|known| !known.is_built_in());
+                let near = near_identifier(&value.text, own.map(|known| &*known.name));
+                let built_in = near_standard_name(&value.text, [MANAGEMENT]);
+                (
+                    near.or(built_in),
+                    "is no known ontology, so the content is not checked against it",
+                )
+            }
+            _ => return,
+        };
+        if near.is_some_and(|near| !near.eq_ignore_ascii_case(&value.text)) {
+            self.report(
+                self.about(&codes::MISSPELT_NAME, value, rest)
+                    .with_suggestion(near),
+            );
+        }
+    }
+
+    /// The error for a value that holds a parameter of the message around it.
+    pub(super) fn list_left_open(&self, list: &Expr) -> Option<Diagnostic> {
+        let head = ["set", "sequence", "agent-identifier"]
+            .into_iter()
+            .find(|head| list.has_head(head))?;
+        let is_misplaced =
+            |item: &Expr| item.kind == Kind::ParameterName && Parameter::is_of_message(&item.text);
+        let position = list.items.iter().position(is_misplaced)?;
+        let parameter = self.name(&list.items[position]);
+        let message =
+            format!("the `(` of this `{head}` is not closed: expected `)` before {parameter}");
+        let edit = TextEdit::insert(list.items[position - 1].range.end(), ")");
+        let error = Diagnostic::new(&codes::SYNTAX, list.opening(), message);
+        Some(error.with_fix(Fix::new(format!("Close it before {parameter}"), [edit])))
     }
 
     fn repair(&self, parameter: &Parameter, value: &Expr) -> Option<Fix> {
@@ -225,11 +289,20 @@ impl<'a> Checker<'a> {
             Form::AgentSet if value.has_head("agent-identifier") => {
                 Fix::safe("Put the agent in a `set`", wrap("(set ", ")"))
             }
-            Form::AgentSet if value.is_text() => Fix::new(
+            Form::AgentSet if value.is_text() => Fix::safe(
                 "Name the agent in full",
                 wrap("(set (agent-identifier :name ", "))"),
             ),
-            Form::Agent if value.is_text() => Fix::new(
+            Form::AgentSet
+                if value.has_head("set") && value.operands().iter().all(Expr::is_text) =>
+            {
+                let in_full = |name: &Expr| surround(name.range, "(agent-identifier :name ", ")");
+                Fix::safe(
+                    "Name the agents in full",
+                    value.operands().iter().flat_map(in_full),
+                )
+            }
+            Form::Agent if value.is_text() => Fix::safe(
                 "Name the agent in full",
                 wrap("(agent-identifier :name ", ")"),
             ),
@@ -250,15 +323,4 @@ impl<'a> Checker<'a> {
             _ => return None,
         })
     }
-}
-
-fn has_faulty_envelope(message: &Expr, diagnostics: &[Diagnostic]) -> bool {
-    let is_in_content = |error: &Diagnostic| {
-        message
-            .parameter("content")
-            .is_some_and(|content| content.range.contains_range(error.range))
-    };
-    diagnostics
-        .iter()
-        .any(|found| found.is_error() && !is_in_content(found))
 }

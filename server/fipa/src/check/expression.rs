@@ -80,12 +80,11 @@ impl<'a> Checker<'a> {
         self.muted_unless(false, |checker| {
             for item in items {
                 match item.kind {
-                    Kind::Variable => checker.variable(item),
                     Kind::List if item.operator().is_some_and(Operator::is_formula) => {
                         checker.expr(item, Place::Formula, Prefix::Any);
                     }
-                    Kind::List => checker.expr(item, Place::Term, Prefix::Any),
-                    _ => {}
+                    Kind::ParameterName => {}
+                    _ => checker.expr(item, Place::Term, Prefix::Any),
                 }
             }
         });
@@ -146,7 +145,22 @@ impl<'a> Checker<'a> {
             );
             self.error(head.range, message);
         }
-        self.skim(&list.items);
+        // Most often the operator is what is missing, so lists are formulas, and a variable binds.
+        if place == Place::Term {
+            return self.skim(&list.items);
+        }
+        self.bind_if_free(head);
+        self.muted_unless(false, |checker| {
+            for item in &list.items {
+                let is_formula = item.kind == Kind::List;
+                let place = if is_formula {
+                    Place::Formula
+                } else {
+                    Place::Term
+                };
+                checker.expr(item, place, Prefix::Any);
+            }
+        });
     }
 
     fn operation(&mut self, list: &'a Expr, operator: Operator, prefix: Prefix) {
@@ -156,12 +170,24 @@ impl<'a> Checker<'a> {
             self.report(error);
             return self.skim(operands);
         }
+        if operator == Operator::Action {
+            self.bind_open_actor(list);
+        }
         let is_well_formed = self.operand_count(list, operator);
         if is_well_formed {
             self.operator_in_profile(list, operator, prefix);
         }
         let operands_are_clear = is_well_formed || matches!(operator, Operator::And | Operator::Or);
         self.muted_unless(operands_are_clear, |checker| match operator {
+            // The variable or the agent is missing, and what is left is the formula.
+            _ if operands.len() == 1
+                && operands[0].kind == Kind::List
+                && (operator.is_quantifier()
+                    || operator.is_referential()
+                    || operator.is_modal()) =>
+            {
+                checker.expr(&operands[0], Place::Formula, Prefix::Any)
+            }
             _ if operator.is_quantifier() => checker.quantifier(list, operator),
             _ if operator.is_referential() => checker.identifying_expression(list, operator),
             _ if operator.is_modal() => checker.modal(list),
@@ -324,7 +350,10 @@ impl<'a> Checker<'a> {
         };
         match known.and_then(|known| Meaning::of_value(known, value)) {
             _ if value.profile.is_some() => self.content(term, name, value),
-            Some(meaning) if value.is_text() => self.mention(value, meaning),
+            Some(meaning) if value.is_text() => {
+                self.mention(value, meaning);
+                self.near_miss(value, meaning);
+            }
             _ => self.expr(value, Place::Term, Prefix::None),
         }
     }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use simlens_base::{SymbolKind, TextRange};
+use simlens_base::{Db, FileRange, SourceFile, SymbolKind, TextRange};
 
 use super::Checker;
+use crate::items::{Item, items, syntax};
 use crate::message::identifier;
 use crate::syntax::{Expr, Kind};
 use crate::vocabulary::{Operator, Parameter, Performative};
@@ -32,6 +33,8 @@ pub(crate) enum Meaning {
         atom: TextRange,
         giving: Option<Giving>,
     },
+    /// A name or a slot, with its place in an ontology.
+    Declared(FileRange),
     Function,
     Constant,
     Date,
@@ -43,6 +46,7 @@ pub(crate) enum Meaning {
     InReplyTo,
     Language,
     Protocol,
+    Ontology,
     /// It has a colour and no more.
     Plain(SymbolKind),
 }
@@ -54,9 +58,50 @@ pub(crate) enum Giving {
     Rule,
 }
 
+/// The mentions of a file, in the order of its text.
+#[salsa::tracked(returns(deref), no_eq)]
+pub(crate) fn mentions(db: &dyn Db, file: SourceFile) -> Vec<Mention> {
+    let mut all = Vec::new();
+    for placed in items(db, file) {
+        all.extend(
+            item_mentions(db, placed.item)
+                .iter()
+                .cloned()
+                .map(|mut mention| {
+                    mention.range += placed.start();
+                    if let Meaning::Variable { binder: range, .. }
+                    | Meaning::Predicate { atom: range, .. } = &mut mention.meaning
+                    {
+                        *range += placed.start();
+                    }
+                    mention
+                }),
+        );
+    }
+    all
+}
+
+#[salsa::tracked(returns(deref))]
+fn item_mentions<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Mention> {
+    let mut checker = Checker::of_item(db, item);
+    checker.mentions = Some(Vec::new());
+    checker.forms(&syntax(db, item).forms, item.mode(db));
+    let mut mentions = checker.mentions.unwrap_or_default();
+    // What an ontology declares a token to be replaces what the grammar made of it.
+    mentions.sort_by_key(|mention| {
+        (
+            mention.range.end(),
+            !matches!(mention.meaning, Meaning::Declared(_)),
+        )
+    });
+    mentions.dedup_by_key(|mention| mention.range.end());
+    mentions.sort_by_key(|mention| mention.range.start());
+    mentions
+}
+
 impl Checker<'_> {
     pub(super) fn mention(&mut self, token: &Expr, meaning: Meaning) {
-        let Some(meanings) = &mut self.meanings else {
+        let Some(mentions) = &mut self.mentions else {
             return;
         };
         let text = match meaning {
@@ -67,9 +112,10 @@ impl Checker<'_> {
         };
         let range = match meaning {
             Meaning::Plain(_) => token.range,
+            Meaning::Declared(_) if token.kind == Kind::ParameterName => token.slot_range(),
             _ => token.name_range(self.text),
         };
-        meanings.mentions.push(Mention {
+        mentions.push(Mention {
             range,
             text,
             meaning,
@@ -99,6 +145,7 @@ impl Meaning {
             ":in-reply-to" => Self::InReplyTo,
             ":language" => Self::Language,
             ":protocol" => Self::Protocol,
+            ":ontology" => Self::Ontology,
             _ => return None,
         };
         let is_identifier = matches!(

@@ -59,7 +59,7 @@ impl Checker<'_> {
                 hint.with_help("only facts, rules, equalities and beliefs are reasoned with"),
             );
         }
-        let Some(meanings) = &mut self.meanings else {
+        let Some(mentions) = &mut self.mentions else {
             return;
         };
         let given: FxHashMap<_, _> = pieces
@@ -67,7 +67,7 @@ impl Checker<'_> {
             .into_iter()
             .map(|(atom, how)| (atom.range, how))
             .collect();
-        let own = meanings.mentions.iter_mut().rev();
+        let own = mentions.iter_mut().rev();
         for mention in own.take_while(|mention| proposition.range.contains_range(mention.range)) {
             if let Meaning::Predicate { atom, giving, .. } = &mut mention.meaning {
                 *giving = given.get(atom).copied().or(*giving);

@@ -22,23 +22,7 @@ impl Checker<'_> {
                         [TextEdit::delete(expr.range)],
                     ))
             }
-            Kind::EarlyBracket => {
-                let mut error = self.about(
-                    &codes::SYNTAX,
-                    expr,
-                    "ends the message before its last parameters",
-                );
-                let removal = Fix::new("Remove the bracket", [TextEdit::delete(expr.range)]);
-                error.fixes.extend(expr.closed.then_some(removal));
-                error
-            }
-            Kind::Comment => {
-                let mark = TextRange::at(expr.range.start(), TextSize::new(1));
-                let message = format!("`{}` starts no comment inside a form", &self.text[mark]);
-                Diagnostic::new(&codes::SYNTAX, mark, message).with_help(
-                    "comments stand between top-level forms; the rest of this line is skipped",
-                )
-            }
+            Kind::Comment => misplaced_comment(self.text, expr),
             _ => return false,
         };
         self.report(diagnostic);
@@ -170,7 +154,8 @@ impl Checker<'_> {
     pub(super) fn inner_quotes(&self, first: &Expr, rest: &[Expr]) -> Option<Diagnostic> {
         let last = rest
             .last()
-            .filter(|last| last.kind == Kind::String && first.kind == Kind::String)?;
+            .filter(|last| last.kind == Kind::String && first.kind == Kind::String)
+            .filter(|last| last.closed && first.closed)?;
         let before_last = rest.iter().nth_back(1).unwrap_or(first);
         let touch = |left: &Expr, right: &Expr| left.range.end() == right.range.start();
         if !touch(first, &rest[0]) && !touch(before_last, last) {
@@ -215,6 +200,13 @@ impl Checker<'_> {
             warning
         });
     }
+}
+
+pub(crate) fn misplaced_comment(text: &str, comment: &Expr) -> Diagnostic {
+    let mark = comment.opening();
+    let message = format!("`{}` starts no comment inside a form", &text[mark]);
+    Diagnostic::new(&codes::SYNTAX, mark, message)
+        .with_help("comments stand between top-level forms; the rest of this line is skipped")
 }
 
 fn quoting(token: &Expr) -> Fix {

@@ -52,6 +52,19 @@ impl<'a> Checker<'a> {
         self.mention(variable, meaning);
     }
 
+    /// The agent that is to perform a carried act is not known until the broker has found one.
+    pub(super) fn bind_open_actor(&mut self, action: &'a Expr) {
+        let actor = action.operands().first().filter(|_| self.is_in_carried_act);
+        actor.into_iter().for_each(|actor| self.bind_if_free(actor));
+    }
+
+    pub(super) fn bind_if_free(&mut self, token: &'a Expr) {
+        let scope = &self.expression.variables.scope;
+        if token.kind == Kind::Variable && scope.position(&token.text).is_none() {
+            self.bind(token, None);
+        }
+    }
+
     pub(super) fn quantifier(&mut self, list: &'a Expr, operator: Operator) {
         let outer = self.expression.variables.scope.len();
         let Some(variable) = quantified_variable(list) else {

@@ -1,18 +1,19 @@
-//! What the place and the profile allow.
+//! Completion: offers what the grammar and the profile allow at the cursor, and the file's names.
+
+mod declared;
 
 use rustc_hash::FxHashSet;
 use simlens_base::text::is_blank;
-use simlens_base::{
-    Completion, Completions, Db, SourceFile, SymbolKind, TextRange, TextSize, parse,
-};
+use simlens_base::{Completion, Completions, Db, SourceFile, SymbolKind, TextRange, TextSize};
 
 use super::hover::{operator_documentation, parameter_documentation, performative_documentation};
-use super::surroundings::{Level, Role, Surroundings};
+use super::surroundings::{Level, Nearby, Role, Surroundings};
 use super::symbols::{AGENT, CONVERSATION, FUNCTION, MESSAGE, PREDICATE, REPLY};
-use crate::check::{Meaning, Mention, meanings};
+use crate::check::{Meaning, Mention, mentions};
+use crate::items::{Outline, outline};
 use crate::message::written;
+use crate::syntax::Kind;
 use crate::syntax::token::{self, fold};
-use crate::syntax::{Kind, document};
 use crate::vocabulary::{Form, Operator, Parameter, Performative, Place, Profile, Protocol};
 
 const NEAR: u8 = 0;
@@ -20,6 +21,7 @@ const USUAL: u8 = 1;
 const FAR: u8 = 2;
 
 struct Completer<'a> {
+    nearby: &'a Nearby,
     surroundings: Surroundings<'a>,
     text: &'a str,
     mentions: &'a [Mention],
@@ -29,11 +31,12 @@ struct Completer<'a> {
 }
 
 pub(crate) fn completions(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
-    let document = document(db, file);
-    if let Some(comment) = comment_before(db, file, offset) {
+    let outline = outline(db, file);
+    if let Some(comment) = comment_before(outline, offset) {
         return stated_language(comment, offset);
     }
-    let surroundings = Surroundings::at(document, offset);
+    let nearby = Nearby::new(db, file, offset);
+    let surroundings = Surroundings::at(&nearby, offset);
     let range = match surroundings.token {
         Some(token)
             if token.is_string()
@@ -44,17 +47,18 @@ pub(crate) fn completions(db: &dyn Db, file: SourceFile, offset: TextSize) -> Op
         {
             return None;
         }
-        Some(token) if document.text[token.range].contains('"') => return None,
+        Some(token) if outline.text[token.range].contains('"') => return None,
         token => token.map_or(TextRange::empty(offset), |token| token.range),
     };
     let mut completer = Completer {
+        nearby: &nearby,
         surroundings,
-        text: &document.text,
-        mentions: &meanings(db, file).mentions,
+        text: &outline.text,
+        mentions: mentions(db, file),
         range,
         items: Vec::new(),
     };
-    completer.complete(document.text.get(std::ops::Range::<usize>::from(range))?);
+    completer.complete(outline.text.get(std::ops::Range::<usize>::from(range))?);
     Some(Completions {
         range,
         items: completer.items,
@@ -62,16 +66,12 @@ pub(crate) fn completions(db: &dyn Db, file: SourceFile, offset: TextSize) -> Op
 }
 
 /// The part before the cursor of the comment that it is in.
-fn comment_before(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<&str> {
-    let (parsed, offset) = (parse(db, file), usize::from(offset));
-    let mut cursor = parsed.tree.walk();
-    cursor.goto_first_child_for_byte(offset.checked_sub(1)?)?;
-    let comment = Some(cursor.node())
-        .filter(|node| node.kind() == "comment" && node.start_byte() < offset)?;
-    parsed
-        .text
-        .get(comment.start_byte()..offset)
-        .filter(|before| !before.ends_with("*/"))
+fn comment_before(outline: &Outline, offset: TextSize) -> Option<&str> {
+    let comments = &outline.split.comments;
+    let comment =
+        comments[..comments.partition_point(|comment| comment.start() < offset)].last()?;
+    let before = outline.text.get(comment.start().into()..offset.into())?;
+    (offset <= comment.end() && !before.ends_with("*/")).then_some(before)
 }
 
 fn stated_language(comment: &str, offset: TextSize) -> Option<Completions> {
@@ -97,6 +97,10 @@ fn languages() -> impl Iterator<Item = Completion> {
 
 impl Completer<'_> {
     fn complete(&mut self, typed: &str) {
+        if self.complete_declaration() || self.complete_slot(typed) {
+            return;
+        }
+        self.declared_names();
         let role = self.surroundings.role;
         let Some(level) = self.surroundings.levels.pop() else {
             return self.atom(role);
@@ -178,6 +182,15 @@ impl Completer<'_> {
                 Completion::new(protocol.name, SymbolKind::Constant, USUAL)
                     .with_documentation(protocol.summary)
             })),
+            (":ontology", _) => {
+                let known = self.nearby.ontologies.iter();
+                self.items.extend(
+                    known.map(|known| Completion::new(&*known.name, SymbolKind::Constant, USUAL)),
+                );
+                self.names(SymbolKind::Constant, USUAL, |meaning| {
+                    meaning == Meaning::Ontology
+                });
+            }
             (":name", _) => self.agents("", ""),
             (":conversation-id", _) => self.names(CONVERSATION, USUAL, |meaning| {
                 meaning == Meaning::Conversation

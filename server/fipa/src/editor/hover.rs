@@ -1,36 +1,37 @@
-//! What a token means, in words.
+//! Hover: says in words what the token under the cursor means.
 
 use simlens_base::markdown::code;
-use simlens_base::text::{Text, Unit};
+use simlens_base::text::Unit;
 use simlens_base::{Db, Hover, SourceFile, TextRange, TextSize};
-use simlens_sim::words::{counted, shortened};
+use simlens_sim::words::{counted, listed, shortened};
 
-use crate::check::{Giving, Meaning, Meanings, Mention, meanings};
+use crate::check::{Giving, Meaning, Mention, course, mentions};
+use crate::items::{Placed, in_order, outline};
 use crate::message::{Message, identifier};
+use crate::ontology::{KEYWORDS, Type, Usage, declarations, ontologies};
+use crate::syntax::Expr;
 use crate::syntax::date::Date;
 use crate::syntax::token::fold;
-use crate::syntax::{Document, Expr, document};
 use crate::vocabulary::{Operator, Parameter, Performative, Profile, Protocol};
 
 /// The longest list in a hover.
 const MAX_LISTED: usize = 10;
 
 struct Describer<'a> {
-    document: &'a Document,
-    meanings: &'a Meanings,
-    text: &'a Text,
+    db: &'a dyn Db,
+    file: SourceFile,
+    mentions: &'a [Mention],
 }
 
 /// Code, and Markdown about it.
 type Description = (String, String);
 
 pub(crate) fn describe(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
-    let describer = Describer {
-        document: document(db, file),
-        meanings: meanings(db, file),
-        text: file.text(db),
-    };
-    let mentions = &describer.meanings.mentions;
+    if let Some(hover) = declaration_keyword(db, file, offset) {
+        return Some(hover);
+    }
+    let mentions = mentions(db, file);
+    let describer = Describer { db, file, mentions };
     let before = &mentions[..mentions.partition_point(|mention| mention.range.start() <= offset)];
     let mention = before
         .last()
@@ -40,6 +41,23 @@ pub(crate) fn describe(db: &dyn Db, file: SourceFile, offset: TextSize) -> Optio
         range: mention.range,
         signature,
         documentation,
+    })
+}
+
+/// The hover for a keyword or a basic type in the declarations of an ontology.
+fn declaration_keyword(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
+    let mut tokens = declarations(db, file).as_ref()?.index.tokens.iter();
+    let range = tokens
+        .find(|token| token.range.contains_inclusive(offset))?
+        .range;
+    let types = Type::BASIC.map(|(_, name, meaning)| (name, name, meaning));
+    let written = &outline(db, file).text[range];
+    let mut known = KEYWORDS.into_iter().chain(types);
+    let (_, form, meaning) = known.find(|(word, ..)| word.eq_ignore_ascii_case(written))?;
+    Some(Hover {
+        range,
+        signature: form.into(),
+        documentation: meaning.into(),
     })
 }
 
@@ -64,7 +82,7 @@ pub(super) fn parameter_documentation(parameter: &Parameter) -> String {
     )
 }
 
-impl Describer<'_> {
+impl<'a> Describer<'a> {
     fn describe(&self, mention: &Mention) -> Option<Description> {
         let name = shortened(&mention.text, 100).into_owned();
         Some(match mention.meaning {
@@ -116,13 +134,42 @@ impl Describer<'_> {
             Meaning::Protocol => Protocol::named(&name)
                 .map(|protocol| (protocol.name.into(), protocol.summary.into()))?,
             Meaning::Constant if self.is_agent(&mention.text) => (name, self.agent(&mention.text)),
-            Meaning::Function | Meaning::Constant | Meaning::Plain(_) => return None,
+            Meaning::Declared(place) => {
+                let mut symbols = declarations(self.db, place.file)
+                    .as_ref()?
+                    .index
+                    .symbols
+                    .iter();
+                let symbol = symbols.find(|symbol| symbol.name_range == place.range)?;
+                (
+                    symbol.signature.to_string(),
+                    symbol.documentation.to_string(),
+                )
+            }
+            Meaning::Ontology => (name, self.ontology(&mention.text)),
+            Meaning::Function => (name, "A function symbol.".into()),
+            Meaning::Constant => (name, "A constant.".into()),
+            Meaning::Plain(_) => return None,
         })
     }
 
+    fn ontology(&self, name: &str) -> String {
+        let mut known = ontologies(self.db, self.file).iter();
+        let Some(ontology) = known.find(|known| known.is_named(name)) else {
+            return "An ontology without a file, so contents are not checked against it.".into();
+        };
+        let count = |usage: Usage| {
+            let schemas = ontology.schemas(usage).values();
+            counted(
+                schemas.filter(|schema| schema.usage == usage).count(),
+                usage.noun(),
+            )
+        };
+        format!("An ontology of {}.", listed(Usage::ALL.map(count), "and"))
+    }
+
     fn is_agent(&self, name: &str) -> bool {
-        self.meanings
-            .mentions
+        self.mentions
             .iter()
             .any(|mention| mention.meaning == Meaning::Agent && &*mention.text == name)
     }
@@ -136,8 +183,7 @@ impl Describer<'_> {
                 } => (arguments, giving) == (arity, Some(wanted)),
                 _ => false,
             };
-            self.meanings
-                .mentions
+            self.mentions
                 .iter()
                 .filter(gives)
                 .filter(|mention| fold(&mention.text) == name)
@@ -156,8 +202,8 @@ impl Describer<'_> {
     }
 
     fn next_moves(&self, performative: TextRange) -> String {
-        let turns = self
-            .meanings
+        let course = course(self.db, self.file);
+        let turns = course
             .turns
             .iter()
             .filter(|turn| turn.performative == performative);
@@ -190,18 +236,16 @@ impl Describer<'_> {
 
     fn listing(&self, what: &str, has_part: impl Fn(Message<'_>) -> bool) -> String {
         let found: Vec<_> = self
-            .document
-            .forms
-            .iter()
-            .filter(|form| has_part(Message(form)))
+            .logged()
+            .filter(|(_, form)| has_part(Message(form)))
             .collect();
         if found.is_empty() {
             return format!("{what}.");
         }
-        let lines = found.iter().map(|form| {
+        let lines = found.iter().map(|(item, form)| {
             format!(
                 "line {}: {}",
-                self.line(form),
+                self.line(*item),
                 code(&Message(form).summary())
             )
         });
@@ -213,17 +257,16 @@ impl Describer<'_> {
     }
 
     fn answered_message(&self, reply: &Mention) -> Option<Description> {
-        let earlier = self
-            .document
-            .forms
-            .iter()
-            .take_while(|form| form.range.end() <= reply.range.start());
-        let asks = |form: &&Expr| {
+        let holds_reply = |(item, form): &(Placed<'_>, &Expr)| {
+            (form.range + item.start()).contains_range(reply.range)
+        };
+        let earlier = self.logged().take_while(|message| !holds_reply(message));
+        let asks = |(_, form): &(Placed<'_>, &Expr)| {
             form.parameter("reply-with")
                 .is_some_and(|id| identifier(id) == *reply.text)
         };
-        let message = earlier.filter(asks).last()?;
-        let lines = self.document.text[message.range]
+        let (item, message) = earlier.filter(asks).last()?;
+        let lines = item.item.text(self.db)[message.range]
             .split(['\n', '\r'])
             .filter(|line| !line.is_empty());
         let shown: Vec<_> = lines
@@ -234,13 +277,25 @@ impl Describer<'_> {
             shown.join("\n"),
             format!(
                 "The message that this one answers, on line {}.",
-                self.line(message)
+                self.line(item)
             ),
         ))
     }
 
-    fn line(&self, expr: &Expr) -> u32 {
-        self.text.position(expr.range.start(), Unit::Utf8).line + 1
+    /// The messages in the order of time, each once.
+    fn logged(&self) -> impl Iterator<Item = (Placed<'a>, &'a Expr)> {
+        let items = in_order(self.db, self.file)
+            .into_iter()
+            .map(|copies| copies.first());
+        items.filter_map(|item| Some((item, item.message(self.db)?)))
+    }
+
+    fn line(&self, item: Placed<'_>) -> u32 {
+        self.file
+            .text(self.db)
+            .position(item.start(), Unit::Utf8)
+            .line
+            + 1
     }
 }
 

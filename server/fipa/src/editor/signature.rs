@@ -1,18 +1,21 @@
-//! The operands that the list around the cursor takes.
+//! Signature help: shows the operands that the list around the cursor takes.
 
 use simlens_base::{Db, Signature, SourceFile, TextSize};
 use simlens_sim::words::shortened;
 
 use super::hover::{operator_documentation, performative_documentation};
-use super::surroundings::{Level, Role, Surroundings};
-use crate::check::{Meaning, meanings};
+use super::surroundings::{Level, Nearby, Role, Surroundings};
+use crate::check::{Meaning, mentions};
+use crate::items::outline;
+use crate::ontology::Ontology;
 use crate::syntax::token::fold;
-use crate::syntax::{Document, document};
 use crate::vocabulary::Place;
 
 pub(crate) fn signature(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Signature> {
-    let document = document(db, file);
-    let levels = Surroundings::at(document, offset).levels;
+    let nearby = Nearby::new(db, file, offset);
+    let Surroundings {
+        levels, ontology, ..
+    } = Surroundings::at(&nearby, offset);
     levels
         .iter()
         .rev()
@@ -40,9 +43,10 @@ pub(crate) fn signature(db: &dyn Db, file: SourceFile, offset: TextSize) -> Opti
                     operator_documentation(operator),
                 ))
             }
-            (Role::Sl(Place::Formula | Place::Expression), None) => {
-                predicate(db, file, document, level)
+            _ if let Some(declared) = ontology.and_then(|ontology| declared(ontology, level)) => {
+                Some(declared)
             }
+            (Role::Sl(Place::Formula | Place::Expression), None) => predicate(db, file, level),
             _ => level.open_parameter().map(|parameter| {
                 let form = parameter.form.in_words().replace('`', "");
                 Signature {
@@ -58,16 +62,27 @@ pub(crate) fn signature(db: &dyn Db, file: SourceFile, offset: TextSize) -> Opti
         })
 }
 
-/// A predicate declares nothing, so its first fact or conclusion, or else its first use, shows it.
-fn predicate(
-    db: &dyn Db,
-    file: SourceFile,
-    document: &Document,
-    level: &Level<'_>,
-) -> Option<Signature> {
+fn declared(ontology: &Ontology, level: &Level<'_>) -> Option<Signature> {
+    let schema = level.schema(ontology)?;
+    let slots = ontology.slots(schema);
+    let named = level.open_name().map(|name| fold(&name.text));
+    let position = slots
+        .iter()
+        .position(|slot| Some(fold(&slot.name)) == named);
+    let labels = slots.iter().map(|slot| ontology.spell_slot(slot)).collect();
+    let prefix = format!("({} ", schema.name);
+    Some(listed(
+        prefix,
+        labels,
+        position.unwrap_or(level.position - 1),
+        String::new(),
+    ))
+}
+
+/// Without an ontology a predicate has no declaration, so its first fact or conclusion, or else its first use, shows it.
+fn predicate(db: &dyn Db, file: SourceFile, level: &Level<'_>) -> Option<Signature> {
     let name = fold(&level.list.head()?.text);
-    let uses = meanings(db, file)
-        .mentions
+    let uses = mentions(db, file)
         .iter()
         .filter_map(|mention| match mention.meaning {
             Meaning::Predicate {
@@ -80,14 +95,15 @@ fn predicate(
             _ => None,
         });
     let (_, example) = uses.min_by_key(|(is_mere_use, _)| *is_mere_use)?;
-    let atom = Surroundings::at(document, example.start() + TextSize::new(1))
+    let nearby = Nearby::new(db, file, example.start());
+    let atom = Surroundings::at(&nearby, example.start() + TextSize::new(1))
         .levels
         .pop()?
         .list;
     let mut items = atom
         .items
         .iter()
-        .map(|item| shortened(&document.text[item.range], 40).into_owned());
+        .map(|item| shortened(&outline(db, file).text[item.range], 40).into_owned());
     Some(listed(
         format!("({} ", items.next()?),
         items.collect(),

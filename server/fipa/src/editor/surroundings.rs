@@ -1,9 +1,13 @@
 //! The lists around the cursor, and what the grammar takes in each.
 
-use simlens_base::TextSize;
+use std::sync::Arc;
 
+use simlens_base::{Db, SourceFile, TextSize};
+
+use crate::items::{item_at, outline};
+use crate::ontology::{Ontology, Schema, Usage, declarations, ontologies};
 use crate::scope::{Scope, quantified_variable};
-use crate::syntax::{Dialect, Document, Expr, Kind};
+use crate::syntax::{Expr, Kind, Mode};
 use crate::vocabulary::{Form, Operator, Parameter, Performative, Place, Profile};
 
 /// What something is, by where it stands.
@@ -27,32 +31,57 @@ pub(super) struct Level<'a> {
 pub(super) struct Surroundings<'a> {
     /// The innermost last.
     pub levels: Vec<Level<'a>>,
-    /// That of what stands, or would stand, at the cursor.
+    /// The role of what stands, or would stand, at the cursor.
     pub role: Role,
     /// The token that the cursor is in or at the end of.
     pub token: Option<&'a Expr>,
     pub profile: Profile,
+    /// The ontology of the content that the cursor is in.
+    pub ontology: Option<&'a Ontology>,
     /// The number of quoted strings around the cursor.
     pub strings: usize,
     pub variables: Scope<'a, &'a Expr>,
 }
 
+/// The forms of the item around an offset, with the ranges that they have in the file.
+pub(super) struct Nearby {
+    forms: Vec<Expr>,
+    pub mode: Mode,
+    /// Those that the messages of a log can name, or the one that the file declares.
+    pub ontologies: Vec<Arc<Ontology>>,
+}
+
+impl Nearby {
+    pub fn new(db: &dyn Db, file: SourceFile, offset: TextSize) -> Self {
+        let item = item_at(db, file, offset).into_iter();
+        Self {
+            forms: item.flat_map(|item| item.placed_forms(db)).collect(),
+            mode: outline(db, file).mode(),
+            ontologies: match declarations(db, file) {
+                Some(declared) => vec![declared.ontology.clone()],
+                None => ontologies(db, file).to_vec(),
+            },
+        }
+    }
+}
+
 impl<'a> Surroundings<'a> {
-    pub fn at(document: &'a Document, offset: TextSize) -> Self {
-        let role = if document.dialect == Dialect::Acl {
-            Role::Message
-        } else {
-            Role::Sl(Place::Expression)
+    pub fn at(nearby: &'a Nearby, offset: TextSize) -> Self {
+        let (role, profile) = match nearby.mode {
+            Mode::KnowledgeBase(profile) => (Role::Sl(Place::Expression), profile),
+            Mode::Ontology => (Role::Sl(Place::Expression), Profile::Full),
+            _ => (Role::Message, Profile::Full),
         };
         let mut found = Self {
             levels: Vec::new(),
             role,
             token: None,
-            profile: document.profile(),
+            profile,
+            ontology: None,
             strings: 0,
             variables: Scope::default(),
         };
-        let mut items = &document.forms[..];
+        let mut items = &nearby.forms[..];
         while let Some(item) = items.iter().find(|item| is_at(item, offset)) {
             if item.kind == Kind::List {
                 found.enter_list(item, offset);
@@ -60,7 +89,7 @@ impl<'a> Surroundings<'a> {
                 item.profile,
                 !item.items.is_empty() && is_inside(item, offset),
             ) {
-                found.enter_content(profile);
+                found.enter_content(profile, &nearby.ontologies);
                 found.strings += usize::from(item.kind == Kind::String);
             } else {
                 found.token = Some(item);
@@ -101,7 +130,14 @@ impl<'a> Surroundings<'a> {
             .for_each(|variable| self.variables.bind(&variable.text, variable));
     }
 
-    fn enter_content(&mut self, profile: Profile) {
+    fn enter_content(&mut self, profile: Profile, ontologies: &'a [Arc<Ontology>]) {
+        let name = self
+            .levels
+            .last()
+            .and_then(|level| level.list.parameter("ontology"));
+        let ontology =
+            name.and_then(|name| ontologies.iter().find(|known| known.is_named(&name.text)));
+        self.ontology = ontology.map(|ontology| &**ontology);
         self.role = Role::Content(
             self.levels
                 .last()
@@ -119,6 +155,16 @@ impl Level<'_> {
             return None;
         };
         self.list.operator().filter(|operator| operator.fits(place))
+    }
+
+    /// The schema that an ontology has for the name at its head.
+    pub fn schema<'o>(&self, ontology: &'o Ontology) -> Option<&'o Schema> {
+        let usage = match self.role {
+            Role::Sl(Place::Term) => Usage::Concept,
+            Role::Sl(Place::Formula | Place::Expression) => Usage::Predicate,
+            _ => return None,
+        };
+        ontology.schema(usage, &self.list.head()?.text)
     }
 
     /// The parameters that the standard gives a list like this.

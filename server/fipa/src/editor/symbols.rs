@@ -1,4 +1,4 @@
-//! The symbols of a file, and the uses of each.
+//! Builds the index: groups the mentions of a file into symbols, each with its uses.
 
 use std::borrow::Cow;
 
@@ -10,10 +10,13 @@ use simlens_base::{
 };
 use simlens_sim::words::shortened;
 
-use crate::check::{Meaning, Mention, meanings};
+use super::{messages, queries};
+use crate::check::{Meaning, Mention, mentions};
+use crate::items::{Outline, outline};
 use crate::message::Message;
+use crate::ontology::declarations;
 use crate::syntax::token::fold;
-use crate::syntax::{Dialect, Document, Expr, Kind, document};
+use crate::syntax::{Dialect, Expr, Framing, Kind};
 use crate::vocabulary::Operator;
 
 pub(super) const MESSAGE: SymbolKind = SymbolKind::Event;
@@ -28,24 +31,26 @@ pub(super) const REPLY: SymbolKind = SymbolKind::EnumerationMember;
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'a> {
     Variable(TextRange),
+    Declared(FileRange),
     Name(SymbolKind, Cow<'a, str>),
 }
 
 struct Builder<'a> {
     file: SourceFile,
-    document: &'a Document,
+    outline: &'a Outline,
     index: FileIndex,
 }
 
 #[salsa::tracked]
 pub(crate) fn index(db: &dyn Db, file: SourceFile) -> FileIndex {
-    let mentions = &meanings(db, file).mentions;
+    let mentions = mentions(db, file);
+    let declared = declarations(db, file).as_ref();
     let mut builder = Builder {
         file,
-        document: document(db, file),
-        index: FileIndex::default(),
+        outline: outline(db, file),
+        index: declared.map_or_else(FileIndex::default, |declared| declared.index.clone()),
     };
-    builder.outline();
+    builder.list_items(db);
     let agents = mentions
         .iter()
         .filter(|mention| mention.meaning == Meaning::Agent);
@@ -60,17 +65,27 @@ pub(crate) fn index(db: &dyn Db, file: SourceFile) -> FileIndex {
             }),
         }
     }
-    for (key, mentions) in groups {
+    for (key, mut mentions) in groups {
+        if builder.outline.framing == Framing::Queue {
+            mentions.reverse();
+        }
         match key {
             Key::Name(REPLY, _) => builder.replies(&mentions),
             Key::Name(kind, _) => builder.group(kind, &mentions),
+            Key::Declared(target) => {
+                let uses = mentions.iter().map(|mention| Reference {
+                    range: mention.range,
+                    target,
+                    access: Access::Read,
+                });
+                builder.index.references.extend(uses);
+            }
             Key::Variable(_) => builder.group(SymbolKind::Variable, &mentions),
         }
     }
-    builder
-        .index
-        .symbols
-        .sort_by_key(|symbol| symbol.name_range.start());
+    // The declarations keep their positions, since slots refer to their concepts by those.
+    let first = declared.map_or(0, |declared| declared.index.symbols.len());
+    builder.index.symbols[first..].sort_by_key(|symbol| symbol.name_range.start());
     builder.index
 }
 
@@ -80,6 +95,7 @@ fn key<'a>(mention: &'a Mention, agents: &FxHashSet<&str>) -> Result<Key<'a>, Sy
     match mention.meaning {
         Meaning::Variable { binder, .. } => Ok(Key::Variable(binder)),
         Meaning::Predicate { .. } => Ok(Key::Name(PREDICATE, fold(text))),
+        Meaning::Declared(place) => Ok(Key::Declared(place)),
         Meaning::Function => Ok(Key::Name(FUNCTION, fold(text))),
         Meaning::Constant if !agents.contains(text) => {
             Ok(Key::Name(SymbolKind::Constant, text.into()))
@@ -94,7 +110,7 @@ fn key<'a>(mention: &'a Mention, agents: &FxHashSet<&str>) -> Result<Key<'a>, Sy
             Err(SymbolKind::Keyword)
         }
         Meaning::Parameter(_) => Err(SymbolKind::Field),
-        Meaning::Language | Meaning::Protocol => Err(SymbolKind::Constant),
+        Meaning::Language | Meaning::Protocol | Meaning::Ontology => Err(SymbolKind::Constant),
         Meaning::Date => Err(SymbolKind::Number),
         Meaning::Plain(kind) => Err(kind),
     }
@@ -107,22 +123,21 @@ fn unnamed(keyword: &Expr) -> TextRange {
 
 impl Builder<'_> {
     /// The messages, or the queries.
-    fn outline(&mut self) {
-        let document = self.document;
-        if document.dialect == Dialect::Acl {
-            for form in &document.forms {
+    fn list_items(&mut self, db: &dyn Db) {
+        if self.outline.dialect == Dialect::Acl {
+            for (item, form) in messages(db, self.file) {
                 if let Some(head) = form.head().filter(|head| head.kind == Kind::Word) {
-                    let symbol = Symbol::new(head.text.clone(), MESSAGE, unnamed(head), form.range);
+                    let (name, whole) = (unnamed(head) + item.start(), form.range + item.start());
                     self.index.add(Symbol {
                         signature: Message(form).summary().into(),
-                        ..symbol
+                        ..Symbol::new(head.text.clone(), MESSAGE, name, whole)
                     });
                 }
             }
             return;
         }
-        for query in document.queries() {
-            let words: Vec<_> = document.text[query.range]
+        for (item, query) in queries(db, self.file) {
+            let words: Vec<_> = item.item.text(db)[query.range]
                 .split(is_blank)
                 .filter(|word| !word.is_empty())
                 .take(40)
@@ -131,8 +146,8 @@ impl Builder<'_> {
             self.index.add(Symbol::new(
                 name,
                 QUERY,
-                unnamed(&query.items[0]),
-                query.range,
+                unnamed(&query.items[0]) + item.start(),
+                query.range + item.start(),
             ));
         }
     }
@@ -195,17 +210,13 @@ impl Builder<'_> {
             listed: false,
             ..Symbol::new(name, kind, mention.range, mention.range)
         };
-        match mention.meaning {
-            Meaning::Predicate {
-                arguments, atom, ..
-            } => {
-                symbol.signature = format!("{}/{arguments}", mention.text).into();
-                symbol.range = atom;
-                symbol.listed = self.document.dialect == Dialect::Sl;
-            }
-            Meaning::Function => symbol.documentation = "A function symbol.".into(),
-            Meaning::Constant if kind != AGENT => symbol.documentation = "A constant.".into(),
-            _ => {}
+        if let Meaning::Predicate {
+            arguments, atom, ..
+        } = mention.meaning
+        {
+            symbol.signature = format!("{}/{arguments}", mention.text).into();
+            symbol.range = atom;
+            symbol.listed = self.outline.dialect == Dialect::Sl;
         }
         self.index.add(symbol);
     }

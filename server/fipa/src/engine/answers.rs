@@ -6,12 +6,12 @@ use simlens_base::site;
 use simlens_sim::words::shortened;
 use simlens_sim::{Annotation, Budget, Host, Progress, RunSettings, Simulation, Site, Stop};
 
+use super::Document;
 use super::failure::Failure;
 use super::knowledge::Knowledge;
 use super::reasoner::Limits;
 use super::term::{Term, Terms};
 use super::{Queries, print_answer};
-use crate::syntax::Document;
 use crate::vocabulary::{Place, Sort};
 
 /// The length of an answer beside its query in the editor.

@@ -10,19 +10,22 @@ use std::sync::Arc;
 
 use simlens_base::site;
 use simlens_sim::debug::{Inspect, Probe};
-use simlens_sim::words::shortened;
+use simlens_sim::words::{counted, shortened};
 use simlens_sim::{Annotation, Host, Progress, RunSettings, Simulation, Site, Stop};
 
+use super::Document;
 use super::reasoner::{Answer, Truth};
 use super::term::Term;
 use crate::message::{Message, identifier};
-use crate::syntax::{Document, Expr};
+use crate::syntax::Expr;
 use crate::vocabulary::{Operator, Place, Sort};
 use agents::{AgentId, Agents};
 use reply::Reply;
 
 /// The length of a reply's content beside its query in the editor.
 const ANNOTATION_LENGTH: usize = 80;
+/// The summary of a run names no more unfinished conversations than this.
+const MAX_UNFINISHED: usize = 20;
 
 #[derive(Clone)]
 pub(super) struct Conversation {
@@ -34,6 +37,8 @@ pub(super) struct Conversation {
     contents: Option<Rc<[Vec<Term>]>>,
     delivered: usize,
     replies: usize,
+    /// The number of delivered messages that no receiver acted on.
+    ignored: usize,
     /// By the position of the `subscribe`, and the agent that received it.
     subscriptions: BTreeMap<(usize, AgentId), Option<Term>>,
     /// The positions of the subscriptions that each agent serves.
@@ -54,6 +59,7 @@ impl Conversation {
             contents: None,
             delivered: 0,
             replies: 0,
+            ignored: 0,
             subscriptions: BTreeMap::new(),
             served: BTreeSet::new(),
             stale: BTreeSet::new(),
@@ -95,11 +101,13 @@ impl Conversation {
         let document = self.document.clone();
         let position = self.delivered;
         self.agents.poll()?;
+        let mut is_acted_on = false;
         for receiver in Message(&document.forms[position]).receivers() {
             let receiver = self.agents.named(receiver);
             self.draw(host, position, receiver);
-            self.receive(host, position, receiver)?;
+            is_acted_on |= self.receive(host, position, receiver)?;
         }
+        self.ignored += usize::from(!is_acted_on);
         let mut next = (0, 0);
         while let Some(&(subscription, agent)) = self.stale.range(next..).next() {
             self.stale.remove(&(subscription, agent));
@@ -112,47 +120,52 @@ impl Conversation {
         Ok(())
     }
 
+    /// Tells whether the receiver did anything with the message.
     fn receive(
         &mut self,
         host: &mut dyn Host,
         position: usize,
         receiver: AgentId,
-    ) -> Result<(), Stop> {
+    ) -> Result<bool, Stop> {
         let document = self.document.clone();
         let message = Message(&document.forms[position]);
         let act = message
             .performative()
             .map_or("", |performative| performative.name);
         if act == "cancel" {
-            self.cancel(message, receiver);
+            return Ok(self.cancel(message, receiver));
         }
         let Some(expressions) = message.expressions() else {
-            return Ok(());
+            return Ok(false);
         };
         let wanted = match act {
             "inform" | "confirm" | "disconfirm" => {
-                return self.believe_all(position, receiver, act != "disconfirm");
+                self.believe_all(position, receiver, act != "disconfirm")?;
+                return Ok(expressions
+                    .iter()
+                    .any(|told| Sort::of(told) == Sort::Proposition));
             }
             "query-if" if message.sender().is_some() => Sort::Proposition,
             "query-ref" | "subscribe" if message.sender().is_some() => Sort::Reference,
-            _ => return Ok(()),
+            _ => return Ok(false),
         };
         if !matches!(expressions, [only] if Sort::of(only) == wanted) {
-            return self.send(host, position, receiver, Reply::NotUnderstood);
-        }
-        if act == "subscribe" {
+            self.send(host, position, receiver, Reply::NotUnderstood)?;
+        } else if act == "subscribe" {
             self.subscriptions.insert((position, receiver), None);
             self.served.insert((receiver, position));
-            return self.notify(host, position, receiver);
+            self.notify(host, position, receiver)?;
+        } else {
+            let query = self.content(position)[0];
+            let reply = match self.agents.answer(receiver, query, self.site(position))? {
+                Answer::Value(value) => Reply::Value(value),
+                Answer::Truth(truth) => truth
+                    .known()
+                    .map_or_else(|| self.failure(receiver, query, truth), Reply::Truth),
+            };
+            self.send(host, position, receiver, reply)?;
         }
-        let query = self.content(position)[0];
-        let reply = match self.agents.answer(receiver, query, self.site(position))? {
-            Answer::Value(value) => Reply::Value(value),
-            Answer::Truth(truth) => truth
-                .known()
-                .map_or_else(|| self.failure(receiver, query, truth), Reply::Truth),
-        };
-        self.send(host, position, receiver, reply)
+        Ok(true)
     }
 
     fn failure(&self, agent: AgentId, query: Term, truth: Truth) -> Reply {
@@ -223,7 +236,9 @@ impl Conversation {
         }
     }
 
-    fn cancel(&mut self, cancel: Message<'_>, agent: AgentId) {
+    /// Tells whether there was a subscription to cancel.
+    fn cancel(&mut self, cancel: Message<'_>, agent: AgentId) -> bool {
+        let before = self.subscriptions.len();
         let document = self.document.clone();
         let mut thread = |message: Message<'_>| {
             let id = message
@@ -243,6 +258,7 @@ impl Conversation {
             self.subscriptions.remove(&(position, agent));
             self.stale.remove(&(position, agent));
         }
+        self.subscriptions.len() < before
     }
 
     /// Prints the reply to the query at `position`, and delivers it.
@@ -379,6 +395,10 @@ impl Simulation for Conversation {
             return self.load().map(|()| Progress::Step);
         }
         if self.delivered == self.document.forms.len() {
+            self.document
+                .faults
+                .iter()
+                .for_each(|fault| host.report(fault));
             return Ok(Progress::Finished("every message is delivered".into()));
         }
         let point = self.delivered as u32;
@@ -414,7 +434,23 @@ impl Simulation for Conversation {
         } else {
             "replies"
         };
-        vec![format!("the agents made {} {noun}", self.replies)]
+        let mut remarks = vec![format!("the agents made {} {noun}", self.replies)];
+        if self.ignored > 0 {
+            remarks.push(format!(
+                "no agent acted on {}",
+                counted(self.ignored, "message")
+            ));
+        }
+        let unfinished = &self.document.course.unfinished;
+        let named = unfinished.iter().take(MAX_UNFINISHED);
+        remarks.extend(named.map(|debts| format!("the conversation {debts}")));
+        if let Some(more @ 1..) = unfinished.len().checked_sub(MAX_UNFINISHED) {
+            remarks.push(format!(
+                "`simlens check` lists {}",
+                counted(more, "more unfinished conversation")
+            ));
+        }
+        remarks
     }
 
     fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {

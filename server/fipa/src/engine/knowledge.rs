@@ -212,7 +212,7 @@ impl Knowledge {
         self.written.remove(terms, &entry.piece);
         if id < self.learnt {
             self.model
-                .take_if(|model| !model.retract(terms, &entry.piece));
+                .take_if(|model| !model.retract(terms, id, &entry.piece));
         }
         deeper(|| self.release(terms, entry.parts));
     }
@@ -230,7 +230,8 @@ impl Knowledge {
     }
 
     fn update_model(&mut self, terms: &mut Terms, limits: Limits<'_>) -> Flow {
-        if self.model.is_some() && self.learnt == self.next {
+        if self.model.as_ref().is_some_and(|model| !model.has_losses()) && self.learnt == self.next
+        {
             return Ok(());
         }
         let model = self.model.take();
@@ -239,13 +240,12 @@ impl Knowledge {
             written: &self.written,
             asked: &Written::default(),
         };
-        let model =
-            match model.filter(|model| new.iter().all(|(_, piece)| model.can_take(terms, piece))) {
-                Some(mut model) => Reasoner::new(terms, &mut model, domain, limits)
-                    .learn(&new)
-                    .map(|()| model)?,
-                None => self.new_model(terms, domain, limits)?,
-            };
+        let model = model.filter(|model| new.iter().all(|(_, piece)| model.can_take(terms, piece)));
+        let updated = match model {
+            Some(model) => updated(model, &new, terms, domain, limits)?,
+            None => None,
+        };
+        let model = updated.map_or_else(|| self.new_model(terms, domain, limits), Ok)?;
         (self.model, self.learnt) = (Some(model), self.next);
         Ok(())
     }
@@ -345,6 +345,25 @@ impl Knowledge {
                     is_stated: stated.is_some(),
                 }
             })),
+        }
+    }
+}
+
+/// The model without what it has lost and with the new pieces, unless only a fresh one will do.
+fn updated(
+    mut model: Model,
+    new: &[(PieceId, &Piece)],
+    terms: &mut Terms,
+    domain: Domain<'_>,
+    limits: Limits<'_>,
+) -> Result<Option<Model>, Halt> {
+    let mut reasoner = Reasoner::new(terms, &mut model, domain, limits);
+    let flow = reasoner.forget().and_then(|()| reasoner.learn(new));
+    // What was retracted must neither be blamed for a conflict nor count against the limit on terms.
+    match flow {
+        Err(Halt::Conflict(_)) if model.has_retracted() => Ok(None),
+        flow => {
+            flow.map(|()| Some(model).filter(|model| model.is_complete() || !model.has_retracted()))
         }
     }
 }

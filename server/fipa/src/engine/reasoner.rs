@@ -12,6 +12,7 @@ mod matching;
 mod model;
 mod piece;
 mod relation;
+mod retraction;
 mod rows;
 mod rule;
 mod search;

@@ -1,61 +1,75 @@
 //! Reads the SL inside a `:content`, and moves what it finds to its place in the string.
 
+use simlens_base::TextSize;
 use simlens_base::text::is_blank;
-use simlens_base::{TextRange, TextSize};
 use simlens_sim::deeper;
 
-use super::{Expr, Kind, Reader};
+use super::{Expr, Kind, Mode, reader};
 use crate::vocabulary::{Performative, Profile};
 
-impl Reader {
-    pub(super) fn read_content_of_message(&mut self, message: &mut Expr, text: &str) {
-        self.read_own_content(message, text, 1);
-        // A bracket that was left open takes in the parameters after it.
-        let (mut list, mut depth) = (message, 1);
-        while list.kind == Kind::List && !list.closed {
-            let Some(last) = list.items.last_mut() else {
-                break;
-            };
-            depth += 1;
-            self.read_own_content(last, text, depth);
-            list = last;
-        }
+/// The forms of a text, with their contents. A half-typed message may not have its `:language`
+/// yet, so with `guesses_language`, a content that begins with `((` is taken for SL.
+pub(crate) fn read(text: &str, mode: Mode, guesses_language: bool) -> Vec<Expr> {
+    if mode != Mode::Message {
+        return read_sl(text, mode, 0);
     }
+    let mut forms = reader::forms(text, mode, 0);
+    for message in forms.iter_mut().filter(|form| form.kind == Kind::List) {
+        let looks_like_sl = |content: &Expr| content.text.starts_with("((");
+        let is_guessed =
+            guesses_language && message.parameter("content").is_some_and(looks_like_sl);
+        let profile = profile_of(message).or(is_guessed.then_some(Profile::Full));
+        read_content(message, profile, text, 1);
+    }
+    forms
+}
 
-    /// Reads the contents of all terms in `expr` that are named after a performative.
-    pub(super) fn read_contents_within(&mut self, expr: &mut Expr, text: &str, depth: usize) {
-        if expr.kind != Kind::List {
-            return;
-        }
-        for item in expr.items.iter_mut().filter(|item| item.kind == Kind::List) {
-            deeper(|| self.read_contents_within(item, text, depth + 1));
-        }
-        if Performative::of_term(expr).is_some() {
-            self.read_own_content(expr, text, depth + 1);
-        }
+fn read_sl(text: &str, mode: Mode, depth: usize) -> Vec<Expr> {
+    let mut forms = reader::forms(text, mode, depth);
+    for form in &mut forms {
+        read_contents_within(form, text, depth);
     }
+    forms
+}
 
-    fn read_own_content(&mut self, message: &mut Expr, text: &str, depth: usize) {
-        let Some(profile) = profile_of(message) else {
-            return;
-        };
-        let name = message
-            .items
-            .iter()
-            .position(|item| item.is_name("content"));
-        let value = name.and_then(|name| message.items.get_mut(name + 1));
-        let Some(value) = value.filter(|value| value.is_text()) else {
-            return;
-        };
-        value.profile = Some(profile);
-        if !value.text.trim_start_matches(is_blank).starts_with('(') {
-            return;
-        }
-        let mut forms = deeper(|| self.read_content(&value.text, depth));
-        let places = Places::of(value, text);
-        forms.iter_mut().for_each(|form| places.move_all(form));
-        value.items = forms.into();
+/// Reads the contents of all terms in `expr` that are named after a performative.
+fn read_contents_within(expr: &mut Expr, text: &str, depth: usize) {
+    if expr.kind != Kind::List {
+        return;
     }
+    for item in expr.items.iter_mut().filter(|item| item.kind == Kind::List) {
+        deeper(|| read_contents_within(item, text, depth + 1));
+    }
+    if Performative::of_term(expr).is_some() {
+        read_content(expr, profile_of(expr), text, depth + 1);
+    }
+}
+
+fn read_content(message: &mut Expr, profile: Option<Profile>, text: &str, depth: usize) {
+    let name = message
+        .items
+        .iter()
+        .position(|item| item.is_name("content"));
+    // A string of SL that follows no name is a content that has lost its `:content`.
+    let is_stray =
+        |pair: &[Expr]| pair[0].kind != Kind::ParameterName && pair[1].text.starts_with("((");
+    let before = name.or_else(|| message.items.windows(2).position(is_stray));
+    let value = before.and_then(|before| message.items.get_mut(before + 1));
+    // The Sniffer writes a binary content raw, whatever language its message names.
+    let is_readable = |value: &&mut Expr| value.is_text() && !value.text.contains('\0');
+    let Some(value) = value.filter(|_| profile.is_some()).filter(is_readable) else {
+        return;
+    };
+    value.profile = profile;
+    if !value.text.trim_start_matches(is_blank).starts_with('(') {
+        return;
+    }
+    let mut forms = deeper(|| read_sl(&value.text, Mode::Content, depth));
+    let places = Places::of(value, text);
+    for form in &mut forms {
+        form.map_offsets(&|offset| places.place(offset));
+    }
+    value.items = forms.into();
 }
 
 fn profile_of(message: &Expr) -> Option<Profile> {
@@ -94,12 +108,5 @@ impl Places {
         let offset = u32::from(offset);
         let before = self.skipped.partition_point(|&skipped| skipped < offset);
         TextSize::new(self.start + offset + before as u32)
-    }
-
-    fn move_all(&self, expr: &mut Expr) {
-        expr.range = TextRange::new(self.place(expr.range.start()), self.place(expr.range.end()));
-        for item in &mut expr.items {
-            deeper(|| self.move_all(item));
-        }
     }
 }

@@ -1,5 +1,6 @@
-//! From the parser's tree to expressions, going on after a form that never closes.
+//! Turns the parser's tree of one item into expressions.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -7,16 +8,23 @@ use simlens_base::syntax::{MAX_NESTING, Parser, range};
 use simlens_base::text::{is_blank, plain_name};
 use simlens_base::{TextRange, TextSize};
 use simlens_sim::deeper;
-use tree_sitter::{Tree, TreeCursor};
+use tree_sitter::TreeCursor;
 
-use super::{Dialect, Expr, Kind, cut, token, word};
+use super::{Expr, Kind, Mode, token, word};
 
-/// Longer texts seldom come twice.
+/// Tokens up to this length share their text with equal ones. Longer ones seldom come twice.
 const LONGEST_SHARED: usize = 64;
+/// The table of shared texts is emptied at this size, since it lives as long as its thread.
+const MOST_SHARED: usize = 4096;
 
-pub(crate) struct Reader {
+thread_local! {
+    /// Setting up a parser costs more than reading a short item.
+    static READER: RefCell<Reader> = RefCell::new(Reader::new());
+}
+
+struct Reader {
     parser: Parser,
-    /// For each kind of node of the grammar.
+    /// What each kind of node of the grammar is read as.
     shapes: Vec<Shape>,
     texts: FxHashSet<Arc<str>>,
     no_text: Arc<str>,
@@ -33,33 +41,25 @@ enum Shape {
     Unclosed(Kind),
 }
 
-/// A tree of a part of a text.
-#[derive(Clone, Copy)]
-pub(super) struct Part<'a> {
-    pub text: &'a str,
-    /// Where in the text the tree begins.
-    pub start: usize,
-    /// The number of brackets around the text.
-    pub depth: usize,
-    pub is_content: bool,
-    /// Outside its content a message has no variables, and a word may begin with `?`.
-    pub has_variables: bool,
-}
-
-/// The form that is being read.
-#[derive(Default)]
-struct Form {
+/// The top-level form that is being read.
+struct Form<'a> {
+    text: &'a str,
+    mode: Mode,
     /// The items of all open lists, the innermost last.
     items: Vec<Expr>,
     comments: Vec<Expr>,
     too_deep: Option<TextRange>,
-    unclosed: bool,
     /// The end of the last token, which may have taken in the nodes after it.
     read_up_to: TextSize,
 }
 
+/// The forms of a text that stands within `depth` brackets. Contents are left as strings.
+pub(super) fn forms(text: &str, mode: Mode, depth: usize) -> Vec<Expr> {
+    READER.with_borrow_mut(|reader| reader.forms(text, mode, depth))
+}
+
 impl Reader {
-    pub fn new() -> Self {
+    fn new() -> Self {
         let grammar: tree_sitter::Language = tree_sitter_sem::FIPA.language.into();
         let names = (0..grammar.node_kind_count()).map(|id| grammar.node_kind_for_id(id as u16));
         let shapes = names
@@ -73,209 +73,79 @@ impl Reader {
         }
     }
 
-    /// The forms of a file. One that never closes ends before the next `(` in the first column.
-    pub fn read_file(
-        &mut self,
-        dialect: Dialect,
-        text: &str,
-        tree: &Tree,
-        check_cancelled: &dyn Fn(),
-    ) -> Vec<Expr> {
-        let part = |start| Part {
-            text,
-            start,
-            depth: 0,
-            is_content: false,
-            has_variables: dialect == Dialect::Sl,
-        };
-        let mut forms = Vec::new();
-        let mut unclosed = self.read_closed(tree, part(0), &mut forms, check_cancelled);
-        let mut end = text.len();
-        // Parsing all the rest after each mistake would be quadratic. Once this is spent, every
-        // `(` in the first column starts a form.
-        let mut allowance = 2 * text.len() + (1 << 16);
-        loop {
-            if let Some(start) = unclosed {
-                end = next_form(text, start);
-                let tree = self.parse(&text.as_bytes()[start..end]);
-                forms.extend(self.read_all(&tree, part(start)));
-            }
-            if end == text.len() {
-                break;
-            }
-            let start = end;
-            end = match allowance.checked_sub(text.len() - start) {
-                Some(left) => {
-                    allowance = left;
-                    text.len()
-                }
-                None => next_form(text, start),
-            };
-            let tree = self.parse(&text.as_bytes()[start..end]);
-            unclosed = self.read_closed(&tree, part(start), &mut forms, check_cancelled);
-        }
-        if dialect == Dialect::Acl {
-            forms = cut::rejoin_messages(forms);
-        }
-        for form in &mut forms {
-            check_cancelled();
-            match dialect {
-                Dialect::Sl => self.read_contents_within(form, text, 0),
-                Dialect::Acl => self.read_content_of_message(form, text),
-            }
-        }
-        forms
-    }
-
-    /// As [`Self::read_file`], for a text that has no tree yet.
-    pub fn read_text(&mut self, dialect: Dialect, text: &str) -> Vec<Expr> {
-        let tree = self.parse(text.as_bytes());
-        self.read_file(dialect, text, &tree, &|| {})
-    }
-
-    /// The forms of a content or a query, where nothing is a comment.
-    pub fn read_content(&mut self, text: &str, depth: usize) -> Vec<Expr> {
-        // Semicolons are plain words here. Tokens are taken from the true text.
-        let tree = match text.contains(';') {
-            true => self.parse(text.replace(';', "_").as_bytes()),
-            false => self.parse(text.as_bytes()),
-        };
-        let mut forms = self.read_all(
-            &tree,
-            Part {
+    fn forms(&mut self, text: &str, mode: Mode, depth: usize) -> Vec<Expr> {
+        // The parser takes NUL for the end, and in a content a semicolon starts no comment. It is
+        // shown a plain character for those, while the tokens are taken from the true text.
+        let is_masked = |byte: &u8| *byte == 0 || (*byte == b';' && mode == Mode::Content);
+        let mask = |byte: &u8| if is_masked(byte) { b'_' } else { *byte };
+        let tree = (self.parser).parse(text.as_bytes().iter().map(mask).collect::<Vec<_>>());
+        let mut forms: Vec<Expr> = Vec::new();
+        let mut cursor = tree.walk();
+        let mut more = cursor.goto_first_child();
+        while more {
+            let mut form = Form {
                 text,
-                start: 0,
-                depth,
-                is_content: true,
-                has_variables: true,
-            },
-        );
-        for form in &mut forms {
-            self.read_contents_within(form, text, depth);
-        }
-        forms
-    }
-
-    pub(super) fn parse(&mut self, text: &[u8]) -> Tree {
-        self.parser.parse(text)
-    }
-
-    fn read_all(&mut self, tree: &Tree, part: Part<'_>) -> Vec<Expr> {
-        let mut forms = Vec::new();
-        let mut cursor = tree.walk();
-        let mut more = cursor.goto_first_child();
-        while more {
-            self.read_form(&mut cursor, part, &mut forms);
-            more = cursor.goto_next_sibling();
-        }
-        forms
-    }
-
-    /// Reads up to a form that never closes, and gives its start.
-    fn read_closed(
-        &mut self,
-        tree: &Tree,
-        part: Part<'_>,
-        forms: &mut Vec<Expr>,
-        check_cancelled: &dyn Fn(),
-    ) -> Option<usize> {
-        let mut cursor = tree.walk();
-        let mut more = cursor.goto_first_child();
-        while more {
-            check_cancelled();
-            let count = forms.len();
-            if !self.read_form(&mut cursor, part, forms) {
-                forms.truncate(count);
-                return Some(part.start + cursor.node().start_byte());
+                mode,
+                items: Vec::new(),
+                comments: Vec::new(),
+                too_deep: None,
+                read_up_to: (forms.last()).map_or_else(TextSize::default, |last| last.range.end()),
+            };
+            self.read_node(&mut cursor, depth, &mut form);
+            if form.items.iter().any(|item| !item.closed) {
+                // The others may well stand where the form was meant to have ended.
+                form.comments.retain(|comment| hides_bracket(comment, text));
+            }
+            match form.too_deep {
+                Some(bracket) => forms.push(self.expr(Kind::TooDeep, bracket)),
+                None => forms.extend(form.items.into_iter().chain(form.comments)),
             }
             more = cursor.goto_next_sibling();
         }
-        None
+        forms.shrink_to_fit();
+        forms
     }
 
-    /// Adds the form at the cursor, and tells whether it closes.
-    fn read_form(
-        &mut self,
-        cursor: &mut TreeCursor<'_>,
-        part: Part<'_>,
-        forms: &mut Vec<Expr>,
-    ) -> bool {
-        let mut form = Form {
-            read_up_to: forms
-                .last()
-                .map_or_else(TextSize::default, |last| last.range.end()),
-            ..Form::default()
-        };
-        self.read_node(cursor, part, part.depth, &mut form);
-        if form.unclosed {
-            // The others may well stand where the form was meant to have ended.
-            form.comments
-                .retain(|comment| hides_bracket(comment, part.text));
-        }
-        match form.too_deep {
-            Some(bracket) => forms.push(self.expr(Kind::TooDeep, bracket)),
-            None => forms.extend(form.items.into_iter().chain(form.comments)),
-        }
-        !form.unclosed
-    }
-
-    fn read_node(
-        &mut self,
-        cursor: &mut TreeCursor<'_>,
-        part: Part<'_>,
-        depth: usize,
-        form: &mut Form,
-    ) {
-        let node = cursor.node();
-        let place = || range(part.start + node.start_byte(), part.start + node.end_byte());
+    fn read_node(&mut self, cursor: &mut TreeCursor<'_>, depth: usize, form: &mut Form<'_>) {
+        let (node, text) = (cursor.node(), form.text);
+        let place = || range(node.start_byte(), node.end_byte());
         match self.shape(node.kind_id()) {
             Shape::List if depth >= MAX_NESTING => {
-                let start = usize::from(place().start());
+                let start = node.start_byte();
                 form.too_deep.get_or_insert(range(start, start + 1));
             }
             Shape::List => {
                 let first = form.items.len();
-                let closed = deeper(|| self.read_children(cursor, part, depth + 1, form));
+                let closed = deeper(|| self.read_children(cursor, depth + 1, form));
                 let items = form.items.drain(first..).collect();
-                form.unclosed |= !closed;
                 form.items.push(Expr {
                     items,
                     closed,
                     ..self.expr(Kind::List, place())
                 });
             }
-            Shape::Parameter => _ = self.read_children(cursor, part, depth, form),
-            Shape::Comment if !part.is_content => {}
+            Shape::Parameter => _ = self.read_children(cursor, depth, form),
+            Shape::Comment if form.mode != Mode::Content => {}
             Shape::Comment | Shape::Token(Kind::Comment) => {
-                form.comments
-                    .push(self.token(Kind::Comment, place(), part.text));
+                form.comments.push(self.token(Kind::Comment, place(), text));
             }
             Shape::Token(_) if place().end() <= form.read_up_to => {}
-            Shape::Token(kind)
-                if kind != Kind::StrayBracket && !part.text[place()].contains('"') =>
-            {
-                let token = self.bare_token(kind, place(), part);
+            Shape::Token(kind) if kind != Kind::StrayBracket && !text[place()].contains('"') => {
+                let token = self.bare_token(kind, place(), form);
                 form.read_up_to = token.range.end();
                 form.items.push(token);
             }
+            // Outside its content a message has no variables, and a word may begin with `?`.
             Shape::Token(Kind::Variable | Kind::Malformed)
-                if !part.has_variables && part.text[place()].starts_with('?') =>
+                if form.mode == Mode::Message && text[place()].starts_with('?') =>
             {
-                form.items.push(self.token(Kind::Word, place(), part.text));
+                form.items.push(self.token(Kind::Word, place(), text));
             }
-            Shape::Token(kind) => {
-                let token = self.token(kind, place(), part.text);
-                form.unclosed |= !token.closed;
-                form.items.push(token);
-            }
-            Shape::Unclosed(kind) => {
-                let token = self.token(kind, place(), part.text);
-                form.unclosed = true;
-                form.items.push(Expr {
-                    closed: false,
-                    ..token
-                });
-            }
+            Shape::Token(kind) => form.items.push(self.token(kind, place(), text)),
+            Shape::Unclosed(kind) => form.items.push(Expr {
+                closed: false,
+                ..self.token(kind, place(), text)
+            }),
             Shape::Open | Shape::Close => {}
         }
     }
@@ -284,16 +154,15 @@ impl Reader {
     fn read_children(
         &mut self,
         cursor: &mut TreeCursor<'_>,
-        part: Part<'_>,
         depth: usize,
-        form: &mut Form,
+        form: &mut Form<'_>,
     ) -> bool {
         if !cursor.goto_first_child() {
             return false;
         }
-        self.read_node(cursor, part, depth, form);
+        self.read_node(cursor, depth, form);
         while cursor.goto_next_sibling() {
-            self.read_node(cursor, part, depth, form);
+            self.read_node(cursor, depth, form);
         }
         let closed = self.shape(cursor.node().kind_id()) == Shape::Close;
         cursor.goto_parent();
@@ -308,15 +177,15 @@ impl Reader {
     }
 
     /// A token without quotes is read in its plain form.
-    fn bare_token(&mut self, kind: Kind, start: TextRange, part: Part<'_>) -> Expr {
-        let range = word::extent(part.text, start);
-        let written = &part.text[range];
+    fn bare_token(&mut self, kind: Kind, start: TextRange, form: &Form<'_>) -> Expr {
+        let range = word::extent(form.text, start);
+        let written = &form.text[range];
         let plain = plain_name(written);
         let is_as_parsed = plain == written && !written.starts_with('?');
         let kind = if is_as_parsed {
             kind
         } else {
-            word::kind(&plain, part.has_variables)
+            word::kind(&plain, form.mode != Mode::Message)
         };
         self.token_spelt(kind, range, &plain)
     }
@@ -370,6 +239,9 @@ impl Reader {
         if let Some(shared) = self.texts.get(text) {
             return shared.clone();
         }
+        if self.texts.len() == MOST_SHARED {
+            self.texts.clear();
+        }
         let shared: Arc<str> = text.into();
         self.texts.insert(shared.clone());
         shared
@@ -406,32 +278,4 @@ fn hides_bracket(comment: &Expr, text: &str) -> bool {
     let previous = before.find(|next| matches!(next, '\n' | '\r') || !is_blank(*next));
     let count = |bracket| comment.text.matches(bracket).count();
     previous.is_some_and(|previous| !is_blank(previous)) && count(')') > count('(')
-}
-
-/// The first `(` in the first column after `start`, or else the end.
-fn next_form(text: &str, start: usize) -> usize {
-    let mut pairs = text.as_bytes()[start..].windows(2);
-    let found = pairs.position(|pair| matches!(pair, [b'\n' | b'\r', b'(']));
-    found.map_or(text.len(), |line_end| start + line_end + 1)
-}
-
-/// The name in a `; language: NAME` comment before the first form.
-pub(super) fn stated_language(text: &str, tree: &Tree) -> Option<TextRange> {
-    let mut cursor = tree.walk();
-    let comments = tree.root_node().children(&mut cursor);
-    comments
-        .take_while(|node| node.kind() == "comment")
-        .find_map(|comment| {
-            let end =
-                comment.start_byte() + text[comment.byte_range()].trim_end_matches(is_blank).len();
-            let (label, name) = text[comment.start_byte()..end].split_once(':')?;
-            let label = label
-                .strip_prefix([';', '#'])?
-                .trim_start_matches(';')
-                .trim_matches(is_blank);
-            let name = name.trim_start_matches(is_blank);
-            let is_one_word = !name.is_empty() && !name.contains(is_blank);
-            (label.eq_ignore_ascii_case("language") && is_one_word)
-                .then(|| range(end - name.len(), end))
-        })
 }

@@ -1,9 +1,12 @@
 //! The interaction protocols, as the moves between an initiator and one participant.
 
+use indexmap::IndexSet;
+use simlens_base::markdown::code;
 use simlens_sim::words::listed;
 
+use crate::suggest::near_standard_name;
 use Party::{Initiator, Participant};
-use Stage::{Active, Agreed, End, Offered, Start};
+use Stage::{Accepted, Active, Agreed, End, Forwarding, Offered, Start};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Protocol {
@@ -33,8 +36,30 @@ enum Stage {
     Agreed,
     Active,
     Offered,
+    /// A proposal is accepted, and the proposer may report the outcome.
+    Accepted,
+    /// A broker has passed the act on, and relays the replies.
+    Forwarding,
     End,
 }
+
+/// What is still owed in a conversation that stops where it stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Debt {
+    /// The participant has not answered the opening act.
+    Answer,
+    /// The initiator has neither accepted nor rejected an offer.
+    Decision,
+    /// The participant has not told the result of what was agreed.
+    Result,
+}
+
+/// Protocols that FIPA or JADE name, but whose moves are not checked.
+const UNCHECKED: [&str; 3] = [
+    "fipa-auction-english",
+    "fipa-auction-dutch",
+    "iterated-fipa-request",
+];
 
 type Move = (Stage, Party, &'static [&'static str], Stage);
 
@@ -59,16 +84,41 @@ const SUBSCRIBE: &[Move] = &[
     (Active, Participant, &["failure"], End),
 ];
 
-const PROPOSE: &[Move] = &[(
-    Start,
-    Participant,
-    &["accept-proposal", "reject-proposal"],
-    End,
-)];
+const PROPOSE: &[Move] = &[
+    (Start, Participant, &["accept-proposal"], Accepted),
+    (Start, Participant, &["reject-proposal"], End),
+    (Accepted, Initiator, &["inform", "failure"], End),
+    (Accepted, Initiator, &["propose"], Start),
+];
+
+const RELAYED: &[&str] = &[
+    "inform",
+    "failure",
+    "agree",
+    "refuse",
+    "propose",
+    "confirm",
+    "disconfirm",
+];
+
+const MEDIATION: &[Move] = &[
+    (Start, Participant, &["agree"], Agreed),
+    (Start, Participant, &["refuse"], End),
+    (Agreed, Participant, &["inform"], Forwarding),
+    (Agreed, Participant, &["failure"], End),
+    (Forwarding, Participant, RELAYED, Forwarding),
+    (
+        Forwarding,
+        Initiator,
+        &["accept-proposal", "reject-proposal"],
+        Forwarding,
+    ),
+    (Forwarding, Initiator, &["proxy"], Start),
+];
 
 const CONTRACT_NET: &[Move] = &[
     (Start, Participant, &["propose"], Offered),
-    (Start, Participant, &["refuse"], End),
+    (Start, Participant, &["refuse", "failure"], End),
     (Offered, Initiator, &["accept-proposal"], Agreed),
     (Offered, Initiator, &["reject-proposal"], End),
     AFTER_AGREEING,
@@ -120,6 +170,18 @@ impl Protocol {
             moves: &[CONTRACT_NET, NEXT_ROUND],
             summary: "A contract net in which the initiator may call for better offers.",
         },
+        Self {
+            name: "fipa-brokering",
+            opening_acts: &["proxy"],
+            moves: &[MEDIATION],
+            summary: "A broker passes an act on to suitable agents, and relays their replies.",
+        },
+        Self {
+            name: "fipa-recruiting",
+            opening_acts: &["proxy"],
+            moves: &[MEDIATION],
+            summary: "A recruiter passes an act on to suitable agents, who reply directly.",
+        },
     ];
 
     pub fn named(name: &str) -> Option<&'static Self> {
@@ -128,45 +190,72 @@ impl Protocol {
             .find(|protocol| protocol.name.eq_ignore_ascii_case(name))
     }
 
-    pub fn after(&self, state: State, party: Party, act: &str) -> Option<State> {
-        let found = self
-            .moves_from(state)
-            .find(|(by, allowed, _)| (*by, *allowed) == (party, act));
-        found.map(|(.., next)| next)
+    /// The protocol that an unknown name was most likely meant to be.
+    pub fn near_miss(name: &str) -> Option<&'static str> {
+        let is_unchecked = UNCHECKED
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(name));
+        if is_unchecked || Self::named(name).is_some() {
+            return None;
+        }
+        near_standard_name(name, Self::ALL.iter().map(|protocol| protocol.name))
+    }
+
+    /// Whether the participant is a broker, which draws other agents into the conversation.
+    pub fn is_mediated(&self) -> bool {
+        self.opening_acts == ["proxy"]
+    }
+
+    /// After a `cancel`, an `inform` may be its answer, or a notice that was already under way.
+    /// `is_acknowledgement` is asked only to tell those apart.
+    pub fn after(
+        &self,
+        state: State,
+        party: Party,
+        act: &str,
+        is_acknowledgement: impl Fn() -> bool,
+    ) -> Option<State> {
+        let moves = self.moves_from(state);
+        let mut moves = moves.filter(|(by, allowed, _)| (*by, *allowed) == (party, act));
+        let (.., first) = moves.next()?;
+        let is_answer = || act == "failure" || (first.stage != End && is_acknowledgement());
+        let answer = moves.last().filter(|_| is_answer());
+        Some(answer.map_or(first, |(.., next)| next))
     }
 
     /// The moves that are open, as in "`bob` may send `agree` or `refuse`; …".
     pub fn moves_in_words(&self, state: State, initiator: &str, participant: &str) -> String {
         let of_party = |(party, name): (Party, &str)| {
             let moves = self.moves_from(state).filter(|(by, ..)| *by == party);
-            let acts: Vec<_> = moves.map(|(_, act, _)| format!("`{act}`")).collect();
-            format!(
-                "{} may send {}",
-                simlens_base::markdown::code(name),
-                listed(&acts, "or")
-            )
+            let acts: IndexSet<_> = moves.map(|(_, act, _)| format!("`{act}`")).collect();
+            format!("{} may send {}", code(name), listed(&acts, "or"))
         };
         [(Participant, participant), (Initiator, initiator)]
             .map(of_party)
             .join("; ")
     }
 
+    /// The protocol's own moves come before the answers to a `cancel`.
     fn moves_from(&self, state: State) -> impl Iterator<Item = (Party, &'static str, State)> {
-        let stage = state.stage;
-        let listed = self.moves.iter().copied().flatten().copied();
-        let own = listed
-            .chain([(End, Initiator, self.opening_acts, Start)])
-            .filter(move |_| !state.cancelled);
-        let answers: [Move; 2] = [
-            (stage, Participant, &["inform"], End),
-            (stage, Participant, &["failure"], stage),
-        ];
-        let ordinary = own
-            .chain(answers.into_iter().filter(move |_| state.cancelled))
-            .filter(move |(from, ..)| *from == stage)
-            .flat_map(|(_, party, acts, to)| {
-                acts.iter().map(move |act| (party, *act, State::at(to)))
-            });
+        let State { stage, cancelled } = state;
+        let own = self.moves.iter().copied().flatten().copied();
+        // JADE never answers a `cancel`, so the initiator need not wait for that to open again.
+        let again = (
+            if cancelled { stage } else { End },
+            Initiator,
+            self.opening_acts,
+            Start,
+        );
+        let ordinary = (own.chain([again]).filter(move |(from, ..)| *from == stage)).flat_map(
+            move |(_, party, acts, stage)| {
+                let cancelled = cancelled && stage != Start;
+                acts.iter()
+                    .map(move |act| (party, *act, State { stage, cancelled }))
+            },
+        );
+        let answers = [("inform", End), ("failure", stage)].into_iter();
+        let answers = (answers.filter(move |_| cancelled))
+            .map(|(act, next)| (Participant, act, State::at(next)));
         let cancel = (stage != End).then_some((
             Initiator,
             "cancel",
@@ -177,7 +266,7 @@ impl Protocol {
         ));
         let confusion =
             [Participant, Initiator].map(|party| (party, "not-understood", State::at(End)));
-        ordinary.chain(cancel).chain(confusion)
+        ordinary.chain(answers).chain(cancel).chain(confusion)
     }
 }
 
@@ -191,6 +280,20 @@ impl State {
         }
     }
 
+    pub fn is_at_stage_of(self, other: Self) -> bool {
+        self.stage == other.stage
+    }
+
+    pub fn debt(self) -> Option<Debt> {
+        match self.stage {
+            _ if self.cancelled => None,
+            Start => Some(Debt::Answer),
+            Offered => Some(Debt::Decision),
+            Agreed => Some(Debt::Result),
+            Active | Accepted | Forwarding | End => None,
+        }
+    }
+
     pub fn in_words(self) -> &'static str {
         match self.stage {
             _ if self.cancelled => "after a `cancel`",
@@ -198,6 +301,8 @@ impl State {
             Agreed => "once the action is agreed",
             Active => "while the subscription is active",
             Offered => "while an offer is open",
+            Accepted => "once the proposal is accepted",
+            Forwarding => "once the act is passed on",
             End => "after the conversation has ended",
         }
     }

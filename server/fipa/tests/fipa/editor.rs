@@ -119,7 +119,7 @@ fn hover_explains_messages() {
     assert!(at(":in-reply-to r1").starts_with("(request :sender"));
     assert!(at(":reply-with").contains("a reply refers to this message"));
     assert!(at("agree").contains("Content: an action and a proposition (the condition)."));
-    assert!(at("agree").contains("`BOB` may send `inform`, `failure` or `not-understood`"));
+    assert!(at("agree").contains("`bob` may send `inform`, `failure` or `not-understood`"));
 }
 
 #[test]
@@ -250,7 +250,7 @@ fn completion_in_messages_knows_the_parameter() {
     assert_eq!(completions(&acl("(in‸")).split(' ').count(), 22);
     assert_eq!(
         completions(&acl("(inform :protocol ‸")).split(' ').count(),
-        7
+        9
     );
     let parameters = completions(&acl("(inform :SENDER @a :re‸ :content b)"));
     assert!(

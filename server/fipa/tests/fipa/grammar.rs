@@ -207,11 +207,15 @@ fn a_hint_marks_each_piece_that_takes_no_part() {
 }
 
 #[test]
-fn what_is_left_open_is_reported_where_it_opens_and_the_next_form_is_checked() {
+fn what_is_left_open_is_one_error_and_the_next_form_is_checked() {
     let cases = [
         (
-            "(p (f a)\n  b",
+            "(p (f a) b",
             "2: syntax: the `(` before `p` is never closed",
+        ),
+        (
+            "(p (f a)\n  b",
+            "3: syntax: expected `)` after this, to close the `(` before `p`",
         ),
         (
             "(p \"a)\n(p \"b\")",

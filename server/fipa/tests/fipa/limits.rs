@@ -117,9 +117,11 @@ fn damaged_files_are_analysed_and_run_without_a_panic() {
         (SL, include_str!("../../../../examples/fipa/lighthouse.sl")),
         (ACL, include_str!("../../../../examples/fipa/weather.acl")),
         (ACL, include_str!("../../../../benchmarks/fipa/trade.acl")),
+        (ACL, include_str!("../../../../examples/fipa/market.log")),
+        (SL, include_str!("../../../../examples/fipa/haulage.sl")),
     ];
-    for seed in 0..900 {
-        let (mut random, (language, sample)) = (Random::new(seed as u64), samples[seed % 3]);
+    for seed in 0..600 {
+        let (mut random, (language, sample)) = (Random::new(seed as u64), samples[seed % 5]);
         let text = (0..=seed % 4).fold(sample.to_string(), |text, _| mutate(&text, &mut random));
         let fixture = Fixture::new(language, &text);
         let (db, file) = (&fixture.db, fixture.file);

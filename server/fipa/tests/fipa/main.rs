@@ -5,14 +5,18 @@ mod debugging;
 mod editor;
 mod formatting;
 mod grammar;
+mod incremental;
 mod limits;
+mod logs;
 mod messages;
 mod naive;
+mod ontologies;
 mod protocols;
 mod reasoning;
+mod recovery;
 
-use simlens_base::Language;
 use simlens_base::testing::Fixture;
+use simlens_base::{FilePath, Language};
 use simlens_fipa::{ACL, SL};
 
 fn sl(text: &str) -> Fixture {
@@ -21,7 +25,11 @@ fn sl(text: &str) -> Fixture {
 
 /// `@ann` stands for an agent identifier, and `@{ann bob}` for a set of them.
 fn acl(text: &str) -> Fixture {
-    Fixture::new(ACL, &with_agents(text))
+    let mut fixture = Fixture::new(ACL, &with_agents(text));
+    for (name, text) in SL.library() {
+        fixture.db.set_file(&FilePath::library(name), SL, text);
+    }
+    fixture
 }
 
 fn with_agents(text: &str) -> String {

@@ -48,10 +48,10 @@ fn parameters_take_their_forms() {
             ),
             (
                 "INFO: agent started (inform) 7",
-                "syntax at INFO:, syntax at 7",
+                "no-message at INFO: agent started (inform) 7",
             ),
             ("(inform :ontology a ; note\n :language b)", "syntax at ;"),
-            ("((inform))", "syntax at (inform)"),
+            ("(:language a)", "syntax at :language"),
         ],
     );
 }
@@ -61,7 +61,7 @@ fn a_message_parameter_shows_which_bracket_was_left_open() {
     let cases = [
         (
             "(inform\n :receiver (set @b\n :language a)",
-            "2: syntax: the `(` of this `set`",
+            "2: syntax: the `(` before `set` is never closed",
         ),
         (
             "(inform\n :receiver (set @b\n :language a))",
@@ -69,11 +69,11 @@ fn a_message_parameter_shows_which_bracket_was_left_open() {
         ),
         (
             "(inform\n :sender (agent-identifier :name a\n :language a)",
-            "2: syntax: the `(` of this `agent-identifier`",
+            "2: syntax: the `(` before `agent-identifier` is never closed",
         ),
         (
             "(inform :language sl :content \"((p (inform\n :receiver (set @b\n :language a)))\")",
-            "2: syntax: the `(` of this `set`",
+            "2: syntax: the `(` before `set`",
         ),
     ];
     for (text, expected) in cases {
@@ -265,10 +265,7 @@ fn a_slip_is_one_error_at_its_cause() {
         &[
             (early, "syntax at )"),
             ("(inform :sender @a) :ontology o\n(inform)", "syntax at )"),
-            (
-                "(inform :sender @a)) :ontology o)",
-                "syntax at ), syntax at )",
-            ),
+            ("(inform :sender @a)) :ontology o)", "syntax at )"),
             ("(inform :sender @a))", "syntax at )"),
             (quotes, "syntax at \""),
             (

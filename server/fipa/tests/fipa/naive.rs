@@ -444,3 +444,52 @@ fn denied(literal: &Formula) -> Formula {
         atom => Formula::Not(atom.clone().into()),
     }
 }
+
+/// Links come and go under recursive rules, and so do the rules, with or without an equality.
+#[test]
+fn an_agent_that_takes_beliefs_back_agrees_with_a_fresh_one() {
+    let rules = [
+        "(forall ?x (forall ?y (implies (link ?x ?y) (reach ?x ?y))))",
+        "(forall ?x (forall ?y (forall ?z (implies (and (reach ?x ?y) (reach ?y ?z)) (reach ?x ?z)))))",
+        "(forall ?x (forall ?y (implies (and (link ?x ?y) (link ?y ?x)) (B ?x (near ?y)))))",
+        "(forall ?x (forall ?y (implies (or (B ?x (near ?y)) (reach ?x ?x)) (odd (f ?x)))))",
+    ];
+    let query = "(all (p ?x ?y) (or (reach ?x ?y) (and (odd (f ?x)) (B ?x (near ?y)))))";
+    let message = |act: &str, content: &str| {
+        format!("({act} :sender @you :receiver @{{me}} :language sl :content \"({content})\")\n")
+    };
+    for seed in 0..40 {
+        let mut random = Random::new(seed);
+        let mut held: Vec<String> = rules.map(String::from).into();
+        held.extend((seed % 2 == 1).then(|| "(= b c)".into()));
+        // Many other beliefs keep the model from being made afresh after a few retractions.
+        let others: String = (0..150).map(|number| format!("(other {number})")).collect();
+        let mut text = message("inform", &(held.join(" ") + &others));
+        let mut expected = String::new();
+        for _ in 0..15 {
+            let predicate = ["link", "link", "reach"][random.index(3)];
+            let [from, to] = [(); 2].map(|()| ["a", "b", "d", "e"][random.index(4)]);
+            let told = match random.index(8) {
+                0 => rules[random.index(4)].to_string(),
+                1 | 2 if held.len() > 5 => held[5 + random.index(held.len() - 5)].clone(),
+                _ => format!("({predicate} {from} {to})"),
+            };
+            // What a rule may conclude cannot be denied, and an equality cannot come and go.
+            let is_lost =
+                held.contains(&told) && !told.starts_with("(reach") && !told.starts_with("(=");
+            held.retain(|other| *other != told);
+            text += &message(if is_lost { "disconfirm" } else { "inform" }, &told);
+            held.extend((!is_lost).then_some(told));
+            text += &message("query-ref", query).replace("@you", &format!("@asker{}", text.len()));
+            expected += &sl(&held.join("\n")).answer(&[query]);
+        }
+        let output = acl(&text).output();
+        let values = output
+            .lines()
+            .filter_map(|line| line.split_once(&format!("{query} ")));
+        let values: String = values
+            .map(|(_, value)| format!("{}\n", &value[..value.len() - 3]))
+            .collect();
+        assert_eq!(values, expected, "{text}");
+    }
+}

@@ -97,7 +97,7 @@ impl Workspace {
         if let Some(open) = lookup(&self.db, &real).filter(|file| self.is_open(*file)) {
             return self.link(name, open);
         }
-        let Ok(content) = disk::read_regular(&path) else {
+        let Ok(content) = disk::read_regular(&path, language) else {
             return self.lose(name);
         };
         let file = self.put(

@@ -40,7 +40,7 @@ impl Bundle {
             loader::Store::load_source(&mut self.workspace, path, own);
             let Some(file) = lookup(&self.workspace.db, path) else {
                 let path = disk::system_path(path.as_str());
-                let reason = disk::read_regular(&path).err();
+                let reason = disk::read_regular(&path, own).err();
                 return Err(Failure::file(
                     "read",
                     &short(&path),
@@ -111,7 +111,10 @@ impl Bundle {
         if let Some(path) = &named.percepts {
             let content = data_file(db, path).map(|file| file.content(db).clone());
             let bytes = content.unwrap_or(Err("there is no such file".into()));
-            let decoded = disk::decode_source(&bytes.map_err(|reason| missing(path, &reason))?);
+            let decoded = disk::decode_source(
+                &bytes.map_err(|reason| missing(path, &reason))?,
+                self.main.language(db),
+            );
             let not_text = |_| {
                 Refusal::usage(format!(
                     "the script `{}` holds no text, or is too large",

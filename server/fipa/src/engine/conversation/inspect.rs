@@ -10,7 +10,6 @@ use super::agents::AgentId;
 use crate::engine::reasoner::{Answer, Limits};
 use crate::engine::term::Terms;
 use crate::message::Message;
-use crate::syntax::Reader;
 use crate::vocabulary::Place;
 
 const PARAMETERS: Handle = 1;
@@ -196,12 +195,11 @@ impl Inspect for View<'_> {
             });
         }
         let (agent, query) = self.addressed(text)?;
-        let forms = Reader::new().read_content(query, 0);
-        let query = crate::check::query(query, &forms)?;
+        let query = crate::check::query(query)?;
         let terms = self
             .scratch
             .get_or_insert_with(|| self.run.agents.terms.clone());
-        let query = terms.lower(query, Place::Expression);
+        let query = terms.lower(&query, Place::Expression);
         let answer = self.run.agents.beliefs(agent).clone().answer(
             terms,
             query,

@@ -2,14 +2,13 @@
 
 use simlens_base::layout::WIDTH;
 use simlens_base::site;
-use simlens_base::text::apply_edits;
 use simlens_sim::Stop;
 
 use super::agents::{AgentId, Agents};
 use crate::engine::term::{Name, Space, Term};
 use crate::message::{Message, written};
 use crate::syntax::token::{constant, is_keyword, quoted};
-use crate::syntax::{Dialect, Expr, Kind, Reader};
+use crate::syntax::{Expr, Kind, Mode};
 use crate::vocabulary::Place;
 
 #[derive(Clone, Copy)]
@@ -168,9 +167,5 @@ fn laid_out(performative: &str, parameters: &[String]) -> String {
     if !parameters.iter().any(is_long_list) {
         return text;
     }
-    let forms = Reader::new().read_text(Dialect::Acl, &text);
-    apply_edits(
-        &text,
-        &crate::format::layout(Dialect::Acl, &forms).edits(&text),
-    )
+    crate::format::formatted(&text, Mode::Message)
 }

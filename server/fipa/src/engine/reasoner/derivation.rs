@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use simlens_sim::deeper;
 
+use super::goal::Atom;
 use super::model::Progress;
 use super::relation::{Content, Key, Relation, RelationId, Row};
 use super::rule::{Rule, rules};
@@ -16,10 +17,15 @@ use crate::vocabulary::Operator;
 const MAX_EXTRA_DEPTH: u32 = 16;
 const MAX_BUILT_TERMS: usize = 100_000;
 
-impl Reasoner<'_> {
+impl<'r> Reasoner<'r> {
     /// Adds pieces, and derives all that follows from them and from any new written terms.
     pub fn learn(&mut self, pieces: &[(PieceId, &Piece)]) -> Flow {
-        for rule in 0..self.model.rules.len() {
+        let rules = if self.model.has_ranged {
+            self.model.rules.len()
+        } else {
+            0
+        };
+        for rule in 0..rules {
             if self.model.rules[rule].1.has_ranged {
                 self.apply(rule, None)?;
             }
@@ -38,10 +44,8 @@ impl Reasoner<'_> {
     }
 
     /// Gives each row that waits to the rules that have a condition on it.
-    fn derive(&mut self) -> Flow {
-        while let Some(relation) = self.model.queue.pop_front() {
-            let relation = relation as RelationId;
-            let row = self.model.relations[relation].reveal(self.terms);
+    pub(super) fn derive(&mut self) -> Flow {
+        while let Some((relation, row)) = self.next_row() {
             let has_equalities = self.model.equalities.outermost().is_some();
             let triggers = &self.model.relations[relation].triggers;
             for (rule, atom) in triggers.of_row(&row, has_equalities) {
@@ -52,6 +56,13 @@ impl Reasoner<'_> {
         Ok(())
     }
 
+    fn next_row(&mut self) -> Option<(RelationId, Row)> {
+        self.model.revived.pop().or_else(|| {
+            let relation = self.model.queue.pop_front()? as RelationId;
+            Some((relation, self.model.relations[relation].reveal(self.terms)))
+        })
+    }
+
     fn add_row(&mut self, id: PieceId, piece: &Piece) -> Flow {
         self.poll()?;
         let Some((key, row)) = piece.stored_form(self.terms) else {
@@ -59,7 +70,9 @@ impl Reasoner<'_> {
         };
         let relation = self.model.relation_id(key);
         let row = self.canonical_row(key.depth, row);
-        self.record(relation, row, id, true)
+        self.record(relation, row.clone(), id, true)?;
+        self.model.relations[relation].count_statement(&row, 1);
+        Ok(())
     }
 
     fn add_rules(&mut self, id: PieceId, piece: &Piece) -> Flow {
@@ -88,20 +101,32 @@ impl Reasoner<'_> {
     fn add_rule(&mut self, mut rule: Rule) -> Flow {
         rule.read_links_if_transitivity(self.terms, self.model);
         let number = self.model.rules.len();
-        for (position, atom) in rule.plan.atoms.iter().enumerate() {
+        let first_constant = |atom: &Atom| {
             let mut columns = atom.columns.iter().copied().enumerate();
-            let constant = columns.find(|(_, column)| self.terms.is_closed(*column));
+            columns.find(|(_, column)| self.terms.is_closed(*column))
+        };
+        for (position, atom) in rule.plan.atoms.iter().enumerate() {
             let triggers = &mut self.model.relations[atom.relation].triggers;
-            triggers.add((number as u32, position as u32), constant);
-            self.model.relations[atom.relation].is_in_rule = true;
+            triggers.add((number as u32, position as u32), first_constant(atom));
         }
-        self.model.relations[rule.conclusion.relation].is_in_rule = true;
+        let concluders = &mut self.model.relations[rule.conclusion.relation].concluders;
+        concluders.add((number as u32, 0), first_constant(&rule.conclusion));
+        (self.model.rules_of_pieces.entry(rule.piece).or_default()).push(number);
         self.model.rules.push((Rc::new(rule), Progress::default()));
         self.apply(number, None)
     }
 
     /// Draws a rule's conclusions: all of them, or those that use a new fact for one atom.
     fn apply(&mut self, number: usize, given: Option<(u32, &Row)>) -> Flow {
+        self.each_conclusion(number, given, &mut Self::conclude)
+    }
+
+    pub(super) fn each_conclusion(
+        &mut self,
+        number: usize,
+        given: Option<(u32, &Row)>,
+        then: &mut impl FnMut(&mut Self, &Rule, Row) -> Flow,
+    ) -> Flow {
         let (
             rule,
             Progress {
@@ -112,7 +137,7 @@ impl Reasoner<'_> {
             return Ok(());
         };
         let mut search = Search::new(self, &rule.plan);
-        let conclude = &mut |search: &mut Search<'_, '_>| {
+        let conclude = &mut |search: &mut Search<'_, 'r>| {
             search.fill(&rule.conclusion_variables, &mut |search| {
                 let row = rule
                     .conclusion
@@ -120,7 +145,7 @@ impl Reasoner<'_> {
                     .iter()
                     .map(|column| search.instantiate(*column))
                     .collect();
-                search.reasoner.conclude(&rule, row)
+                then(search.reasoner, &rule, row)
             })
         };
         let flow = match given {
@@ -129,6 +154,7 @@ impl Reasoner<'_> {
         };
         let has_ranged = search.has_ranged;
         drop(search);
+        self.model.has_ranged |= has_ranged;
         let progress = &mut self.model.rules[number].1;
         progress.has_ranged |= has_ranged;
         progress.is_stopped = is_found(flow)?;
@@ -185,7 +211,13 @@ impl Reasoner<'_> {
         row
     }
 
-    fn record(&mut self, relation: RelationId, row: Row, origin: PieceId, is_link: bool) -> Flow {
+    pub(super) fn record(
+        &mut self,
+        relation: RelationId,
+        row: Row,
+        origin: PieceId,
+        is_link: bool,
+    ) -> Flow {
         let (
             key,
             Relation {
@@ -236,16 +268,10 @@ impl Reasoner<'_> {
 
     /// An agent must not believe what it is known not to believe.
     fn check_denied_beliefs(&mut self) -> Flow {
-        let is_denial = |key: &Key| {
-            key.head == Head::Operator(Operator::Believes) && key.content == Content::NegatedFacts
-        };
-        let relations = self
-            .model
-            .relations
-            .iter()
-            .filter(|(key, _)| is_denial(key));
-        let denials = relations
-            .flat_map(|(key, relation)| relation.rows().map(|(row, origin)| (*key, row, origin)));
+        let denials = self.model.denials.iter().flat_map(|&relation| {
+            let key = self.model.key(relation);
+            (self.model.relations[relation].rows()).map(move |(row, origin)| (key, row, origin))
+        });
         for (key, row, origin) in denials.collect::<Vec<_>>() {
             let believed = self
                 .terms

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::equalities::Equalities;
-use super::relation::{Content, Key, Relation, RelationId};
+use super::relation::{Content, Insertion, Key, Relation, RelationId, Row};
 use super::rule::Rule;
 use super::{Halt, Limits, Piece, PieceId};
 use crate::engine::term::{Head, Term, Terms, entry_bytes};
@@ -23,11 +23,20 @@ pub(crate) struct Model {
     pub(super) rules: Vec<(Rc<Rule>, Progress)>,
     /// One entry for each row that waits for its turn.
     pub(super) queue: VecDeque<u32>,
+    /// The rows that stand again after a retraction, and that the rules have yet to be given.
+    pub(super) revived: Vec<(RelationId, Row)>,
+    /// The pieces that are taken back, and whose conclusions have yet to be.
+    pub(super) lost: Vec<(PieceId, Piece)>,
+    pub(super) rules_of_pieces: FxHashMap<PieceId, Vec<usize>>,
+    /// The relations that say what an agent does not believe.
+    pub(super) denials: Vec<RelationId>,
+    /// Whether a variable of some rule has ranged over all written terms.
+    pub(super) has_ranged: bool,
     pub(super) built: FxHashSet<Term>,
     pub(super) incomplete: FxHashSet<Predicate>,
     pub(super) has_dropped_deep_term: bool,
     rows: usize,
-    retracted: usize,
+    pub(super) retracted: usize,
     bytes: usize,
 }
 
@@ -59,34 +68,30 @@ impl Model {
 
     /// Whether adding the piece gives what starting again would.
     pub fn can_take(&self, terms: &Terms, piece: &Piece) -> bool {
-        let revives_unseen =
-            self.retracted > 0 && !piece.is_closed_fact(terms) && piece.may_be_rule(terms);
-        self.incomplete.is_empty() && !piece.is_equality(terms) && !revives_unseen
+        self.incomplete.is_empty() && !piece.is_equality(terms)
     }
 
-    /// Takes a piece back, if nothing can have followed from it. If not, the model is of no more use.
-    pub fn retract(&mut self, terms: &Terms, piece: &Piece) -> bool {
+    /// Notes that a piece is taken back. If that cannot be done, the model is of no more use.
+    pub fn retract(&mut self, terms: &Terms, id: PieceId, piece: &Piece) -> bool {
+        // Searches step over retracted rows, so a model that has too many is made afresh.
         let is_mostly_retracted = self.retracted > 16 && 2 * self.retracted > self.rows;
-        if self.equalities.outermost().is_some()
-            || self.has_ranged()
-            || is_mostly_retracted
-            || !self.incomplete.is_empty()
-        {
-            return false;
-        }
-        let Some((key, row)) = piece.stored_form(terms) else {
-            return !piece.may_be_rule(terms);
-        };
-        let is_inequality =
-            key.content == Content::NegatedFacts && key.head == Head::Operator(Operator::Equals);
-        let relation = self.relation_id(key);
-        self.relations[relation].retract(&row);
-        self.retracted += 1;
-        !self.relations[relation].is_in_rule && !is_inequality && !piece.may_be_rule(terms)
+        let is_inequality = piece.stored_form(terms).is_some_and(|(key, _)| {
+            key.content == Content::NegatedFacts && key.head == Head::Operator(Operator::Equals)
+        });
+        self.lost.push((id, piece.clone()));
+        self.can_take(terms, piece) && !(self.has_ranged || is_mostly_retracted || is_inequality)
+    }
+
+    pub fn has_losses(&self) -> bool {
+        !self.lost.is_empty()
+    }
+
+    pub fn has_retracted(&self) -> bool {
+        self.retracted > 0
     }
 
     pub fn has_ranged(&self) -> bool {
-        self.rules.iter().any(|(_, progress)| progress.has_ranged)
+        self.has_ranged
     }
 
     pub fn has_dropped_deep_term(&self) -> bool {
@@ -114,6 +119,9 @@ impl Model {
         }
         self.relations
             .insert(key, Relation::new(key.columns, opposite));
+        let is_denial =
+            key.head == Head::Operator(Operator::Believes) && key.content == Content::NegatedFacts;
+        self.denials.extend(is_denial.then_some(id));
         self.bytes += entry_bytes::<(Key, Relation)>();
         id
     }
@@ -141,19 +149,23 @@ impl Model {
         self.incomplete.contains(&(head, depth))
     }
 
-    pub(super) fn is_complete(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.incomplete.is_empty()
     }
 
     pub(super) fn store(&mut self, relation: RelationId, row: &[Term], origin: PieceId) -> bool {
         let bytes = self.relations[relation].row_bytes();
-        let is_new = self.relations[relation].insert(row, origin);
-        if is_new {
-            self.queue.push_back(relation as u32);
-            self.rows += 1;
-            self.bytes += bytes;
+        let insertion = self.relations[relation].insert(row, origin);
+        match insertion {
+            Insertion::New => {
+                self.queue.push_back(relation as u32);
+                self.rows += 1;
+                self.bytes += bytes;
+            }
+            Insertion::Revived => self.revived.push((relation, Row::from_slice(row))),
+            Insertion::Known => {}
         }
-        is_new
+        insertion != Insertion::Known
     }
 
     pub(super) fn predicate(&self, relation: RelationId) -> Predicate {

@@ -44,13 +44,25 @@ pub(super) struct Relation {
     rows: Rows,
     /// For each row, the piece that gave it, or `NONE` once it is retracted.
     origins: Vec<PieceId>,
+    /// How many pieces state a row as such, by the row's position.
+    statements: FxHashMap<u32, i32>,
     /// The rows from here on wait for their turn, and searches do not see them yet.
     visible: usize,
     indexes: Vec<Index>,
     pub triggers: Triggers,
-    pub is_in_rule: bool,
+    /// The rules that conclude its rows.
+    pub concluders: Triggers,
     pub opposite: Option<RelationId>,
     pub links: Option<RelationId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Insertion {
+    /// The row waits for its turn.
+    New,
+    /// The row had been retracted, and searches see it again at once.
+    Revived,
+    Known,
 }
 
 /// Chains of the rows that agree in some places. Rows whose hashes collide share a chain.
@@ -126,7 +138,8 @@ impl Relation {
             visible: 0,
             indexes: Vec::new(),
             triggers: Triggers::default(),
-            is_in_rule: false,
+            concluders: Triggers::default(),
+            statements: FxHashMap::default(),
             opposite,
             links: None,
         }
@@ -137,21 +150,37 @@ impl Relation {
         self.rows.row_bytes() + 4 * size_of::<PieceId>() + self.indexes.len() * entry_bytes::<u32>()
     }
 
-    /// Tells whether the row is new, and so waits for its turn. A retracted one is only revived.
-    pub fn insert(&mut self, row: &[Term], origin: PieceId) -> bool {
+    pub fn insert(&mut self, row: &[Term], origin: PieceId) -> Insertion {
         let (position, is_new) = self.rows.insert(row);
         if is_new {
             self.origins.push(origin);
+            Insertion::New
         } else if self.origins[position] == NONE {
             self.origins[position] = origin;
+            Insertion::Revived
+        } else {
+            Insertion::Known
         }
-        is_new
     }
 
-    pub fn retract(&mut self, row: &[Term]) {
+    /// Gives the row's origin, unless it did not stand.
+    pub fn retract(&mut self, row: &[Term]) -> Option<PieceId> {
+        let origin = std::mem::replace(&mut self.origins[self.rows.position(row)?], NONE);
+        (origin != NONE).then_some(origin)
+    }
+
+    pub fn count_statement(&mut self, row: &[Term], change: i32) {
         if let Some(position) = self.rows.position(row) {
-            self.origins[position] = NONE;
+            *self.statements.entry(position as u32).or_default() += change;
         }
+    }
+
+    pub fn is_stated(&self, row: &[Term]) -> bool {
+        let count = |position| self.statements.get(&(position as u32));
+        self.rows
+            .position(row)
+            .and_then(count)
+            .is_some_and(|count| *count > 0)
     }
 
     pub fn origin(&self, row: &[Term]) -> Option<PieceId> {
