@@ -35,7 +35,7 @@ def test_other_languages_run_too(model, command):
 def test_lists_and_records_can_be_set(savers):
     town = {"name": 'NY, "old"', "moods": np.array(["RASH", "CALM"])}
     output = savers.run(steps=1, set={"town": town}).output
-    assert "NY, " in output and "{RASH, CALM}" in output
+    assert output == 'Town("NY, \\"old\\"",{RASH,CALM})\n'
 
 
 def test_a_sweep_gives_the_table_of_runs(savers, command):

@@ -1,8 +1,10 @@
 //! Loading a model from memory, from disk, from a database and from another process.
 
 use simlens_base::{Database, FilePath};
-use simlens_model::{BuildOptions, Bundle};
-use simlens_sim::{Capture, RunSettings};
+use simlens_model::{BuildOptions, Bundle, SetupError};
+use simlens_sim::{Capture, Override, RunSettings, Setting};
+
+use crate::compile;
 
 const MAIN: &str = "include \"parts/numbers.sem\";
 world w = activity go = [ Print(answer) ]; end; transition(entry, go); transition(go, exit); end;
@@ -95,4 +97,20 @@ fn an_editors_texts_are_copied() {
     let bundle = Bundle::from_database(&db, main, &[numbers]);
     db.set_file(&path, sem, "def answer = 0 end;");
     assert_eq!(output(bundle), "42\n");
+}
+
+#[test]
+fn every_engine_refuses_an_unknown_name_with_a_typed_error() {
+    for language in simlens_ide::languages() {
+        let model = compile(&format!("m.{}", language.extension()), language.template());
+        let settings = RunSettings {
+            overrides: vec![Override::new("no.such", "1")],
+            ..RunSettings::default()
+        };
+        let Err(SetupError::Setting(error)) = model.start(&settings) else {
+            panic!("{language:?} gives no typed error");
+        };
+        assert_eq!(error.setting(), Setting::Overrides);
+        assert!(!error.reason().contains("--"), "{error:?}");
+    }
 }
