@@ -156,7 +156,7 @@ pub fn model(db: &dyn Db, root: SourceFile) -> Arc<Model> {
 /// Stands between the model, which every edit changes, and the checks of the items.
 #[salsa::tracked]
 fn rule_notes(db: &dyn Db, root: SourceFile) -> RuleNotes {
-    model(db, root).notes.clone()
+    model(db, root).notes_for_items()
 }
 
 /// How much is wanted of the check of an item.

@@ -59,8 +59,12 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         .filter(|link| included(db, file, link).is_none())
         .map(|link| missing_file(db, file, link))
         .collect();
-    if !missing.is_empty() {
-        // Any name may be in the file that is missing.
+    let mut damages = context
+        .items
+        .iter()
+        .filter_map(|placed| placed.item.damage.as_ref());
+    if !missing.is_empty() || damages.any(|damage| damage.nameless.is_some()) {
+        // Any name may be in the file that is missing, or be the one that a declaration lacks.
         diagnostics.retain(|found| {
             ![&codes::UNKNOWN_NAME, &codes::UNDECLARED, &codes::BAD_QUERY]
                 .iter()

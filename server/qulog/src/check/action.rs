@@ -1,4 +1,4 @@
-//! Actions. Each check tells whether the action can end other than by an exception.
+//! Checks actions. Each check tells whether the action can end other than by an exception.
 
 use super::call::Position;
 use super::expression::Fit;

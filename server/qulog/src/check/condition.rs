@@ -1,4 +1,4 @@
-//! Conditions.
+//! Checks conditions, and follows which variables they give a value.
 
 use simlens_base::Diagnostic;
 

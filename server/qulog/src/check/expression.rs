@@ -1,4 +1,4 @@
-//! The types of values, and the errors of those that do not fit.
+//! Finds the types of values, and reports those that do not fit their place.
 
 use std::sync::Arc;
 

@@ -11,7 +11,7 @@ use simlens_base::{Diagnostic, FileRange, SourceFile, TextRange, TextSize};
 
 use super::environment::DeclarationFinding;
 use super::{Definition, DefinitionId, Environment};
-use crate::syntax::ast::{Item, ItemKind, Rule, Word};
+use crate::syntax::ast::{Item, ItemKind, Role, Rule, Word};
 use crate::syntax::{FileItems, QulogSyntax};
 
 pub const BUILTINS: &str = include_str!("../builtins.qlg");
@@ -96,6 +96,25 @@ impl Model {
         let errors = model.check_resource_use();
         model.diagnostics.extend(errors);
         model
+    }
+
+    /// The notes without the undeclared names that no item uses. A new rule's name is one of those
+    /// after each letter, and must not have every item checked again.
+    pub fn notes_for_items(&self) -> RuleNotes {
+        let mut notes = self.notes.clone();
+        if !notes.misfits.is_empty() {
+            let mentions = self
+                .items()
+                .flat_map(|located| &located.item.scope.mentions);
+            let used: FxHashSet<_> = mentions
+                .filter(|(name, role)| *role != Role::Head && notes.misfits.contains(&name.text))
+                .map(|(name, _)| &name.text)
+                .collect();
+            notes
+                .misfits
+                .retain(|name| used.contains(name) || self.environment.find(name).is_some());
+        }
+        notes
     }
 
     pub fn item(&self, (unit, position): ItemId) -> Located<'_> {

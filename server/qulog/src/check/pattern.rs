@@ -1,4 +1,5 @@
-//! Patterns: the types of their parts, what they need of their variables, and what they give them.
+//! Checks patterns: the types of their parts, what they need of their variables, and what they give
+//! them.
 
 use simlens_base::TextRange;
 

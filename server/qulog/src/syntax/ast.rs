@@ -32,6 +32,8 @@ pub struct Damage {
     pub declares: Vec<Word>,
     /// The name that it gives a rule for.
     pub head: Option<Word>,
+    /// The sign before which a declared name is missing. Any unknown name may be that one.
+    pub nameless: Option<TextRange>,
 }
 
 #[derive(Debug)]

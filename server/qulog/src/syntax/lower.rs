@@ -62,6 +62,12 @@ pub fn item(text: &str, tree: Option<&Tree<'_>>, error: Option<Diagnostic>) -> I
         .error
         .is_some()
         .then(|| salvage::damage(text, &kind));
+    if let (Some(error), Some(damage)) = (&mut lowering.error, &damage)
+        && damage.nameless == Some(error.range)
+    {
+        error.message = format!("expected a name, found `{}`", &text[error.range]);
+    }
+
     let errors = lowering
         .error
         .into_iter()

@@ -58,6 +58,16 @@ fn a_comment_or_a_syntax_error_in_a_rule_checks_nothing() {
 }
 
 #[test]
+fn a_rule_whose_name_is_not_declared_yet_checks_that_rule_alone() {
+    let mut fixture = program();
+    assert_eq!(
+        runs(&mut fixture, "fun step4", "ste()\nfun step4", "check_item"),
+        1
+    );
+    assert_eq!(runs(&mut fixture, "ste()", "stem()", "check_item"), 1);
+}
+
+#[test]
 fn a_changed_declaration_reaches_its_users() {
     let mut fixture = program();
     assert_eq!(

@@ -221,3 +221,19 @@ fn names_that_look_alike_are_one_name() {
         ],
     );
 }
+
+#[test]
+fn a_declaration_without_its_name_is_one_error() {
+    let whole = "def side ::= left | right\ndef move ::= go(side) | stay(int)\nint steps := 0\n\
+        rel far(move), near(side)\nfar(go(S)) <= near(S) & $steps > 3\nfar(stay(_))\nnear(left)\n";
+    assert_eq!(fixture(whole).messages(), [""; 0]);
+    for name in ["side", "move", "go", "stay", "steps", "far", "near"] {
+        let messages = fixture(&whole.replacen(name, "", 1)).messages();
+        assert_eq!(messages.len(), 1, "{name}: {messages:?}");
+    }
+    let messages = fixture(&whole.replacen("far", "", 1)).messages();
+    assert!(
+        messages[0].contains("expected a name, found `(`"),
+        "{messages:?}"
+    );
+}

@@ -2,6 +2,7 @@
 //! rest of the file gets no errors from it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use simlens_base::TextRange;
 use simlens_base::text::plain_name;
 
 use crate::syntax::ast::*;
@@ -13,6 +14,14 @@ pub fn complete_scope(item: &mut Item) {
     let declared: Vec<_> = item.declared_ranges();
     let Item { text, scope, .. } = item;
     scope.mentions.retain(|(name, _)| !name.range.is_empty());
+    if text.starts_with([' ', '\t']) {
+        // This may be a declaration that has lost its keyword, so its atoms may be types.
+        let atoms = scope
+            .mentions
+            .iter_mut()
+            .filter(|(_, role)| *role == Role::Atom);
+        atoms.for_each(|(_, role)| *role = Role::Unknown);
+    }
     let mentioned = scope.mentions.iter().map(|(name, _)| name.range);
     let occurring = scope.occurrences.iter().map(|(range, _)| *range);
     let known: FxHashSet<_> = mentioned.chain(occurring).chain(declared).collect();
@@ -82,5 +91,30 @@ pub fn damage(text: &str, kind: &ItemKind) -> Damage {
     Damage {
         head: names.first().filter(|_| !starts_declaration(text)).cloned(),
         declares: if is_declaration { names } else { Vec::new() },
+        nameless: starts_declaration(text).then(|| nameless(text)).flatten(),
     }
+}
+
+/// The first sign of a declaration that should have a name before it, and has none.
+fn nameless(text: &str) -> Option<TextRange> {
+    let mut tokens = tokens_of_broken_text(text).filter(|token| token.kind != Kind::Comment);
+    let keyword = tokens.next()?;
+    let (mut previous, mut depth) = (keyword, 0usize);
+    for token in tokens {
+        let (before, word) = (&text[previous.range], &text[token.range]);
+        let is_first = previous.range == keyword.range;
+        let lacks_name = match word {
+            "(" => is_first || matches!(before, "," | "|" | "::="),
+            "::=" | "==" | ":=" => is_first,
+            _ => false,
+        };
+        match token.kind {
+            _ if lacks_name && depth == 0 => return Some(token.range),
+            Kind::Open => depth += 1,
+            Kind::Close => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        previous = token;
+    }
+    None
 }
