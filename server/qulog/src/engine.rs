@@ -10,6 +10,7 @@ mod heap;
 mod inspect;
 pub mod instruction;
 mod machine;
+pub mod mailbox;
 mod membership;
 pub mod natives;
 mod order;
@@ -18,10 +19,12 @@ mod print;
 mod program;
 mod remote;
 mod scheduler;
+mod sets;
 mod simulation;
 mod subquery;
 pub mod teleor;
 pub mod value;
+mod waiters;
 
 pub use arithmetic::{Comparison, Operator};
 

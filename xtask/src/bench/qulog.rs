@@ -1,4 +1,4 @@
-//! QuLog against the same programs in SWI-Prolog, and the memory of a long-running server.
+//! QuLog against the same programs in SWI-Prolog, and how long-running agents grow.
 
 use std::process::Command;
 
@@ -35,6 +35,40 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let sizes = [serve(1_000_000)?, serve(100_000)?];
     let name = "QuLog server: memory after 1,000,000 requests, against 100,000";
     bench.record_memory(name, sizes, 1.1);
+    teleor(bench)?;
+    growth(bench)
+}
+
+fn teleor(bench: &mut Bench) -> Result<()> {
+    let react = |batches: u32| {
+        let measured = bench.measure(&command(bench, "reactor", &format!("react({batches})")))?;
+        check(&measured, &batches.to_string()).map(|()| measured)
+    };
+    let (long, short) = (react(1_000_000)?, react(100_000)?);
+    let name = "TeleoR: time of 1,000,000 batches of percepts, against 100,000";
+    bench.record_time(name, [long.seconds, short.seconds], 12.0);
+    let name = "TeleoR: memory after 1,000,000 batches of percepts, against 100,000";
+    bench.record_memory(name, [long.bytes, short.bytes], 1.1);
+    Ok(())
+}
+
+fn growth(bench: &mut Bench) -> Result<()> {
+    for (name, what) in [
+        ("backlog", "a mailbox with a backlog"),
+        ("relay", "waiting threads"),
+        ("grow", "a set built one by one"),
+    ] {
+        let time = |size: u32| {
+            let measured = bench.measure(&command(bench, "growth", &format!("{name}({size})")))?;
+            check(&measured, &size.to_string()).map(|()| measured.seconds)
+        };
+        let times = [time(100_000)?, time(10_000)?];
+        bench.record_time(
+            &format!("QuLog, {what}: time of 100,000 against 10,000"),
+            times,
+            20.0,
+        );
+    }
     Ok(())
 }
 

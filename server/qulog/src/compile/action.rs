@@ -1,4 +1,4 @@
-//! Actions. They never fail, and leave no choice behind.
+//! Compiles actions. An action never fails, and leaves nothing to backtrack into.
 
 use simlens_base::TextRange;
 use simlens_sim::debug::Point;

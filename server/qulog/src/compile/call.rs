@@ -70,7 +70,7 @@ impl<'a> Compiler<'a> {
             })
         {
             let fact = self.compound(&name.text, &arguments);
-            self.native(knowledge::is_believed, &name.text, &[fact]);
+            self.native(knowledge::is_believed, "$believed", &[fact]);
             return;
         }
         self.invoke(&name.text, &arguments, is_last);

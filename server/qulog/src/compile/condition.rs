@@ -1,4 +1,4 @@
-//! Conditions.
+//! Compiles conditions, which may fail or have several solutions.
 
 use simlens_base::TextRange;
 

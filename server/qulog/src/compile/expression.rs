@@ -1,4 +1,4 @@
-//! Building values, and taking them apart.
+//! Compiles the building of values, and the patterns that take them apart.
 
 use super::Compiler;
 use super::variables::Known;

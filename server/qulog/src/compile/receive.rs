@@ -1,14 +1,15 @@
-//! The forms that block: `wait`, `wait_case`, `receive` and `peek_messages`.
+//! Compiles the forms that block: `wait`, `wait_case`, `receive` and `peek_messages`.
 
 use simlens_base::TextRange;
 
 use super::Compiler;
 use super::assembler::Label;
-use super::variables::Path;
-use crate::engine::instruction::{MachineOp, Op, Operand, Slot};
+use super::variables::{Known, Path};
+use crate::engine::instruction::{MachineOp, Op, Operand, Sieve, Slot};
+use crate::engine::mailbox::INDEXED_ARGUMENTS;
 use crate::engine::natives::{Native, control, messages};
 use crate::engine::value::Value;
-use crate::syntax::ast::{Alternative, ExprKind, Reception, Timeout};
+use crate::syntax::ast::{Alternative, Constant, Expr, ExprKind, Reception, Timeout};
 
 const BEFORE_ALL_MESSAGES: Operand = Operand::Constant(Value::Integer(0));
 
@@ -39,7 +40,7 @@ impl Compiler<'_> {
     /// Blocks and goes back to `again`, or else, once the timer has fired, runs the timeout.
     fn block(
         &mut self,
-        wait: Native,
+        (wait, name): (Native, &str),
         again: Label,
         timer: Option<Operand>,
         timeout: Option<&Timeout>,
@@ -49,7 +50,7 @@ impl Compiler<'_> {
         self.failing_to(expired, |this| {
             this.native(
                 wait,
-                "wait",
+                name,
                 &[timer.unwrap_or(Operand::Constant(control::NO_TIMEOUT))],
             )
         });
@@ -70,12 +71,49 @@ impl Compiler<'_> {
         self.native(control::begin_test, "wait", &[]);
         let mut paths = self.alternatives(alternatives, timer, is_last);
         self.at(range);
-        paths.extend(self.block(control::wait_for_change, again, timer, timeout, is_last));
+        paths.extend(self.block(
+            (control::wait_for_change, "$wait"),
+            again,
+            timer,
+            timeout,
+            is_last,
+        ));
         self.join(paths, range);
     }
 
+    /// A value that is at hand without any code: a constant, or a variable that has occurred before.
+    fn at_hand(&mut self, value: &Expr) -> Option<Operand> {
+        match &value.kind {
+            ExprKind::Constant(Constant::String(_)) => None,
+            ExprKind::Constant(constant) => Some(Operand::Constant(self.key_of(constant))),
+            ExprKind::Variable(id) if self.variables.known(*id) != Known::Unset => {
+                Some(Operand::Slot(self.slot_of(*id)))
+            }
+            _ => None,
+        }
+    }
+
+    fn sieve(&mut self, reception: &Reception) -> Sieve {
+        let pattern = &reception.handler.pattern;
+        let parts = match &pattern.kind {
+            ExprKind::Call(call) => &call.arguments[..],
+            ExprKind::Tuple(parts) => parts,
+            _ => &[],
+        };
+        let first = parts.iter().take(INDEXED_ARGUMENTS).enumerate();
+        Sieve {
+            key: self.key(pattern),
+            arguments: first
+                .filter_map(|(position, part)| Some((position, self.at_hand(part)?)))
+                .collect(),
+            sender: self
+                .at_hand(&reception.sender)
+                .filter(|_| !reception.from_thread),
+        }
+    }
+
     /// Backtracking goes on to the next message.
-    fn open_search(&mut self) -> Search {
+    fn open_search(&mut self, sieves: Box<[Sieve]>) -> Search {
         let (start, cursor) = (self.out.here(), self.copy(BEFORE_ALL_MESSAGES));
         let (next, exhausted, mark, to) = (
             self.out.here(),
@@ -85,7 +123,7 @@ impl Compiler<'_> {
         );
         self.out.emit(Op::Guard(mark), next);
         self.out.emit(
-            Op::Machine(MachineOp::NextMessage { to, cursor }),
+            Op::Machine(MachineOp::NextMessage { to, cursor, sieves }),
             exhausted,
         );
         Search {
@@ -107,7 +145,11 @@ impl Compiler<'_> {
         is_last: bool,
     ) {
         let timer = self.timer(timeout);
-        let search = self.open_search();
+        let sieves = receptions
+            .iter()
+            .map(|reception| self.sieve(reception))
+            .collect();
+        let search = self.open_search(sieves);
         let alternative = |reception: &Reception| {
             self.guarded(
                 |this| this.reception(reception, search),
@@ -133,7 +175,13 @@ impl Compiler<'_> {
         } else {
             search.start
         };
-        paths.extend(self.block(control::wait_for_message, again, timer, timeout, is_last));
+        paths.extend(self.block(
+            (control::wait_for_message, "receive"),
+            again,
+            timer,
+            timeout,
+            is_last,
+        ));
         self.join(paths, range);
     }
 
@@ -209,7 +257,10 @@ impl Compiler<'_> {
 
     pub fn peek(&mut self, pattern: Operand, sender: Operand, seconds: Operand) {
         let timer = self.native(control::start_timer_if_any, "peek_messages", &[seconds]);
-        let (search, found) = (self.open_search(), self.out.label());
+        let (search, found) = (
+            self.open_search([Sieve::default()].into()),
+            self.out.label(),
+        );
         self.failing_to(Label::FAIL, |this| {
             this.native(
                 control::match_one_way,
@@ -226,7 +277,7 @@ impl Compiler<'_> {
         self.out.place(search.exhausted);
         self.emit(Op::Cut(search.mark));
         self.block(
-            control::wait_for_message,
+            (control::wait_for_message, "receive"),
             search.next,
             Some(timer),
             None,

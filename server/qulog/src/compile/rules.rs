@@ -138,7 +138,7 @@ impl<'a> Compiler<'a> {
         inputs
     }
 
-    fn key(&mut self, pattern: &Expr) -> Option<Value> {
+    pub fn key(&mut self, pattern: &Expr) -> Option<Value> {
         Some(match &pattern.kind {
             ExprKind::Constant(constant) => self.key_of(constant),
             ExprKind::List(elements, _) => {

@@ -1,4 +1,5 @@
-//! Where each variable lies and how much is known of it, and the forms that take that back.
+//! Tracks where each variable is stored and whether it has a value yet, also through the forms that
+//! undo their bindings, such as `not`.
 
 use std::collections::BTreeMap;
 

@@ -9,6 +9,7 @@ use simlens_sim::Budget;
 
 use super::heap::Heap;
 use super::value::{Atom, Stored, Value};
+use super::waiters::{Topic, topic_of_name, topics};
 
 /// A ground compound.
 pub type Fact = Arc<Stored>;
@@ -25,6 +26,8 @@ pub struct Knowledge {
     tables: FxHashMap<Atom, Arc<Table>>,
     pub globals: FxHashMap<Atom, Value>,
     pub bytes: usize,
+    /// Collects the topics that a change touches, while any thread wants to know.
+    pub changed: Option<Vec<Topic>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -81,6 +84,9 @@ impl Knowledge {
             return false;
         }
         self.bytes += 2 * fact.bytes();
+        self.changed
+            .iter_mut()
+            .for_each(|changed| changed.extend(topics(&fact.store, 0, budget)));
         let table = Arc::make_mut(self.tables.entry(split(&fact).0).or_default());
         table.next += 1;
         let position = position_of(table.next);
@@ -102,6 +108,9 @@ impl Knowledge {
             return false;
         };
         self.bytes -= 2 * fact.bytes();
+        self.changed
+            .iter_mut()
+            .for_each(|changed| changed.extend(topics(&fact.store, 0, budget)));
         Arc::make_mut(&mut table.facts).remove(&position);
         for (argument, index) in &mut table.indexes {
             let key = digest(fact, *argument, budget);
@@ -114,6 +123,14 @@ impl Knowledge {
             }
         }
         true
+    }
+
+    /// Tells whether the value is new.
+    pub fn set_global(&mut self, name: Atom, value: Value) -> bool {
+        self.changed
+            .iter_mut()
+            .for_each(|changed| changed.push(topic_of_name(name)));
+        self.globals.insert(name, value) != Some(value)
     }
 
     pub fn count(&self, name: Atom) -> usize {

@@ -1,4 +1,4 @@
-//! One thread's stacks.
+//! The stacks of one thread: its frames, its choice points and its exception handlers.
 
 mod run;
 
@@ -12,6 +12,7 @@ use super::instruction::{
     Address, Code, FAIL, FIRST_ARGUMENT, Instruction, Loaded, Operand, Routine, Slot, Tail,
 };
 use super::value::{CELL_BYTES, Store, Value};
+use super::waiters::{Reads, topics};
 
 /// The stack is deep from this many slots on.
 const DEEP: usize = 2000;
@@ -40,6 +41,8 @@ pub struct Core {
     /// How many actions are under way, in a debugged run.
     pub depth: i64,
     pub raised_at: Option<Site>,
+    /// What the test of a `wait` has read so far.
+    pub reads: Reads,
     /// The size in bytes at which the heap is next collected.
     pub threshold: usize,
 }
@@ -98,6 +101,7 @@ impl Core {
             atomic: 0,
             depth: 0,
             raised_at: None,
+            reads: Reads::default(),
             threshold: Self::FIRST_THRESHOLD,
         }
     }
@@ -118,6 +122,12 @@ impl Core {
         self.heap.keep_strings(|_| false);
         self.bags.clear();
         (self.program, self.frame, self.result, self.depth) = (program, 0, Value::Nil, 0);
+    }
+
+    /// Notes that the facts are read which may match the compound at `goal`.
+    pub fn note_read(&mut self, goal: usize) {
+        self.reads
+            .note(|| topics(&self.heap, goal, &self.heap.budget).next());
     }
 
     pub fn stack_bytes(&self) -> usize {

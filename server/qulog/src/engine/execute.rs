@@ -6,9 +6,10 @@ use smallvec::SmallVec;
 use super::core::{Exit, Handler};
 use super::inspect::Inspector;
 use super::instruction::{
-    Code, FIRST_ARGUMENT, Instruction, MachineOp, Op, Operand, Routine, Slot, Tail,
+    Code, FIRST_ARGUMENT, Instruction, MachineOp, Op, Operand, Routine, Sieve, Slot, Tail,
 };
 use super::machine::{Machine, Outcome, QUERY_THREAD, Trap};
+use super::mailbox::Clue;
 use super::natives::Call;
 use super::scheduler::State;
 use super::value::{Atom, Atoms, Store, Value};
@@ -168,6 +169,9 @@ impl Machine {
                 to,
                 arguments,
             } => {
+                if self.core.reads.is_tracking() {
+                    self.core.reads.note_builtin(name);
+                }
                 let arguments = self.operands(arguments);
                 let Some(result) = function(&mut Call {
                     machine: self,
@@ -237,6 +241,7 @@ impl Machine {
                 let Value::Compound(goal) = self.core.slot(*goal) else {
                     return Ok(Flow::Failed);
                 };
+                self.core.note_read(goal);
                 let cursor = self.agents[self.acting]
                     .knowledge
                     .candidates(&self.core.heap, goal);
@@ -250,8 +255,8 @@ impl Machine {
                 let members = self.members(ty, self.core.get(sought))?;
                 self.core.set(*to, members);
             }
-            MachineOp::NextMessage { to, cursor } => {
-                return Ok(self.next_message(*to, *cursor).into());
+            MachineOp::NextMessage { to, cursor, sieves } => {
+                return Ok(self.next_message(*to, *cursor, sieves).into());
             }
             MachineOp::Ask { to, agent, request } => {
                 let wanted = self.ask(request, self.core.get(agent), host)?;
@@ -299,11 +304,33 @@ impl Machine {
             .unify_resolved(Value::Compound(goal), fact, super::heap::Care::None)
     }
 
-    fn next_message(&mut self, to: Slot, cursor: Slot) -> bool {
+    fn clues(&self, sieve: &Sieve) -> Vec<Clue> {
+        let mut clues = Vec::from_iter(sieve.key.map(Clue::Outermost));
+        for (position, argument) in &sieve.arguments {
+            let value = self.core.get(argument);
+            let key = sieve.key.filter(|_| !value.is_unbound());
+            clues.extend(key.map(|key| Clue::Argument(key, *position, self.core.heap.key(value))));
+        }
+        if let Some(Value::Atom(agent)) = sieve.sender.map(|sender| self.core.get(&sender)) {
+            clues.push(Clue::Sender(agent));
+        }
+        clues
+    }
+
+    fn next_message(&mut self, to: Slot, cursor: Slot, sieves: &[Sieve]) -> bool {
         let Value::Integer(last) = self.core.slot(cursor) else {
             return false;
         };
-        let Some((&number, letter)) = self.threads[&self.current].mailbox.range(last + 1..).next()
+        let mut first = last + 1;
+        if self.thread().mailbox.wants_clues(last) {
+            let clues: Vec<_> = sieves.iter().map(|sieve| self.clues(sieve)).collect();
+            first = self
+                .thread_mut()
+                .mailbox
+                .next_with(last, &clues)
+                .unwrap_or(i64::MAX);
+        }
+        let Some((&number, letter)) = self.threads[&self.current].mailbox.range(first..).next()
         else {
             return false;
         };

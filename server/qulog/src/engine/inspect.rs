@@ -143,6 +143,7 @@ impl<'a> Inspector<'a> {
         let store = self.store(owner);
         store
             .elements(value)
+            .or_else(|| store.set_elements(value))
             .unwrap_or_else(|| store.children(store.resolve(value)).to_vec())
     }
 

@@ -182,6 +182,8 @@ pub enum MachineOp {
     NextMessage {
         to: Slot,
         cursor: Slot,
+        /// It may skip the messages that fit none of these.
+        sieves: Box<[Sieve]>,
     },
     Ask {
         to: Slot,
@@ -196,6 +198,17 @@ pub enum MachineOp {
     },
     /// Ends the thread, or its query.
     Halt,
+}
+
+/// What is known beforehand of the messages that one alternative of a receive can take.
+#[derive(Clone, Debug, Default)]
+pub struct Sieve {
+    /// The key of the pattern, unless that is a variable or is computed.
+    pub key: Option<Value>,
+    /// Arguments of the pattern that may have values already, by their positions.
+    pub arguments: Vec<(usize, Operand)>,
+    /// The handle after `from`.
+    pub sender: Option<Operand>,
 }
 
 /// Whether a call can take over the frame of its caller.

@@ -63,7 +63,7 @@ impl<'a> TypeTest<'a> {
             return !matches!(value, Value::Cons(_)) || self.is_list_of(value, &Type::Term, mode);
         };
         let (name, arguments) = self.store.parts(address);
-        if matches!(name, Atoms::TUPLE | Atoms::SET | Atoms::APPLY) {
+        if matches!(name, Atoms::TUPLE | Atoms::SET | Atoms::NODE | Atoms::APPLY) {
             return arguments
                 .iter()
                 .all(|part| self.has_type(*part, &Type::Term, mode));
@@ -140,14 +140,11 @@ impl<'a> TypeTest<'a> {
             (Type::List(element), Value::Cons(_) | Value::Nil) => {
                 self.is_list_of(value, element, mode)
             }
-            (Type::Set(element), _) => {
-                heap.arguments_of(value, Atoms::SET)
-                    .is_some_and(|elements| {
-                        elements
-                            .iter()
-                            .all(|value| self.has_type(*value, element, mode))
-                    })
-            }
+            (Type::Set(element), _) => heap.set_elements(value).is_some_and(|elements| {
+                elements
+                    .iter()
+                    .all(|value| self.has_type(*value, element, mode))
+            }),
             (Type::Tuple(types), _) => heap
                 .arguments_of(value, Atoms::TUPLE)
                 .is_some_and(|parts| all(parts, types)),

@@ -19,7 +19,7 @@ use super::execute::Arguments;
 use super::heap::Heap;
 use super::machine::{Machine, Outcome, Trap};
 pub use super::remote::answers;
-use super::value::{Atom, Atoms, Stored, Value};
+use super::value::{Atom, Stored, Value};
 use super::{pedro, remote, teleor};
 
 /// A function's value, or `None` for a relation that fails.
@@ -117,12 +117,10 @@ impl Call<'_> {
             .ok_or_else(|| self.wrong(position, "a list"))
     }
 
-    pub fn set(&self, position: usize) -> Outcome<&[Value]> {
-        self.machine
-            .core
-            .heap
-            .arguments_of(self.arguments[position], Atoms::SET)
-            .ok_or_else(|| self.wrong(position, "a set"))
+    /// The number of elements of an argument that must be a set.
+    pub fn set_size(&self, position: usize) -> Outcome<usize> {
+        let size = self.machine.core.heap.set_size(self.arguments[position]);
+        size.ok_or_else(|| self.wrong(position, "a set"))
     }
 
     pub fn saved(&self, position: usize) -> Outcome<Stored> {

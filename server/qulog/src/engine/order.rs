@@ -1,4 +1,4 @@
-//! Term order, and the sets that it sorts.
+//! Compares terms in term order, and sorts and merges by it.
 
 use std::cmp::Ordering;
 
@@ -24,7 +24,11 @@ impl Machine {
             if order.is_ne() {
                 return order;
             }
-            let (left, right) = (heap.children(left), heap.children(right));
+            let sets = heap.set_elements(left).zip(heap.set_elements(right));
+            let (left, right) = match &sets {
+                Some((left, right)) => (&left[..], &right[..]),
+                None => (heap.children(left), heap.children(right)),
+            };
             // If one is the start of the other, the shorter comes first.
             pending.push((Value::count(left.len()), Value::count(right.len())));
             pending.extend(left.iter().copied().zip(right.iter().copied()).rev());
@@ -77,13 +81,8 @@ impl Machine {
         }
     }
 
-    pub fn set(&mut self, elements: Vec<Value>) -> Value {
-        let sorted = self.sorted(&elements);
-        self.core.heap.compound(Atoms::SET, &sorted)
-    }
-
     /// A merge sort, since the library's may panic when an interrupt cuts comparisons short.
-    fn sorted(&self, elements: &[Value]) -> Vec<Value> {
+    pub fn sorted(&self, elements: &[Value]) -> Vec<Value> {
         if elements.len() < 2 {
             return elements.to_vec();
         }

@@ -1,4 +1,4 @@
-//! Values as text.
+//! Writes values as text.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -137,7 +137,17 @@ impl<'a> Printer<'a> {
             }
             Value::Compound(address) => {
                 let (name, arguments) = self.store.parts(address);
-                self.open_compound(name, arguments, pending);
+                match self.store.set_elements(value) {
+                    Some(elements) => {
+                        text.push('{');
+                        pending.push(Piece::Text("}"));
+                        let pieces = elements
+                            .into_iter()
+                            .flat_map(|element| [Piece::Text(", "), Piece::Value(element)]);
+                        pending.extend(pieces.skip(1).collect::<Vec<_>>().into_iter().rev());
+                    }
+                    None => self.open_compound(name, arguments, pending),
+                }
             }
             Value::Nil | Value::Header(_) | Value::Link(_) => text.push_str("[]"),
         }
@@ -162,7 +172,7 @@ impl<'a> Printer<'a> {
         };
         match (name, arguments) {
             (Atoms::TUPLE, _) => bracketed("(", arguments, ")"),
-            (Atoms::SET, _) => bracketed("{", arguments, "}"),
+
             (Atoms::APPLY, [code, rest @ ..]) => {
                 bracketed("(", rest, ")");
                 pending.push(Piece::Value(*code));

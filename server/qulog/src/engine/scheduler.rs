@@ -9,8 +9,10 @@ use simlens_sim::Site;
 use super::beliefs::{Fact, HashTables, Knowledge};
 use super::core::Core;
 use super::machine::Machine;
+use super::mailbox::Mailbox;
 use super::teleor::Teleor;
 use super::value::{Atom, Atoms, Stored};
+use super::waiters::Waiters;
 
 pub type ThreadId = u64;
 pub type TimerId = i64;
@@ -40,8 +42,7 @@ pub struct Agent {
     /// The thread that gets what is sent to the agent.
     pub inbox: Atom,
     pub unnamed_forks: u64,
-    /// The threads that wait for a change, by the order in which they blocked.
-    watchers: BTreeMap<u64, ThreadId>,
+    waiters: Waiters,
 }
 
 #[derive(Clone, Debug)]
@@ -51,7 +52,7 @@ pub struct Thread {
     /// While the thread runs, its core is the machine's, and this is a spare.
     pub core: Box<Core>,
     pub state: State,
-    pub mailbox: BTreeMap<i64, Arc<Letter>>,
+    pub mailbox: Mailbox,
     /// Its agent's `changes` when it last began to test the conditions of a `wait`.
     pub tested_at: u64,
     /// The text of its remote query, until the answers come.
@@ -73,7 +74,6 @@ pub enum State {
     Blocked {
         wait: Wait,
         timer: Option<TimerId>,
-        order: u64,
     },
 }
 
@@ -105,13 +105,21 @@ pub enum Timer {
     Tick,
 }
 
+/// An entry of the queue of ready threads.
+#[derive(Clone, Copy, Debug)]
+enum Ready {
+    Thread(ThreadId),
+    /// The threads of an agent that a change has woken, by the root of their sequence.
+    Waiters(usize, ThreadId),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Schedule {
     pub now: Time,
-    pub ready: VecDeque<ThreadId>,
+    ready: VecDeque<Ready>,
     timers: BTreeMap<(Time, TimerId), Timer>,
     due: FxHashMap<TimerId, Time>,
-    /// Numbers threads, timers, messages and blockings in the order of their coming.
+    /// Numbers timers, messages and tasks in the order of their coming.
     counter: u64,
 }
 
@@ -174,7 +182,7 @@ impl Agent {
             threads: FxHashMap::default(),
             inbox: Atoms::THREAD0,
             unnamed_forks: 0,
-            watchers: BTreeMap::new(),
+            waiters: Waiters::default(),
         }
     }
 }
@@ -214,7 +222,7 @@ impl Machine {
             name,
             core,
             state: State::Idle,
-            mailbox: BTreeMap::new(),
+            mailbox: Mailbox::default(),
             tested_at: 0,
             question: None,
             reply: None,
@@ -236,7 +244,7 @@ impl Machine {
         thread.parked_bytes = core.bytes() + size_of::<Thread>();
         self.held += thread.parked_bytes;
         (*thread.core, thread.state) = (core, State::Ready);
-        self.schedule.ready.push_back(id);
+        self.schedule.ready.push_back(Ready::Thread(id));
     }
 
     /// Starts a thread of an agent on an action.
@@ -260,10 +268,23 @@ impl Machine {
 
     /// Makes the first ready thread the running one, if there is any.
     pub fn resume_next(&mut self) -> bool {
-        while let Some(id) = self.schedule.ready.pop_front() {
+        while let Some(ready) = self.schedule.ready.pop_front() {
+            let id = match ready {
+                Ready::Thread(id) => id,
+                Ready::Waiters(agent, root) => {
+                    let Some((id, rest)) = self.agents[agent].waiters.next_to_test(root) else {
+                        continue;
+                    };
+                    if let Some(rest) = rest {
+                        self.schedule.ready.push_front(Ready::Waiters(agent, rest));
+                    }
+                    id
+                }
+            };
             let Some(thread) = self.threads.get_mut(&id) else {
                 continue;
             };
+            thread.state = State::Ready;
             std::mem::swap(&mut self.core, &mut thread.core);
             self.held -= std::mem::take(&mut thread.parked_bytes);
             (self.current, self.is_running, self.core.ticks) = (id, true, 0);
@@ -310,8 +331,10 @@ impl Machine {
         if agent.threads.get(&thread.name) == Some(&id) {
             agent.threads.remove(&thread.name);
         }
-        if let State::Blocked { timer, order, .. } = thread.state {
-            agent.watchers.remove(&order);
+        if let State::Blocked { wait, timer } = thread.state {
+            if wait == Wait::Change {
+                agent.waiters.withdraw(id);
+            }
             timer
                 .into_iter()
                 .for_each(|timer| self.schedule.cancel(timer));
@@ -325,11 +348,11 @@ impl Machine {
     }
 
     pub fn block(&mut self, wait: Wait, timer: Option<TimerId>) {
-        let (order, id) = (self.schedule.next_number(), self.current);
         if wait == Wait::Change {
-            self.agent_mut().watchers.insert(order, id);
+            let (id, reads) = (self.current, std::mem::take(&mut self.core.reads));
+            self.agent_mut().waiters.add(id, reads);
         }
-        self.stop_as(State::Blocked { wait, timer, order });
+        self.stop_as(State::Blocked { wait, timer });
     }
 
     /// Makes a thread ready, if it is blocked and `ends` accepts what it waits for and its timer.
@@ -337,13 +360,14 @@ impl Machine {
         let Some(thread) = self.threads.get_mut(&id) else {
             return;
         };
-        let State::Blocked { wait, timer, order } = &thread.state else {
+        let State::Blocked { wait, timer } = &thread.state else {
             return;
         };
-        if ends(wait, *timer) {
-            self.agents[thread.agent].watchers.remove(order);
+        if ends(wait, *timer)
+            && (*wait != Wait::Change || self.agents[thread.agent].waiters.withdraw(id))
+        {
             thread.state = State::Ready;
-            self.schedule.ready.push_back(id);
+            self.schedule.ready.push_back(Ready::Thread(id));
         }
     }
 
@@ -351,16 +375,20 @@ impl Machine {
     pub fn change_knowledge(&mut self, agent: usize, change: impl FnOnce(&mut Knowledge) -> bool) {
         let changed = &mut self.agents[agent];
         let before = changed.knowledge.bytes;
-        if !change(&mut changed.knowledge) {
+        changed.knowledge.changed = changed.waiters.has_readers().then(Vec::new);
+        let has_changed = change(&mut changed.knowledge);
+        let topics = changed.knowledge.changed.take();
+        if !has_changed {
             return;
         }
         // An agent starts with shared facts, which it does not hold and yet can forget.
         self.known = (self.known + changed.knowledge.bytes).saturating_sub(before);
         changed.changed_at = self.schedule.now;
         changed.changes += 1;
-        for id in std::mem::take(&mut changed.watchers).into_values() {
-            self.wake(id, |_, _| true);
-        }
+        let woken = changed.waiters.wake_all(topics.into_iter().flatten());
+        self.schedule
+            .ready
+            .extend(woken.map(|root| Ready::Waiters(agent, root)));
         self.drop_cache(agent);
     }
 
@@ -377,15 +405,13 @@ impl Machine {
             return;
         };
         self.held += letter.content.bytes();
-        thread.mailbox.insert(number, Arc::new(letter));
+        thread.mailbox.add(number, letter);
         self.wake(id, |wait, _| *wait == Wait::Message);
     }
 
     /// Empties the running thread's mailbox, and gives its letters, the oldest first.
     pub fn take_mail(&mut self) -> Vec<Arc<Letter>> {
-        let letters: Vec<_> = std::mem::take(&mut self.thread_mut().mailbox)
-            .into_values()
-            .collect();
+        let letters: Vec<_> = std::mem::take(&mut self.thread_mut().mailbox).into_letters();
         self.held -= letters
             .iter()
             .map(|letter| letter.content.bytes())
@@ -395,7 +421,7 @@ impl Machine {
 
     /// Sends a busy thread to the back, so that it starves nobody.
     pub fn end_turn(&mut self) {
-        self.schedule.ready.push_back(self.current);
+        self.schedule.ready.push_back(Ready::Thread(self.current));
         self.schedule.now = self.schedule.now.saturating_add(TURN_TIME);
         while self.fire_timer(self.schedule.now) {}
     }

@@ -333,16 +333,18 @@ impl Atoms {
     /// Code with further arguments: the code comes first.
     pub const APPLY: Atom = 2;
 
-    pub const AT: Atom = 3;
-    pub const COLON: Atom = 4;
-    pub const THREAD0: Atom = 5;
-    pub const PEDRO: Atom = 6;
+    /// A node of the tree within a large set.
+    pub const NODE: Atom = 3;
+    pub const AT: Atom = 4;
+    pub const COLON: Atom = 5;
+    pub const THREAD0: Atom = 6;
+    pub const PEDRO: Atom = 7;
     /// Marks a key within `u_`.
-    pub const KEY: Atom = 7;
+    pub const KEY: Atom = 8;
 
     pub fn new() -> Self {
         let mut atoms = Self {
-            names: vec!["".into(); 3],
+            names: vec!["".into(); 4],
             numbers: FxHashMap::default(),
             bytes: 0,
         };

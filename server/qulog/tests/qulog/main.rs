@@ -6,6 +6,7 @@ mod builtins;
 mod checks;
 mod debugging;
 mod editor;
+mod growth;
 mod incremental;
 mod layers;
 mod limits;

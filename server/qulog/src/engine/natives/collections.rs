@@ -1,19 +1,18 @@
 //! Lists, sets and ranges, and the bags in which comprehensions gather their elements.
 
-use std::cmp::Ordering;
-
 use super::{Answer, Call, DONE, Native, holds};
 use crate::engine::core::Bag;
 use crate::engine::machine::Outcome;
-use crate::engine::value::{Atoms, Value};
+use crate::engine::sets::SetOperation;
+use crate::engine::value::Value;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
         "#" => size,
         "<>" => concatenate,
-        "union" => |call| merge(call, |_| true),
-        "inter" => |call| merge(call, Ordering::is_eq),
-        "diff" => |call| merge(call, Ordering::is_lt),
+        "union" => |call| combine(call, SetOperation::Union),
+        "inter" => |call| combine(call, SetOperation::Intersection),
+        "diff" => |call| combine(call, SetOperation::Difference),
         "tolist" => |call| {
             let elements = contents(call)?;
             call.give_list(&elements)
@@ -41,17 +40,17 @@ fn contents(call: &mut Call<'_>) -> Outcome<Vec<Value>> {
                 .collect())
         }
         Value::Cons(_) | Value::Nil => call.list(0),
-        _ => call
-            .set(0)
-            .map(<[_]>::to_vec)
-            .map_err(|_| call.wrong(0, "a list, a set or a string")),
+        other => {
+            let elements = call.heap().set_elements(other);
+            elements.ok_or_else(|| call.wrong(0, "a list, a set or a string"))
+        }
     }
 }
 
 fn size(call: &mut Call<'_>) -> Answer {
     Ok(Some(Value::count(match call.arguments[0] {
         Value::String(_) => call.string(0)?.chars().count(),
-        Value::Compound(_) => call.set(0)?.len(),
+        Value::Compound(_) => call.set_size(0)?,
         _ => contents(call)?.len(),
     })))
 }
@@ -67,9 +66,13 @@ fn concatenate(call: &mut Call<'_>) -> Answer {
     Ok(Some(joined))
 }
 
-fn merge(call: &mut Call<'_>, keeps: fn(Ordering) -> bool) -> Answer {
-    let merged = call.machine.merge(call.set(0)?, call.set(1)?, keeps);
-    Ok(Some(call.heap().compound(Atoms::SET, &merged)))
+fn combine(call: &mut Call<'_>, operation: SetOperation) -> Answer {
+    call.set_size(0).and(call.set_size(1))?;
+    Ok(Some(call.machine.combine_sets(
+        operation,
+        call.arguments[0],
+        call.arguments[1],
+    )))
 }
 
 pub fn to_set(call: &mut Call<'_>) -> Answer {
@@ -81,11 +84,9 @@ pub fn to_set(call: &mut Call<'_>) -> Answer {
 pub fn elements(call: &mut Call<'_>) -> Answer {
     let elements = match call.arguments[..] {
         [list @ (Value::Cons(_) | Value::Nil), ..] => return Ok(Some(list)),
-        [Value::Compound(_), sought] => {
-            let found = call
-                .set(0)?
-                .binary_search_by(|element| call.machine.compare(*element, sought));
-            Vec::from_iter(found.ok().map(|_| sought))
+        [set @ Value::Compound(_), sought] => {
+            call.set_size(0)?;
+            Vec::from_iter(call.machine.set_contains(set, sought).then_some(sought))
         }
         _ => contents(call)?,
     };

@@ -4,6 +4,7 @@ use super::{Answer, Call, DONE, holds};
 use crate::engine::machine::Trap;
 use crate::engine::scheduler::{Timer, Wait};
 use crate::engine::value::Value;
+use crate::engine::waiters::Reads;
 
 /// Stands for the timer of a form that has no timeout.
 pub const NO_TIMEOUT: Value = Value::Nil;
@@ -75,6 +76,7 @@ pub fn wait_for_message(call: &mut Call<'_>) -> Answer {
 
 pub fn begin_test(call: &mut Call<'_>) -> Answer {
     call.machine.thread_mut().tested_at = call.machine.agent().changes;
+    call.machine.core.reads = Reads::begin();
     DONE
 }
 
@@ -89,7 +91,7 @@ pub fn wait_for_change(call: &mut Call<'_>) -> Answer {
 /// Removes the message with this number from the mailbox.
 pub fn consume(call: &mut Call<'_>) -> Answer {
     let number = call.integer(0)?;
-    let letter = call.machine.thread_mut().mailbox.remove(&number);
+    let letter = call.machine.thread_mut().mailbox.remove(number);
     call.machine.held -= letter.map_or(0, |letter| letter.content.bytes());
     DONE
 }

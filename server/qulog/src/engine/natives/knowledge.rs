@@ -9,6 +9,7 @@ use crate::engine::beliefs::Fact;
 use crate::engine::machine::{Machine, Outcome, Trap};
 use crate::engine::scheduler::{Timer, seconds};
 use crate::engine::value::{Atoms, Stored, Value};
+use crate::engine::waiters::topic_of_name;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
@@ -139,11 +140,15 @@ pub fn keep_as_initial(call: &mut Call<'_>) -> Answer {
 
 /// Whether a ground fact is believed.
 pub fn is_believed(call: &mut Call<'_>) -> Answer {
+    if let Value::Compound(fact) = call.arguments[0] {
+        call.machine.core.note_read(fact);
+    }
     holds(call.machine.agent().knowledge.holds(&call.saved(0)?))
 }
 
 pub fn global(call: &mut Call<'_>) -> Answer {
     let name = call.atom(0)?;
+    call.machine.core.reads.note(|| Some(topic_of_name(name)));
     match call.machine.agent().knowledge.globals.get(&name) {
         Some(value) => Ok(Some(*value)),
         None => Err(Trap::Fault(format!(
@@ -158,7 +163,7 @@ pub fn set_global(call: &mut Call<'_>) -> Answer {
     call.number(1)?;
     call.machine
         .change_knowledge(call.machine.acting, |knowledge| {
-            knowledge.globals.insert(name, value) != Some(value)
+            knowledge.set_global(name, value)
         });
     DONE
 }
