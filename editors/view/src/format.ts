@@ -20,6 +20,7 @@ export interface Update {
   lists?: ThinnedUpdate<MemberList[]>;
   output: EndsUpdate<Line>;
   messages: EndsUpdate<Message>;
+  stacks?: EndsUpdate<LaneChange>;
   faults: EndsUpdate<Fault>;
   ending: Ending | null;
   /** The step at which a debugger stands. */
@@ -45,7 +46,7 @@ export const THINNED = [
 ] as const;
 
 /** The parts of an update that hold the beginning and the end of a sequence. */
-export const ENDS = ["output", "messages", "faults"] as const;
+export const ENDS = ["output", "messages", "stacks", "faults"] as const;
 
 /** One step, found by running there again. It has an entry for each of `THINNED` but `variables`. */
 export type Exact = {
@@ -147,6 +148,29 @@ export interface Place {
   source: number;
   line: number;
   column: number;
+}
+
+/** From `time` on, a task or a percept is in a new state. With no lane, only the clock has moved. */
+export interface LaneChange {
+  /** The last step that was complete. */
+  step: number;
+  time: number;
+  agent: string;
+  lane: string | null;
+  /** A task's stack, the root first. A percept has none. */
+  calls: RuleCall[] | null;
+  /** A task's actions, or a percept's facts. */
+  terms: string[];
+}
+
+export interface RuleCall {
+  call: string;
+  /** From 1; null while the call waits for its resources. */
+  rule: number | null;
+  text: string;
+  place: Place | null;
+  /** Whether the rule has fired with this change, and not merely continued. */
+  fired: boolean;
 }
 
 export interface Chart {

@@ -8,7 +8,10 @@ export function merge(earlier: Update | undefined, later: Update): Update {
     const [one, other] = [earlier[part], later[part]];
     return [part, one && other && mergeThinned<unknown>(one, other)] as const;
   });
-  const ends = ENDS.map((part) => [part, mergeEnds<unknown>(earlier[part], later[part])] as const);
+  const ends = ENDS.map((part) => {
+    const [one, other] = [earlier[part], later[part]];
+    return [part, one && other && mergeEnds<unknown>(one, other)] as const;
+  });
   return {
     ...later,
     ...Object.fromEntries<unknown>([...thinned, ...ends]),
@@ -23,7 +26,7 @@ export function nothingNew(whole: Update): Update {
   const thinned = THINNED.map((part) => {
     return [part, whole[part] && { ...whole[part], added: [], shown: null }] as const;
   });
-  const ends = ENDS.map((part) => [part, { ...whole[part], added: [] }] as const);
+  const ends = ENDS.map((part) => [part, whole[part] && { ...whole[part], added: [] }] as const);
   const parts = Object.fromEntries<unknown>([...thinned, ...ends]);
   return { ...whole, ...parts, model: null, columns: [], exact: null };
 }

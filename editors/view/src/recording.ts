@@ -25,6 +25,7 @@ export class Recording {
   readonly lists = new Thinned<format.MemberList[]>();
   readonly output = new Ends<format.Line>();
   readonly messages = new Ends<format.Message>();
+  readonly stacks = new Ends<format.LaneChange>();
   readonly faults = new Ends<format.Fault>();
   steps = 0;
   ending: format.Ending | null = null;
@@ -63,7 +64,10 @@ export class Recording {
       const value = part === "variables" ? undefined : update.exact?.[part];
       if (update.exact && value) thinned.exact = { step: update.exact.step, value };
     }
-    for (const part of format.ENDS) (this[part] as Ends<unknown>).apply(update[part]);
+    for (const part of format.ENDS) {
+      const given = update[part];
+      if (given) (this[part] as Ends<unknown>).apply(given);
+    }
     this.steps = update.steps;
     this.ending = update.ending;
     this.cursor = update.cursor;

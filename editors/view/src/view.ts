@@ -16,6 +16,7 @@ import { Output } from "./panels/output.ts";
 import { Parameters } from "./panels/parameters.ts";
 import { Sequence } from "./panels/sequence.ts";
 import { Series } from "./panels/series.ts";
+import { Stacks } from "./panels/stacks.ts";
 import { Player } from "./player.ts";
 import type { Recording } from "./recording.ts";
 import type { Moment } from "./timeline.ts";
@@ -40,6 +41,7 @@ export class View {
     const [header, faults] = [new Header(recording, player), new Faults(recording)];
     const [parameters, output] = [new Parameters(recording, player), new Output(recording, player)];
     const plots = [
+      new Stacks(recording, player),
       new Curves(recording),
       new Activities(recording, player),
       new Series(recording, player),

@@ -11,6 +11,7 @@ mod notes;
 mod output;
 mod pack;
 mod row;
+mod stacks;
 mod states;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ use model::Model;
 pub use model::{Place, Places};
 use notes::{Note, Notes};
 use output::{Line, Output};
+use stacks::{LaneChange, Stacks};
 use states::{States, StatesUpdate};
 
 /// The version of the JSON that `editors/view/src/format.ts` describes.
@@ -68,6 +70,7 @@ pub struct Recorder {
     output: Output,
     messages: Ends<Arrow>,
     notes: Notes,
+    stacks: Stacks,
     faults: Ends<Failure>,
     ending: Option<Ending>,
     /// The step at which a debugger stands.
@@ -85,6 +88,7 @@ pub struct Sent {
     states: states::Mark,
     output: ends::Mark,
     messages: ends::Mark,
+    stacks: ends::Mark,
     faults: ends::Mark,
 }
 
@@ -98,6 +102,7 @@ pub struct Update<'a> {
     states: StatesUpdate<'a>,
     output: EndsUpdate<'a, Line>,
     messages: EndsUpdate<'a, Arrow>,
+    stacks: EndsUpdate<'a, LaneChange>,
     faults: EndsUpdate<'a, Failure>,
     ending: Option<&'a Ending>,
     cursor: Option<u64>,
@@ -157,6 +162,7 @@ impl Recorder {
             output: Output::default(),
             messages: Ends::new(budget::MESSAGES),
             notes: Notes::default(),
+            stacks: Stacks::new(),
             faults: Ends::new(budget::FAULTS),
             ending: None,
             cursor: None,
@@ -239,6 +245,7 @@ impl Recorder {
             states: self.states.mark(),
             output: self.output.lines().mark(),
             messages: self.messages.mark(),
+            stacks: self.stacks.changes.mark(),
             faults: self.faults.mark(),
         }
     }
@@ -257,6 +264,7 @@ impl Recorder {
             states: self.states.since(sent.states),
             output: self.output.lines().since(sent.output),
             messages: self.messages.since(sent.messages),
+            stacks: self.stacks.changes.since(sent.stacks),
             faults: self.faults.since(sent.faults),
             ending: self.ending.as_ref(),
             cursor: self.cursor,
@@ -286,6 +294,12 @@ impl Host for Recorder {
             time: message.time,
             place: message.site.and_then(|site| self.places.place(site)),
         });
+        self.revision += 1;
+    }
+
+    fn agent_event(&mut self, event: simlens_sim::AgentEvent) {
+        self.stacks
+            .record(event, self.step.unwrap_or(0), &self.places);
         self.revision += 1;
     }
 

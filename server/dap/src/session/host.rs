@@ -19,6 +19,12 @@ impl Host for Session<'_> {
         self.client.output(Category::Stderr, text);
     }
 
+    fn agent_event(&mut self, event: simlens_sim::AgentEvent) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.agent_event(event);
+        }
+    }
+
     fn message(&mut self, message: Message) {
         if let Some(recorder) = &mut self.recorder {
             recorder.message(message);

@@ -130,6 +130,12 @@ impl Host for Stream {
         }
     }
 
+    fn agent_event(&mut self, event: simlens_sim::AgentEvent) {
+        if let Some(recorder) = &mut self.lock().recorder {
+            recorder.agent_event(event);
+        }
+    }
+
     fn report(&mut self, fault: &Fault) {
         let mut state = self.lock();
         if state.faults.len() < MAX_FAULTS {
