@@ -5,6 +5,7 @@ mod files;
 mod limits;
 mod manual;
 mod run;
+mod teleor;
 
 /// A SEM model whose world runs `statements` in every round.
 fn world(definitions: &str, statements: &str) -> String {

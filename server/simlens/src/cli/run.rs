@@ -1,3 +1,5 @@
+mod surroundings;
+
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -58,6 +60,8 @@ pub struct Arguments {
     engine: Option<Engine>,
     #[command(flatten)]
     pub(super) limits: LimitArguments,
+    #[command(flatten)]
+    pub(super) surroundings: surroundings::SurroundingArguments,
 }
 
 impl Arguments {
@@ -100,7 +104,9 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let model = arguments.compile(&arguments::check(arguments.model.read()?)?)?;
+    let mut bundle = arguments.model.read()?;
+    bundle.surround(arguments.surroundings.named())?;
+    let model = arguments.compile(&arguments::check(bundle)?)?;
     let (budget, _timeout) = arguments.limits.start();
     let settings = arguments.settings(budget)?;
     let start = Instant::now();
@@ -350,6 +356,12 @@ impl Host for Watcher<'_> {
 
     fn records_values(&self) -> bool {
         self.table.is_some() || self.recorder.is_some()
+    }
+
+    fn agent_event(&mut self, event: simlens_sim::AgentEvent) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.agent_event(event);
+        }
     }
 
     fn read_line(&mut self) -> Option<String> {

@@ -101,6 +101,7 @@ fn compiler(arguments: Arc<RunArguments>, watched: Arc<Mutex<Watched>>) -> Compi
         let mut watched = watched.lock().unwrap_or_else(PoisonError::into_inner);
         watched.mark_as_read();
         let mut bundle = Bundle::from_disk(&arguments.model.file, arguments.model.language)?;
+        bundle.surround(arguments.surroundings.named())?;
         let has_data = bundle.read_override_data(overrides, Path::new(""));
         watched.follow(&bundle);
         has_data?;
@@ -203,8 +204,7 @@ impl Listener for Terminal<'_> {
             .iter()
             .for_each(|fault| tell(&model.sources.render(fault)));
         if !matches!(outcome.ending, Err(Stop::Interrupted(_)))
-            && let Err(failure) =
-                write_files(model, settings, driver.changes(), self.arguments)
+            && let Err(failure) = write_files(model, settings, driver.changes(), self.arguments)
         {
             terminal::fail(failure);
         }
