@@ -10,6 +10,7 @@ The properties come from MODEL.props if that file exists, else from the model's 
 
 import argparse
 import json
+import math
 import os
 import re
 import sys
@@ -32,7 +33,7 @@ class Property(NamedTuple):
 class Result(TypedDict):
     states: int
     transitions: int
-    targets: list[dict[str, float]]
+    targets: list[dict[str, float | str]]
     seconds: float
 
 
@@ -67,19 +68,24 @@ def verify(path: Path, checks: bool) -> Result:
     # The builder is given no formula, or it would stop exploring where that is decided.
     options = stormpy.BuilderOptions()
     options.set_build_all_labels()
+    options.set_build_all_reward_models()
     model = stormpy.build_model(program, options=options)
 
     # For unbounded properties: a guaranteed error, as small as `simlens verify` promises.
     sound = stormpy.environments.sound()
     sound.solver().min_max().precision = stormpy.Rational("1/10000000000")
-    sound.solver().min_max().relative_termination_criterion = False
 
-    targets: dict[int, dict[str, float]] = {}
+    targets: dict[int, dict[str, float | str]] = {}
     for item in properties:
         formula = stormpy.parse_properties(item.formula, program)[0]
+        # The error of a probability is absolute, and that of an expected sum relative.
+        is_sum = item.formula.startswith("R")
+        sound.solver().min_max().relative_termination_criterion = is_sum
         values = stormpy.model_checking(model, formula, only_initial_states=True, environment=sound)
-        value = min(1.0, max(0.0, float(values.get_value(model.initial_states[0]))))
-        targets.setdefault(item.target, {})[item.bound] = 1 - value if item.complement else value
+        value = max(0.0, float(values.get_value(model.initial_states[0])))
+        if not is_sum:
+            value = 1 - min(1.0, value) if item.complement else min(1.0, value)
+        targets.setdefault(item.target, {})[item.bound] = "infinity" if math.isinf(value) else value
     return {
         "states": model.nr_states,
         "transitions": model.nr_transitions,

@@ -68,6 +68,6 @@ fn in_the_examples() {
 
 #[test]
 fn in_random_models() {
-    let checked = (0..60).filter_map(|seed| check(&generate::model(seed), 2, seed % 2 == 0));
-    assert!(checked.count() >= 3);
+    let checked = (0..200).filter_map(|seed| check(&generate::model(seed), 2, seed % 2 == 0));
+    assert!(checked.take(3).count() == 3);
 }

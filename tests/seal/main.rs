@@ -3,4 +3,7 @@
 mod commands;
 mod frequencies;
 mod generate;
+mod prism_text;
 mod storm;
+mod studies;
+mod symmetry;

@@ -102,6 +102,12 @@ pub trait Language: Send + Sync + 'static {
     /// The code lenses, in the order of the text.
     fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable>;
 
+    /// The words after "Run" and "Debug" in the lenses of a [`Runnable::target`] that does not simply
+    /// run what it stands on, as in `with adaptation`.
+    fn lens_words(&self, _target: &str) -> Option<&'static str> {
+        None
+    }
+
     /// All that fits the place. The caller filters by what has been typed.
     fn completions(
         &self,

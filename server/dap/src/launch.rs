@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::Value;
 use simlens_model::parse::{parse_override, parse_seed};
-use simlens_model::{BuildOptions, Bundle, Driver, Failure, Model, limits, report};
+use simlens_model::{BuildOptions, Bundle, Choices, Driver, Failure, Model, limits, report};
 use simlens_sim::debug::Probe;
 use simlens_sim::{Override, RunSettings, Setting};
 
@@ -31,6 +31,9 @@ struct Arguments {
     query: Value,
     world: Option<String>,
     target: Option<String>,
+    #[serde(default)]
+    adapt: bool,
+    strategy: Option<PathBuf>,
     #[serde(default)]
     stop_on_entry: bool,
     #[serde(default)]
@@ -98,7 +101,13 @@ fn prepare(
     options.queries = texts(&arguments.query);
     options.world = arguments.world;
     options.target = arguments.target;
-    let model = checked.compile(&options)?;
+    let mut model = checked.compile(&options)?;
+    if arguments.adapt {
+        model = model.with_choices(&Choices::Adaptive)?;
+    }
+    if let Some(strategy) = arguments.strategy {
+        model = model.with_choices(&Choices::Strategy(folder.join(strategy)))?;
+    }
     let program = &model.program;
     let probe = Arc::new(Probe::new(program.points().len()));
     let seed = arguments

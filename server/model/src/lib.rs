@@ -41,6 +41,6 @@ pub use bundle::Bundle;
 pub use checked::{BuildOptions, CheckError, Checked};
 pub use driver::{Change, Driver, Halt, PauseHandle};
 pub use failure::Failure;
-pub use model::{Model, SetupError};
+pub use model::{Choices, Model, SetupError};
 pub use report::NamedSources;
 pub use workspace::{Finding, Workspace};

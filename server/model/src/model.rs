@@ -1,5 +1,7 @@
 //! A compiled model, and the start of its runs.
 
+use std::fs::File;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use simlens_base::Language;
@@ -16,6 +18,18 @@ pub struct Model {
     pub sources: NamedSources,
 }
 
+/// Who makes the choices of a SEAL model's runs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Choices {
+    #[default]
+    Uniform,
+    /// The subject solves its model or its view before each step.
+    Adaptive,
+    /// The runs follow this file, which `verify` wrote.
+    Strategy(PathBuf),
+}
+
 /// Why a checked model could not be compiled, or its run could not start.
 #[derive(Debug)]
 pub enum SetupError {
@@ -29,6 +43,22 @@ pub enum SetupError {
 }
 
 impl Model {
+    /// The same model with runs that choose in this way.
+    pub fn with_choices(&self, choices: &Choices) -> Result<Self, Failure> {
+        let program = match choices {
+            Choices::Uniform => Ok(self.program.clone()),
+            Choices::Adaptive => self.program.adaptive(),
+            Choices::Strategy(path) => {
+                let file = File::open(path).map_err(|error| Failure::file("read", path, error));
+                self.program.following(&mut file?)
+            }
+        };
+        Ok(Self {
+            program: program.map_err(|stop| self.sources.failure(stop))?,
+            ..self.clone()
+        })
+    }
+
     /// Prepares a run. None of the model's code has run when this returns.
     pub fn start(&self, settings: &RunSettings) -> Result<Driver, SetupError> {
         match self.program.start(settings) {

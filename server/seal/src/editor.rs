@@ -4,39 +4,76 @@ mod complete;
 mod hover;
 mod index;
 mod place;
+mod words;
 
 use simlens_base::{Hint, HintKind, Runnable, RunnableKind, Signature, TextRange, TextSize};
 
 use crate::check::Analysis;
 use crate::model::Model;
-use crate::syntax::tokens::{RESERVED, TokenKind, tokens};
+use crate::program::{ADAPT, WITNESS};
+use crate::syntax::FileSyntax;
+use crate::syntax::tokens::{RESERVED, tokens};
 pub use complete::completions;
 pub use hover::describe;
 pub use index::file_index;
+use place::{Callee, Place};
 
-pub fn runnables(model: &Model) -> Vec<Runnable> {
-    let subject = model
-        .subject
-        .map(|subject| model.modules[subject].name_range);
-    let run = subject.map(|range| Runnable {
-        range,
-        kind: RunnableKind::Run,
-        target: None,
-    });
-    let targets = (1..).zip(&model.targets);
-    let verify = targets.map(|(number, target): (usize, _)| Runnable {
-        range: target.range,
-        kind: RunnableKind::Verify,
-        target: Some(number.to_string()),
-    });
-    let mut runnables: Vec<_> = run.into_iter().chain(verify).collect();
+pub fn runnables(analysis: &Analysis) -> Vec<Runnable> {
+    let model = &analysis.model;
+    let mut runnables = Vec::new();
+    let mut add = |range, kind, target| {
+        runnables.push(Runnable {
+            range,
+            kind,
+            target,
+        })
+    };
+    if let Some(subject) = model.subject {
+        add(model.modules[subject].name_range, RunnableKind::Run, None);
+    }
+    for (number, target) in (1usize..).zip(&model.targets) {
+        add(target.range, RunnableKind::Verify, Some(number.to_string()));
+        if target.requirement.is_some() {
+            add(
+                target.range,
+                RunnableKind::Run,
+                Some(format!("{WITNESS}{number}")),
+            );
+        }
+    }
+    if let Some(view) = &analysis.view {
+        add(view.path.range, RunnableKind::Run, Some(ADAPT.into()));
+    }
     runnables.sort_by_key(|runnable| runnable.range.start());
     runnables
 }
 
-/// The variables that the arguments of an instance stand for.
-pub fn signature(model: &Model, text: &str, offset: TextSize) -> Option<Signature> {
-    let (module, active) = place::Place::at(model, text, offset)?.call?;
+/// What follows "Run" and "Debug" in the title of a lens.
+pub fn lens_words(target: &str) -> Option<&'static str> {
+    match target {
+        ADAPT => Some("with adaptation"),
+        _ => target.starts_with(WITNESS).then_some("the worst path"),
+    }
+}
+
+/// The parameters of a function, or the variables that the arguments of an instance stand for.
+pub fn signature(model: &Model, syntax: &FileSyntax, offset: TextSize) -> Option<Signature> {
+    let (callee, active) = Place::at(model, syntax, offset)?.call?;
+    let module = match callee {
+        Callee::Module(module) => module,
+        Callee::Function(function) => {
+            let parameters = function.parameters();
+            return Some(Signature {
+                prefix: format!("{}(", function.name()),
+                parameters: parameters.iter().map(|name| (*name).into()).collect(),
+                separator: ", ",
+                suffix: ")".into(),
+                active: active.min(parameters.len() - 1),
+                documentation: function.documentation().into(),
+            });
+        }
+    };
+    let text = &*syntax.text;
     let module = &model.modules[module];
     let parameters = module
         .variables
@@ -77,7 +114,7 @@ pub fn check_name(name: &str) -> Result<(), String> {
     }
     let is_word = tokens(name)
         .next()
-        .is_some_and(|token| token.kind == TokenKind::Word && token.text == name);
+        .is_some_and(|token| token.is_name() && token.text == name);
     is_word.then_some(()).ok_or_else(|| {
         format!("`{name}` is not a name: use letters, digits and `_`, and start with no digit")
     })

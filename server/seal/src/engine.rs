@@ -1,13 +1,16 @@
 //! What a model means: its states, their choices, and runs through them.
 
-mod inspect;
+pub mod control;
+pub mod inspect;
 pub mod moves;
 mod observe;
+pub mod outcomes;
 pub mod plan;
 pub mod setup;
 pub mod simulation;
 pub mod state;
 pub mod strategy;
+mod tally;
 pub mod update;
 pub mod wide;
 pub mod world;

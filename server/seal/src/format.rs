@@ -11,12 +11,16 @@ const INDENT: u8 = 4;
 struct Formatter(Layout);
 
 pub fn layout(tree: &Tree, text: &str) -> Layout {
-    let tree = flatten(tree, text);
+    let tree = flatten(tree.root_node(), text);
     let mut formatter = Formatter(Layout::new());
     let mut previous = None;
     for section in tree.root().children() {
         match previous.replace(section.kind()) {
-            Some(Kind::Target) if section.kind() == Kind::Target => formatter.0.gap(Gap::NewLine),
+            Some(kind @ (Kind::Target | Kind::Constant | Kind::Formula))
+                if section.kind() == kind =>
+            {
+                formatter.0.gap(Gap::NewLine)
+            }
             Some(_) => formatter.0.gap(Gap::EmptyLine),
             None => {}
         }
@@ -28,7 +32,11 @@ pub fn layout(tree: &Tree, text: &str) -> Layout {
 impl Formatter {
     fn node(&mut self, node: Node) {
         deeper(|| match node.kind() {
-            Kind::Module | Kind::Actions | Kind::Ranges => self.block(node),
+            Kind::Module | Kind::Actions | Kind::Ranges | Kind::Reward | Kind::View => {
+                self.block(node)
+            }
+            Kind::Conditional => self.conditional(node),
+            Kind::Target => self.target(node),
             Kind::Rule => self.rule(node),
             Kind::Group => self.group(node),
             Kind::Branch => self.branch(node),
@@ -51,9 +59,44 @@ impl Formatter {
                 self.0.gap(Gap::Space);
             }
             match (node.kind(), child.kind()) {
-                (Kind::Quantifier | Kind::Removal, Kind::Parenthesized) => self.body(child),
+                (Kind::Quantifier | Kind::Aggregate | Kind::Removal, Kind::Parenthesized) => {
+                    self.body(child)
+                }
                 _ => self.node(child),
             }
+        }
+    }
+
+    /// Broken, its `?` and its `:` each start a line.
+    fn conditional(&mut self, node: Node) {
+        let [condition] = node.parts();
+        self.0.open_group();
+        self.node(condition);
+        self.0.indent(INDENT);
+        for child in node.children().skip(1) {
+            let is_sign = child.kind() == Kind::Token;
+            self.0.gap(if is_sign { Gap::Line } else { Gap::Space });
+            self.node(child);
+        }
+        self.0.outdent();
+        self.0.close_group();
+    }
+
+    /// A clause after the bound keeps a line of its own, if it was given one.
+    fn target(&mut self, node: Node) {
+        for (index, child) in node.children().enumerate() {
+            let is_keyword = |word: &str| child.kind() == Kind::Token && child.text() == word;
+            if child.kind() == Kind::Requirement || is_keyword("against") || is_keyword("while") {
+                self.0.indent(INDENT);
+                self.0.gap(Gap::KeptOrSpace);
+                self.node(child);
+                self.0.outdent();
+                continue;
+            }
+            if index > 0 && !is_keyword(";") {
+                self.0.gap(Gap::Space);
+            }
+            self.node(child);
         }
     }
 
@@ -200,7 +243,9 @@ fn is_spaced(parent: Node, left: Node, right: Node) -> bool {
         node.kind() == Kind::Token && signs.contains(&node.text())
     };
     match parent.kind() {
-        Kind::Instance | Kind::Negative | Kind::Limit => false,
+        Kind::Instance | Kind::Negative | Kind::Call => false,
+        Kind::Copies => !sign(left, &[".."]) && !sign(right, &[".."]),
+        Kind::ViewSetting if sign(right, &["["]) => false,
         Kind::Negation => left.text() == "not",
         Kind::Parallel => {
             right.kind() == Kind::Identifier

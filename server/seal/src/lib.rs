@@ -20,15 +20,16 @@ mod words;
 use std::sync::Arc;
 
 use simlens_base::layout::Layout;
-use simlens_base::syntax::Lexicon;
+use simlens_base::syntax::{Lexicon, file_text};
 use simlens_base::{
-    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Refusal,
-    Runnable, Signature, SourceFile, Symbol, TextRange, TextSize, parse, source_text,
+    Code, CompileOptions, Completions, Db, Diagnostic, FileIndex, Hint, Hover, Language, Link,
+    Refusal, Runnable, Signature, SourceFile, Symbol, TextRange, TextSize, parse, source_text,
 };
 use simlens_sim::Program;
 
-use check::analyse;
-use program::SealProgram;
+use check::{ConstantValues, analyse, view};
+use program::{Mode, SealProgram, Variants};
+use syntax::file_syntax;
 
 pub const LANGUAGES: &[&dyn Language] = &[&Seal];
 
@@ -48,7 +49,7 @@ impl Language for Seal {
     }
 
     fn grammar(&self) -> tree_sitter::Language {
-        syntax::grammar()
+        syntax::GRAMMAR.clone()
     }
 
     fn recovers_alone(&self) -> bool {
@@ -59,7 +60,7 @@ impl Language for Seal {
         &Lexicon {
             line_comments: &["//"],
             has_block_comments: true,
-            quotes: b"",
+            quotes: b"\"",
             strings_span_lines: false,
             strings_hold_code: false,
             brackets: [b"([{", b")]}"],
@@ -78,8 +79,13 @@ impl Language for Seal {
         codes::ALL
     }
 
+    fn includes(&self, db: &dyn Db, file: SourceFile) -> Vec<Link> {
+        view::link(db, file).into_iter().collect()
+    }
+
     fn diagnostics(&self, db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-        analyse(db, file).findings.diagnostics.clone()
+        let own = &analyse(db, file).findings.diagnostics;
+        [own.as_slice(), &view::check(db, file).diagnostics].concat()
     }
 
     fn index<'db>(&self, db: &'db dyn Db, file: SourceFile) -> &'db FileIndex {
@@ -87,23 +93,28 @@ impl Language for Seal {
     }
 
     fn describe(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
-        editor::describe(analyse(db, file), &parse(db, file).text, offset)
+        editor::describe(analyse(db, file), file_syntax(db, file), offset)
     }
 
     fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
-        editor::runnables(&analyse(db, file).model)
+        editor::runnables(analyse(db, file))
+    }
+
+    fn lens_words(&self, target: &str) -> Option<&'static str> {
+        editor::lens_words(target)
     }
 
     fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
-        editor::completions(&analyse(db, file).model, &parse(db, file).text, offset)
+        let view = view::file(db, file).map(|view| &*analyse(db, view).model);
+        editor::completions(analyse(db, file), view, file_syntax(db, file), offset)
     }
 
     fn signature(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Signature> {
-        editor::signature(&analyse(db, file).model, &parse(db, file).text, offset)
+        editor::signature(&analyse(db, file).model, file_syntax(db, file), offset)
     }
 
     fn hints(&self, db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Hint> {
-        editor::hints(analyse(db, file), &parse(db, file).text, range)
+        editor::hints(analyse(db, file), file_text(db, file), range)
     }
 
     fn check_name(&self, _symbol: &Symbol, name: &str) -> Result<(), String> {
@@ -124,21 +135,23 @@ impl Language for Seal {
     ) -> Result<Arc<dyn Program>, Refusal> {
         options.refuse_queries(self)?;
         options.refuse_world(self)?;
-        let model = analyse(db, file).model.clone();
-        let find_target = |number: &String| {
-            let index = number
-                .parse::<usize>()
-                .ok()
-                .and_then(|number| number.checked_sub(1));
-            index
-                .filter(|index| *index < model.targets.len())
-                .ok_or_else(|| Refusal::usage(format!("the model has no target {number}")))
+        let targets = analyse(db, file).model.targets.len();
+        let mode = match &options.target {
+            Some(lens) => Mode::of_lens(lens, targets)
+                .ok_or_else(|| Refusal::usage(format!("the model has no target {lens}")))?,
+            None => Mode::Uniform,
         };
-        let lens = options.target.as_ref().map(find_target).transpose()?;
+        let view = view::file(db, file);
+        let compile =
+            |view| check::compile(file_syntax(db, view), &ConstantValues::default()).model;
+        let variants = Variants::new(file_syntax(db, file).clone(), view.map(compile));
+        let sources = std::iter::once(file)
+            .chain(view)
+            .map(|file| source_text(db, file));
         Ok(Arc::new(SealProgram::new(
-            model,
-            source_text(db, file),
-            lens,
+            variants,
+            sources.collect(),
+            mode,
         )))
     }
 }

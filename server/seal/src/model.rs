@@ -1,7 +1,9 @@
 //! A checked model: numbers in place of names, and a type for each term.
 
+pub mod big;
 mod evaluate;
 pub mod exact;
+mod target;
 mod term;
 mod variable;
 
@@ -13,29 +15,58 @@ use simlens_base::text::plain_name;
 use simlens_base::{TextRange, site};
 use simlens_sim::Fault;
 
-pub use crate::syntax::ast::{Operator, Relation, TargetKind, Type};
+pub use crate::syntax::ast::{Function, Operator, Relation, TargetKind, Type};
 pub use evaluate::{Member, Scope};
-pub use term::{Chain, Condition, Number, Place, Term};
+pub use target::{
+    DEFAULT_STEPS, Extreme, Requirement, Reward, RewardItem, STEPS_REWARD, Status, Target,
+};
+pub use term::{Chain, Compound, Condition, Form, Holder, Number, Place, Term};
 pub use variable::{Grid, Range, Variable};
 
 pub type Named<T> = IndexMap<String, T, FxBuildHasher>;
 pub type ActionId = usize;
 pub type ModuleId = usize;
 
-/// A target looks this far ahead unless it says otherwise.
-pub const DEFAULT_STEPS: u64 = 10;
-
 /// A model with errors has harmless stand-ins for its faulty parts, and serves the editor only.
+/// The editor's model has no rules, because those are checked one by one.
 #[derive(Default)]
 pub struct Model {
     /// Each with its entry in `actions`, or else its first use.
     pub actions: Named<TextRange>,
+    pub constants: Named<Constant>,
     pub modules: Vec<Module>,
     pub module_ids: FxHashMap<String, ModuleId>,
     pub subject: Option<ModuleId>,
     pub environment: Vec<Part<Creation>>,
     /// In the order of the text.
     pub targets: Vec<Target>,
+    /// Whether the body of some quantifier divides by a variable. The order in which it looks at
+    /// instances may then decide whether it fails, so they are not interchangeable.
+    pub has_fallible_quantifier: bool,
+}
+
+pub struct Constant {
+    pub kind: Type,
+    pub name_range: TextRange,
+    pub declaration: TextRange,
+    pub value_range: TextRange,
+    /// A bool is 0 or 1. It is `None` if the definition has an error.
+    pub value: Option<big::Big>,
+}
+
+/// The smaller model that the subject thinks with, and how its initial state follows from the world.
+pub struct View {
+    pub model: Arc<Model>,
+    pub settings: Vec<ViewSetting>,
+}
+
+pub struct ViewSetting {
+    /// The position of an instance of the view.
+    pub position: usize,
+    pub variable: usize,
+    /// The world's subject asks this.
+    pub value: Arc<Term>,
+    pub range: TextRange,
 }
 
 pub struct Module {
@@ -104,19 +135,6 @@ pub struct Creation {
     pub arguments: Vec<(Term, TextRange)>,
 }
 
-pub struct Target {
-    pub range: TextRange,
-    pub kind: TargetKind,
-    pub kind_range: TextRange,
-    /// From its kind to the end of its condition, with single spaces.
-    pub text: String,
-    /// True in the states that settle it: those that `reach` looks for, and those in which the
-    /// others fail.
-    pub decided: Condition,
-    /// `None` is unbounded.
-    pub steps: Option<u64>,
-}
-
 impl Model {
     /// The module of a name as it is written.
     pub fn module_named(&self, written: &str) -> Option<ModuleId> {
@@ -140,6 +158,17 @@ impl Model {
     }
 }
 
+impl Constant {
+    /// Its value as people read it.
+    pub fn show(&self) -> Option<String> {
+        let value = self.value.as_ref()?;
+        Some(match self.kind {
+            Type::Bool => (*value != big::Big::default()).to_string(),
+            Type::Int | Type::Float => big::show(value),
+        })
+    }
+}
+
 impl Module {
     pub fn branches(&self) -> impl Iterator<Item = &Branch> {
         self.rules
@@ -158,21 +187,6 @@ impl<T> Part<T> {
         match self {
             Self::Instance(instance) => Part::Instance(convert(instance)),
             Self::Join(join) => Part::Join(join.clone()),
-        }
-    }
-}
-
-impl Target {
-    /// Whether it holds on a path that is decided, or that never is.
-    pub fn holds(&self, decided: bool) -> bool {
-        decided == (self.kind == TargetKind::Reach)
-    }
-
-    /// Its text with its number of steps.
-    pub fn title(&self) -> String {
-        match self.steps {
-            Some(steps) => format!("{} within {steps}", self.text),
-            None => format!("{} unbounded", self.text),
         }
     }
 }

@@ -3,6 +3,9 @@
 mod checks;
 mod debugging;
 mod editing;
+mod games;
+mod incremental;
+mod questions;
 mod robustness;
 mod running;
 mod syntax_errors;
@@ -17,16 +20,24 @@ use simlens_sim::{Program, Silent, VerifySettings};
 
 use crate::Seal;
 
-const EXAMPLES: [&str; 5] = [
+const EXAMPLES: [&str; 8] = [
     include_str!("template.seal"),
     include_str!("../../../examples/seal/casino.seal"),
     include_str!("../../../examples/seal/greenhouse.seal"),
     include_str!("../../../examples/seal/rescue.seal"),
     include_str!("../../../examples/seal/robots.seal"),
+    include_str!("../../../examples/seal/relay.seal"),
+    include_str!("../../../examples/seal/surroundings.seal"),
+    include_str!("../../../examples/seal/crowd.seal"),
 ];
 
 fn fixture(text: &str) -> Fixture {
-    Fixture::new(&Seal, text)
+    let fixture = Fixture::new(&Seal, text);
+    // One example names another as its view.
+    match text.contains("surroundings.seal") {
+        true => fixture.with_file("surroundings.seal", EXAMPLES[6]),
+        false => fixture,
+    }
 }
 
 fn program(text: &str) -> Arc<dyn Program> {

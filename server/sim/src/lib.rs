@@ -19,6 +19,7 @@ mod setting;
 mod simulation;
 mod stack;
 mod tasks;
+mod verified;
 pub mod words;
 
 pub use agents::{AgentColumn, AgentColumnKind, AgentValue};
@@ -38,3 +39,4 @@ pub use setting::{Parameter, ParameterKind, Setting, SettingError};
 pub use simulation::{Progress, Simulation};
 pub use stack::deeper;
 pub use tasks::{ActiveCall, AgentChange, AgentEvent};
+pub use verified::{Sampling, Verified, VerifiedValue, VerifyOptions};

@@ -1,10 +1,11 @@
+use std::io::Read;
 use std::sync::Arc;
 
 use crate::debug::{Point, Probe};
 use crate::scene::{Curve, StateChart, TargetCurve};
 use crate::{
     Budget, Host, ModelTest, Parameter, Setting, SettingError, Simulation, SourceText, Stop,
-    Verdict,
+    Verdict, Verified, VerifyOptions,
 };
 
 /// A checked model. It owns its data, and can be run any number of times, on any threads.
@@ -27,6 +28,22 @@ pub trait Program: Send + Sync {
     /// for its own users.
     fn check_settings(&self, _settings: &RunSettings) -> Result<(), SettingError> {
         Ok(())
+    }
+
+    /// What the user should know of overrides that are taken, such as that one is rounded.
+    fn override_warnings(&self, _overrides: &[Override]) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The same model with runs in which its agent solves a model before each step.
+    fn adaptive(&self) -> Result<Arc<dyn Program>, Stop> {
+        Err(Stop::Usage("only SEAL models can adapt".into()))
+    }
+
+    /// The same model with runs that follow a strategy. Unlike with [`RunSettings::strategy`], the
+    /// file is read once for all runs, and is never in memory as a whole.
+    fn following(&self, _strategy: &mut dyn Read) -> Result<Arc<dyn Program>, Stop> {
+        Err(SettingError::not_applicable(Setting::Strategy, "only SEAL has strategies").into())
     }
 
     /// The values that overrides can replace, in the order of the model's text.
@@ -97,6 +114,16 @@ pub trait Program: Send + Sync {
         _host: &mut dyn Host,
     ) -> Result<Verification, Stop> {
         Err(Stop::Usage("only SEAL models can be verified".into()))
+    }
+
+    /// As [`Self::verify`], with more to ask and more in the answer.
+    fn verify_with(
+        &self,
+        settings: &VerifySettings,
+        _options: &VerifyOptions,
+        host: &mut dyn Host,
+    ) -> Result<Verified, Stop> {
+        self.verify(settings, host).map(Verified::new)
     }
 
     /// Only `overrides` and `budget` of the settings apply.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod choices;
 mod console;
 mod explain;
 mod export;

@@ -7,7 +7,7 @@ use std::num::NonZeroU64;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use simlens_base::FilePath;
-use simlens_model::{Bundle, Failure, Model, NamedSources};
+use simlens_model::{Bundle, Choices, Failure, Model, NamedSources};
 use simlens_sim::Override;
 
 use super::Plan;
@@ -36,6 +36,11 @@ pub struct Experiment {
     pub series: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub agents: Option<AgentRecording>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub adapt: bool,
+    /// The digest of the strategy that the runs follow. The folder keeps a copy of the file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub strategy: Option<String>,
 }
 
 /// At which steps each run's agents are kept. The last step always is one.
@@ -77,6 +82,12 @@ fn data_copies(bundle: &Bundle) -> Vec<DataCopy> {
     copies
 }
 
+fn digest(path: &std::path::Path) -> std::io::Result<String> {
+    let mut hash = Sha256::new();
+    std::io::copy(&mut std::fs::File::open(path)?, &mut hash)?;
+    Ok(format!("{:x}", hash.finalize()))
+}
+
 impl Experiment {
     pub fn new(plan: &Plan, bundle: &Bundle, model: &Model) -> Result<Self, Failure> {
         if !model.program.has_values() {
@@ -110,6 +121,13 @@ impl Experiment {
             max_memory: plan.max_memory,
             series: plan.series,
             agents: plan.agents,
+            adapt: plan.choices == Choices::Adaptive,
+            strategy: match &plan.choices {
+                Choices::Strategy(path) => {
+                    Some(digest(path).map_err(|error| Failure::file("read", path, error))?)
+                }
+                _ => None,
+            },
         };
         experiment.check().map_err(Failure::Usage)?;
         Ok(experiment)
@@ -159,7 +177,8 @@ impl Experiment {
 
     /// The oldest version of the folder that can hold this experiment.
     pub fn version(&self) -> u32 {
-        match self.is_design() || self.agents.is_some() || !self.data.is_empty() {
+        let is_steered = self.adapt || self.strategy.is_some();
+        match is_steered || self.is_design() || self.agents.is_some() || !self.data.is_empty() {
             true => 2,
             false => 1,
         }
@@ -230,6 +249,8 @@ impl Experiment {
             (self.max_memory != other.max_memory, "`--max-memory`"),
             (self.series != other.series, "`--series`"),
             (self.agents != other.agents, "`--agents` or `--every`"),
+            (self.adapt != other.adapt, "`--adapt`"),
+            (self.strategy != other.strategy, "`--strategy`"),
             (self.data != other.data, "the model's data"),
         ];
         aspects

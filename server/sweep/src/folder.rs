@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use simlens_model::{Bundle, Failure, disk};
+use simlens_model::{Bundle, Choices, Failure, disk};
 
 use super::experiment::Experiment;
 use super::journal::Journal;
@@ -15,6 +15,7 @@ const FORMAT: &str = "simlens-sweep";
 const VERSION: u32 = 2;
 const MANIFEST: &str = "manifest.json";
 const DATA: &str = "data";
+const STRATEGY: &str = "strategy.json";
 const LOCK: &str = ".lock";
 
 #[derive(Deserialize, Serialize)]
@@ -99,6 +100,26 @@ impl Folder {
             }
         }
         Ok(())
+    }
+
+    /// Copies a strategy, so that the user may replace the file while jobs wait.
+    pub fn keep_strategy(&self, choices: &Choices) -> Result<(), Failure> {
+        match choices {
+            Choices::Strategy(path) if !self.file(STRATEGY).exists() => self
+                .write(STRATEGY, |copy| {
+                    io::copy(&mut File::open(path)?, copy).map(drop)
+                }),
+            _ => Ok(()),
+        }
+    }
+
+    /// How the experiment's runs choose.
+    pub fn choices(&self, experiment: &Experiment) -> Choices {
+        match experiment.strategy {
+            Some(_) => Choices::Strategy(self.file(STRATEGY)),
+            None if experiment.adapt => Choices::Adaptive,
+            None => Choices::Uniform,
+        }
     }
 
     /// For a task, which only adds files of its own to the journal, and so needs no lock.

@@ -16,6 +16,7 @@ mod runner;
 mod series;
 mod slurm;
 mod statistics;
+mod verified;
 
 use std::path::PathBuf;
 
@@ -31,6 +32,7 @@ use self::journal::Completed;
 pub use self::plan::{Plan, SlurmPlan};
 use self::runner::Runner;
 pub use self::slurm::work;
+pub use self::verified::VerifiedGrid;
 
 /// Hears how a sweep is getting on.
 pub trait Listener {
@@ -61,6 +63,7 @@ pub fn run(
     stop: &Budget,
     listener: &dyn Listener,
 ) -> Result<Option<Completion>, Failure> {
+    let model = &model.with_choices(&plan.choices)?;
     let experiment = Experiment::new(plan, bundle, model)?;
     let runner = Runner::new(&experiment, model);
     runner.check_settings()?;
@@ -81,6 +84,7 @@ pub fn run(
     };
     let folder = Folder::claim(&plan.out, &experiment, admit)?;
     folder.keep_data(&experiment, bundle)?;
+    folder.keep_strategy(&plan.choices)?;
     let mut completed = Completed::read(folder.journal(), experiment.runs())?;
     let runs = counted(experiment.runs(), "run");
     if (1..experiment.runs()).contains(&completed.count()) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use simlens_base::Engine;
-use simlens_model::{BuildOptions, Checked, Failure};
+use simlens_model::{BuildOptions, Checked, Choices, Failure};
 use simlens_sim::Override;
 
 use crate::{AgentRecording, Axis, Listener, design};
@@ -29,6 +29,7 @@ pub struct Plan {
     pub set: Vec<Override>,
     /// The most runs at once. `None` is one for each core, or no limit on Slurm.
     pub jobs: Option<NonZeroUsize>,
+    pub choices: Choices,
     /// Whether to keep every step, and not only the last.
     pub series: bool,
     pub agents: Option<AgentRecording>,
@@ -69,6 +70,7 @@ impl Plan {
             steps: None,
             set: Vec::new(),
             jobs: None,
+            choices: Choices::Uniform,
             series: false,
             agents: None,
             timeout: None,

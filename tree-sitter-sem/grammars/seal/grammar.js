@@ -3,7 +3,17 @@
  * @license MIT OR Apache-2.0
  */
 
-const PREC = { quantifier: 0, or: 1, and: 2, not: 3, sum: 4, product: 5, sign: 6, bracket: 7 };
+const PREC = {
+  quantifier: 0,
+  conditional: 1,
+  or: 2,
+  and: 3,
+  not: 4,
+  sum: 5,
+  product: 6,
+  sign: 7,
+  bracket: 8,
+};
 
 const separated = (item, separator) => seq(item, repeat(seq(separator, item)));
 
@@ -20,11 +30,64 @@ module.exports = grammar({
     $.comment,
   ],
 
-  // What `>`, `;`, `E` and `delta` mean depends on the text after them; see src/scanner.c.
-  externals: $ => [$._weight_end, $._rule_end, $._exists_letter, $._delta_word, '>', $._recovering],
+  // What `>`, `;`, `E`, `count`, `sum` and `delta` mean depends on the text after them; see
+  // src/scanner.c.
+  externals: $ => [
+    $._weight_end,
+    $._rule_end,
+    $._exists_letter,
+    $._count_word,
+    $._sum_word,
+    $._delta_word,
+    '>',
+    $._recovering,
+  ],
 
   rules: {
-    source_file: $ => repeat(choice($.actions, $.module, $.target, $.environment, $.ranges)),
+    source_file: $ => repeat(choice(
+      $.actions,
+      $.constant,
+      $.formula,
+      $.module,
+      $.reward,
+      $.target,
+      $.environment,
+      $.view,
+      $.ranges,
+    )),
+
+    constant: $ => seq(
+      'const',
+      field('type', $.type),
+      field('name', $.identifier),
+      '=',
+      field('value', $._expression),
+      ';',
+    ),
+
+    formula: $ => seq('formula', field('name', $.identifier), '=', field('value', $._expression), ';'),
+
+    reward: $ => seq('reward', field('name', $.identifier), '{', repeat($.reward_item), '}'),
+
+    reward_item: $ => seq(
+      optional(seq('[', field('action', $.identifier), ']')),
+      field('condition', $._expression),
+      ':',
+      field('value', $._expression),
+      ';',
+    ),
+
+    view: $ => seq('view', field('path', $.string), '{', repeat($.view_setting), '}'),
+
+    view_setting: $ => seq(
+      field('module', $.identifier),
+      optional(seq('[', field('number', $._expression), ']')),
+      '.',
+      field('variable', $.identifier),
+      '=',
+      field('value', $._expression),
+      ';',
+    ),
 
     actions: $ => seq('actions', '{', repeat($._action), '}'),
 
@@ -85,12 +148,29 @@ module.exports = grammar({
 
     removal: $ => seq('env', '.', 'remove', $.binder, field('body', $._expression)),
 
+    // The checker says which kinds take `while` and which take a bound, with a better message.
     target: $ => seq(
       'target',
-      field('kind', choice('never', 'always', 'reach')),
-      field('condition', $._expression),
-      optional(choice(seq('within', field('steps', $.number)), 'unbounded')),
+      choice(
+        seq(field('kind', choice('never', 'always', 'reach')), field('condition', $._expression)),
+        seq(
+          field('kind', 'expect'),
+          field('reward', $.identifier),
+          optional(seq('until', field('condition', $._expression))),
+        ),
+      ),
+      optional(seq('while', field('safe', $._expression))),
+      optional(choice(seq('within', field('steps', $._number)), 'unbounded')),
+      optional(seq('against', 'environment')),
+      optional($.requirement),
       optional(';'),
+    ),
+
+    requirement: $ => seq(
+      'require',
+      field('extreme', choice('min', 'max')),
+      field('operator', choice('<', '<=', '≤', '>', '>=', '≥')),
+      field('threshold', $._number),
     ),
 
     environment: $ => seq(
@@ -99,12 +179,25 @@ module.exports = grammar({
       optional(';'),
     ),
 
-    _system: $ => choice($._part, $.composition),
+    _system: $ => choice($._joined, $.copies),
+
+    _joined: $ => choice($._part, $.composition),
+
+    copies: $ => seq(
+      field('operator', $.parallel),
+      field('index', $.identifier),
+      'in',
+      field('first', $._number),
+      '..',
+      field('last', $._number),
+      ':',
+      field('body', choice($._part, $.copies)),
+    ),
 
     _part: $ => choice($.instance, $.parenthesized_system),
 
     composition: $ => seq(
-      field('left', $._system),
+      field('left', $._joined),
       field('operator', $.parallel),
       field('right', $._part),
     ),
@@ -128,7 +221,7 @@ module.exports = grammar({
 
     range: $ => choice(
       seq($._ranged, '[', $._ends, ']', optional($._delta)),
-      seq($._ranged, '(', $._ends, optional(seq(',', field('delta', $.limit))), ')'),
+      seq($._ranged, '(', $._ends, optional(seq(',', field('delta', $._expression))), ')'),
     ),
 
     _ranged: $ => seq(
@@ -138,20 +231,28 @@ module.exports = grammar({
       'in',
     ),
 
-    _delta: $ => seq(alias($._delta_word, 'delta'), '=', field('delta', $.limit)),
+    _delta: $ => seq(alias($._delta_word, 'delta'), '=', field('delta', $._number)),
 
-    _ends: $ => seq(field('low', $.limit), ',', field('high', $.limit)),
-
-    limit: $ => seq(optional('-'), $.number),
+    _ends: $ => seq(field('low', $._expression), ',', field('high', $._expression)),
 
     _expression: $ => choice(
+      $.conditional,
       $.disjunction,
       $.conjunction,
       $.negation,
       $.quantifier,
+      alias($._open_aggregate, $.aggregate),
       $.comparison,
       $._number,
     ),
+
+    conditional: $ => prec.right(PREC.conditional, seq(
+      field('condition', $._expression),
+      '?',
+      field('then', $._expression),
+      ':',
+      field('otherwise', $._expression),
+    )),
 
     disjunction: $ => binary(PREC.or, $._expression, choice('or', '∨')),
 
@@ -181,6 +282,20 @@ module.exports = grammar({
       seq(field('module', $.identifier), field('name', $.identifier), ':'),
     ),
 
+    // With its body in brackets it is an operand like any other, as in `count … (c) >= 2`.
+    aggregate: $ => prec(PREC.bracket, seq($._aggregated, field('body', $.parenthesized))),
+
+    _open_aggregate: $ => prec.right(PREC.quantifier, seq($._aggregated, field('body', $._expression))),
+
+    _aggregated: $ => choice(
+      seq(field('kind', alias($._count_word, 'count')), $.binder),
+      seq(field('kind', alias($._sum_word, 'sum')), alias($._sum_binder, $.binder)),
+    ),
+
+    _sum_binder: $ => seq(field('name', $.identifier), ':', field('module', $.identifier), 'of'),
+
+    call: $ => prec(PREC.bracket, seq(field('function', $.identifier), $.arguments)),
+
     comparison: $ => seq(
       field('left', $._number),
       field('operator', choice('==', '=', '!=', '≠', '<', '<=', '≤', '>', '>=', '≥')),
@@ -196,11 +311,13 @@ module.exports = grammar({
       $.identifier,
       $.member,
       $.parenthesized,
+      $.call,
+      $.aggregate,
     ),
 
     sum: $ => binary(PREC.sum, $._number, choice('+', '-')),
 
-    product: $ => binary(PREC.product, $._number, choice('*', '/')),
+    product: $ => binary(PREC.product, $._number, choice('*', '/', '%')),
 
     negative: $ => prec(PREC.sign, seq('-', field('operand', $._number))),
 
@@ -217,6 +334,8 @@ module.exports = grammar({
     boolean: _ => choice('true', 'false', 'tt', 'ff'),
 
     number: _ => /[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?/,
+
+    string: _ => /"[^"\r\n]*"/,
 
     // The ligatures that PDF files make of `fi` and `fl` are left out, so that they are reported.
     identifier: _ => new RustRegex(

@@ -20,12 +20,17 @@ pub fn lenses(snapshot: &Snapshot, file: SourceFile) -> Vec<CodeLens> {
         .into_iter()
         .take(MAX_ITEMS)
     {
+        let language = file.language(&snapshot.db);
+        let words = (runnable.target.as_ref()).and_then(|target| language.lens_words(target));
+        let title = |verb: &str| words.map_or(verb.into(), |words| format!("{verb} {words}"));
         let lens = Lens {
             uri: snapshot.uri(file),
             target: runnable.target,
         };
         let mut commands = vec![match runnable.kind {
-            RunnableKind::Run | RunnableKind::Answer => command("Run", extensions::RUN, &lens),
+            RunnableKind::Run | RunnableKind::Answer => {
+                command(&title("Run"), extensions::RUN, &lens)
+            }
             // Its answer is text, which a run view would only cover.
             RunnableKind::Verify => {
                 let argument = json!({"uri": lens.uri, "target": lens.target, "view": false});
@@ -34,7 +39,7 @@ pub fn lenses(snapshot: &Snapshot, file: SourceFile) -> Vec<CodeLens> {
             RunnableKind::StateChart => command("State chart", extensions::STATE_CHART, &lens),
         }];
         if runnable.kind == RunnableKind::Run && snapshot.client.debug {
-            commands.push(command("Debug", extensions::DEBUG, &lens));
+            commands.push(command(&title("Debug"), extensions::DEBUG, &lens));
         }
         if let Some(main) = stoppable.filter(|_| runnable.kind != RunnableKind::StateChart) {
             let under_way = snapshot.runs.runs_of(main, lens.target.as_deref());

@@ -5,13 +5,17 @@ use simlens_base::{Diagnostic, TextRange};
 use simlens_sim::{Budget, Stop};
 
 use super::Checker;
+use super::findings::Fact;
 use super::names::Context;
+use super::outline::select;
 use crate::codes;
-use crate::model::{Creation, Join, Module, ModuleId, Part, Scope, Term, Type, instances};
+use crate::model::{
+    Creation, Join, Module, ModuleId, Part, Scope, Term, Type, Variable, exact, instances,
+};
 
 /// For each variable of a module, the earlier ones that its initial value reads; `None` if that
 /// value has an error.
-pub struct Initials(Vec<Option<Vec<(ModuleId, usize)>>>);
+pub struct Initials(Vec<Option<Vec<usize>>>);
 
 impl Checker<'_> {
     pub(super) fn check_initial_values(&mut self) -> Vec<Initials> {
@@ -22,18 +26,21 @@ impl Checker<'_> {
 
     fn check_module_values(&mut self, module: ModuleId) -> Initials {
         let mut initials = Initials(Vec::new());
-        for written in &self.syntax.modules[module].variables {
-            let index = initials.0.len();
-            if self.model.modules[module]
-                .variables
-                .get_index_of(written.name.text)
-                != Some(index)
-            {
+        for written in select!(self.outline.modules[module].members, Variable) {
+            let (index, name) = (initials.0.len(), &written.name.text);
+            if self.model.modules[module].variables.get_index_of(name) != Some(index) {
                 continue;
             }
-            let mut typing = self.typing(Context::InitialValue(module, index));
-            let term = typing.value(&written.value, written.name.text, written.kind);
-            initials.0.push(term.is_some().then_some(typing.reads));
+            let context = Context::InitialValue(module, index);
+            let (term, findings) = self.try_typed(written.placed, context, |typing| {
+                typing.value(&written.value, name, written.kind)
+            });
+            let reads = findings.facts.iter().filter_map(|fact| match fact {
+                Fact::Reads(_, variable) => Some(*variable),
+                _ => None,
+            });
+            initials.0.push(term.is_some().then(|| reads.collect()));
+            self.absorb(&findings, written.placed, context);
             if let Some(term) = term {
                 self.model.modules[module].variables[index].initial = term;
             }
@@ -45,22 +52,25 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_environment(&mut self, initials: &[Initials]) {
-        let syntax = self.syntax;
-        let mut written = syntax
-            .environments
+        let (mut environment, errors) = (None, self.findings.diagnostics.len());
+        for written in select!(self.syntax.items, Environment) {
+            let context = Context::Constant("an argument in `environment`");
+            let parts = self.typed(written.placed, context, |typing| {
+                typing.system(&written.parts)
+            });
+            environment.get_or_insert(parts);
+        }
+        let has_error = self.findings.diagnostics[errors..]
             .iter()
-            .map(|written| self.typing(Context::Argument).system(&written.parts))
-            .collect::<Vec<_>>();
-        let environment = if written.is_empty() {
-            self.default_environment()
-        } else {
-            written.swap_remove(0)
-        };
+            .any(Diagnostic::is_error);
+        let has_unknown_constant = self.model.constants.values().any(|one| one.value.is_none());
+        self.knows_instances = !(has_error || has_unknown_constant || self.outline.lost.section);
+        let environment = environment.unwrap_or_else(|| self.default_environment());
         let mut reported: FxHashSet<_> = self
             .findings
             .diagnostics
             .iter()
-            .map(|error| error.range)
+            .map(|error| (error.range, error.code.name))
             .collect();
         for creation in instances(&environment).filter(|creation| !creation.arguments.is_empty()) {
             let errors = initials[creation.module]
@@ -68,7 +78,7 @@ impl Checker<'_> {
             self.findings.diagnostics.extend(
                 errors
                     .into_iter()
-                    .filter(|error| reported.insert(error.range)),
+                    .filter(|error| reported.insert((error.range, error.code.name))),
             );
         }
         self.model.environment = environment;
@@ -101,7 +111,7 @@ impl Initials {
         for (index, (name, variable)) in module.variables.iter().enumerate() {
             let is_ready = self.0[index]
                 .as_ref()
-                .is_some_and(|reads| reads.iter().all(|(_, read)| known[*read]));
+                .is_some_and(|reads| reads.iter().all(|read| known[*read]));
             let declared = is_ready.then_some((&variable.initial, variable.initial_range));
             let given = arguments.get(index).map(|(term, range)| (term, *range));
             let has_grid = variable.kind != Type::Float || variable.range.is_some();
@@ -119,7 +129,12 @@ impl Initials {
                         .map_err(|stop| (&codes::OUT_OF_RANGE, stop, String::new()))
                 });
             match outcome {
-                Ok(stored) => (values[index], known[index]) = (stored, true),
+                Ok(stored) => {
+                    let mut scope = Scope::alone(&values, &budget);
+                    errors.extend(off_grid(name, variable, (term, range), stored, &mut scope));
+                    drop(scope);
+                    (values[index], known[index]) = (stored, true);
+                }
                 Err((code, Stop::Fault(fault), place)) => {
                     errors.push(Diagnostic::new(code, range, fault.message + &place))
                 }
@@ -128,4 +143,25 @@ impl Initials {
         }
         errors
     }
+}
+
+/// The warning for an initial value that was rounded to be stored.
+fn off_grid(
+    name: &str,
+    variable: &Variable,
+    (term, range): (&Term, TextRange),
+    stored: i64,
+    scope: &mut Scope,
+) -> Option<Diagnostic> {
+    let (Type::Float, Term::Number(number)) = (variable.kind, term) else {
+        return None;
+    };
+    let value = scope.exact(number).ok();
+    let value = value.filter(|value| variable.grid().value(stored) != Some(*value))?;
+    let (written, stored) = (exact::show(value), variable.show(stored));
+    let message = format!("`{name}` starts at {stored}, because {written} is not on its grid");
+    let help = format!(
+        "if it never changes, write `const float {name} = …;` outside the module; else give it a finer `delta`"
+    );
+    Some(Diagnostic::new(&codes::OFF_GRID, range, message).with_help(help))
 }

@@ -1,44 +1,79 @@
 //! Checks `ranges`, and gives each variable its own.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use simlens_base::{Access, Diagnostic, Fix, TextEdit, TextRange, TextSize};
+use simlens_base::{Access, Diagnostic, Fix, TextEdit, TextRange, TextSize, nearest};
 
 use super::Checker;
 use super::names::Context;
+use super::outline::select;
 use crate::codes;
 use crate::model::exact::{self, Exact};
 use crate::model::{Grid, ModuleId, Range, Type};
-use crate::syntax::ast::{self, Limit};
+use crate::syntax::ast;
 
 impl Checker<'_> {
     pub(super) fn declare_ranges(&mut self) {
         let mut declared = FxHashMap::default();
         let mut meant = FxHashSet::default();
-        for range in self.syntax.ranges.iter().flat_map(|section| &section.items) {
-            let mut typing = self.typing(Context::Argument);
-            let module = typing.module(range.module, Access::Read);
-            let variable =
-                module.and_then(|module| typing.variable(module, range.variable, Access::Read));
-            let Some((module, variable)) = module.zip(variable) else {
-                meant.extend(self.probably_meant(module, range.variable.text));
+        let groups = self.outline.ranges.iter();
+        for written in groups.flat_map(|group| select!(group.members, Range)) {
+            const ROLE: &str = "a number of a range";
+            let (module, variable, values) =
+                self.typed(written.placed, Context::Constant(ROLE), |typing| {
+                    let module = typing.module(&written.module, Access::Read);
+                    let variable = module.and_then(|module| {
+                        typing.variable(module, &written.variable, Access::Read)
+                    });
+                    let [low, high, delta] = [
+                        Some(&written.low),
+                        Some(&written.high),
+                        written.delta.as_ref(),
+                    ]
+                    .map(|number| number.map(|number| typing.exact_constant(number, ROLE)));
+                    let delta = delta.map_or(Some(None), |delta| delta.map(Some));
+                    (
+                        module,
+                        variable,
+                        low.flatten().zip(high.flatten()).zip(delta),
+                    )
+                });
+            let Some((module, index)) = module.zip(variable) else {
+                meant.extend(self.probably_meant(module, &written.variable.text));
                 continue;
             };
-            let name = format!("{}.{}", range.module.text, range.variable.text);
-            let first = *declared.entry((module, variable)).or_insert(range.range);
-            if first != range.range {
-                self.report_again(
-                    &codes::DUPLICATE,
-                    range.range,
-                    first,
-                    format!("the range of `{name}` is declared twice"),
-                );
+            let name = format!("{}.{}", written.module.text, written.variable.text);
+            let place = written.place(written.range);
+            let first = *declared.entry((module, index)).or_insert(place);
+            if first != place {
+                self.report_duplicate("the range of", &name, place, first);
                 continue;
             }
-            let variable = &mut self.model.modules[module].variables[variable];
-            match checked(range, variable.kind, &name, self.text) {
-                Ok(range) => variable.range = Some(range),
-                Err(error) => self.findings.diagnostics.push(*error),
+            let variable = &mut self.model.modules[module].variables[index];
+            let declaration = &mut self.declarations.modules[module].variables[index];
+            let Some(((low, high), delta)) =
+                values.filter(|_| !written.is_broken() && !declaration.is_guessed)
+            else {
+                continue;
+            };
+            match checked(
+                &written,
+                (low, high, delta),
+                variable.kind,
+                &name,
+                &written.placed.item.text,
+            ) {
+                Ok(range) => {
+                    variable.range = Some(range);
+                    declaration.grid = variable.grid();
+                }
+                Err(error) => self
+                    .findings
+                    .diagnostics
+                    .push(error.moved(written.placed.range.start())),
             }
+        }
+        if self.outline.lost.ranges {
+            return;
         }
         for module in 0..self.model.modules.len() {
             for (variable, name) in self.model.modules[module].variables.keys().enumerate() {
@@ -61,19 +96,23 @@ impl Checker<'_> {
             .variables
             .keys()
             .map(String::as_str);
-        self.findings.nearest(variable, known).map(str::to_owned)
+        // Looking for a near name takes time, which a file full of errors is not worth.
+        let is_worth = self.findings.diagnostics.len() < 200;
+        is_worth.then(|| nearest(variable, known).map(str::to_owned))?
     }
 
     fn missing_range(&self, id: ModuleId, variable: usize) -> Option<Diagnostic> {
         let module = &self.model.modules[id];
         let (name, variable) = module.variables.get_index(variable)?;
-        if self.is_lost(name)
-            || self.is_lost(&module.name)
+        let (lost, text) = (&self.outline.lost.declarations, &*self.syntax.text);
+        if variable.kind == Type::Bool
+            || lost.contains(name)
+            || lost.contains(&module.name)
             || self.model.module_ids[&module.name] != id
         {
             return None;
         }
-        let start = exact::parse(&self.text[variable.initial_range]).map_or(0, exact::ceiling);
+        let start = exact::parse(&text[variable.initial_range]).map_or(0, exact::ceiling);
         let (code, problem, range) = match variable.kind {
             Type::Bool => return None,
             Type::Int => (
@@ -88,13 +127,13 @@ impl Checker<'_> {
             ),
         };
         let entry = format!("{}.{name} in {range}", module.name);
-        let edit = match self.syntax.ranges.first() {
-            Some(section) if section.items.is_empty() => {
-                TextEdit::insert(section.body_start, format!("\n    {entry}\n"))
+        let edit = match self.outline.ranges.first() {
+            Some(section) if section.members.is_empty() => {
+                TextEdit::insert(section.body_start(), format!("\n    {entry}\n"))
             }
-            Some(section) => TextEdit::insert(section.body_start, format!("\n    {entry},")),
+            Some(section) => TextEdit::insert(section.body_start(), format!("\n    {entry},")),
             None => TextEdit::insert(
-                TextSize::of(self.text),
+                TextSize::of(text),
                 format!("\nranges {{\n    {entry}\n}}\n"),
             ),
         };
@@ -110,8 +149,10 @@ impl Checker<'_> {
     }
 }
 
+/// The ranges of an error count into `text`, which is that of the item.
 fn checked(
     range: &ast::Range,
+    (low, high, delta): (Exact, Exact, Option<Exact>),
     kind: Type,
     name: &str,
     text: &str,
@@ -125,16 +166,21 @@ fn checked(
             format!("`{name}` is a bool, and takes no range"),
         ));
     }
-    let (low, high) = (value(range.low)?, value(range.high)?);
     let ends = range.low.range.cover(range.high.range);
     if low > high {
-        let swap = [(range.low, range.high), (range.high, range.low)];
+        let swap = [(&range.low, &range.high), (&range.high, &range.low)];
         let swap = swap.map(|(old, new)| TextEdit::replace(old.range, &text[new.range]));
-        let error = bad(ends, format!("the range of `{name}` ends below its start"));
+        let [low, high] = [low, high].map(exact::show);
+        let error = bad(
+            ends,
+            format!("the range of `{name}` ends below its start: [{low}, {high}] is empty"),
+        );
         return Err(Box::new(error.with_fix(Fix::new("Swap the ends", swap))));
     }
-    let delta = range.delta.map(value).transpose()?;
-    let delta_range = range.delta.map_or(range.range, |delta| delta.range);
+    let delta_range = range
+        .delta
+        .as_ref()
+        .map_or(range.range, |delta| delta.range);
     match (kind, delta) {
         (_, Some(delta)) if delta <= 0.into() => Err(bad(
             delta_range,
@@ -183,10 +229,4 @@ fn missing_delta(range: &ast::Range, name: &str, text: &str) -> Diagnostic {
     )
     .with_help("say how far apart its values lie, as in `[0, 1] delta = 0.1`")
     .with_fix(Fix::new("Add a `delta` of 0.1", [edit]))
-}
-
-fn value(limit: Limit) -> Result<Exact, Box<Diagnostic>> {
-    let value = exact::parse(limit.digits)
-        .ok_or_else(|| super::typing::unfit_literal(limit.digits, limit.range))?;
-    Ok(if limit.negative { -value } else { value })
 }

@@ -2,30 +2,37 @@
 
 use std::collections::BTreeMap;
 
-use simlens_base::{Diagnostic, Fix, TextEdit, TextRange};
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, TextSize};
 use simlens_sim::deeper;
 
-use super::Findings;
-use super::names::Context;
+use super::declarations::Declarations;
+use super::findings::{Fact, Findings};
+use super::formulas::Expansion;
+use super::names::{Bound, Context};
 use crate::codes;
-use crate::model::{
-    Chain, Condition, Model, ModuleId, Number, Operator, Relation, Term, Type, exact,
-};
-use crate::syntax::ast::{self, Expression, ExpressionKind, Lost, Selection};
+use crate::model::{Condition, Form, ModuleId, Number, Relation, Term, Type};
+use crate::syntax::ast::{Expression, ExpressionKind, Selection};
 use crate::syntax::tokens::quoted;
 
+/// Checks the expressions of one item.
 pub struct Typing<'a> {
-    pub model: &'a Model,
+    pub declarations: &'a Declarations,
+    /// The text of the item, which the ranges of the syntax and of the findings count into.
     pub text: &'a str,
-    /// For fixes, which the debugger's expressions do not need.
-    pub syntax: Option<&'a ast::File<'a>>,
-    pub lost: &'a Lost<'a>,
-    pub findings: &'a mut Findings,
+    /// Where the item and each formula start in the file. Terms keep ranges in the file, for the
+    /// faults of a run, so these matter only where the terms are kept.
+    pub origin: TextSize,
+    pub formula_starts: &'a [TextSize],
+    pub findings: Findings,
     pub context: Context,
-    /// The names in scope, each with its position in [`Findings::binders`].
-    pub bound: Vec<(&'a str, usize)>,
-    /// The variables that an initial value reads, or that rules read in other instances.
-    pub reads: Vec<(ModuleId, usize)>,
+    /// The names in scope, the innermost last. Within a formula, the earlier ones are hidden.
+    pub bound: Vec<Bound>,
+    pub first_visible: usize,
+    pub expansion: Expansion,
+    /// Only so many of the constants have been worked out.
+    pub known_constants: usize,
+    /// Whether numbers may be longer than 64 bits here.
+    pub is_real: bool,
     /// The type with which a missing variable would be declared.
     pub wanted: Type,
     /// The last disjunction that was checked for brackets.
@@ -33,32 +40,34 @@ pub struct Typing<'a> {
 }
 
 impl<'a> Typing<'a> {
-    pub fn new(
-        model: &'a Model,
-        text: &'a str,
-        lost: &'a Lost<'a>,
-        findings: &'a mut Findings,
-        context: Context,
-    ) -> Self {
+    pub fn new(declarations: &'a Declarations, text: &'a str, context: Context) -> Self {
         Self {
-            model,
+            declarations,
             text,
-            syntax: None,
-            lost,
-            findings,
+            origin: TextSize::default(),
+            formula_starts: &[],
+            findings: Findings::default(),
             context,
             bound: Vec::new(),
-            reads: Vec::new(),
+            first_visible: 0,
+            expansion: Expansion::default(),
+            known_constants: usize::MAX,
+            is_real: false,
             wanted: Type::Int,
             warned: None,
         }
+    }
+
+    /// Where a range of the item lies in the file.
+    pub fn site(&self, range: TextRange) -> TextRange {
+        range + self.origin
     }
 
     pub fn quote(&self, range: TextRange) -> String {
         quoted(&self.text[range])
     }
 
-    pub fn condition(&mut self, expression: &'a Expression<'a>) -> Option<Condition> {
+    pub fn condition(&mut self, expression: &Expression) -> Option<Condition> {
         self.wanted = Type::Bool;
         match self.term(expression)? {
             Term::Condition(condition) => Some(condition),
@@ -75,7 +84,7 @@ impl<'a> Typing<'a> {
     }
 
     /// `role` is what must be a number, as in `a weight`.
-    pub fn number(&mut self, expression: &'a Expression<'a>, role: &str) -> Option<Number> {
+    pub fn number(&mut self, expression: &Expression, role: &str) -> Option<Number> {
         self.wanted = Type::Int;
         match self.term(expression)? {
             Term::Number(number) => Some(number),
@@ -89,12 +98,7 @@ impl<'a> Typing<'a> {
     }
 
     /// A value for the variable `name`, whose type is `kind`.
-    pub fn value(
-        &mut self,
-        expression: &'a Expression<'a>,
-        name: &str,
-        kind: Type,
-    ) -> Option<Term> {
+    pub fn value(&mut self, expression: &Expression, name: &str, kind: Type) -> Option<Term> {
         self.wanted = kind;
         let term = self.term(expression)?;
         let found = term.kind();
@@ -124,21 +128,22 @@ impl<'a> Typing<'a> {
         Diagnostic::new(&codes::TYPE_MISMATCH, expression.range, message)
     }
 
-    pub fn term(&mut self, expression: &'a Expression<'a>) -> Option<Term> {
+    pub fn term(&mut self, expression: &Expression) -> Option<Term> {
+        let goes_on = self.expansion.enter();
+        let term = goes_on.then(|| deeper(|| self.term_of_kind(expression)));
+        self.expansion.leave();
+        term?
+    }
+
+    fn term_of_kind(&mut self, expression: &Expression) -> Option<Term> {
         let range = expression.range;
-        deeper(|| match &expression.kind {
+        match &expression.kind {
             ExpressionKind::Number(literal) => self.literal(literal, range).map(Term::Number),
             ExpressionKind::Boolean(value) => Some(Term::Condition(Condition::Constant(*value))),
             ExpressionKind::Path(path) => self.path(path, range),
             ExpressionKind::Bracket(inner) => self.term(inner),
             ExpressionKind::Not(inner) => Some(Term::Condition(self.condition(inner)?.negated())),
-            ExpressionKind::Negative(inner) => {
-                let operand = self.number(inner, "the operand of `-`")?;
-                Some(chain(
-                    Number::Int(0),
-                    vec![(Operator::Subtract, operand, range)],
-                ))
-            }
+            ExpressionKind::Negative(inner) => self.negative(inner, range).map(Term::Number),
             ExpressionKind::And(operands) => {
                 Some(Term::Condition(Condition::All(self.conditions(operands)?)))
             }
@@ -146,62 +151,108 @@ impl<'a> Typing<'a> {
                 self.warn_of_mixed_logic(expression, false);
                 Some(Term::Condition(Condition::Any(self.conditions(operands)?)))
             }
-            ExpressionKind::Arithmetic(first, rest) => self.arithmetic(first, rest),
+            ExpressionKind::Arithmetic(first, rest) => {
+                self.arithmetic(first, rest, range).map(Term::Number)
+            }
+            ExpressionKind::Call(name, arguments) => {
+                self.call(name, arguments, range).map(Term::Number)
+            }
             ExpressionKind::Comparison(relation, pair) => {
                 self.comparison(*relation, pair).map(Term::Condition)
             }
-            ExpressionKind::Exists(selection) => self.quantifier(selection, range, false),
-            ExpressionKind::Forall(selection) => self.quantifier(selection, range, true),
+            ExpressionKind::Conditional(parts) => self.conditional(parts, range),
+            ExpressionKind::Exists(selection) => {
+                let (module, body) = self.quantified(selection, range, Self::condition)?;
+                Some(Term::Condition(Condition::Exists(module, Box::new(body))))
+            }
+            ExpressionKind::Forall(selection) => {
+                let (module, body) = self.quantified(selection, range, Self::condition)?;
+                let counterexample = Condition::Exists(module, Box::new(body.negated()));
+                Some(Term::Condition(counterexample.negated()))
+            }
+            ExpressionKind::Count(selection) => {
+                let (module, body) = self.quantified(selection, range, Self::condition)?;
+                Some(Term::Number(self.compound(
+                    Form::Count(module, body),
+                    true,
+                    range,
+                )))
+            }
+            ExpressionKind::Sum(selection) => {
+                let term =
+                    |typing: &mut Self, body: &Expression| typing.number(body, "what is summed");
+                let (module, body) = self.quantified(selection, range, term)?;
+                let is_int = body.is_int();
+                Some(Term::Number(self.compound(
+                    Form::Sum(module, body),
+                    is_int,
+                    range,
+                )))
+            }
             ExpressionKind::Broken => None,
-        })
+        }
     }
 
-    fn literal(&mut self, literal: &str, range: TextRange) -> Option<Number> {
-        let Some(value) = exact::parse(literal) else {
-            self.findings
-                .diagnostics
-                .push(unfit_literal(literal, range));
-            return None;
-        };
-        let is_int = literal.bytes().all(|byte| byte.is_ascii_digit());
-        Some(if is_int {
-            Number::Int(value.to_integer())
-        } else {
-            Number::Float(value)
-        })
-    }
-
-    fn conditions(&mut self, operands: &'a [Expression<'a>]) -> Option<Vec<Condition>> {
+    fn conditions(&mut self, operands: &[Expression]) -> Option<Vec<Condition>> {
         all_checked(operands.iter().map(|operand| self.condition(operand)))
     }
 
-    fn arithmetic(
+    fn conditional(
         &mut self,
-        first: &'a Expression<'a>,
-        rest: &'a [(Operator, Expression<'a>)],
+        [test, then, otherwise]: &[Expression; 3],
+        range: TextRange,
     ) -> Option<Term> {
-        const ROLE: &str = "an operand of arithmetic";
-        let start = self.number(first, ROLE);
-        let link = |(operator, operand): &'a (Operator, Expression<'a>)| {
-            Some((
-                *operator,
-                self.number(operand, ROLE)?,
-                first.range.cover(operand.range),
-            ))
-        };
-        let links = all_checked(rest.iter().map(link));
-        Some(chain(start?, links?))
+        let wanted = self.wanted;
+        let test = self.condition(test);
+        self.wanted = wanted;
+        let [first, second] = [then, otherwise].map(|side| self.term(side));
+        match (test?, first?, second?) {
+            (test, Term::Number(first), Term::Number(second)) => {
+                let is_int = first.is_int() && second.is_int();
+                Some(Term::Number(self.compound(
+                    Form::Choose(test, [first, second]),
+                    is_int,
+                    range,
+                )))
+            }
+            (test, Term::Condition(first), Term::Condition(second)) => {
+                Some(Term::Condition(Condition::Choose(Box::new([
+                    test, first, second,
+                ]))))
+            }
+            (_, first, second) => {
+                let [one, other] =
+                    [(then, first), (otherwise, second)].map(|side| self.describe(side));
+                let message =
+                    format!("`? :` takes two numbers or two bools, not {one} and {other}");
+                self.findings.report(
+                    &codes::TYPE_MISMATCH,
+                    then.range.cover(otherwise.range),
+                    message,
+                );
+                None
+            }
+        }
+    }
+
+    /// As in "the bool `a`".
+    fn describe(&self, (written, term): (&Expression, Term)) -> String {
+        format!(
+            "the {} {}",
+            term.kind().keyword(),
+            self.quote(written.range)
+        )
     }
 
     fn comparison(
         &mut self,
         relation: Relation,
-        [left, right]: &'a [Expression<'a>; 2],
+        [left, right]: &[Expression; 2],
     ) -> Option<Condition> {
         if !matches!(relation, Relation::Equal | Relation::Unequal) {
             let [left, right] =
                 [left, right].map(|side| self.number(side, "each side of this comparison"));
-            return Some(Condition::Compare(relation, Box::new([left?, right?])));
+            return Some(compare(relation, [left?, right?]));
         }
         self.wanted = if matches!(right.kind, ExpressionKind::Boolean(_)) {
             Type::Bool
@@ -210,9 +261,7 @@ impl<'a> Typing<'a> {
         };
         let [first, second] = [left, right].map(|side| self.term(side));
         match (first?, second?) {
-            (Term::Number(first), Term::Number(second)) => {
-                Some(Condition::Compare(relation, Box::new([first, second])))
-            }
+            (Term::Number(first), Term::Number(second)) => Some(compare(relation, [first, second])),
             (Term::Condition(first), Term::Condition(second)) => {
                 let same = Condition::Same(Box::new([first, second]));
                 Some(if relation == Relation::Equal {
@@ -222,9 +271,7 @@ impl<'a> Typing<'a> {
                 })
             }
             (first, second) => {
-                let [one, other] = [(left, first), (right, second)].map(|(side, term)| {
-                    format!("the {} {}", term.kind().keyword(), self.quote(side.range))
-                });
+                let [one, other] = [(left, first), (right, second)].map(|side| self.describe(side));
                 self.findings.report(
                     &codes::TYPE_MISMATCH,
                     left.range.cover(right.range),
@@ -235,27 +282,21 @@ impl<'a> Typing<'a> {
         }
     }
 
-    fn quantifier(
+    /// The module and the body of a quantifier, a count or a sum.
+    fn quantified<T>(
         &mut self,
-        selection: &'a Selection<'a>,
+        selection: &Selection,
         range: TextRange,
-        is_universal: bool,
-    ) -> Option<Term> {
-        if matches!(self.context, Context::InitialValue(..) | Context::Argument) {
+        check: impl FnOnce(&mut Self, &Expression) -> Option<T>,
+    ) -> Option<(ModuleId, T)> {
+        if !self.context.sees_other_instances() {
             return self.refuse_variable_part(range, "depends on other instances");
         }
-        let (module, body) = self.selection(selection)?;
-        let flip = |condition: Condition| {
-            if is_universal {
-                condition.negated()
-            } else {
-                condition
-            }
-        };
-        Some(Term::Condition(flip(Condition::Exists(
-            module,
-            Box::new(flip(body)),
-        ))))
+        let (module, body) = self.selection(selection, |typing| check(typing, &selection.body))?;
+        let binder = selection.name.range.cover(selection.module.range);
+        let place = TextRange::new(range.start(), binder.end());
+        self.findings.facts.push(Fact::Quantifies(place, module));
+        Some((module, body))
     }
 
     /// `is_body` says that it follows a binder, where a leading bracket would end the body.
@@ -307,33 +348,10 @@ pub fn all_checked<T>(items: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> 
     (!failed).then_some(checked)
 }
 
-pub fn unfit_literal(literal: &str, range: TextRange) -> Diagnostic {
-    let message = format!(
-        "the number {} is too large or too fine: an exact value has 64 bits",
-        quoted(literal)
-    );
-    Diagnostic::new(&codes::NUMBER, range, message)
-}
-
-/// Works out a chain of constants, unless that fails: such a fault belongs to the run.
-fn chain(first: Number, rest: Vec<(Operator, Number, TextRange)>) -> Term {
-    let is_int = first.is_int()
-        && rest
-            .iter()
-            .all(|(operator, operand, _)| *operator != Operator::Divide && operand.is_int());
-    let constant = first.constant().and_then(|first| {
-        rest.iter()
-            .try_fold(first, |value, (operator, operand, _)| {
-                exact::apply(value, *operator, operand.constant()?)
-            })
-    });
-    Term::Number(match constant {
-        Some(value) if is_int => Number::Int(value.to_integer()),
-        Some(value) => Number::Float(value),
-        None => Number::Chain(Box::new(Chain {
-            first,
-            rest,
-            is_int,
-        })),
-    })
+/// Constants are compared at once, since they may be too long for a run to compare.
+fn compare(relation: Relation, pair: [Number; 2]) -> Condition {
+    if pair.iter().all(Number::is_literal) {
+        return Condition::Constant(relation.holds(pair[0].literal().cmp(&pair[1].literal())));
+    }
+    Condition::Compare(relation, Box::new(pair))
 }

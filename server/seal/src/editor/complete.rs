@@ -3,133 +3,46 @@
 use simlens_base::text::plain_name;
 use simlens_base::{Completion, Completions, SymbolKind, TextSize};
 
-use super::place::{OPERATORS, Place, QUANTIFIERS, Section};
+use super::place::{Callee, OPERATORS, Place, QUANTIFIERS, Section};
+use super::words::{
+    AGAINST, AGGREGATES, CHANGES, CONNECTIVES, DECLARATIONS, DELTA, EXTREMES, HORIZONS, KINDS,
+    QUANTIFIED, REQUIRE, SECTIONS, STEPS, TARGET, THIS, TRUTHS, UNTIL, UPDATES, WHILE, Word,
+};
 use super::{hover, index};
-use crate::model::{Model, ModuleId, Type};
-use crate::syntax::tokens::TokenKind;
-
-/// A label, what it means, and its snippet if it has one.
-type Word = (&'static str, &'static str, &'static str);
-
-const SECTIONS: &[Word] = &[
-    (
-        "actions",
-        "The actions that rules may have.",
-        "actions { $1 }",
-    ),
-    (
-        "subject",
-        "The agent whose targets are verified.",
-        "subject module ${1:Name} {\n\t$0\n}",
-    ),
-    (
-        "module",
-        "A kind of agent in the environment.",
-        "module ${1:Name} {\n\t$0\n}",
-    ),
-    (
-        "environment",
-        "The instances besides the subject, and how they move together.",
-        "",
-    ),
-    (
-        "ranges",
-        "The values that each number can have.",
-        "ranges {\n\t$0\n}",
-    ),
-    TARGET,
-];
-const TARGET: Word = (
-    "target",
-    "A property whose probability `verify` computes.",
-    "target ${1|reach,never,always|} $0",
-);
-const DECLARATIONS: &[Word] = &[
-    ("int", "A whole number.", "int ${1:name} = ${2:0};"),
-    (
-        "float",
-        "An exact number on a grid.",
-        "float ${1:name} = ${2:0};",
-    ),
-    ("bool", "True or false.", "bool ${1:name} = ${2:false};"),
-    TARGET,
-];
-const KINDS: &[Word] = &[
-    ("reach", "The condition is true in at least one state.", ""),
-    ("never", "The condition is true in no state.", ""),
-    ("always", "The condition is true in every state.", ""),
-];
-const HORIZONS: &[Word] = &[
-    (
-        "within",
-        "Looks so many steps ahead, in place of 10.",
-        "within ${1:10}",
-    ),
-    ("unbounded", "Looks at the whole path.", ""),
-];
-const CONNECTIVES: &[Word] = &[
-    ("and", "Both are true.", ""),
-    ("or", "At least one is true.", ""),
-];
-const TRUTHS: &[Word] = &[
-    ("true", "", ""),
-    ("false", "", ""),
-    ("not", "The opposite.", ""),
-];
-const QUANTIFIED: &[Word] = &[
-    (
-        "exists",
-        "Some other instance of a module satisfies a condition.",
-        "exists ${1:v}:${2:Module} such that ($0)",
-    ),
-    (
-        "forall",
-        "Every other instance of a module satisfies a condition.",
-        "forall ${1:v}:${2:Module} such that ($0)",
-    ),
-];
-const THIS: Word = ("this", "The instance itself.", "");
-const UPDATES: &[Word] = &[
-    ("noaction", "Changes nothing.", ""),
-    ("env", "Adds or removes instances.", ""),
-    THIS,
-];
-const CHANGES: &[Word] = &[
-    (
-        "add",
-        "Adds instances to the environment at the end of the step.",
-        "",
-    ),
-    (
-        "remove",
-        "Removes the other instances that satisfy a condition.",
-        "remove ${1:v}:${2:Module} such that ($0)",
-    ),
-];
-const DELTA: Word = (
-    "delta",
-    "The distance between the values of a float.",
-    "delta = ${1:0.1}",
-);
+use crate::check::Analysis;
+use crate::model::{Function, Model, ModuleId, Type};
+use crate::syntax::FileSyntax;
+use crate::syntax::tokens::{IsAny, TokenKind};
 
 struct Completer<'a> {
+    analysis: &'a Analysis,
     model: &'a Model,
     text: &'a str,
     place: Place<'a>,
     items: Vec<Completion>,
 }
 
-pub fn completions(model: &Model, text: &str, offset: TextSize) -> Option<Completions> {
+/// `view` is the model that the file's `view` names.
+pub fn completions(
+    analysis: &Analysis,
+    view: Option<&Model>,
+    syntax: &FileSyntax,
+    offset: TextSize,
+) -> Option<Completions> {
+    let model = &*analysis.model;
     let mut completer = Completer {
+        analysis,
         model,
-        text,
-        place: Place::at(model, text, offset)?,
+        text: &syntax.text,
+        place: Place::at(model, syntax, offset)?,
         items: Vec::new(),
     };
+    let has_value = completer.place.before.iter().any(|token| token.text == "=");
     match completer.place.section {
         Section::Actions => {}
         Section::Ranges => completer.in_ranges(),
-        Section::Top => completer.in_definition(model.subject),
+        Section::View if !has_value => view.into_iter().for_each(|view| completer.in_view(view)),
+        Section::Top | Section::Reward | Section::View => completer.in_definition(model.subject),
         Section::Module(module) => completer.in_definition(module),
     }
     Some(Completions {
@@ -141,16 +54,44 @@ pub fn completions(model: &Model, text: &str, offset: TextSize) -> Option<Comple
 impl Completer<'_> {
     fn in_ranges(&mut self) {
         match [1, 0].map(|distance| self.place.back(distance)) {
-            _ if !self.place.brackets.is_empty() => {}
+            _ if !self.place.brackets.is_empty() => {
+                self.values(false, |kind| Some(u8::from(kind == Type::Bool)))
+            }
             [module, "."] => self.variables(self.model.module_named(module), |kind| {
                 (kind != Type::Bool).then_some(0)
             }),
             [".", _] => self.words(&[("in", "", "in [${1:0}, ${2:10}]")], 0),
-            [_, "in" | "delta" | "="] => {}
+            [_, "="] => self.values(false, |_| Some(0)),
+            [_, "in" | "delta"] => {}
             [_, last] => {
                 self.modules();
                 self.words(if last == "]" { &[DELTA] } else { &[] }, 1);
             }
+        }
+    }
+
+    /// Before the `=` of a setting, the names are those of the view's own file.
+    fn in_view(&mut self, view: &Model) {
+        let first = self.place.before.first().map(|first| first.text);
+        match (
+            first.and_then(|name| view.module_named(name)),
+            self.place.back(0),
+        ) {
+            (_, "") => self.items.extend(
+                view.modules
+                    .iter()
+                    .map(|module| Completion::new(&module.name, SymbolKind::Class, 0)),
+            ),
+            (Some(module), ".") => {
+                let module = &view.modules[module];
+                self.items
+                    .extend(module.variables.iter().map(|(name, variable)| {
+                        Completion::new(name, SymbolKind::Field, 0)
+                            .with_detail(format!("{} {name}", variable.kind.keyword()))
+                            .with_documentation(index::about(module, variable))
+                    }));
+            }
+            _ => {}
         }
     }
 
@@ -162,17 +103,41 @@ impl Completer<'_> {
             .last()
             .is_some_and(|bound| bound.body == place.before.len());
         let is_quantifier = |word: &str| QUANTIFIERS.contains(&word);
-        // `E` and `remove` may be variables, unless a binder has begun.
-        let is_keyword = |word: &str| is_quantifier(word) && word != "E";
+        // These may be variables, unless a binder has begun.
+        let is_keyword = |word: &str| is_quantifier(word) && !["E", "count", "sum"].contains(&word);
+        let first = place.before.first().map_or("", |token| token.text);
         match [3, 2, 1, 0].map(|distance| place.back(distance)) {
             _ if ["[", "{", "|{"].contains(&place.innermost_bracket()) => self.actions(),
+            [.., "of"] if starts_body => self.operands(own, Some(Type::Float)),
             _ if starts_body => self.operands(own, Some(Type::Bool)),
             [.., ""] if place.section == Section::Top => self.words(SECTIONS, 0),
+            [.., "" | "]"] if place.section == Section::Reward => {
+                self.operands(own, Some(Type::Bool))
+            }
             [.., ""] => self.start_of_member(own),
+            [.., "", "const"] if place.section == Section::Top => {
+                self.words(&["int", "float", "bool"].map(|kind| (kind, "", "")), 0)
+            }
+            [.., "", "formula" | "reward" | "view"] | [_, "", "formula" | "reward" | "view", _]
+                if place.section == Section::Top => {}
+            [.., "target", "expect"] => self.rewards(),
+            [.., "target", "expect", _] => self.words(&[UNTIL, HORIZONS[0]], 0),
+            [.., "within"] if first == "target" => {
+                self.values(false, |kind| (kind == Type::Int).then_some(0))
+            }
+            [.., "against"] if first == "target" => {
+                self.words(&[("environment", AGAINST.1, "")], 0)
+            }
+            [.., "require"] if first == "target" => self.words(EXTREMES, 0),
+            [.., "require", _] if first == "target" => {}
+            [_, "require", _, _] if first == "target" => {
+                self.values(false, |kind| (kind != Type::Bool).then_some(0))
+            }
+            [.., "while" | "until"] if first == "target" => self.operands(own, Some(Type::Bool)),
             [.., "subject"] => self.words(&[("module", "", "module ${1:Name} {\n\t$0\n}")], 0),
             [
                 ..,
-                "module" | "int" | "float" | "bool" | "within" | "]" | "=>" | "⇒" | "#" | "⊕",
+                "module" | "int" | "float" | "bool" | "]" | "=>" | "⇒" | "#" | "⊕",
             ]
             | [_, _, "module" | "int" | "float" | "bool", _] => {}
             [.., "target"] => self.words(KINDS, 0),
@@ -183,10 +148,11 @@ impl Completer<'_> {
                     .bound
                     .iter()
                     .rfind(|bound| bound.name == owner)
-                    .and_then(|bound| bound.module);
+                    .map_or_else(|| self.model.module_named(owner), |bound| bound.module);
                 self.variables(module, |_| Some(0));
             }
             [_, keyword, _, ":"] if is_quantifier(keyword) => self.modules(),
+            ["sum", _, ":", _] => self.words(&[("of", "", "of ($0)")], 0),
             [keyword, _, ":", _] if is_quantifier(keyword) => {
                 self.words(&[("such that", "", "such that ($0)")], 0)
             }
@@ -194,7 +160,9 @@ impl Completer<'_> {
             [.., keyword] if is_keyword(keyword) => self.modules(),
             [.., keyword, _] if is_keyword(keyword) => {}
             [.., "environment", "is"] => self.words(&[("empty", "", "")], 0),
-            _ if place.call.is_none() && self.is_in_system() => self.in_system(),
+            _ if place.call.is_none() && first != "target" && self.is_in_system() => {
+                self.in_system()
+            }
             _ => self.in_expression(own),
         }
     }
@@ -219,7 +187,10 @@ impl Completer<'_> {
                 self.modules();
                 self.words(&[("is empty", "The subject is alone.", "")], 1);
             }
-            "add" | "(" | "||" | "}" | "}|" => self.modules(),
+            "add" | "(" | "||" | "}" | "}|" | ":" => self.modules(),
+            "in" | ".." | "+" | "-" | "*" => {
+                self.values(false, |kind| (kind == Type::Int).then_some(0))
+            }
             _ if self.place.section == Section::Top => self.words(SECTIONS, 0),
             _ => {}
         }
@@ -242,7 +213,7 @@ impl Completer<'_> {
         let is_kind = place.back(1) == "target";
         let is_operand = last.kind == TokenKind::Number
             || last.text == ")"
-            || last.is_any(&["true", "false", "tt", "ff"])
+            || last.is_any(&["true", "false", "tt", "ff", "environment"])
             || (last.is_name() && !is_kind);
         let in_branches = place.before.iter().any(|token| token.is_any(&["=>", "⇒"]))
             && place.brackets.is_empty();
@@ -262,9 +233,22 @@ impl Completer<'_> {
 
     fn after_operand(&mut self) {
         let is_target = self.place.before[0].text == "target" && self.place.brackets.is_empty();
-        if self.place.back(0) != "unbounded" && self.place.back(1) != "within" {
-            self.words(CONNECTIVES, 1);
-            self.words(if is_target { HORIZONS } else { &[] }, 0);
+        let has = |words: &[&str]| self.place.before.iter().any(|token| token.is_any(words));
+        // The clauses of a target come in a fixed order.
+        let has_requirement = is_target && has(&["require"]);
+        let has_opponent = has_requirement || (is_target && has(&["against"]));
+        let has_bound = has_opponent || (is_target && has(&["within", "unbounded"]));
+        let takes_bound = is_target && !has_bound && !has(&["expect"]);
+        let takes_while = takes_bound && has(&["reach"]) && !has(&["while"]);
+        self.words(if has_bound { &[] } else { CONNECTIVES }, 1);
+        self.words(if takes_bound { HORIZONS } else { &[] }, 0);
+        let clauses = [
+            (WHILE, takes_while),
+            (AGAINST, !has_opponent),
+            (REQUIRE, !has_requirement),
+        ];
+        for (clause, _) in clauses.into_iter().filter(|(_, fits)| is_target && *fits) {
+            self.words(&[clause], 1);
         }
         if is_target {
             self.words(
@@ -298,9 +282,10 @@ impl Completer<'_> {
     fn wanted_type(&self, own: Option<ModuleId>) -> Option<Type> {
         let variables = |module: ModuleId| &self.model.modules[module].variables;
         match (self.place.back(1), self.place.back(0), self.place.call) {
-            (_, "(" | ",", Some((module, index))) => {
+            (_, "(" | ",", Some((Callee::Module(module), index))) => {
                 Some(variables(module).get_index(index)?.1.kind)
             }
+            (_, "(" | ",", Some((Callee::Function(_), _))) => Some(Type::Float),
             (name, "=" | "==" | "!=" | "≠", _) => {
                 Some(variables(own?).get(&*plain_name(name))?.kind)
             }
@@ -312,17 +297,34 @@ impl Completer<'_> {
     fn operands(&mut self, own: Option<ModuleId>, wanted: Option<Type>) {
         let wants_number = wanted.is_some_and(|wanted| wanted != Type::Bool);
         let first = self.place.before.first().map_or("", |token| token.text);
-        let is_constant = first == "environment";
+        let is_constant = matches!(first, "environment" | "const");
+        let rank = |kind| {
+            Some(u8::from(
+                wanted.is_some() && wants_number == (kind == Type::Bool),
+            ))
+        };
         if !is_constant {
-            self.variables(own, |kind| {
-                Some(u8::from(
-                    wanted.is_some() && wants_number == (kind == Type::Bool),
-                ))
-            });
+            self.variables(own, rank);
             self.words(&[THIS], 2);
         }
-        if !is_constant && !wants_number && Type::from_keyword(first).is_none() {
-            self.words(QUANTIFIED, 2);
+        self.values(true, rank);
+        if !is_constant && Type::from_keyword(first).is_none() {
+            self.words(if wants_number { &[] } else { QUANTIFIED }, 2);
+            self.words(AGGREGATES, 3);
+            self.sole_instances(own);
+        }
+        for function in Function::ALL {
+            let name = function.name();
+            let item = Completion::new(name, SymbolKind::Function, 3)
+                .with_detail(format!("{name}({})", function.parameters().join(", ")))
+                .with_documentation(function.documentation());
+            self.items.push(item.with_snippet(format!("{name}($0)")));
+        }
+        for three in self.place.before.windows(3) {
+            if three[0].is_any(&["||", "}|", "}"]) && three[2].text == "in" {
+                self.items
+                    .push(Completion::new(three[1].text, SymbolKind::Parameter, 0));
+            }
         }
         if !wants_number {
             self.words(TRUTHS, 2);
@@ -354,6 +356,46 @@ impl Completer<'_> {
                     .with_detail(index::declaration(name, variable, self.text));
                 self.items
                     .push(item.with_documentation(index::about(module, variable)));
+            }
+        }
+    }
+
+    /// The constants, and perhaps the formulas. `rank` leaves a constant out by giving `None`.
+    fn values(&mut self, with_formulas: bool, rank: impl Fn(Type) -> Option<u8>) {
+        for (name, constant) in &self.model.constants {
+            let item = |rank| Completion::new(name, SymbolKind::Constant, rank);
+            let detail = || index::constant(name, constant, self.text);
+            self.items
+                .extend(rank(constant.kind).map(|rank| item(rank).with_detail(detail())));
+        }
+        for formula in self.analysis.formulas.iter().filter(|_| with_formulas) {
+            let item = Completion::new(&formula.name, SymbolKind::Function, 1);
+            self.items
+                .push(item.with_detail(index::summary(formula, self.text)));
+        }
+    }
+
+    fn rewards(&mut self) {
+        let rewards = self.analysis.rewards.iter();
+        self.items
+            .extend(rewards.map(|reward| Completion::new(&reward.name, SymbolKind::Variable, 0)));
+        self.words(&[STEPS], 0);
+    }
+
+    /// The other modules whose variables can be named as `Module.x`.
+    fn sole_instances(&mut self, own: Option<ModuleId>) {
+        let mut counts = vec![0; self.model.modules.len()];
+        self.model
+            .initial_modules()
+            .for_each(|module| counts[module] += 1);
+        for (id, module) in self.model.modules.iter().enumerate() {
+            if counts[id] == 1
+                && !module.is_dynamic
+                && Some(id) != own
+                && !module.variables.is_empty()
+            {
+                let item = Completion::new(&module.name, SymbolKind::Class, 3);
+                self.items.push(item.with_detail("its only instance"));
             }
         }
     }

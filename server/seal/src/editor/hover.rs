@@ -1,25 +1,34 @@
-//! Hovers that are worked out when they are asked for: actions, weights and kinds of targets.
+//! Hovers that are worked out when they are asked for: actions, weights, targets and keywords.
 
 use indexmap::IndexSet;
-use simlens_base::{Hover, TextRange, TextSize};
-use simlens_sim::words::{counted, listed};
+use simlens_base::markdown::code;
+use simlens_base::{Hover, TextSize};
+use simlens_sim::words::{counted, listed, shortened};
 
+use super::words::{AGAINST, AGGREGATES, REQUIRE, SECTIONS, STEPS, UNTIL, WHILE};
 use crate::check::{Analysis, Referent};
 use crate::engine::setup::modules_of;
 use crate::engine::state::System;
-use crate::model::{ActionId, Group, Model, TargetKind, exact};
-use crate::syntax::tokens::{quoted, single_spaced};
+use crate::model::{ActionId, Function, Model, TargetKind};
+use crate::syntax::FileSyntax;
+use crate::syntax::tokens::{single_spaced, tokens};
 use crate::words::probability;
 
 /// So many sets of instances are looked at, and so many are named.
 const MOST_TEAMS: u64 = 1000;
 const SHOWN_TEAMS: usize = 8;
 
-pub fn describe(analysis: &Analysis, text: &str, offset: TextSize) -> Option<Hover> {
-    let model = &analysis.model;
+pub fn describe(analysis: &Analysis, syntax: &FileSyntax, offset: TextSize) -> Option<Hover> {
     action(analysis, offset)
-        .or_else(|| weight(model, text, offset))
-        .or_else(|| target(model, text, offset))
+        .or_else(|| target(&analysis.model, &syntax.text, offset))
+        .or_else(|| {
+            // A name, in a weight too, is described by the index.
+            let mut uses = analysis.findings.uses.iter();
+            let is_name = uses.any(|used| used.range.contains_inclusive(offset));
+            let other =
+                || keyword(syntax, offset).or_else(|| weight(analysis, &syntax.text, offset));
+            (!is_name).then(other)?
+        })
 }
 
 fn action(analysis: &Analysis, offset: TextSize) -> Option<Hover> {
@@ -109,29 +118,9 @@ fn teams(model: &Model, action: ActionId) -> Option<String> {
     ))
 }
 
-fn weight(model: &Model, text: &str, offset: TextSize) -> Option<Hover> {
-    let rules = model.modules.iter().flat_map(|module| &module.rules);
-    let mut groups = rules
-        .filter(|rule| rule.range.contains(offset))
-        .flat_map(|rule| &rule.groups);
-    let at_offset = |group: &Group| {
-        group
-            .branches
-            .iter()
-            .position(|branch| branch.weight_range.contains_inclusive(offset))
-    };
-    let (group, index) = groups.find_map(|group| Some((group, at_offset(group)?)))?;
-    let constants = group.branches.iter().map(|branch| {
-        branch
-            .weight
-            .constant()
-            .filter(|_| branch.guard.is_none())
-            .map(exact::to_double)
-    });
-    let weights: Vec<_> = constants.collect::<Option<_>>()?;
-    let sum: f64 = weights.iter().sum();
-    let range = group.branches[index].weight_range;
-    let share = if sum > 0.0 { weights[index] / sum } else { 0.0 };
+fn weight(analysis: &Analysis, text: &str, offset: TextSize) -> Option<Hover> {
+    let mut weights = analysis.findings.weights.iter();
+    let &(range, share) = weights.find(|(range, _)| range.contains_inclusive(offset))?;
     Some(Hover {
         range,
         signature: format!("<{}>", single_spaced(&text[range])),
@@ -139,18 +128,53 @@ fn weight(model: &Model, text: &str, offset: TextSize) -> Option<Hover> {
     })
 }
 
-fn target(model: &Model, text: &str, offset: TextSize) -> Option<Hover> {
-    let target = model
-        .targets
+/// The functions, and the words that are keywords only in their place.
+fn keyword(syntax: &FileSyntax, offset: TextSize) -> Option<Hover> {
+    let placed = &syntax.items[syntax.item_before(offset)?];
+    let start = placed.range.start();
+    let all: Vec<_> = tokens(&placed.item.text).collect();
+    let at = all
         .iter()
-        .find(|target| target.kind_range.contains_inclusive(offset))?;
-    let keyword: TextRange = target.kind_range;
-    let condition = quoted(&target.text[text[keyword].len()..]);
-    let how_many = match target.kind {
-        TargetKind::Never => "none",
-        TargetKind::Always => "all",
-        TargetKind::Reach => "at least one",
+        .position(|token| token.is_name() && token.range.contains_inclusive(offset - start))?;
+    let (word, next) = (all[at].text, all.get(at + 1).map_or("", |next| next.text));
+    let (signature, documentation) = match Function::named(word).filter(|_| next == "(") {
+        Some(function) => (
+            format!("{word}({})", function.parameters().join(", ")),
+            function.documentation(),
+        ),
+        None => {
+            let words: &[_] = match all[0].text {
+                _ if at == 0 && placed.parent.is_none() => SECTIONS,
+                _ if all.get(at + 2).is_some_and(|later| later.text == ":")
+                    && ["count", "sum"].contains(&word) =>
+                {
+                    AGGREGATES
+                }
+                "target" => &[WHILE, UNTIL, AGAINST, REQUIRE, STEPS],
+                _ => &[],
+            };
+            let (label, meaning, _) = words
+                .iter()
+                .find(|(label, ..)| label.split(' ').next() == Some(word))?;
+            ((*label).into(), *meaning)
+        }
     };
+    Some(Hover {
+        range: all[at].range + start,
+        signature,
+        documentation: documentation.into(),
+    })
+}
+
+fn target(model: &Model, text: &str, offset: TextSize) -> Option<Hover> {
+    let mut targets = model.targets.iter();
+    let target = targets.find(|target| {
+        !target.kind_range.is_empty() && target.kind_range.contains_inclusive(offset)
+    })?;
+    let rest = target
+        .text
+        .get(text[target.kind_range].len()..)?
+        .trim_start();
     let states = match target.steps {
         Some(steps) => format!(
             "the states 0 to {steps}: the initial one and those after the next {}",
@@ -158,10 +182,30 @@ fn target(model: &Model, text: &str, offset: TextSize) -> Option<Hover> {
         ),
         None => "the states of the whole path, however long".into(),
     };
-    let documentation =
-        format!("Holds on a path if {condition} is true in {how_many} of {states}.");
+    let holds = |how_many| {
+        format!(
+            "Holds on a path if {} is true in {how_many} of {states}.",
+            code(&shortened(rest, 60))
+        )
+    };
+    let mut documentation = match (target.kind, target.steps) {
+        (TargetKind::Never, _) => holds("none"),
+        (TargetKind::Always, _) => holds("all"),
+        (TargetKind::Reach, _) if target.safe.is_none() => holds("at least one"),
+        (TargetKind::Reach, _) => format!(
+            "Holds on a path if the goal is true in one of {states}, and the condition after `while` in all the states before that one."
+        ),
+        (TargetKind::Expect, Some(steps)) => format!(
+            "The expected sum of the rewards of the first {}.",
+            counted(steps, "step")
+        ),
+        (TargetKind::Expect, None) => format!("The expected sum of a reward. {}", UNTIL.1),
+    };
+    if target.is_game {
+        documentation += &format!("\n\n{}", AGAINST.1);
+    }
     Some(Hover {
-        range: keyword,
+        range: target.kind_range,
         signature: format!("target {}", target.title()),
         documentation,
     })

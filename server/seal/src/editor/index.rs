@@ -1,13 +1,15 @@
 //! The symbols of a file, and their uses.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use simlens_base::syntax::file_text;
 use simlens_base::{
-    Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange, TextSize, parse,
+    Access, Db, FileIndex, FileRange, Reference, SourceFile, Symbol, SymbolKind, TextRange,
+    TextSize,
 };
-use simlens_sim::words::counted;
+use simlens_sim::words::{counted, shortened};
 
-use crate::check::{Analysis, Referent, analyse};
-use crate::model::{Model, Module, ModuleId, Variable};
+use crate::check::{Analysis, Definition, Referent, analyse, view};
+use crate::model::{Constant, Model, Module, ModuleId, Variable};
 use crate::syntax::tokens::{TokenKind, single_spaced, tokens_and_comments};
 
 /// A hover shows at most this much of a module or a value.
@@ -17,9 +19,13 @@ const LONGEST_VALUE: usize = 80;
 #[salsa::tracked]
 pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
     let Analysis {
-        model, findings, ..
+        model,
+        findings,
+        formulas,
+        rewards,
+        ..
     } = analyse(db, file);
-    let text = &*parse(db, file).text;
+    let text = &**file_text(db, file);
     let comments = Comments::of(text);
     let mut index = FileIndex::default();
     for (name, range) in &model.actions {
@@ -29,6 +35,48 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
             ..symbol
         });
     }
+    for (name, defined) in &model.constants {
+        let value = defined
+            .show()
+            .map_or(String::new(), |value| format!("Its value is {value}. "));
+        let facts = format!("{value}`--set {name}=…` replaces it.");
+        index.add(Symbol {
+            signature: constant(name, defined, text).into(),
+            documentation: comments.before(defined.declaration, facts).into(),
+            ..Symbol::new(
+                name.as_str(),
+                SymbolKind::Constant,
+                defined.name_range,
+                defined.declaration,
+            )
+        });
+    }
+    let kinds = [
+        (
+            formulas,
+            SymbolKind::Function,
+            "It stands for its expression, as the instance that uses it would ask it.",
+        ),
+        (
+            rewards,
+            SymbolKind::Variable,
+            "A reward, whose sum `expect` asks for.",
+        ),
+    ];
+    for (definitions, kind, facts) in kinds {
+        for defined in definitions {
+            index.add(Symbol {
+                signature: summary(defined, text).into(),
+                documentation: comments.before(defined.range, facts.into()).into(),
+                ..Symbol::new(
+                    defined.name.as_str(),
+                    kind,
+                    defined.name_range,
+                    defined.range,
+                )
+            });
+        }
+    }
     let mut counts = vec![0; model.modules.len()];
     model
         .initial_modules()
@@ -36,14 +84,27 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
     for (id, count) in counts.into_iter().enumerate() {
         add_module(&mut index, model, id, count, text, &comments);
     }
-    for binder in &findings.binders {
+    // A formula has its binders once for each module that uses it.
+    let mut seen = FxHashSet::default();
+    for binder in findings
+        .binders
+        .iter()
+        .filter(|binder| seen.insert(binder.name_range))
+    {
         let name = &text[binder.name_range];
         let module = binder.module.map(|module| &model.modules[module]);
         let module_name = module.map_or("?", |module| &module.name);
+        let (signature, documentation) = if binder.is_index {
+            (format!("int {name}"), "The number of this copy.".into())
+        } else {
+            (
+                format!("{name}:{module_name}"),
+                format!("An instance of `{module_name}` other than the one that asks."),
+            )
+        };
         index.add(Symbol {
-            signature: format!("{name}:{module_name}").into(),
-            documentation: format!("An instance of `{module_name}` other than the one that asks.")
-                .into(),
+            signature: signature.into(),
+            documentation: documentation.into(),
             type_definition: module.map(|module| FileRange {
                 file,
                 range: module.name_range,
@@ -59,6 +120,9 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
             Referent::Variable(module, variable) => {
                 model.modules[module].variables[variable].name_range
             }
+            Referent::Constant(constant) => model.constants[constant].name_range,
+            Referent::Formula(formula) => formulas[formula].name_range,
+            Referent::Reward(reward) => rewards[reward].name_range,
             Referent::Bound(binder) => findings.binders[binder].name_range,
         };
         index.references.push(Reference {
@@ -67,7 +131,35 @@ pub fn file_index(db: &dyn Db, file: SourceFile) -> FileIndex {
             access: used.access,
         });
     }
+    for &(range, target) in &view::check(db, file).references {
+        let access = Access::Read;
+        index.references.push(Reference {
+            range,
+            target,
+            access,
+        });
+    }
+    // What a repair has made up has no place in the text.
     index
+        .references
+        .retain(|reference| !reference.range.is_empty());
+    index
+}
+
+/// As in `const int N = 4`.
+pub fn constant(name: &str, constant: &Constant, text: &str) -> String {
+    let value = single_spaced(&text[constant.value_range]);
+    format!(
+        "const {} {name} = {}",
+        constant.kind.keyword(),
+        shortened(&value, LONGEST_VALUE)
+    )
+}
+
+/// The text of a formula or a reward, on one line.
+pub fn summary(definition: &Definition, text: &str) -> String {
+    let line = single_spaced(&text[definition.range]);
+    shortened(line.trim_end_matches(';'), 3 * LONGEST_VALUE).into()
 }
 
 fn add_module(
@@ -167,6 +259,9 @@ struct Comments(FxHashMap<TextSize, String>);
 impl Comments {
     fn of(text: &str) -> Self {
         let mut found = FxHashMap::default();
+        if !text.contains('/') {
+            return Self(found);
+        }
         let (mut lines, mut end) = (Vec::new(), TextSize::default());
         for token in tokens_and_comments(text) {
             if !lines.is_empty()

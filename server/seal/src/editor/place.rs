@@ -2,12 +2,13 @@
 
 use simlens_base::{TextRange, TextSize};
 
-use crate::model::{Model, ModuleId};
-use crate::syntax::tokens::{Token, TokenKind, tokens_and_comments};
+use crate::model::{Function, Model, ModuleId};
+use crate::syntax::FileSyntax;
+use crate::syntax::tokens::{IsAny, Token, TokenKind, tokens_and_comments};
 
-pub const QUANTIFIERS: &[&str] = &["exists", "forall", "∃", "∀", "E", "remove"];
+pub const QUANTIFIERS: &[&str] = &["exists", "forall", "∃", "∀", "E", "remove", "count", "sum"];
 pub const OPERATORS: &[&str] = &[
-    "+", "-", "*", "/", "<", "<=", "≤", ">", ">=", "≥", "==", "=", "!=", "≠",
+    "+", "-", "*", "/", "%", "<", "<=", "≤", ">", ">=", "≥", "==", "=", "!=", "≠",
 ];
 
 pub struct Place<'a> {
@@ -20,8 +21,14 @@ pub struct Place<'a> {
     pub brackets: Vec<usize>,
     /// The names that binders have brought into scope.
     pub bound: Vec<Bound<'a>>,
-    /// The module whose arguments surround the cursor, and the number of commas among them so far.
-    pub call: Option<(ModuleId, usize)>,
+    /// What the arguments around the cursor are for, and the number of commas among them so far.
+    pub call: Option<(Callee, usize)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Callee {
+    Module(ModuleId),
+    Function(Function),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +37,8 @@ pub enum Section {
     Actions,
     Module(Option<ModuleId>),
     Ranges,
+    Reward,
+    View,
 }
 
 pub struct Bound<'a> {
@@ -43,7 +52,7 @@ pub struct Bound<'a> {
 
 impl<'a> Place<'a> {
     /// `None` within a comment.
-    pub fn at(model: &Model, text: &'a str, offset: TextSize) -> Option<Self> {
+    pub fn at(model: &Model, syntax: &'a FileSyntax, offset: TextSize) -> Option<Self> {
         let mut place = Self {
             word: TextRange::empty(offset),
             before: Vec::new(),
@@ -52,15 +61,27 @@ impl<'a> Place<'a> {
             bound: Vec::new(),
             call: None,
         };
-        for token in tokens_and_comments(text).take_while(|token| token.range.start() <= offset) {
+        // Nothing before the top-level item matters.
+        let top = syntax
+            .item_before(offset)
+            .map(|at| syntax.items[at].parent.map_or(at, |parent| parent as usize));
+        let start = top
+            .map(|top| syntax.items[top].range.start())
+            .unwrap_or_default();
+        let tokens = tokens_and_comments(&syntax.text[start.into()..]).map(|token| Token {
+            range: token.range + start,
+            ..token
+        });
+        for token in tokens.take_while(|token| token.range.start() <= offset) {
             let (is_at_start, is_at_end) =
                 (token.range.start() == offset, token.range.end() == offset);
             let touches = token.range.contains_inclusive(offset);
             match token.kind {
-                TokenKind::Word if touches => place.word = token.range,
+                TokenKind::Name | TokenKind::Keyword if touches => place.word = token.range,
                 _ if is_at_start => {}
                 TokenKind::Comment if !touches || (is_at_end && token.text.starts_with("/*")) => {}
-                TokenKind::Comment | TokenKind::OpenComment => return None,
+                TokenKind::Comment | TokenKind::BadComment => return None,
+                TokenKind::String if touches && !is_at_end => return None,
                 _ => place.take(model, token),
             }
         }
@@ -90,6 +111,8 @@ impl<'a> Place<'a> {
     fn take(&mut self, model: &Model, token: Token<'a>) {
         let in_branches = || self.before.iter().any(|token| token.is_any(&["=>", "⇒"]));
         match token.text {
+            "environment" if self.back(0) == "against" => {}
+            "int" | "float" | "bool" if self.back(0) == "const" => {}
             "subject" | "module" | "actions" | "ranges" | "environment" => {
                 self.restart(Section::Top)
             }
@@ -99,6 +122,8 @@ impl<'a> Place<'a> {
             }
             "{" if self.back(0) == "actions" => return self.restart(Section::Actions),
             "{" if self.back(0) == "ranges" => return self.restart(Section::Ranges),
+            "{" if self.back(1) == "reward" => return self.restart(Section::Reward),
+            "{" if self.back(1) == "view" => return self.restart(Section::View),
             "}" if self.innermost_bracket() != "{" => return self.restart(Section::Top),
             ";" if !in_branches() => return self.restart(self.section),
             // Only now is it clear that the last `;` ended a rule.
@@ -146,14 +171,17 @@ impl<'a> Place<'a> {
     fn enter_scope(&mut self, model: &Model) {
         let is_module = |name: &str| model.module_ids.contains_key(name);
         let (keyword, name, module) = match [5, 4, 3, 2, 1, 0].map(|distance| self.back(distance)) {
-            [keyword, one, ":", other, "such", "that"] | [_, keyword, one, ":", other, "."] => {
+            [keyword, one, ":", other, "such", "that"]
+            | [_, keyword, one, ":", other, "." | "of"] => {
                 if is_module(one) && !is_module(other) {
                     (keyword, other, one)
                 } else {
                     (keyword, one, other)
                 }
             }
-            [_, _, keyword, module, name, ":"] if !QUANTIFIERS.contains(&module) => {
+            [_, _, keyword, module, name, ":"]
+                if !QUANTIFIERS.contains(&module) && keyword != "sum" =>
+            {
                 (keyword, name, module)
             }
             _ => return,
@@ -169,17 +197,20 @@ impl<'a> Place<'a> {
         }
     }
 
-    fn innermost_call(&self, model: &Model) -> Option<(ModuleId, usize)> {
+    fn innermost_call(&self, model: &Model) -> Option<(Callee, usize)> {
         self.brackets.iter().rev().find_map(|open| {
             let name = self
                 .before
                 .get(open.checked_sub(1)?)
                 .filter(|_| self.before[*open].text == "(")?;
-            let commas = self.before[*open..]
-                .iter()
-                .filter(|token| token.text == ",")
-                .count();
-            Some((model.module_named(name.text)?, commas))
+            let mut depth = 0;
+            let commas = self.before[*open..].iter().filter(|token| {
+                depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+                depth == 1 && token.text == ","
+            });
+            let callee = (model.module_named(name.text).map(Callee::Module))
+                .or_else(|| Function::named(name.text).map(Callee::Function));
+            Some((callee?, commas.count()))
         })
     }
 }

@@ -10,8 +10,7 @@ use super::moves::Move;
 use super::observe;
 use super::simulation::Run;
 use super::world::World;
-use crate::check::check_expression;
-use crate::model::{Term, exact};
+use crate::model::{ModuleId, Term, big};
 use crate::syntax::tokens::tokens;
 
 const INSTANCES: Handle = 0;
@@ -19,19 +18,30 @@ const TARGETS: Handle = 1;
 /// Instances follow by position.
 const FIRST_INSTANCE: Handle = 2;
 
-pub struct Halt<'a> {
-    pub run: &'a Run,
-    /// The innermost first; at least one.
-    pub frames: Vec<Standpoint>,
+/// Turns the text of a watch or a breakpoint's condition into a term.
+pub trait ExpressionChecker: Send + Sync {
+    /// An instance of `module` asks the expression, and the names in `bound` stand for instances.
+    fn check(
+        &self,
+        module: ModuleId,
+        bound: &[(&str, ModuleId)],
+        text: &str,
+    ) -> Result<Term, String>;
 }
 
-pub struct Standpoint {
+pub struct Inspector<'a> {
+    pub run: &'a Run,
+    /// The innermost first; at least one.
+    pub frames: Vec<StackFrame>,
+}
+
+pub struct StackFrame {
     pub position: usize,
     pub name: String,
     pub site: Option<Site>,
 }
 
-impl Standpoint {
+impl StackFrame {
     pub fn at_rule(world: &World, one: &Move) -> Self {
         let rule = &world.module(one.position).rules[one.rule];
         let mut name = format!(
@@ -54,7 +64,7 @@ impl Standpoint {
     }
 }
 
-impl Halt<'_> {
+impl Inspector<'_> {
     fn position(&self, frame: FrameId) -> usize {
         self.frames
             .get(frame.index)
@@ -125,7 +135,7 @@ impl Halt<'_> {
     }
 }
 
-impl Inspect for Halt<'_> {
+impl Inspect for Inspector<'_> {
     fn step(&self) -> u64 {
         self.run.world.step + 1
     }
@@ -205,7 +215,7 @@ impl Inspect for Halt<'_> {
             .iter()
             .map(|(name, position)| (name.as_str(), state.system.modules[*position]))
             .collect();
-        let term = check_expression(&world.model, state.system.modules[asker], &bound, &plain)?;
+        let term = (self.run.expressions()).check(state.system.modules[asker], &bound, &plain)?;
         let mut scope = state.scope(asker, state.values_of(asker), budget);
         scope.bound.extend(
             named
@@ -216,7 +226,9 @@ impl Inspect for Halt<'_> {
             Term::Condition(condition) => scope
                 .truth(condition)
                 .map(|truth| (truth.to_string(), Some(truth))),
-            Term::Number(number) => scope.exact(number).map(|value| (exact::show(value), None)),
+            Term::Number(number) => scope
+                .rational(number)
+                .map(|value| (big::show(&value), None)),
         };
         let (value, truth) = outcome.map_err(|stop| match stop {
             Stop::Fault(fault) => fault.message,

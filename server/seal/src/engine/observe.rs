@@ -2,10 +2,10 @@
 
 use simlens_base::site;
 use simlens_sim::scene::{Bounds, Object, Scene};
-use simlens_sim::{Annotation, Column, Value};
+use simlens_sim::{AgentColumn, AgentColumnKind, AgentValue, Annotation, Column, Value};
 
 use super::world::World;
-use crate::model::{ActionId, Module, Type, Variable, exact};
+use crate::model::{ActionId, Model, Module, Named, Type, Variable, exact};
 
 /// The instances that are there for the whole run.
 fn lasting(world: &World) -> impl Iterator<Item = usize> {
@@ -50,6 +50,59 @@ pub fn values(world: &World, action: Option<ActionId>) -> Vec<Value> {
         }
     }
     values
+}
+
+/// The names of all modules' variables, each once, with their type unless modules disagree on it.
+fn variable_columns(model: &Model) -> Named<Option<Type>> {
+    let mut columns = Named::<Option<Type>>::default();
+    for (name, variable) in model.modules.iter().flat_map(|module| &module.variables) {
+        let kind = columns.entry(name.clone()).or_insert(Some(variable.kind));
+        *kind = kind.filter(|kind| *kind == variable.kind);
+    }
+    columns
+}
+
+pub fn agent_columns(model: &Model) -> Vec<AgentColumn> {
+    const LEADING: [&str; 2] = ["module", "instance"];
+    let leading = LEADING.map(|name| AgentColumn {
+        name: name.into(),
+        kind: Some(AgentColumnKind::Text),
+    });
+    let column = |(name, kind): (String, Option<Type>)| AgentColumn {
+        // No variable's name has a dot, so this one clashes with nothing.
+        name: match name.as_str() {
+            "run" | "seed" | "step" | "instance" => format!("this.{name}"),
+            _ => name,
+        },
+        kind: kind.map(|kind| match kind {
+            Type::Bool => AgentColumnKind::Boolean,
+            Type::Int => AgentColumnKind::Integer,
+            Type::Float => AgentColumnKind::Real,
+        }),
+    };
+    let variables = variable_columns(model).into_iter().map(column);
+    leading.into_iter().chain(variables).collect()
+}
+
+pub fn agents(world: &World, take: &mut dyn FnMut(&[AgentValue<'_>])) {
+    let columns = variable_columns(&world.model);
+    let mut row = Vec::new();
+    for position in world.positions() {
+        row.clear();
+        row.push(AgentValue::Text(&world.module(position).name));
+        row.push(AgentValue::Text(world.name(position)));
+        row.resize(2 + columns.len(), AgentValue::Missing);
+        for (name, variable, stored) in world.variables(position) {
+            if let Some(column) = columns.get_index_of(name) {
+                row[2 + column] = match variable.kind {
+                    Type::Bool => AgentValue::Boolean(stored != 0),
+                    Type::Int => AgentValue::Integer(stored),
+                    Type::Float => AgentValue::Real(variable.to_double(stored)),
+                };
+            }
+        }
+        take(&row);
+    }
 }
 
 /// The value of each variable, in the first few instances of its module.

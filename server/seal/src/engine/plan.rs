@@ -14,6 +14,8 @@ pub struct Plan {
     /// A node comes after those that it combines.
     nodes: Vec<Node>,
     root: Option<usize>,
+    /// The actions that are not blocked, in order, each with the node of all its choices.
+    actions: Vec<(ActionId, usize)>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +44,7 @@ impl Plan {
         let mut plan = Self {
             nodes: Vec::new(),
             root: None,
+            actions: Vec::new(),
         };
         let mut sides = vec![plan.instance(model, subject, 0)];
         let mut position = 0;
@@ -59,11 +62,11 @@ impl Plan {
             };
             sides.push(side);
         }
-        let roots: Vec<_> = sides
-            .into_iter()
-            .flat_map(Side::into_values)
-            .flatten()
+        let actions = sides.into_iter().flatten();
+        plan.actions = actions
+            .filter_map(|(action, node)| Some((action, node?)))
             .collect();
+        let roots: Vec<_> = plan.actions.iter().map(|(_, node)| *node).collect();
         plan.root = plan.any_of(&roots);
         plan
     }
@@ -152,6 +155,27 @@ impl Plan {
         Choices { plan: self, counts }
     }
 
+    /// For each of `count` positions, the place of the instance in the plan: its actions that are not
+    /// blocked, each with the run of equal operators that it is an operand of. Two instances of a
+    /// module whose places are equal can be swapped without changing which teams there are.
+    pub fn places(&self, count: usize) -> Vec<Vec<(ActionId, usize)>> {
+        let mut places = vec![Vec::new(); count];
+        for (_, root) in &self.actions {
+            let mut open = vec![(*root, *root)];
+            while let Some((node, run)) = open.pop() {
+                match self.nodes[node] {
+                    Node::Moves(position, action) => places[position].push((action, run)),
+                    Node::Together(left, right) | Node::Either(left, right) => {
+                        let kind = |node: usize| std::mem::discriminant(&self.nodes[node]);
+                        let run = if kind(node) == kind(run) { run } else { node };
+                        open.extend([(left, run), (right, run)]);
+                    }
+                }
+            }
+        }
+        places
+    }
+
     /// The sets of instances that can take one of the `wanted` actions together, each as one
     /// choice whose moves are positions in the list that comes with it.
     pub fn teams(
@@ -174,6 +198,12 @@ impl Choices<'_> {
         self.plan
             .root
             .map_or(Some(0), |root| self.counts[root].0.to_count())
+    }
+
+    pub fn has_action(&self, action: ActionId) -> bool {
+        let actions = &self.plan.actions;
+        let found = actions.binary_search_by_key(&action, |(action, _)| *action);
+        found.is_ok_and(|index| !self.counts[actions[index].1].0.is_zero())
     }
 
     fn count_of(&self, node: usize) -> u64 {

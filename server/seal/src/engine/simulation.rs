@@ -2,17 +2,22 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use simlens_sim::debug::{Inspect, Probe};
 use simlens_sim::scene::Scene;
+use simlens_sim::words::counted;
 use simlens_sim::{
-    Annotation, Column, Host, Progress, Random, RunSettings, Simulation, Stop, Value,
+    AgentColumn, AgentValue, Annotation, Column, Host, Progress, Random, RunSettings, Simulation,
+    Stop, Value,
 };
 
-use super::inspect::{Halt, Standpoint};
+use super::control::{Controller, Decision};
+use super::inspect::{ExpressionChecker, Inspector, StackFrame};
 use super::moves::{Move, Options};
+use super::outcomes::Outcomes;
 use super::setup::Setup;
 use super::state::working_bytes;
-use super::strategy::Strategy;
+use super::tally::Tally;
 use super::update::Change;
 use super::world::World;
 use super::{Failure, observe};
@@ -22,21 +27,28 @@ pub const DEFAULT_STEPS: u64 = 100;
 
 #[derive(Clone)]
 pub struct Run {
-    fixed: Arc<Fixed>,
+    shared: Arc<Shared>,
     pub(super) world: World,
     random: Random,
+    /// Whether it prints no trace.
+    is_quiet: bool,
     has_started: bool,
     is_deadlocked: bool,
     last_action: Option<ActionId>,
-    /// For each target, the step at which its condition settled it.
-    decided: Vec<Option<u64>>,
+    /// One for each target.
+    tallies: Vec<Tally>,
+    /// The first step after which a strategy listed no choice.
+    first_unlisted: Option<u64>,
+    /// The states that were solved to adapt.
+    solved: FxHashSet<Arc<[i64]>>,
 }
 
 /// What a run shares with its snapshots.
-struct Fixed {
+struct Shared {
     setup: Setup,
     limit: u64,
-    strategy: Option<Strategy>,
+    controller: Option<Arc<dyn Controller>>,
+    expressions: Arc<dyn ExpressionChecker>,
     columns: Vec<Column>,
     probe: Option<Arc<Probe>>,
     /// For each module, the number of the debugger's point at its first rule.
@@ -47,7 +59,8 @@ impl Run {
     pub fn new(
         setup: Setup,
         settings: &RunSettings,
-        strategy: Option<Strategy>,
+        controller: Option<Arc<dyn Controller>>,
+        expressions: Arc<dyn ExpressionChecker>,
     ) -> Result<Self, Stop> {
         let world = World::new(&setup.model, setup.initial_state()?);
         let counts = setup.model.modules.iter().map(|module| module.rules.len());
@@ -56,44 +69,90 @@ impl Run {
                 Some(std::mem::replace(next, *next + count))
             })
             .collect();
-        let decided = vec![None; setup.model.targets.len()];
-        let fixed = Fixed {
+        let tallies = vec![Tally::default(); setup.model.targets.len()];
+        let shared = Shared {
             setup,
             limit: settings.steps.unwrap_or(DEFAULT_STEPS),
-            strategy,
+            controller,
+            expressions,
             columns: observe::columns(&world),
             probe: settings.probe.clone(),
             first_points,
         };
-        let random = Random::new(settings.seed);
         Ok(Self {
-            fixed: Arc::new(fixed),
+            shared: Arc::new(shared),
             world,
-            random,
+            random: Random::new(settings.seed),
+            is_quiet: false,
             has_started: false,
             is_deadlocked: false,
             last_action: None,
-            decided,
+            tallies,
+            first_unlisted: None,
+            solved: FxHashSet::default(),
         })
     }
 
-    /// Makes a transition, unless the state is a deadlock.
-    fn step(&mut self, host: &mut dyn Host) -> Result<bool, Stop> {
-        let (fixed, state) = (self.fixed.clone(), self.world.state.clone());
-        let setup = &fixed.setup;
-        let options = Options::of(setup, &state).map_err(|failure| self.fail(failure, host))?;
-        let advised = fixed
-            .strategy
-            .as_ref()
-            .map(|strategy| strategy.choose(&self.world, &options));
-        let sampled = || {
-            options
-                .choices
-                .sample(&mut self.random)
-                .map(|picks| options.picked(&picks))
+    /// Does a copy of this run, which has not started, with another seed and without a trace, until
+    /// all bounded targets are settled. Gives the value of each target on that path.
+    pub fn sample(&self, seed: u64) -> Result<Vec<f64>, Stop> {
+        let mut run = Self {
+            random: Random::new(seed),
+            is_quiet: true,
+            ..self.clone()
         };
-        let Some(moves) = advised.transpose()?.flatten().or_else(sampled) else {
-            return Ok(false);
+        let targets = &self.world.model.targets;
+        while run.advance(&mut simlens_sim::Silent)? == Progress::Step {
+            let mut pairs = targets.iter().zip(&run.tallies);
+            let step = run.world.step;
+            if pairs.all(|(target, tally)| target.steps.is_none() || tally.is_final(target, step)) {
+                break;
+            }
+        }
+        let pairs = targets.iter().zip(&run.tallies);
+        Ok(pairs.map(|(target, tally)| tally.value(target)).collect())
+    }
+
+    pub(super) fn expressions(&self) -> &dyn ExpressionChecker {
+        &*self.shared.expressions
+    }
+
+    /// Makes a transition, or else gives the reason why the run is over.
+    fn step(&mut self, host: &mut dyn Host) -> Result<Option<&'static str>, Stop> {
+        let (shared, state) = (self.shared.clone(), self.world.state.clone());
+        let setup = &shared.setup;
+        let options = Options::of(setup, &state).map_err(|failure| self.fail(failure, host))?;
+        let decision = match &shared.controller {
+            Some(controller) if options.choices.count() != Some(0) => controller
+                .decide(setup, &self.world, &options)
+                .map_err(|stop| self.show_fault(stop, 0, host))?,
+            _ => Decision::Uniform,
+        };
+        let picks = match decision {
+            Decision::Uniform => options.choices.sample(&mut self.random),
+            Decision::NoChoiceListed => {
+                self.first_unlisted.get_or_insert(self.world.step);
+                options.choices.sample(&mut self.random)
+            }
+            Decision::Moves(picks) => Some(picks),
+            Decision::Actions { kept, solved } => {
+                self.solved.insert(solved);
+                let left = options.restricted(setup, &state, |action| kept.contains(&action));
+                left.sample(&mut self.random)
+            }
+            Decision::Transition(transition) => {
+                self.pass_points(&options.nth(transition.choice), host)?;
+                let outcomes = Outcomes::of(setup, &state, &options, transition.choice)
+                    .map_err(|failure| self.fail(failure, host))?;
+                self.perform(outcomes.action, &outcomes.nth(transition.outcome).0, host)?;
+                return Ok(None);
+            }
+            Decision::End(reason) => return Ok(Some(reason)),
+        };
+        let Some(moves) = picks.map(|picks| options.picked(&picks)) else {
+            self.earn(None, host)?;
+            self.is_deadlocked = true;
+            return Ok(Some("deadlock, no choice is left"));
         };
         self.pass_points(&moves, host)?;
 
@@ -105,42 +164,46 @@ impl Run {
                     bytes += change.growth(setup);
                     setup.check_memory(bytes).map(|()| change)
                 });
-            changes.push(change.map_err(|stop| {
-                self.fail(
-                    Failure {
-                        position: one.position,
-                        stop,
-                    },
-                    host,
-                )
-            })?);
+            let change = change.map_err(Failure::of(one.position));
+            changes.push(change.map_err(|failure| self.fail(failure, host))?);
         }
-        let action = moves[0].action;
-        let line = self
-            .world
-            .advance(action, &changes.iter().collect::<Vec<_>>());
+        self.perform(moves[0].action, &changes.iter().collect::<Vec<_>>(), host)?;
+        Ok(None)
+    }
+
+    fn perform(
+        &mut self,
+        action: ActionId,
+        changes: &[&Change],
+        host: &mut dyn Host,
+    ) -> Result<(), Stop> {
+        self.earn(Some(action), host)?;
         self.last_action = Some(action);
-        host.print(&(line + "\n"));
-        Ok(true)
+        if self.is_quiet {
+            self.world.advance_quietly(changes);
+        } else {
+            host.print(&(self.world.advance(action, changes) + "\n"));
+        }
+        Ok(())
     }
 
     /// The first rule of a transition stands for all of it, and the others lie one level deeper:
     /// stepping over goes by transition, and a breakpoint on any of them is hit.
     fn pass_points(&self, moves: &[&Move], host: &mut dyn Host) -> Result<(), Stop> {
-        let Some(probe) = &self.fixed.probe else {
+        let Some(probe) = &self.shared.probe else {
             return Ok(());
         };
         for (index, one) in moves.iter().enumerate() {
-            let point = (self.fixed.first_points[self.world.state.system.modules[one.position]]
+            let point = (self.shared.first_points[self.world.state.system.modules[one.position]]
                 + one.rule) as u32;
             if probe.pass(point) {
                 let first = (index > 0).then_some(moves[0]);
                 let frames = std::iter::once(*one)
                     .chain(first)
-                    .map(|one| Standpoint::at_rule(&self.world, one));
+                    .map(|one| StackFrame::at_rule(&self.world, one));
                 host.at_point(
                     point,
-                    &mut Halt {
+                    &mut Inspector {
                         run: self,
                         frames: frames.collect(),
                     },
@@ -156,15 +219,15 @@ impl Run {
     }
 
     fn show_fault(&self, stop: Stop, position: usize, host: &mut dyn Host) -> Stop {
-        if let (Stop::Fault(fault), Some(_)) = (&stop, &self.fixed.probe) {
-            let frame = Standpoint {
+        if let (Stop::Fault(fault), Some(_)) = (&stop, &self.shared.probe) {
+            let frame = StackFrame {
                 position,
                 name: self.world.name(position).to_owned(),
                 site: fault.site,
             };
             host.at_fault(
                 fault,
-                &mut Halt {
+                &mut Inspector {
                     run: self,
                     frames: vec![frame],
                 },
@@ -173,58 +236,42 @@ impl Run {
         stop
     }
 
-    fn judge_targets(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
-        let (setup, state, step) = (&self.fixed.setup, &self.world.state, self.world.step);
-        for (index, target) in setup.model.targets.iter().enumerate() {
-            if self.decided[index].is_none() && target.steps.is_none_or(|steps| step <= steps) {
-                let truth = state
-                    .scope(0, state.values_of(0), &setup.budget)
-                    .truth(&target.decided);
-                let is_decided = truth
-                    .map_err(|stop| self.show_fault(self.world.blame_target(stop), 0, host))?;
-                self.decided[index] = is_decided.then_some(step);
-            }
-        }
-        Ok(())
+    fn earn(&mut self, action: Option<ActionId>, host: &mut dyn Host) -> Result<(), Stop> {
+        let (world, budget) = (&self.world, &self.shared.setup.budget);
+        let mut pairs = self.tallies.iter_mut().zip(&world.model.targets);
+        let outcome =
+            pairs.try_for_each(|(tally, target)| tally.earn(target, world, action, budget));
+        outcome.map_err(|stop| self.show_fault(self.world.blame_target(stop), 0, host))
+    }
+
+    fn observe_targets(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+        let (world, budget) = (&self.world, &self.shared.setup.budget);
+        let mut pairs = self.tallies.iter_mut().zip(&world.model.targets);
+        let outcome = pairs.try_for_each(|(tally, target)| tally.observe(target, world, budget));
+        outcome.map_err(|stop| self.show_fault(self.world.blame_target(stop), 0, host))
     }
 
     /// For each target, whether it held, failed or is still open.
     pub(super) fn verdicts(&self) -> impl Iterator<Item = (&Target, String)> {
-        self.world
-            .model
-            .targets
-            .iter()
-            .zip(&self.decided)
-            .map(|(target, decided)| {
-                let word = if target.holds(decided.is_some()) {
-                    "held"
-                } else {
-                    "failed"
-                };
-                let is_over = self.is_deadlocked
-                    || target.steps.is_some_and(|steps| self.world.step >= steps);
-                let verdict = match decided {
-                    Some(step) => format!("{word} at step {step}"),
-                    None if is_over => word.to_owned(),
-                    None => "still open".to_owned(),
-                };
-                (target, verdict)
-            })
+        let pairs = self.world.model.targets.iter().zip(&self.tallies);
+        pairs.map(|(target, tally)| {
+            let is_over = self.is_deadlocked || tally.is_final(target, self.world.step);
+            (target, tally.verdict(target, is_over))
+        })
     }
 }
 
 impl Simulation for Run {
     fn advance(&mut self, host: &mut dyn Host) -> Result<Progress, Stop> {
         if std::mem::replace(&mut self.has_started, true) {
-            if self.world.step >= self.fixed.limit {
+            if self.world.step >= self.shared.limit {
                 return Ok(Progress::step_limit());
             }
-            if !self.step(host)? {
-                self.is_deadlocked = true;
-                return Ok(Progress::Finished("deadlock, no choice is left".into()));
+            if let Some(reason) = self.step(host)? {
+                return Ok(Progress::Finished(reason.into()));
             }
         }
-        self.judge_targets(host)?;
+        self.observe_targets(host)?;
         Ok(Progress::Step)
     }
 
@@ -233,7 +280,7 @@ impl Simulation for Run {
     }
 
     fn columns(&self) -> &[Column] {
-        &self.fixed.columns
+        &self.shared.columns
     }
 
     fn values(&self) -> Vec<Value> {
@@ -248,20 +295,38 @@ impl Simulation for Run {
         observe::annotations(&self.world)
     }
 
+    fn agent_columns(&self) -> Vec<AgentColumn> {
+        observe::agent_columns(&self.world.model)
+    }
+
+    fn agents(&self, row: &mut dyn FnMut(&[AgentValue<'_>])) {
+        observe::agents(&self.world, row);
+    }
+
     fn remarks(&self) -> Vec<String> {
-        self.verdicts()
+        let verdicts = self.verdicts();
+        let mut remarks: Vec<_> = verdicts
             .map(|(target, verdict)| format!("{}: {verdict}", target.title()))
-            .collect()
+            .collect();
+        remarks.extend(self.first_unlisted.map(|step| {
+            format!("the strategy ran out: after step {step}, the choices were random")
+        }));
+        if !self.solved.is_empty() {
+            let states = counted(self.solved.len(), "distinct state");
+            remarks.push(format!("adapted by solving {states}"));
+        }
+        remarks.extend(self.shared.controller.iter().flat_map(|one| one.remarks()));
+        remarks
     }
 
     fn inspect(&mut self) -> Option<Box<dyn Inspect + '_>> {
         let position = self.world.positions().next()?;
-        let frame = Standpoint {
+        let frame = StackFrame {
             position,
             name: self.world.name(position).to_owned(),
             site: None,
         };
-        Some(Box::new(Halt {
+        Some(Box::new(Inspector {
             run: self,
             frames: vec![frame],
         }))
@@ -272,6 +337,7 @@ impl Simulation for Run {
     }
 
     fn footprint(&self) -> usize {
-        size_of::<Self>() + self.world.state.system.footprint(&self.world.model)
+        let state = self.world.state.system.footprint(&self.world.model);
+        size_of::<Self>() + state + 32 * self.solved.len()
     }
 }

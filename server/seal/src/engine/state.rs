@@ -95,6 +95,12 @@ impl State {
         }
     }
 
+    /// What the subject sees, which asks all targets and rewards.
+    #[inline]
+    pub fn subject_scope<'a>(&'a self, budget: &'a Budget) -> Scope<'a> {
+        self.scope(0, self.values_of(0), budget)
+    }
+
     /// The state after a step, and the positions of the instances that it removes, in order.
     pub fn after(&self, model: &Model, changes: &[&Change]) -> (Self, Vec<usize>) {
         let mut next = self.clone();

@@ -1,16 +1,25 @@
 //! Strategy files: what `verify --strategy` writes and `run --strategy` follows.
+//!
+//! A file can have millions of entries. It is read as a stream, and only a hash of each state is
+//! kept with the number of its choice, which takes less memory than the entry's text.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{BufRead, BufReader, Read};
 
-use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
+use indexmap::IndexSet;
+use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value, json};
-use simlens_sim::Stop;
+use simlens_sim::{Setting, SettingError, Stop};
 
+use super::control::{Controller, Decision};
 use super::moves::{Move, Options};
+use super::plan::Picks;
+use super::setup::Setup;
 use super::state::State;
 use super::world::World;
-use crate::model::{Join, Part, Target, Type};
+use crate::model::{Extreme, Join, Part, Target, Type};
 
 const VERSION: u64 = 1;
 
@@ -25,21 +34,25 @@ pub struct Entry {
     system: Option<String>,
     action: String,
     moves: Map<String, Value>,
-    value: f64,
+    value: Value,
 }
 
-#[derive(Deserialize)]
-struct Heading {
-    version: u64,
-    model: String,
+/// An action, with the name and the group of each instance that moves.
+#[derive(PartialEq, Eq, Hash)]
+struct Choice {
+    action: String,
+    moves: Vec<(String, Option<u64>)>,
 }
 
-#[derive(Deserialize)]
-struct Body {
-    choices: Vec<Entry>,
-}
+/// 128 bits of a hash of a step and a state, so that two of them never meet by chance.
+type StateHash = [u32; 4];
 
-pub struct Strategy(FxHashMap<(Option<u64>, String), Entry>);
+#[derive(Default)]
+pub struct Strategy {
+    /// Sorted. Each has the position of its choice.
+    entries: Vec<(StateHash, u32)>,
+    choices: IndexSet<Choice>,
+}
 
 impl Entry {
     /// `world` is newly made from the state.
@@ -59,23 +72,37 @@ impl Entry {
             system,
             action,
             moves,
-            value,
+            value: number(value),
         }
     }
+}
 
-    fn moves<'o, 'a>(&self, world: &World, options: &'o Options<'a>) -> Option<Vec<&'o Move<'a>>> {
+impl Choice {
+    fn picks(&self, world: &World, options: &Options) -> Option<Picks> {
         let action = world.model.actions.get_index_of(&self.action)?;
-        let is_listed = |one: &&Move| {
+        let is_listed = |pick: &usize| {
+            let one = &options.moves[*pick];
+            let group = Some(one.group.number as u64);
+            let mut listed = self.moves.iter();
             one.action == action
-                && self
-                    .moves
-                    .get(world.name(one.position))
-                    .is_some_and(|group| *group == one.group.number)
+                && listed.any(|(name, other)| *other == group && name == world.name(one.position))
         };
-        let moves: Vec<_> = options.moves.iter().filter(is_listed).collect();
-        let positions: Vec<_> = moves.iter().map(|one| one.position).collect();
-        (moves.len() == self.moves.len() && options.choices.allows(action, &positions))
-            .then_some(moves)
+        let picks: Picks = (0..options.moves.len()).filter(is_listed).collect();
+        let positions: Vec<_> = picks
+            .iter()
+            .map(|pick| options.moves[*pick].position)
+            .collect();
+        (picks.len() == self.moves.len() && options.choices.allows(action, &positions))
+            .then_some(picks)
+    }
+}
+
+/// A value in JSON, which has no number for infinity.
+pub fn number(value: f64) -> Value {
+    if value.is_infinite() {
+        json!("infinity")
+    } else {
+        json!(value)
     }
 }
 
@@ -86,14 +113,14 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new(fingerprint: &str, target: &Target, minimise: bool, value: f64) -> Self {
+    pub fn new(fingerprint: &str, target: &Target, extreme: Extreme, value: f64) -> Self {
         let heading = [
             ("version", json!(VERSION)),
             ("model", json!(fingerprint)),
             ("target", json!(target.text)),
             ("steps", json!(target.steps)),
-            ("attains", json!(if minimise { "min" } else { "max" })),
-            ("value", json!(value)),
+            ("attains", json!(extreme.name())),
+            ("value", number(value)),
         ];
         let fields: String = heading
             .map(|(name, value)| format!("  \"{name}\": {value},\n"))
@@ -123,63 +150,138 @@ impl Writer {
 }
 
 impl Strategy {
-    pub fn read(text: &str, fingerprint: &str) -> Result<Self, Stop> {
-        let unreadable = |error| {
-            Stop::Usage(format!(
-                "the strategy file is not one that `simlens verify` writes: {error}"
-            ))
-        };
-        let text = text.trim_start_matches('\u{feff}');
-        let heading: Heading = serde_json::from_str(text).map_err(unreadable)?;
-        if heading.version != VERSION {
-            let version = heading.version;
-            return Err(Stop::Usage(format!(
-                "the strategy file has version {version}, and this simlens reads version {VERSION}"
-            )));
+    pub fn read(file: &mut dyn Read, fingerprint: &str) -> Result<Self, SettingError> {
+        let mut file = BufReader::new(file);
+        if (file.fill_buf()).is_ok_and(|start| start.starts_with("\u{feff}".as_bytes())) {
+            file.consume(3);
         }
-        if heading.model != fingerprint {
-            return Err(Stop::Usage("the strategy was made for another model; make it again with `simlens verify --strategy`".into()));
-        }
-        let body: Body = serde_json::from_str(text).map_err(unreadable)?;
-        let keyed = |mut entry: Entry| {
-            (
-                (
-                    entry.step,
-                    key(std::mem::take(&mut entry.state), entry.system.take()),
-                ),
-                entry,
-            )
+        let mut reader = Reader {
+            fingerprint,
+            strategy: Self::default(),
+            refusal: None,
         };
-        Ok(Self(body.choices.into_iter().map(keyed).collect()))
+        let mut json = serde_json::Deserializer::from_reader(file);
+        if let Err(error) = json.deserialize_map(&mut reader).and_then(|()| json.end()) {
+            let reason = reader.refusal.unwrap_or_else(|| {
+                if error.is_io() {
+                    format!("the strategy file cannot be read: {error}")
+                } else {
+                    format!("the strategy file is not one that `simlens verify` writes: {error}")
+                }
+            });
+            return Err(SettingError::unfit(Setting::Strategy, reason));
+        }
+        reader.strategy.entries.sort_unstable();
+        Ok(reader.strategy)
     }
 
-    /// The moves of the file's choice, if it has one here.
-    pub fn choose<'o, 'a>(
-        &self,
-        world: &World,
-        options: &'o Options<'a>,
-    ) -> Result<Option<Vec<&'o Move<'a>>>, Stop> {
+    fn find(&self, step: Option<u64>, key: &str) -> Option<&Choice> {
+        let hash = state_hash(step, key);
+        let found = self.entries.binary_search_by_key(&hash, |(hash, _)| *hash);
+        self.choices.get_index(self.entries[found.ok()?].1 as usize)
+    }
+}
+
+impl Controller for Strategy {
+    fn decide(&self, _setup: &Setup, world: &World, options: &Options) -> Result<Decision, Stop> {
         let renumbered = World::new(&world.model, State::clone(&world.state));
         let (state, system) = describe(&renumbered);
         let key = key(state, system);
-        let Some(entry) = self
-            .0
-            .get(&(Some(world.step), key.clone()))
-            .or_else(|| self.0.get(&(None, key)))
+        let Some(choice) = (self.find(Some(world.step), &key)).or_else(|| self.find(None, &key))
         else {
-            return Ok(None);
+            return Ok(Decision::NoChoiceListed);
         };
         let refusal = || {
             Stop::Usage(format!(
                 "the strategy's choice of `{}` is not possible at step {}",
-                entry.action, world.step
+                choice.action, world.step
             ))
         };
-        entry
-            .moves(&renumbered, options)
-            .map(Some)
-            .ok_or_else(refusal)
+        let picks = choice.picks(&renumbered, options).ok_or_else(refusal)?;
+        Ok(Decision::Moves(picks))
     }
+}
+
+/// Visits the fields of a file, and then the entries of its `choices`.
+struct Reader<'a> {
+    fingerprint: &'a str,
+    strategy: Strategy,
+    /// Why a file that is well-formed so far cannot be used.
+    refusal: Option<String>,
+}
+
+impl<'de> Visitor<'de> for &mut Reader<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a strategy")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
+        let mut missing = vec!["version", "model", "choices"];
+        while let Some(name) = fields.next_key::<String>()? {
+            missing.retain(|other| *other != name);
+            match name.as_str() {
+                "version" => {
+                    let version: u64 = fields.next_value()?;
+                    self.refusal = (version != VERSION).then(|| {
+                        format!("the strategy file has version {version}, and this simlens reads version {VERSION}")
+                    });
+                }
+                "model" => {
+                    self.refusal = (fields.next_value::<String>()? != self.fingerprint).then(|| {
+                        "the strategy was made for another model; make it again with `simlens verify --strategy`".into()
+                    });
+                }
+                "choices" => fields.next_value_seed(&mut self.strategy)?,
+                _ => _ = fields.next_value::<IgnoredAny>()?,
+            }
+            if let Some(refusal) = &self.refusal {
+                return Err(Error::custom(refusal));
+            }
+        }
+        missing
+            .first()
+            .map_or(Ok(()), |name| Err(Error::missing_field(name)))
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Strategy {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Strategy {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a list of choices")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
+        while let Some(entry) = entries.next_element::<Entry>()? {
+            let moves = entry.moves.into_iter();
+            let (choice, _) = self.choices.insert_full(Choice {
+                action: entry.action,
+                moves: moves.map(|(name, group)| (name, group.as_u64())).collect(),
+            });
+            let hash = state_hash(entry.step, &key(entry.state, entry.system));
+            self.entries.push((hash, choice as u32));
+        }
+        Ok(())
+    }
+}
+
+fn state_hash(step: Option<u64>, key: &str) -> StateHash {
+    let [high, low] = [0u8, 1].map(|salt| {
+        let mut hasher = DefaultHasher::new();
+        (salt, step, key).hash(&mut hasher);
+        hasher.finish()
+    });
+    [high >> 32, high, low >> 32, low].map(|word| word as u32)
 }
 
 fn describe(world: &World) -> (Map<String, Value>, Option<String>) {

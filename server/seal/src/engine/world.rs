@@ -45,12 +45,12 @@ impl World {
         };
         for (position, module) in system.modules.iter().enumerate() {
             let is_alone = system.members[*module].len() == 1 && !model.modules[*module].is_dynamic;
-            world.christen(*module, position != 0 && !is_alone);
+            world.name_next(*module, position != 0 && !is_alone);
         }
         world
     }
 
-    fn christen(&mut self, module: ModuleId, is_numbered: bool) {
+    fn name_next(&mut self, module: ModuleId, is_numbered: bool) {
         let mut name = self.model.modules[module].name.clone();
         if is_numbered {
             self.numbers[module] += 1;
@@ -102,37 +102,47 @@ impl World {
     pub fn advance(&mut self, action: ActionId, changes: &[&Change]) -> String {
         let (next, removed) = self.state.after(&self.model, changes);
         let is_kept = |position: &usize| removed.binary_search(position).is_err();
-        self.step += 1;
-        let mut line = format!("{} {}", self.step, self.model.action_name(action));
+        let mut line = format!("{} {}", self.step + 1, self.model.action_name(action));
         for change in changes.iter().filter(|change| is_kept(&change.position)) {
+            let instance = self.name(change.position);
             for ((name, variable, old), new) in self.variables(change.position).zip(&change.values)
             {
                 if old != *new {
-                    _ = write!(
-                        line,
-                        " {}.{name}={}",
-                        self.name(change.position),
-                        variable.show(*new)
-                    );
+                    _ = write!(line, " {instance}.{name}={}", variable.show(*new));
                 }
             }
         }
         for position in &removed {
             _ = write!(line, " -{}", self.name(*position));
         }
-        if !removed.is_empty() {
-            let mut positions = self.positions();
-            self.identities
-                .retain(|_| positions.next().is_some_and(|position| is_kept(&position)));
-        }
-        self.state = next;
-        for position in self.identities.len()..self.state.system.modules.len() {
-            self.christen(self.state.system.modules[position], true);
+        let kept = self.identities.len() - removed.len();
+        self.enter(next, &removed);
+        for position in kept..self.identities.len() {
             _ = write!(line, " +{}", self.name(position));
             self.assignments(position)
                 .for_each(|assignment| _ = write!(line, " {assignment}"));
         }
         line
+    }
+
+    /// Makes a transition whose line nobody reads.
+    pub fn advance_quietly(&mut self, changes: &[&Change]) {
+        let (next, removed) = self.state.after(&self.model, changes);
+        self.enter(next, &removed);
+    }
+
+    fn enter(&mut self, next: State, removed: &[usize]) {
+        if !removed.is_empty() {
+            let mut positions = self.positions();
+            let is_kept = |position: usize| removed.binary_search(&position).is_err();
+            self.identities
+                .retain(|_| positions.next().is_some_and(is_kept));
+        }
+        self.step += 1;
+        self.state = next;
+        for position in self.identities.len()..self.state.system.modules.len() {
+            self.name_next(self.state.system.modules[position], true);
+        }
     }
 
     /// Says who met a fault in the step that starts here, and with which values.

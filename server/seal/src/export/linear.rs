@@ -3,6 +3,9 @@
 //! PRISM and Storm compute in doubles, which are exact for whole numbers only. So a number is
 //! kept as a quotient of two sums of whole-valued expressions, and nothing is divided until the end.
 //! `None` means that a factor has become too large for that.
+//!
+//! PRISM's ints have 32 bits and wrap round. So each expression carries a bound on its size, and one
+//! that could pass 32 bits is written in doubles.
 
 use std::fmt::Write;
 
@@ -19,10 +22,20 @@ type Factor = Ratio<i128>;
 /// The greatest whole number up to which doubles are exact.
 const LARGEST: i128 = 1 << f64::MANTISSA_DIGITS;
 
-/// Each key is an expression with a whole value that binds as tightly as a product.
+/// The greatest size of an int in PRISM.
+pub const LARGEST_INT: u128 = i32::MAX as u128;
+
+/// An expression with a whole value that binds as tightly as a product.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Atom {
+    text: String,
+    /// Its size is at most this. Its type in PRISM is double if this is past [`LARGEST_INT`].
+    bound: u128,
+}
+
 #[derive(Clone, Default)]
 struct Sum {
-    terms: IndexMap<String, Factor>,
+    terms: IndexMap<Atom, Factor>,
     constant: Factor,
 }
 
@@ -41,9 +54,9 @@ impl Sum {
         }
     }
 
-    fn atom(text: String, factor: Factor) -> Self {
+    fn atom(text: String, bound: u128, factor: Factor) -> Self {
         Self {
-            terms: IndexMap::from([(text, factor)]),
+            terms: IndexMap::from([(Atom { text, bound }, factor)]),
             constant: Factor::zero(),
         }
     }
@@ -88,9 +101,33 @@ impl Sum {
             return other.scaled(scale);
         }
         let ((left, one), (right, two)) = (self.whole()?, other.whole()?);
+        let bound = left.bound().saturating_mul(right.bound());
+        let widening = if bound > LARGEST_INT { "1.0*" } else { "" };
         Some(Self::atom(
-            format!("{}*{}", left.tight()?, right.tight()?),
+            format!("{widening}{}*{}", left.tight()?, right.tight()?),
+            bound,
             Factor::new(1, one.checked_mul(two)?),
+        ))
+    }
+
+    /// No partial sum of it is greater in size than this, if its factors are whole.
+    fn bound(&self) -> u128 {
+        let size = |factor: &Factor| factor.numer().unsigned_abs();
+        let terms = self.terms.iter();
+        let terms = terms.map(|(atom, factor)| atom.bound.max(1).saturating_mul(size(factor)));
+        terms.fold(size(&self.constant), u128::saturating_add)
+    }
+
+    /// One atom that `write` makes of the texts of two sums, on a common scale.
+    fn either(self, other: Self, write: impl FnOnce(&str, &str) -> String) -> Option<Self> {
+        let (one, two) = (self.clone().whole()?.1, other.clone().whole()?.1);
+        let scale = one.checked_mul(two / one.gcd(&two))?;
+        let (left, right) = (self.scaled(scale.into())?, other.scaled(scale.into())?);
+        let text = write(&left.text()?, &right.text()?);
+        Some(Self::atom(
+            text,
+            left.bound().max(right.bound()),
+            Factor::new(1, scale),
         ))
     }
 
@@ -106,12 +143,13 @@ impl Sum {
     /// The text of a sum whose factors are whole.
     fn text(&self) -> Option<String> {
         let mut text = String::new();
+        let point = if self.bound() > LARGEST_INT { ".0" } else { "" };
         let constant =
             (self.terms.is_empty() || !self.constant.is_zero()).then_some(("", &self.constant));
         for (atom, factor) in self
             .terms
             .iter()
-            .map(|(atom, factor)| (atom.as_str(), factor))
+            .map(|(atom, factor)| (atom.text.as_str(), factor))
             .chain(constant)
         {
             let size = factor
@@ -126,9 +164,9 @@ impl Sum {
                 "+"
             };
             _ = match (size, atom) {
-                (_, "") => write!(text, "{sign}{size}"),
-                (1, _) => write!(text, "{sign}{atom}"),
-                _ => write!(text, "{sign}{size}*{atom}"),
+                (_, "") => write!(text, "{sign}{size}{point}"),
+                (1, _) if point.is_empty() => write!(text, "{sign}{atom}"),
+                _ => write!(text, "{sign}{size}{point}*{atom}"),
             };
         }
         Some(text)
@@ -154,10 +192,11 @@ impl Quotient {
         }
     }
 
-    /// An expression with a whole value that binds as tightly as a product.
-    pub fn atom(text: String) -> Self {
+    /// An expression with a whole value that binds as tightly as a product, and is no greater in
+    /// size than `bound`.
+    pub fn atom(text: String, bound: u128) -> Self {
         Self {
-            top: Sum::atom(text, Factor::one()),
+            top: Sum::atom(text, bound, Factor::one()),
             bottom: None,
         }
     }
@@ -168,7 +207,7 @@ impl Quotient {
             .iter()
             .chain([&self.top])
             .flat_map(|sum| sum.terms.keys())
-            .map(|atom| atom.len() + 4)
+            .map(|atom| atom.text.len() + 4)
             .sum()
     }
 
@@ -204,7 +243,44 @@ impl Quotient {
         )
     }
 
+    /// `write` gives the text of a conditional, from the texts of its two values.
+    pub fn either(self, other: Self, write: impl Fn(&str, &str) -> String) -> Option<Self> {
+        let is_plain = self.is_plain() && other.is_plain();
+        let ((top, bottom), (other_top, other_bottom)) = (self.parts(), other.parts());
+        let top = top.either(other_top, &write)?;
+        if is_plain {
+            return Some(Self { top, bottom: None });
+        }
+        Self::new(top, bottom.either(other_bottom, write)?)
+    }
+
+    /// Whether it divides by constants only.
+    pub fn is_plain(&self) -> bool {
+        self.bottom.is_none()
+    }
+
+    pub fn negated(self) -> Option<Self> {
+        let top = self.top.scaled(-Factor::one())?;
+        Some(Self { top, ..self })
+    }
+
+    /// Whether it can be rounded to one of PRISM's ints.
+    pub fn fits_int(&self) -> bool {
+        let whole = self.top.clone().whole();
+        whole.is_some_and(|(top, scale)| top.bound().div_ceil(scale as u128) <= LARGEST_INT)
+    }
+
+    pub fn floor(self) -> Option<Self> {
+        self.negated()?.ceiling()?.negated()
+    }
+
     pub fn apply(self, operator: Operator, other: Self) -> Option<Self> {
+        // PRISM and Storm disagree on `mod` of negative numbers.
+        if operator == Operator::Remainder {
+            let quotient = self.clone().apply(Operator::Divide, other.clone());
+            let times = quotient.filter(Self::fits_int)?.floor()?;
+            return self.apply(Operator::Subtract, times.apply(Operator::Multiply, other)?);
+        }
         let is_plain = self.bottom.is_none() && other.bottom.is_none();
         let ((top, bottom), (other_top, other_bottom)) = (self.parts(), other.parts());
         let other_top = if operator == Operator::Subtract {
@@ -224,7 +300,9 @@ impl Quotient {
                 Self::new(top, bottom.times(other_bottom)?)
             }
             Operator::Multiply => Self::new(top.times(other_top)?, bottom.times(other_bottom)?),
-            Operator::Divide => Self::new(top.times(other_bottom)?, bottom.times(other_top)?),
+            Operator::Divide | Operator::Remainder => {
+                Self::new(top.times(other_bottom)?, bottom.times(other_top)?)
+            }
         }
     }
 
@@ -270,10 +348,12 @@ impl Quotient {
             });
         }
         let (top, scale) = self.top.whole()?;
+        // What is stored in a variable fits an int, and other callers ask `fits_int`.
+        let bound = top.bound().div_ceil(scale as u128).min(LARGEST_INT);
         let scale = Sum::constant(scale.into());
         let (top, bottom) = match self.bottom {
             None if scale.constant.is_one() => {
-                return Some(Self::atom(format!("ceil({})", top.text()?)));
+                return Some(Self::atom(format!("ceil({})", top.text()?), bound));
             }
             None => (top, scale),
             Some(bottom) => (
@@ -283,11 +363,22 @@ impl Quotient {
         };
         // Storm turns `7*x/100` into `0.07*x`, which for 100 is above 7. Half a unit less is safe.
         let top = top.scaled(2.into())?.plus(Sum::constant(-Factor::one()))?;
-        Some(Self::atom(format!(
-            "ceil({}/({}))",
-            top.tight()?,
-            bottom.scaled(2.into())?.text()?
-        )))
+        let bottom = bottom.scaled(2.into())?;
+        let text = format!("ceil({}/({}))", top.tight()?, bottom.text()?);
+        Some(Self::atom(text, bound))
+    }
+
+    /// The text of a whole number, as an int.
+    pub fn int_text(&self) -> Option<String> {
+        let text = self.text()?;
+        let is_int = self.is_plain()
+            && (self.top.clone().whole())
+                .is_some_and(|(top, scale)| scale == 1 && top.bound() <= LARGEST_INT);
+        Some(if is_int {
+            text
+        } else {
+            format!("floor({text})")
+        })
     }
 
     /// Its text, which is exact if it is whole.

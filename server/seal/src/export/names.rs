@@ -8,7 +8,8 @@ const KEYWORDS: &str = "A C E F G I LRA P Pmax Pmin R Rmax Rmin S T U W X atLeas
     endobservables endplayer endrewards endsystem exactlyOneOf false filter floor formula func global \
     init int invariant label log lts ma max mdp min mod module multi nondeterministic observable \
     observables of player pomdp popta pow prob probabilistic pta quantile rate rewards round sin smg \
-    stochastic system true";
+    stochastic system true minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin Pmaxmax Rminmin \
+    Rminmax Rmaxmin Rmaxmax";
 
 pub struct Names {
     taken: FxHashSet<String>,

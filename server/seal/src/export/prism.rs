@@ -1,16 +1,18 @@
 //! Writes a model in the language of PRISM, which Storm reads too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use simlens_base::TextRange;
 use simlens_base::text::count_line_ends;
 use simlens_sim::{Fault, Stop};
 
+use super::linear::LARGEST_INT;
 use super::names::Names;
-use super::translate::Translator;
+use super::translate::{Slot, Translator};
 use crate::engine::setup::Setup;
 use crate::engine::world::World;
-use crate::model::{ActionId, Effect, Model, Type, fault};
+use crate::model::{ActionId, Effect, Model, Reward, Target, Type, fault};
 
 /// There is a label for each set of instances that can take an action together.
 const MOST_LABELS: u64 = 1_000_000;
@@ -20,25 +22,24 @@ type Labels = BTreeMap<ActionId, Vec<String>>;
 
 struct Export<'a> {
     setup: &'a Setup,
-    world: World,
+    world: &'a World,
     /// For each value of a state.
-    variables: Vec<String>,
+    variables: &'a [Slot<'a>],
     text: String,
 }
 
 pub fn prism(setup: &Setup, source: &str) -> Result<String, Stop> {
-    refuse_dynamic(&setup.model, source)?;
+    refuse_inexpressible(&setup.model, source)?;
     setup.require_ranges("exported")?;
     let world = World::new(&setup.model, setup.initial_state()?);
     let mut names = Names::new();
     let prefix = |position| world.name(position).replace('[', "_").replace(']', "");
     let mut variables = Vec::new();
     for position in world.positions() {
-        variables.extend(
-            world
-                .variables(position)
-                .map(|(name, ..)| names.claim(&format!("{}_{name}", prefix(position)))),
-        );
+        variables.extend(world.variables(position).map(|(name, variable, _)| Slot {
+            name: names.claim(&format!("{}_{name}", prefix(position))),
+            variable,
+        }));
     }
     let modules: Vec<_> = world
         .positions()
@@ -48,8 +49,8 @@ pub fn prism(setup: &Setup, source: &str) -> Result<String, Stop> {
 
     let mut export = Export {
         setup,
-        world,
-        variables,
+        world: &world,
+        variables: &variables,
         text: "mdp\n".into(),
     };
     for (position, (name, labels)) in modules.iter().zip(&labels).enumerate() {
@@ -58,25 +59,39 @@ pub fn prism(setup: &Setup, source: &str) -> Result<String, Stop> {
         export.commands(position, labels)?;
         export.text.push_str("endmodule\n");
     }
-    export.targets()?;
+    export.targets(&labels)?;
     Ok(export.text)
 }
 
-fn refuse_dynamic(model: &Model, source: &str) -> Result<(), Stop> {
+fn refuse_inexpressible(model: &Model, source: &str) -> Result<(), Stop> {
+    let refusal = |range: TextRange, name: &str, reason: &str| {
+        let line = count_line_ends(&source[..range.start().into()]) + 1;
+        let message = format!("PRISM cannot express the `{name}` on line {line}: {reason}");
+        let note = "`simlens verify` checks such a model by itself";
+        Err(fault(range, message).with_note(note).into())
+    };
+    for target in &model.targets {
+        if target.is_game {
+            return refusal(
+                target.range,
+                "against environment",
+                "an `mdp` has one player",
+            );
+        }
+        if target
+            .steps
+            .is_some_and(|steps| u128::from(steps) > LARGEST_INT)
+        {
+            return refusal(target.range, "within", "a number of steps has 32 bits");
+        }
+    }
     for update in model.modules.iter().flat_map(|module| module.updates()) {
         let name = match update.effect {
             Effect::Assign(..) => continue,
             Effect::Add(_) => "env.add",
             Effect::Remove(..) => "env.remove",
         };
-        let line = count_line_ends(&source[..update.range.start().into()]) + 1;
-        let refusal = fault(
-            update.range,
-            format!("PRISM cannot express the `{name}` on line {line}: its modules are fixed"),
-        );
-        return Err(refusal
-            .with_note("`simlens verify` checks such a model by itself")
-            .into());
+        return refusal(update.range, name, "its modules are fixed");
     }
     Ok(())
 }
@@ -115,15 +130,33 @@ fn labels(world: &World, names: &mut Names) -> Result<Vec<Labels>, Stop> {
     Ok(labels)
 }
 
-impl Export<'_> {
+impl<'a> Export<'a> {
+    /// For the terms of the instance at `position`. A refusal points to `place`.
+    fn translator(&self, position: usize, place: TextRange) -> Translator<'a> {
+        let system = &self.world.state.system;
+        Translator::new(self.setup, system, self.variables, position, place)
+    }
+
     fn declarations(&mut self, position: usize) -> Result<(), Stop> {
         let names = &self.variables[self.world.state.system.slots(position)];
-        for (name, (own_name, variable, stored)) in names.iter().zip(self.world.variables(position))
+        for (Slot { name, .. }, (own_name, variable, stored)) in
+            names.iter().zip(self.world.variables(position))
         {
             let (least, greatest) = variable.bounds().unwrap_or_default();
-            if least.unsigned_abs().max(greatest.unsigned_abs()) > 1 << f64::MANTISSA_DIGITS {
+            // PRISM takes no range of one value.
+            let (least, greatest) = match least {
+                _ if least < greatest => (least, greatest),
+                1.. => (least - 1, greatest),
+                _ => (least, greatest + 1),
+            };
+            let sizes = [
+                least.unsigned_abs(),
+                greatest.unsigned_abs(),
+                greatest.abs_diff(least),
+            ];
+            if sizes.into_iter().any(|size| u128::from(size) > LARGEST_INT) {
                 let message = format!(
-                    "PRISM cannot express the range of `{own_name}`: it needs more than a double's 53 bits"
+                    "PRISM cannot express the range of `{own_name}`: it needs more than an int's 32 bits"
                 );
                 return Err(fault(variable.name_range, message).into());
             }
@@ -146,13 +179,7 @@ impl Export<'_> {
             let Some(labels) = labels.get(&rule.action) else {
                 continue;
             };
-            let mut translator = Translator::new(
-                self.setup,
-                &self.world.state.system,
-                &self.variables,
-                position,
-                rule.range,
-            );
+            let mut translator = self.translator(position, rule.range);
             let condition = translator.condition(&rule.condition)?;
             for group in &rule.groups {
                 let command = translator.command(&condition, group)?;
@@ -165,32 +192,80 @@ impl Export<'_> {
         Ok(())
     }
 
-    /// Storm cannot read `G<=K`, so `never` and `always` are stated by their complements.
-    fn targets(&mut self) -> Result<(), Stop> {
+    fn targets(&mut self, labels: &[Labels]) -> Result<(), Stop> {
+        let (mut names, mut rewards) = (Names::new(), BTreeMap::new());
         for (number, target) in (1..).zip(&self.world.model.targets) {
-            let mut translator = Translator::new(
-                self.setup,
-                &self.world.state.system,
-                &self.variables,
-                0,
-                target.range,
-            );
-            let decided = translator.condition(&target.decided)?;
-            _ = writeln!(self.text, "\nlabel \"target_{number}\" = {decided};");
-            let bound = target
-                .steps
-                .map_or_else(String::new, |steps| format!("<={steps}"));
-            let properties = if target.holds(true) {
-                [("max", "Pmax"), ("min", "Pmin")]
-            } else {
-                [("one_minus_max", "Pmin"), ("one_minus_min", "Pmax")]
-            };
-            for (name, operator) in properties {
-                _ = writeln!(
-                    self.text,
-                    "//@ \"{name}_{number}\": {operator}=? [ F{bound} \"target_{number}\" ];"
-                );
+            if let Some(reward) =
+                (target.reward.as_ref()).filter(|one| !rewards.contains_key(&one.name))
+            {
+                let name = names.claim(&reward.name);
+                self.reward(&name, reward, labels)?;
+                rewards.insert(&reward.name, name);
             }
+            let reward = target.reward.as_ref().map(|reward| &*rewards[&reward.name]);
+            self.target(number, target, reward)?;
+        }
+        Ok(())
+    }
+
+    /// An item with an action is repeated under each label of that action.
+    fn reward(&mut self, name: &str, reward: &Reward, labels: &[Labels]) -> Result<(), Stop> {
+        let mut items = String::new();
+        for item in &reward.items {
+            let mut translator = self.translator(0, item.value_range);
+            let condition = translator.condition(&item.condition)?;
+            let (value, _) = translator.real(&item.value)?;
+            let Some(action) = item.action else {
+                _ = writeln!(items, "    {condition} : {value};");
+                continue;
+            };
+            let own = labels.iter().filter_map(|labels| labels.get(&action));
+            for label in own.flatten().collect::<BTreeSet<_>>() {
+                _ = writeln!(items, "    [{label}] {condition} : {value};");
+                self.setup.check_memory(2 * items.len())?;
+            }
+        }
+        if items.is_empty() {
+            items.push_str("    true : 0;\n");
+        }
+        _ = writeln!(self.text, "\nrewards \"{name}\"\n{items}endrewards");
+        Ok(())
+    }
+
+    /// Storm cannot read `G<=K`, so `never` and `always` are stated by their complements.
+    fn target(&mut self, number: usize, target: &Target, reward: Option<&str>) -> Result<(), Stop> {
+        let mut translator = self.translator(0, target.range);
+        let decided = translator.condition(&target.decided)?;
+        let label = format!("\"target_{number}\"");
+        _ = writeln!(self.text, "\nlabel {label} = {decided};");
+        let bound = (target.steps).map_or_else(String::new, |steps| format!("<={steps}"));
+        let path = match &target.safe {
+            Some(safe) => {
+                let safe = translator.condition(safe)?;
+                _ = writeln!(self.text, "label \"safe_{number}\" = {safe};");
+                format!("\"safe_{number}\" U{bound} {label}")
+            }
+            None if reward.is_some() && target.steps.is_some() => format!("C{bound}"),
+            None => format!("F{bound} {label}"),
+        };
+        let operator = reward.map_or("P".into(), |name| format!("R{{\"{name}\"}}"));
+        let properties = if target.holds(true) {
+            [("max", "max"), ("min", "min")]
+        } else {
+            [("one_minus_max", "min"), ("one_minus_min", "max")]
+        };
+        for (name, extreme) in properties {
+            _ = writeln!(
+                self.text,
+                "//@ \"{name}_{number}\": {operator}{extreme}=? [ {path} ];"
+            );
+        }
+        if let Some(requirement) = &target.requirement {
+            _ = writeln!(
+                self.text,
+                "// Target {number} requires {}.",
+                requirement.text
+            );
         }
         Ok(())
     }

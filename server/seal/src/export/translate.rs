@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use simlens_base::TextRange;
 use simlens_sim::Stop;
 
-use super::linear::Quotient;
+use super::linear::{LARGEST_INT, Quotient};
 use crate::engine::setup::Setup;
 use crate::engine::state::System;
+use crate::model::big::{Big, Scaled};
 use crate::model::{
-    Branch, Condition, Effect, Grid, Group, ModuleId, Number, Operator, Place, Relation, Term,
-    Type, fault,
+    Branch, Compound, Condition, Effect, Form, Function, Grid, Group, Holder, ModuleId, Number,
+    Operator, Place, Relation, Term, Type, Variable, fault,
 };
 
 /// Substituting updates and spelling out quantifiers can multiply the length of an expression.
@@ -35,11 +36,17 @@ enum Stored {
     Number(Quotient),
 }
 
+/// One value of a state, with its name in PRISM.
+pub struct Slot<'a> {
+    pub name: String,
+    pub variable: &'a Variable,
+}
+
 pub struct Translator<'a> {
     setup: &'a Setup,
     system: &'a System,
     /// For each value of a state.
-    names: &'a [String],
+    names: &'a [Slot<'a>],
     asker: usize,
     /// What a refusal points to.
     place: TextRange,
@@ -117,7 +124,7 @@ impl<'a> Translator<'a> {
     pub fn new(
         setup: &'a Setup,
         system: &'a System,
-        names: &'a [String],
+        names: &'a [Slot<'a>],
         asker: usize,
         place: TextRange,
     ) -> Self {
@@ -136,20 +143,19 @@ impl<'a> Translator<'a> {
     pub fn command(&mut self, condition: &Formula, group: &Group) -> Result<String, Stop> {
         let mut branches = Vec::new();
         for branch in &group.branches {
-            let weight = self.number(&branch.weight)?;
+            let (weight, is_positive) = self.real(&branch.weight)?;
             let written = branch
                 .guard
                 .as_ref()
                 .map(|guard| self.condition(guard))
                 .transpose()?;
-            let is_positive = self.compare(
-                weight.clone(),
-                Relation::Greater,
-                Quotient::constant(0.into()),
-            )?;
             let guard = Formula::join(written.into_iter().chain([is_positive]), true);
             if !matches!(guard, Formula::Constant(false)) {
-                branches.push((self.updates(branch, &guard)?, guard, weight));
+                branches.push((
+                    self.updates(branch, &guard)?,
+                    guard,
+                    (weight, branch.weight.literal()),
+                ));
             }
         }
         let any_left = Formula::join(branches.iter().map(|(_, guard, _)| guard.clone()), false);
@@ -180,37 +186,101 @@ impl<'a> Translator<'a> {
         Ok(format!("{enabled} ->{gap}{outcomes};"))
     }
 
-    fn probabilities(&self, branches: Vec<(&Formula, &Quotient)>) -> Result<Vec<String>, Stop> {
-        let weights = || branches.iter().map(|(_, weight)| Quotient::clone(weight));
-        if branches
-            .iter()
-            .all(|(guard, weight)| matches!(guard, Formula::Constant(true)) && weight.is_constant())
-        {
-            let sum = self.fit(
-                weights().try_fold(Quotient::constant(0.into()), |sum, weight| {
-                    sum.apply(Operator::Add, weight)
-                }),
-            )?;
-            return weights()
-                .map(|weight| {
-                    self.fit(
-                        weight
-                            .apply(Operator::Divide, sum.clone())
-                            .and_then(|share| share.text()),
-                    )
-                })
-                .collect();
-        }
-        let guarded = |(guard, weight): &(&Formula, &Quotient)| {
-            Ok(guard.choose(&self.fit(weight.text())?, "0"))
+    /// Each branch has its guard, and its weight as text and, if that is constant, as a number.
+    fn probabilities(
+        &self,
+        branches: Vec<(&Formula, &(String, Option<Big>))>,
+    ) -> Result<Vec<String>, Stop> {
+        let constant = |(guard, (_, value)): &(&Formula, &(String, Option<Big>))| {
+            value
+                .clone()
+                .filter(|_| matches!(guard, Formula::Constant(true)))
         };
-        let weights: Vec<_> = branches.iter().map(guarded).collect::<Result<_, Stop>>()?;
-        let sum = weights.join("+");
+        if let Some(weights) = branches.iter().map(constant).collect::<Option<Vec<_>>>() {
+            let sum: Big = weights.iter().sum();
+            let share = |weight| self.fraction(&(weight / &sum));
+            return weights.into_iter().map(share).collect();
+        }
+        let guarded = branches
+            .iter()
+            .map(|(guard, (text, _))| guard.choose(text, "0"));
+        let weights: Vec<_> = guarded.collect();
+        // A sum of ints could pass 32 bits.
+        let sum = format!("0.0+{}", weights.join("+"));
         self.check_size(sum.len().saturating_mul(weights.len()) / 16)?;
         Ok(weights
             .iter()
             .map(|weight| format!("{weight}/({sum})"))
             .collect())
+    }
+
+    /// A weight or a reward, fit to be an operand, and whether it is above 0. No comparison rests on
+    /// it, so it may be rounded.
+    pub fn real(&mut self, number: &Number) -> Result<(String, Formula), Stop> {
+        if let Some(value) = number.literal() {
+            let text = self.fraction(&value)?;
+            let text = if value.is_integer() {
+                text
+            } else {
+                format!("({text})")
+            };
+            return Ok((text, Formula::Constant(value > Big::default())));
+        }
+        let exact = self.number(number).and_then(|value| {
+            let text = format!("({})", self.fit(value.text())?);
+            Ok((
+                text,
+                self.compare(value, Relation::Greater, Quotient::constant(0.into()))?,
+            ))
+        });
+        let text = match (exact, number) {
+            (Err(Stop::Fault(_)), Number::Chain(chain)) if !chain.is_int => {
+                let mut text = self.real(&chain.first)?.0;
+                for (operator, operand, _) in &chain.rest {
+                    let sign = match operator {
+                        Operator::Add => "+",
+                        Operator::Subtract => "-",
+                        Operator::Multiply => "*1.0*",
+                        Operator::Divide => "/",
+                        Operator::Remainder => self.fit(None)?,
+                    };
+                    text = format!("({text}{sign}{})", self.real(operand)?.0);
+                    self.check_size(text.len())?;
+                }
+                text
+            }
+            (Err(refusal), Number::Compound(compound)) => {
+                let Form::Choose(condition, [then, otherwise]) = &compound.form else {
+                    return Err(refusal);
+                };
+                let (then, otherwise) = (self.real(then)?.0, self.real(otherwise)?.0);
+                self.condition(condition)?.choose(&then, &otherwise)
+            }
+            (exact, _) => return exact,
+        };
+        let is_positive = Formula::Literal(format!("{text}>0"));
+        Ok((text, is_positive))
+    }
+
+    /// Storm reads it exactly. Numbers past 32 bits are written as doubles, or PRISM would refuse them.
+    fn fraction(&self, value: &Big) -> Result<String, Stop> {
+        let parts = [value.numer(), value.denom()];
+        if parts.iter().any(|part| part.bits() > 1000) {
+            let double = Some(Scaled::of(value).to_double()).filter(|double| double.is_normal());
+            let message =
+                "PRISM cannot express this: a number in it is beyond the range of a double";
+            let double = double.ok_or_else(|| fault(self.place, message))?;
+            return Ok(format!("{double:.16e}"));
+        }
+        let [top, bottom] = parts.map(|part| {
+            let is_int = *part.magnitude() <= LARGEST_INT.into();
+            format!("{part}{}", if is_int { "" } else { ".0" })
+        });
+        Ok(if value.is_integer() {
+            top
+        } else {
+            format!("{top}/{bottom}")
+        })
     }
 
     /// One assignment for each variable. Storm checks ranges even at probability 0, hence the guard.
@@ -238,12 +308,12 @@ impl<'a> Translator<'a> {
         for (slot, stored) in std::mem::take(&mut self.updated) {
             let value = match stored {
                 Stored::Bool(formula) => formula.atom(),
-                Stored::Number(number) => self.fit(number.text())?,
+                Stored::Number(number) => self.fit(number.int_text())?,
             };
             assignments.push(format!(
                 "({}'={})",
-                self.names[slot],
-                guard.choose(&value, &self.names[slot])
+                self.names[slot].name,
+                guard.choose(&value, &self.names[slot].name)
             ));
         }
         Ok(if assignments.is_empty() {
@@ -260,7 +330,7 @@ impl<'a> Translator<'a> {
             Condition::Variable(place) => Ok(match self.read(*place) {
                 Ok(Stored::Bool(formula)) => formula,
                 Ok(Stored::Number(_)) => unreachable!("a bool holds no number"),
-                Err(name) => Formula::Atom(name),
+                Err(slot) => Formula::Atom(slot.name.clone()),
             }),
             Condition::Not(inner) => Ok(self.condition(inner)?.negated()),
             Condition::All(operands) => {
@@ -279,8 +349,16 @@ impl<'a> Translator<'a> {
                     right.atom()
                 )))
             }
+            Condition::Choose(parts) => {
+                let [test, then, otherwise] = &**parts;
+                let (test, then) = (self.condition(test)?, self.condition(then)?.atom());
+                let text = test.choose(&then, &self.condition(otherwise)?.atom());
+                self.check_size(text.len())?;
+                Ok(Formula::Atom(text))
+            }
             Condition::Compare(relation, pair) => {
-                self.compare(self.number(&pair[0])?, *relation, self.number(&pair[1])?)
+                let (left, right) = (self.number(&pair[0])?, self.number(&pair[1])?);
+                self.compare(left, *relation, right)
             }
         }
     }
@@ -324,11 +402,15 @@ impl<'a> Translator<'a> {
             .map_or_else(Formula::Literal, Formula::Constant))
     }
 
-    fn number(&self, number: &Number) -> Result<Quotient, Stop> {
+    fn number(&mut self, number: &Number) -> Result<Quotient, Stop> {
         let stored = |place: &Place| match self.read(*place) {
             Ok(Stored::Number(number)) => number,
             Ok(Stored::Bool(_)) => unreachable!("a number holds no bool"),
-            Err(name) => Quotient::atom(name),
+            Err(slot) => {
+                let (least, greatest) = slot.variable.bounds().unwrap_or_default();
+                let bound = least.unsigned_abs().max(greatest.unsigned_abs());
+                Quotient::atom(slot.name.clone(), bound.into())
+            }
         };
         match number {
             Number::Int(value) => Ok(Quotient::constant((*value).into())),
@@ -345,30 +427,116 @@ impl<'a> Translator<'a> {
                 let mut value = self.number(&chain.first)?;
                 for (operator, operand, _) in &chain.rest {
                     self.setup.budget.poll()?;
-                    value = self.fit(value.apply(*operator, self.number(operand)?))?;
+                    let operand = self.number(operand)?;
+                    value = self.fit(value.apply(*operator, operand))?;
                     self.check_size(value.size())?;
                 }
                 Ok(value)
             }
+            Number::Compound(compound) => {
+                let value = self.compound(compound)?;
+                self.check_size(value.size()).map(|()| value)
+            }
+            Number::Long(_) => self.fit(None),
         }
     }
 
-    /// What an earlier update has stored in a variable, or else its name.
-    fn read(&self, place: Place) -> Result<Stored, String> {
-        let start = place
-            .binder
-            .map_or(self.system.slots(self.asker).start, |binder| {
-                self.bound[binder as usize]
-            });
+    fn compound(&mut self, compound: &Compound) -> Result<Quotient, Stop> {
+        let whole = |value: i64| Quotient::constant(value.into());
+        match &compound.form {
+            Form::Call(function, arguments) => {
+                let mut value = self.number(&arguments[0])?;
+                for argument in &arguments[1..] {
+                    let other = self.number(argument)?;
+                    value = self.extreme(*function, value, other)?;
+                }
+                match function {
+                    Function::Min | Function::Max => Ok(value),
+                    Function::Abs => {
+                        let opposite = self.fit(value.clone().negated())?;
+                        self.extreme(Function::Max, value, opposite)
+                    }
+                    Function::Floor => self.fit(value.fits_int().then(|| value.floor()).flatten()),
+                    Function::Ceil => self.fit(value.fits_int().then(|| value.ceiling()).flatten()),
+                }
+            }
+            Form::Choose(condition, [then, otherwise]) => {
+                let (then, otherwise) = (self.number(then)?, self.number(otherwise)?);
+                let test = self.condition(condition)?;
+                self.conditional(&test, then, otherwise)
+            }
+            Form::Count(module, body) => self.sum(*module, |this| {
+                let test = this.condition(body)?;
+                this.conditional(&test, whole(1), whole(0))
+            }),
+            Form::Sum(module, body) => self.sum(*module, |this| this.number(body)),
+        }
+    }
+
+    /// `function` is `min` or `max`.
+    fn extreme(
+        &self,
+        function: Function,
+        one: Quotient,
+        other: Quotient,
+    ) -> Result<Quotient, Stop> {
+        if one.is_plain() && other.is_plain() && !(one.is_constant() && other.is_constant()) {
+            let name = function.name();
+            return self.fit(one.either(other, |one, other| format!("{name}({one}, {other})")));
+        }
+        let relation = match function {
+            Function::Min => Relation::AtMost,
+            _ => Relation::AtLeast,
+        };
+        let test = self.compare(one.clone(), relation, other.clone())?;
+        self.conditional(&test, one, other)
+    }
+
+    fn conditional(
+        &self,
+        test: &Formula,
+        then: Quotient,
+        otherwise: Quotient,
+    ) -> Result<Quotient, Stop> {
+        match test {
+            Formula::Constant(is_true) => Ok(if *is_true { then } else { otherwise }),
+            _ => self.fit(then.either(otherwise, |then, otherwise| test.choose(then, otherwise))),
+        }
+    }
+
+    /// The sum of `term` over the other instances of a module.
+    fn sum(
+        &mut self,
+        module: ModuleId,
+        term: impl Fn(&mut Self) -> Result<Quotient, Stop>,
+    ) -> Result<Quotient, Stop> {
+        let (mut sum, mut size) = (Quotient::constant(0.into()), 0);
+        let (members, asker) = (&self.system.members[module], self.asker);
+        for member in members.iter().filter(|member| member.position != asker) {
+            self.bound.push(member.start);
+            let value = term(self);
+            self.bound.pop();
+            let value = value?;
+            size = if sum.is_plain() { size } else { sum.size() } + value.size();
+            self.check_size(size)?;
+            sum = self.fit(sum.apply(Operator::Add, value))?;
+        }
+        Ok(sum)
+    }
+
+    /// What an earlier update has stored in a variable, or else the variable.
+    fn read(&self, place: Place) -> Result<Stored, &'a Slot<'a>> {
+        let start = match place.holder {
+            Holder::Own => self.system.slots(self.asker).start,
+            Holder::Bound(binder) => self.bound[binder as usize],
+            Holder::Sole(module) => self.system.members[module as usize][0].start,
+        };
         let slot = start + place.variable as usize;
-        self.updated
-            .get(&slot)
-            .cloned()
-            .ok_or_else(|| self.names[slot].clone())
+        self.updated.get(&slot).cloned().ok_or(&self.names[slot])
     }
 
     fn fit<T>(&self, value: Option<T>) -> Result<T, Stop> {
-        let message = "PRISM cannot express this exactly: scaled to whole numbers, it needs more than a double's 53 bits";
+        let message = "PRISM cannot express this exactly: scaled to whole numbers, it needs more than a double's 53 bits, or an int's 32";
         value.ok_or_else(|| fault(self.place, message).into())
     }
 

@@ -9,7 +9,7 @@ use super::Operator;
 
 pub type Exact = Ratio<i64>;
 
-/// `None` on overflow, and for a division.
+/// `None` on overflow, for a division, and for a remainder by 0.
 #[inline]
 pub fn apply_to_ints(left: i64, operator: Operator, right: i64) -> Option<i64> {
     let result = match operator {
@@ -17,6 +17,7 @@ pub fn apply_to_ints(left: i64, operator: Operator, right: i64) -> Option<i64> {
         Operator::Subtract => left.checked_sub(right),
         Operator::Multiply => left.checked_mul(right),
         Operator::Divide => None,
+        Operator::Remainder => (right != 0).then(|| left.mod_floor(&right)),
     };
     result.filter(|result| *result != i64::MIN)
 }
@@ -29,12 +30,16 @@ pub fn apply(left: Exact, operator: Operator, right: Exact) -> Option<Exact> {
         Operator::Subtract => left.checked_sub(&right),
         Operator::Multiply => left.checked_mul(&right),
         Operator::Divide => left.checked_div(&right),
+        // The checker gives `%` ints only.
+        Operator::Remainder => {
+            apply_to_ints(*left.numer(), operator, *right.numer()).map(Exact::from)
+        }
     };
     // A result may fit although a step on the way to it does not.
     let by_wide_numbers = || match operator {
         Operator::Add => wide_left.checked_add(&wide_right),
         Operator::Subtract => wide_left.checked_sub(&wide_right),
-        Operator::Multiply | Operator::Divide => None,
+        Operator::Multiply | Operator::Divide | Operator::Remainder => None,
     };
     let result = narrow.or_else(|| by_wide_numbers().and_then(narrowed));
     result.filter(|result| *result.numer() != i64::MIN)

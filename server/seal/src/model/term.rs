@@ -2,8 +2,9 @@
 
 use simlens_base::TextRange;
 
+use super::big::{self, Big, Scaled};
 use super::exact::Exact;
-use super::{Grid, ModuleId, Operator, Relation, Type};
+use super::{Function, Grid, ModuleId, Operator, Relation, Type};
 
 pub enum Term {
     Condition(Condition),
@@ -19,6 +20,8 @@ pub enum Condition {
     /// `forall c` is `not exists not c`.
     Exists(ModuleId, Box<Condition>),
     Same(Box<[Condition; 2]>),
+    /// `c ? a : b`.
+    Choose(Box<[Condition; 3]>),
     Compare(Relation, Box<[Number; 2]>),
 }
 
@@ -28,6 +31,30 @@ pub enum Number {
     IntVariable(Place),
     FloatVariable(Place, Box<Grid>, TextRange),
     Chain(Box<Chain>),
+    Compound(Box<Compound>),
+    /// A constant that does not fit in 64 bits. Its type is float.
+    Long(Box<Long>),
+}
+
+pub struct Long {
+    pub value: Big,
+    pub scaled: Scaled,
+    pub range: TextRange,
+}
+
+/// A number that is made of others, but not by arithmetic.
+pub struct Compound {
+    pub form: Form,
+    pub is_int: bool,
+    pub range: TextRange,
+}
+
+pub enum Form {
+    /// It has at least one argument.
+    Call(Function, Vec<Number>),
+    Choose(Condition, [Number; 2]),
+    Count(ModuleId, Condition),
+    Sum(ModuleId, Number),
 }
 
 /// Arithmetic, worked out from left to right.
@@ -41,9 +68,19 @@ pub struct Chain {
 /// A variable of some instance.
 #[derive(Clone, Copy)]
 pub struct Place {
-    /// The binder that names the instance, counted from the outermost; `None` is the one that asks.
-    pub binder: Option<u32>,
+    pub holder: Holder,
     pub variable: u32,
+}
+
+/// Says which instance has the variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holder {
+    /// The one that asks.
+    Own,
+    /// That of a binder, counted from the outermost.
+    Bound(u32),
+    /// The only one of this module.
+    Sole(u32),
 }
 
 impl Term {
@@ -71,16 +108,34 @@ impl Number {
     pub fn is_int(&self) -> bool {
         match self {
             Self::Int(_) | Self::IntVariable(_) => true,
-            Self::Float(_) | Self::FloatVariable(..) => false,
+            Self::Float(_) | Self::FloatVariable(..) | Self::Long(_) => false,
             Self::Chain(chain) => chain.is_int,
+            Self::Compound(compound) => compound.is_int,
         }
     }
 
-    /// The checker has worked out all arithmetic on literals.
-    pub fn constant(&self) -> Option<Exact> {
+    /// A constant of type float, in the shortest form that holds it.
+    pub fn float(value: Big, range: TextRange) -> Self {
+        match big::to_exact(&value) {
+            Some(value) => Self::Float(value),
+            None => Self::Long(Box::new(Long {
+                scaled: Scaled::of(&value),
+                value,
+                range,
+            })),
+        }
+    }
+
+    /// The checker has worked out all arithmetic on literals and constants.
+    pub fn is_literal(&self) -> bool {
+        matches!(self, Self::Int(_) | Self::Float(_) | Self::Long(_))
+    }
+
+    pub fn literal(&self) -> Option<Big> {
         match self {
-            Self::Int(value) => Some(Exact::from(*value)),
-            Self::Float(value) => Some(*value),
+            Self::Int(value) => Some(big::from_exact((*value).into())),
+            Self::Float(value) => Some(big::from_exact(*value)),
+            Self::Long(long) => Some(long.value.clone()),
             _ => None,
         }
     }

@@ -26,7 +26,7 @@ pub struct Range {
 }
 
 /// The values `origin + k * delta`, for whole `k`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Grid {
     pub origin: Exact,
     pub delta: Exact,

@@ -22,10 +22,10 @@ pub enum Nest {
     Prefix,
 }
 
-impl<'a> Lowering<'a> {
-    pub fn expression(&mut self, node: Node<'_, 'a>) -> Expression<'a> {
+impl Lowering<'_> {
+    pub fn expression(&mut self, node: Node) -> Expression {
         let kind = match node.kind() {
-            Kind::Number => Some(ExpressionKind::Number(node.text())),
+            Kind::Number => Some(ExpressionKind::Number(node.text().into())),
             Kind::Boolean => Some(ExpressionKind::Boolean(node.text().starts_with('t'))),
             Kind::Parenthesized => self
                 .operand(Nest::Bracket, node)
@@ -38,11 +38,23 @@ impl<'a> Lowering<'a> {
             Kind::Disjunction => Some(ExpressionKind::Or(self.operands(node))),
             Kind::Sum | Kind::Product => Some(self.arithmetic(node)),
             Kind::Comparison => Some(self.comparison(node)),
-            Kind::Quantifier => self.nested(Nest::Prefix, node, |this| this.quantifier(node)),
+            Kind::Quantifier | Kind::Aggregate => {
+                self.nested(Nest::Prefix, node, |this| this.quantifier(node))
+            }
+            Kind::Conditional => self.nested(Nest::Prefix, node, |this| {
+                let parts = node.named_parts().map(|part| this.expression(part));
+                ExpressionKind::Conditional(Box::new(parts))
+            }),
+            Kind::Call => self.nested(Nest::Bracket, node, |this| {
+                let [name, arguments] = node.named_parts();
+                let name = this.name(name);
+                let arguments = arguments.named().map(|argument| this.expression(argument));
+                ExpressionKind::Call(name, arguments.collect())
+            }),
             _ => Some(ExpressionKind::Path(self.path(node))),
         };
         Expression {
-            range: node.range(),
+            range: self.range(node),
             kind: kind.unwrap_or(ExpressionKind::Broken),
         }
     }
@@ -51,17 +63,16 @@ impl<'a> Lowering<'a> {
     pub fn nested<T>(
         &mut self,
         nest: Nest,
-        node: Node<'_, 'a>,
+        node: Node,
         lower: impl FnOnce(&mut Self) -> T,
     ) -> Option<T> {
         if self.nesting.depths[nest as usize] == MAX_NESTING {
-            let first = node
-                .text()
-                .chars()
-                .next()
-                .map(TextSize::of)
-                .unwrap_or_default();
-            self.report_nesting(TextRange::at(node.range().start(), first));
+            if !std::mem::replace(&mut self.nesting.reported, true) {
+                let first = node.text().chars().next().map_or(0, char::len_utf8);
+                let start = node.range().start();
+                let place = self.place(TextRange::at(start, TextSize::new(first as u32)));
+                self.errors.push(nesting_error(place));
+            }
             return None;
         }
         self.nesting.depths[nest as usize] += 1;
@@ -70,18 +81,12 @@ impl<'a> Lowering<'a> {
         Some(lowered)
     }
 
-    pub fn report_nesting(&mut self, range: TextRange) {
-        if !std::mem::replace(&mut self.nesting.reported, true) {
-            self.errors.push(nesting_error(range));
-        }
-    }
-
-    fn operand(&mut self, nest: Nest, node: Node<'_, 'a>) -> Option<Box<Expression<'a>>> {
+    fn operand(&mut self, nest: Nest, node: Node) -> Option<Box<Expression>> {
         let [operand] = node.named_parts();
         self.nested(nest, node, |this| Box::new(this.expression(operand)))
     }
 
-    fn operands(&mut self, node: Node<'_, 'a>) -> Vec<Expression<'a>> {
+    fn operands(&mut self, node: Node) -> Vec<Expression> {
         let (first, links) = node.chain(&[node.kind()]);
         let rest = links.into_iter().map(|(_, operand)| operand);
         std::iter::once(first)
@@ -90,14 +95,15 @@ impl<'a> Lowering<'a> {
             .collect()
     }
 
-    fn arithmetic(&mut self, node: Node<'_, 'a>) -> ExpressionKind<'a> {
+    fn arithmetic(&mut self, node: Node) -> ExpressionKind {
         let (first, links) = node.chain(&[Kind::Sum, Kind::Product]);
         let first = Box::new(self.expression(first));
-        let link = |(sign, operand): (Node<'_, 'a>, Node<'_, 'a>)| {
+        let link = |(sign, operand): (Node, Node)| {
             let operator = match sign.text() {
                 "+" => Operator::Add,
                 "-" => Operator::Subtract,
                 "*" => Operator::Multiply,
+                "%" => Operator::Remainder,
                 _ => Operator::Divide,
             };
             (operator, self.expression(operand))
@@ -105,32 +111,26 @@ impl<'a> Lowering<'a> {
         ExpressionKind::Arithmetic(first, links.into_iter().map(link).collect())
     }
 
-    fn comparison(&mut self, node: Node<'_, 'a>) -> ExpressionKind<'a> {
+    fn comparison(&mut self, node: Node) -> ExpressionKind {
         let [left, sign, right] = node.parts();
-        let relation = match sign.text() {
-            "==" | "=" => Relation::Equal,
-            "!=" | "≠" => Relation::Unequal,
-            "<" => Relation::Less,
-            "<=" | "≤" => Relation::AtMost,
-            ">" => Relation::Greater,
-            _ => Relation::AtLeast,
-        };
         ExpressionKind::Comparison(
-            relation,
+            relation(sign.text()),
             Box::new([self.expression(left), self.expression(right)]),
         )
     }
 
-    fn quantifier(&mut self, node: Node<'_, 'a>) -> ExpressionKind<'a> {
+    fn quantifier(&mut self, node: Node) -> ExpressionKind {
         let [keyword] = node.parts();
         let selection = Box::new(self.selection(node));
         match keyword.text() {
             "forall" | "∀" => ExpressionKind::Forall(selection),
+            "count" => ExpressionKind::Count(selection),
+            "sum" => ExpressionKind::Sum(selection),
             _ => ExpressionKind::Exists(selection),
         }
     }
 
-    pub fn selection(&mut self, node: Node<'_, 'a>) -> Selection<'a> {
+    pub fn selection(&mut self, node: Node) -> Selection {
         let [binder, body] = node.named_parts();
         let [first, second] = binder.named_parts().map(|name| self.name(name));
         let [_, middle] = binder.parts();
@@ -148,7 +148,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub fn path(&mut self, node: Node<'_, 'a>) -> Path<'a> {
+    pub fn path(&mut self, node: Node) -> Path {
         if node.kind() != Kind::Member {
             return Path {
                 owner: Owner::Implicit,
@@ -165,5 +165,16 @@ impl<'a> Lowering<'a> {
             owner,
             variable: self.name(variable),
         }
+    }
+}
+
+pub fn relation(sign: &str) -> Relation {
+    match sign {
+        "==" | "=" => Relation::Equal,
+        "!=" | "≠" => Relation::Unequal,
+        "<" => Relation::Less,
+        "<=" | "≤" => Relation::AtMost,
+        ">" => Relation::Greater,
+        _ => Relation::AtLeast,
     }
 }

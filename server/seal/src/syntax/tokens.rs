@@ -1,143 +1,71 @@
 //! The words and signs of a text, for what must work where it does not parse.
 
-use simlens_base::text::{is_blank, is_invisible};
-use simlens_base::{TextRange, syntax};
+use simlens_base::TextRange;
+use simlens_base::syntax::{self, Lexer};
+pub use simlens_base::syntax::{Token, TokenKind};
+use simlens_base::text::is_invisible;
 
+#[rustfmt::skip]
 pub const RESERVED: &[&str] = &[
-    "actions",
-    "subject",
-    "module",
-    "environment",
-    "ranges",
-    "target",
-    "int",
-    "float",
-    "bool",
-    "true",
-    "false",
-    "tt",
-    "ff",
-    "and",
-    "or",
-    "not",
-    "exists",
-    "forall",
-    "this",
-    "env",
-    "noaction",
+    "actions", "subject", "module", "environment", "ranges", "target", "int", "float", "bool",
+    "true", "false", "tt", "ff", "and", "or", "not", "exists", "forall", "this", "env", "noaction",
 ];
 
-const PAIRS: &[&str] = &["=>", "==", "!=", "<=", ">=", "||", "|{", "}|"];
-const SIGNS: &str = "{}[]()<>=!+-*/#,;:.⇒⊕∧∨¬∃∀≤≥≠";
+pub const ARROWS: &[&str] = &["=>", "⇒"];
 
-#[derive(Clone, Copy, Debug)]
-pub struct Token<'a> {
-    pub kind: TokenKind,
-    pub text: &'a str,
-    pub range: TextRange,
-    pub starts_line: bool,
+const PAIRS: &[&str] = &["=>", "==", "!=", "<=", ">=", "||", "|{", "}|", ".."];
+const SIGNS: &str = "{}[]()<>=!+-*/%?#,;:.⇒⊕∧∨¬∃∀≤≥≠";
+
+pub trait IsAny {
+    fn is_any(&self, texts: &[&str]) -> bool;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TokenKind {
-    Word,
-    Number,
-    Sign,
-    /// A character that the language has no use for.
-    Stray,
-    Comment,
-    /// From a `/*` that is never closed to the end of the text.
-    OpenComment,
-}
-
-impl Token<'_> {
-    /// Whether it is a word that is not reserved.
-    pub fn is_name(&self) -> bool {
-        self.kind == TokenKind::Word && !RESERVED.contains(&self.text)
-    }
-
-    /// A token to try in the place of this one.
-    pub fn spelt(&self, text: &'static str) -> Self {
-        Self {
-            kind: TokenKind::Sign,
-            text,
-            ..*self
-        }
-    }
-
-    pub fn is_any(&self, texts: &[&str]) -> bool {
+impl IsAny for Token<'_> {
+    fn is_any(&self, texts: &[&str]) -> bool {
         texts.contains(&self.text)
     }
 }
 
 /// All tokens but closed comments.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
-    let mut starts_line = false;
-    tokens_and_comments(text).filter_map(move |token| {
-        starts_line |= token.starts_line;
-        (token.kind != TokenKind::Comment).then(|| Token {
-            starts_line: std::mem::take(&mut starts_line),
-            ..token
-        })
-    })
+    tokens_and_comments(text).filter(|token| token.kind != TokenKind::Comment)
 }
 
-pub fn tokens_and_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
-    let mut end = 0;
-    std::iter::from_fn(move || {
-        let rest = text[end..].trim_start_matches(is_blank);
-        let start = text.len() - rest.len();
-        let starts_line = end == 0 || text[end..start].contains(['\n', '\r']);
-        let (kind, length) = first_token(rest)?;
-        end = start + length;
-        Some(Token {
-            kind,
-            text: &rest[..length],
-            range: syntax::range(start, end),
-            starts_line,
-        })
-    })
+pub fn tokens_and_comments(text: &str) -> Lexer<'_> {
+    Lexer::new(text, measure)
 }
 
-/// The tokens as a reader sees them: a word that invisible characters cut up is one token.
+/// The tokens as a reader sees them: a word that invisible characters cut up is one token, and if it
+/// looks like a reserved word, it has that word's text.
 pub fn visible_tokens(text: &str) -> Vec<Token<'_>> {
-    let is_word = |token: &Token| matches!(token.kind, TokenKind::Word | TokenKind::Number);
-    let is_hidden = |text: &str| !text.is_empty() && text.chars().all(is_invisible);
     let mut visible: Vec<Token> = Vec::new();
-    for token in tokens(text) {
+    let mut all = tokens(text).peekable();
+    while let Some(token) = all.next() {
         // A soft hyphen is a token of its own, unlike a space of no width.
-        let seen = visible
-            .iter()
-            .rev()
-            .take(2)
-            .position(|last| !is_hidden(last.text));
-        let start = seen
-            .map(|hidden| visible.len() - 1 - hidden)
-            .filter(|start| {
-                let first = &visible[*start];
-                let gap = TextRange::new(first.range.end(), token.range.start());
-                is_word(first) && is_word(&token) && is_hidden(&text[gap])
-            });
-        let Some(start) = start else {
+        let touches = |word: &Token| word.is_word() && word.range.intersect(token.range).is_some();
+        if token.kind == TokenKind::Stray
+            && token.text.chars().all(is_invisible)
+            && visible.last().is_some_and(touches)
+            && all.peek().is_some_and(touches)
+        {
+            continue;
+        }
+        let is_cut = |last: &&mut Token| {
+            let gap = &text[TextRange::new(last.range.end(), token.range.start())];
+            last.is_word() && token.is_word() && !gap.is_empty() && gap.chars().all(is_invisible)
+        };
+        let Some(word) = visible.last_mut().filter(is_cut) else {
             visible.push(token);
             continue;
         };
-        visible.truncate(start + 1);
-        let word = &mut visible[start];
         word.range = word.range.cover(token.range);
-        word.text = &text[word.range];
+        let seen = || text[word.range].chars().filter(|one| !is_invisible(*one));
+        (word.text, word.kind) = match RESERVED.iter().find(|keyword| keyword.chars().eq(seen())) {
+            Some(keyword) => (*keyword, TokenKind::Keyword),
+            None => (&text[word.range], TokenKind::Name),
+        };
     }
     visible
-}
-
-/// The texts of the runs of words and stray characters, for such a one may have cut a name in two.
-pub fn runs<'a>(text: &'a str, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
-    let runs = tokens.chunk_by(|one, next| {
-        one.range.end() == next.range.start()
-            && one.kind != TokenKind::Sign
-            && next.kind != TokenKind::Sign
-    });
-    runs.map(move |run| &text[run[0].range.cover(run[run.len() - 1].range)])
 }
 
 /// A text on one line without its comments, with one space wherever it has any.
@@ -164,38 +92,51 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-fn first_token(text: &str) -> Option<(TokenKind, usize)> {
-    let first = text.chars().next()?;
-    Some(if starts_word(first) {
-        (
-            TokenKind::Word,
-            text.find(|next| !continues_word(next))
-                .unwrap_or(text.len()),
-        )
+fn measure(text: &str, _previous: Option<&Token<'_>>, _starts_line: bool) -> (TokenKind, usize) {
+    let first = text.chars().next().unwrap_or_default();
+    let line_length = || text.find(['\n', '\r']).unwrap_or(text.len());
+    if starts_word(first) {
+        let length = (text.find(|next| !continues_word(next))).unwrap_or(text.len());
+        if RESERVED.contains(&&text[..length]) {
+            (TokenKind::Keyword, length)
+        } else {
+            (TokenKind::Name, length)
+        }
     } else if first.is_ascii_digit() {
         (TokenKind::Number, number_length(text))
     } else if text.starts_with("//") {
-        (
-            TokenKind::Comment,
-            text.find(['\n', '\r']).unwrap_or(text.len()),
-        )
+        (TokenKind::Comment, line_length())
     } else if let Some(inner) = text.strip_prefix("/*") {
-        inner
-            .find("*/")
-            .map_or((TokenKind::OpenComment, text.len()), |close| {
-                (TokenKind::Comment, close + 4)
-            })
+        match inner.find("*/") {
+            Some(close) => (TokenKind::Comment, close + 4),
+            None => (TokenKind::BadComment, text.len()),
+        }
+    } else if first == '"' {
+        let close = text[1..].find(['"', '\n', '\r']);
+        match close.filter(|close| text[1 + close..].starts_with('"')) {
+            Some(close) => (TokenKind::String, close + 2),
+            // The rest of the line may hold the `{` of a view.
+            None => {
+                let end = text.find(|next: char| next.is_whitespace() || next == '{');
+                (TokenKind::BadString, end.unwrap_or(text.len()))
+            }
+        }
     } else if PAIRS.iter().any(|pair| text.starts_with(pair)) {
-        (TokenKind::Sign, 2)
+        (TokenKind::Punctuation, 2)
     } else if SIGNS.contains(first) {
-        (TokenKind::Sign, first.len_utf8())
+        (TokenKind::Punctuation, first.len_utf8())
+    } else if text.starts_with("&&") {
+        (TokenKind::Stray, 2)
     } else {
         (TokenKind::Stray, first.len_utf8())
-    })
+    }
 }
 
 fn starts_word(character: char) -> bool {
-    character == '_' || (character.is_alphabetic() && syntax::plain_form(character).is_none())
+    if character.is_ascii() {
+        return character == '_' || character.is_ascii_alphabetic();
+    }
+    character.is_alphabetic() && syntax::plain_form(character).is_none()
 }
 
 fn continues_word(character: char) -> bool {

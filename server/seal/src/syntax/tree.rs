@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use simlens_base::TextRange;
 use simlens_base::syntax::{self, FlatNode, Vocabulary};
-use tree_sitter::Tree;
+
+use super::GRAMMAR;
 
 macro_rules! kinds {
     ($($kind:ident = $name:literal,)*) => {
@@ -27,20 +27,25 @@ macro_rules! kinds {
 kinds! {
     Actions = "actions",
     Addition = "addition",
+    Aggregate = "aggregate",
     Arguments = "arguments",
     Assignment = "assignment",
     Binder = "binder",
     Boolean = "boolean",
     Branch = "branch",
+    Call = "call",
     Comparison = "comparison",
     Composition = "composition",
+    Conditional = "conditional",
     Conjunction = "conjunction",
+    Constant = "constant",
+    Copies = "copies",
     Disjunction = "disjunction",
     Environment = "environment",
+    Formula = "formula",
     Group = "group",
     Identifier = "identifier",
     Instance = "instance",
-    Limit = "limit",
     Member = "member",
     Module = "module",
     Negation = "negation",
@@ -55,33 +60,29 @@ kinds! {
     Range = "range",
     Ranges = "ranges",
     Removal = "removal",
+    Requirement = "requirement",
+    Reward = "reward",
+    RewardItem = "reward_item",
     Rule = "rule",
     Sum = "sum",
     Target = "target",
     This = "this",
     Type = "type",
     Variable = "variable",
+    View = "view",
+    ViewSetting = "view_setting",
 }
 
 pub type FlatTree<'a> = syntax::FlatTree<'a, Kind>;
 pub type Node<'tree, 'a> = FlatNode<'tree, 'a, Kind>;
 
-static GRAMMAR: LazyLock<tree_sitter::Language> = LazyLock::new(super::grammar);
 static KINDS: LazyLock<Vocabulary<Kind>> = LazyLock::new(|| Vocabulary::new(&GRAMMAR, kind_named));
 
-pub fn flatten<'a>(tree: &Tree, text: &'a str) -> FlatTree<'a> {
-    FlatTree::new(&KINDS, text, tree.root_node(), |offset| offset)
+/// `node` has no errors, and its offsets count into `text`.
+pub fn flatten<'a>(node: tree_sitter::Node<'_>, text: &'a str) -> FlatTree<'a> {
+    FlatTree::new(&KINDS, text, node, |offset| offset)
 }
 
-/// For the tree of a `piece` of `text`, which was parsed after `lead` other bytes.
-pub fn flatten_piece<'a>(
-    tree: &Tree,
-    text: &'a str,
-    lead: usize,
-    piece: TextRange,
-) -> FlatTree<'a> {
-    let place = |offset: usize| {
-        usize::from(piece.start()) + offset.saturating_sub(lead).min(piece.len().into())
-    };
-    FlatTree::new(&KINDS, text, tree.root_node(), place)
+pub fn kind_of(node: tree_sitter::Node<'_>) -> Kind {
+    kind_named(node.kind(), node.is_named())
 }

@@ -31,6 +31,8 @@ fn labels(member: &str, rest: &str) -> String {
     items.sort_by_key(|item| item.rank);
     items
         .into_iter()
+        // The functions and other rarer words come last, and have a test of their own.
+        .filter(|item| item.rank < 3)
         .map(|item| item.label)
         .collect::<Vec<_>>()
         .join(" ")
@@ -62,8 +64,11 @@ fn completion_knows_the_place_in_text_that_does_not_parse() {
         ),
         ("fed [go] => <1> env.‸", "add remove"),
         ("fed [go] => <1> env.add Mouse || ‸", "Cat Mouse"),
-        ("target ‸", "reach never always"),
-        ("target reach fed ‸", "within unbounded and or target"),
+        ("target ‸", "reach never always expect"),
+        (
+            "target reach fed ‸",
+            "within unbounded and or while against environment require target",
+        ),
         ("int ‸", ""),
         ("// no ‸", ""),
     ];
@@ -71,7 +76,10 @@ fn completion_knows_the_place_in_text_that_does_not_parse() {
         assert_eq!(labels(member, ""), expected, "{member}");
     }
     let outside = [
-        ("‸", "actions subject module environment ranges target"),
+        (
+            "‸",
+            "actions subject module environment ranges target const formula reward view",
+        ),
         ("environment ‸", "Cat Mouse is empty"),
         ("environment Mouse |{go, ‸", "go rest"),
         ("environment Mouse(‸", "true false not"),
@@ -80,6 +88,66 @@ fn completion_knows_the_place_in_text_that_does_not_parse() {
     ];
     for (rest, expected) in outside {
         assert_eq!(labels("", rest), expected, "{rest}");
+    }
+}
+
+#[test]
+fn completion_and_hover_know_constants_formulas_rewards_and_functions() {
+    let declared = "const int N = 2; formula full = lives > N; reward cost { fed : 1; }";
+    let cases = [
+        ("target expect ‸", "cost steps"),
+        ("target expect cost ‸", "until within"),
+        ("target reach fed within ‸", "N"),
+        (
+            "target reach fed within N against environment ‸",
+            "require target",
+        ),
+        ("target reach fed require ‸", "min max"),
+        ("Mouse.‸", "caught speed"),
+        ("sum m:Mouse ‸", "of"),
+        ("sum m:Mouse of (m.‸", "caught speed"),
+        ("fed [go] => <1> lives = min(1, ‸", "lives N fed full this"),
+    ];
+    for (member, expected) in cases {
+        assert_eq!(labels(member, declared), expected, "{member}");
+    }
+    let outside = [
+        ("const ‸", "int float bool"),
+        ("ranges { Cat.lives in [0, ‸", "N"),
+        ("environment || i in 0..‸", "N"),
+        ("reward more { [‸", "go rest"),
+    ];
+    for (rest, expected) in outside {
+        assert_eq!(
+            labels("", &format!("{declared}\n{rest}")),
+            expected,
+            "{rest}"
+        );
+    }
+    let fixture = fixture(&model("fed and ‸", declared));
+    let all = Seal
+        .completions(&fixture.db, fixture.file, fixture.cursor)
+        .unwrap()
+        .items;
+    assert!(
+        ["count", "sum", "floor", "Mouse"]
+            .iter()
+            .all(|label| all.iter().any(|item| item.label == *label))
+    );
+    let hovers = [
+        ("target reach fl‸oor(lives) > 1", "greatest int"),
+        (
+            "target reach co‸unt m:Mouse such that (m.caught) > 1",
+            "number of other instances",
+        ),
+        ("target exp‸ect cost within N", "first 2 steps"),
+        ("target reach fed aga‸inst environment", "A game"),
+    ];
+    for (member, expected) in hovers {
+        assert!(
+            hover(member, declared).unwrap().contains(expected),
+            "{member}"
+        );
     }
 }
 
@@ -152,7 +220,10 @@ fn names_in_a_broken_rule_still_lead_to_their_definitions() {
     let names: Vec<_> = references
         .map(|reference| &text[reference.target.range])
         .collect();
-    assert_eq!(names, ["go", "fed", "Mouse", "caught", "rest", "lives"]);
+    assert_eq!(
+        names,
+        ["fed", "Mouse", "m", "caught", "rest", "lives", "go"]
+    );
 }
 
 #[test]
@@ -217,6 +288,29 @@ subject module M {
 environment M |{a b}| (M || M)
 
 ranges { M.x in (-1, 1) }
+";
+    assert_eq!(fixture(messy).formatted().unwrap(), expected);
+}
+
+#[test]
+fn the_formatter_spaces_the_words_for_questions() {
+    let messy = "const int N=2;const bool B=N%2==0?tt:ff;formula f=min(1,N)+count m:M such that(B);reward r{[a]B:1;f>0:sum m:M of(N);}\
+        subject module M{true[a]=><1>noaction;target expect r until f>1 against environment require min<=N;}environment|{}|i in 0..N-1:M view\"v.seal\"{C[1].x=f;}";
+    let expected = "const int N = 2;
+const bool B = N % 2 == 0 ? tt : ff;
+
+formula f = min(1, N) + count m:M such that (B);
+
+reward r { [a] B : 1; f > 0 : sum m:M of (N); }
+
+subject module M {
+    true [a] => <1> noaction;
+    target expect r until f > 1 against environment require min <= N;
+}
+
+environment |{}| i in 0..N - 1 : M
+
+view \"v.seal\" { C[1].x = f; }
 ";
     assert_eq!(fixture(messy).formatted().unwrap(), expected);
 }

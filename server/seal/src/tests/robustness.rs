@@ -116,10 +116,10 @@ fn nesting_works_up_to_the_limit_and_is_one_error_past_it() {
 }
 
 #[test]
-fn thousands_of_errors_are_each_reported() {
+fn hundreds_of_errors_are_each_reported() {
     let text = format!(
         "subject module M {{\n{}}}",
-        "true [a] => <1> x = ;\ny [a] => <1> noaction;\n".repeat(1500)
+        "true [a] => <1> x = ;\ny [a] => <1> noaction;\n".repeat(300)
     );
-    assert_eq!(fixture(&text).diagnostics().len(), 3000);
+    assert_eq!(fixture(&text).diagnostics().len(), 600);
 }

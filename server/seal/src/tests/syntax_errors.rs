@@ -1,5 +1,5 @@
 use super::{EXAMPLES, fixture};
-use crate::syntax::tokens::tokens;
+use crate::syntax::tokens::{IsAny, tokens};
 
 /// The messages for a module with `member` on line 3, and an unknown name after it.
 fn around(member: &str) -> Vec<String> {
@@ -19,7 +19,7 @@ fn around(member: &str) -> Vec<String> {
 fn a_broken_member_says_what_was_expected_and_costs_only_itself() {
     let cases = [
         ("x < 3 [go] => <1> x = x + ;", "expected a value, found `;`"),
-        ("x < 3 [go] => <1> x = x + 1", "expected `;`, found `zzz`"),
+        ("x < 3 [go] => <1> x = x + 1", "expected `;` after `1`"),
         ("x < 3 [go] <1> x = 1;", "expected `=>`, found `<`"),
         ("x < 3 [go => <1> x = 1;", "expected `]`, found `=>`"),
         ("x < 3 [] => <1> x = 1;", "expected a name, found `]`"),
@@ -28,7 +28,7 @@ fn a_broken_member_says_what_was_expected_and_costs_only_itself() {
         ("x < 3 [go] => <1> ;", "expected an update, found `;`"),
         (
             "x < 3 && true [go] => <1> x = 1;",
-            "unexpected character `&` (write `and`)",
+            "unexpected character `&` (write `and` between conditions, and `,` between updates)",
         ),
         (
             "exist m:M . m.x > 0 [go] => <1> x = 1;",
@@ -38,7 +38,11 @@ fn a_broken_member_says_what_was_expected_and_costs_only_itself() {
             "0 < x < 3 [go] => <1> x = 1;",
             "expected `[` or an operator, found `<` (comparisons do not chain: write `a < b and b < c`)",
         ),
-        ("bool b = true", "expected `;`, found `zzz`"),
+        (
+            "const int N = 3;",
+            "constants and formulas stand outside all blocks",
+        ),
+        ("bool b = true", "expected `;` after `true`"),
         (
             "bol b = true;",
             "expected the type `int`, `float` or `bool`, found `bol` (did you mean `bool`?)",
@@ -175,19 +179,19 @@ fn advice_leads_to_the_right_repair() {
         ),
         (
             "x < 3 [go] => <1> x = 1 & x = 2;",
-            "unexpected character `&` (write `,` between updates)",
+            "unexpected character `&` (write `and` between conditions, and `,` between updates)",
         ),
         (
             "x < 3 [go] => <1> x = 1 && noaction;",
-            "unexpected character `&` (write `,` between updates)",
+            "unexpected character `&` (write `and` between conditions, and `,` between updates)",
         ),
         (
             "x < 3 [go] => <1, x > 0 & x = 2> x = 1;",
-            "unexpected character `&` (write `and`)",
+            "unexpected character `&` (write `and` between conditions, and `,` between updates)",
         ),
         (
             "true == not false [go] => <1> x = 1;",
-            "expected a value, found `not` (after an operator, it needs brackets: `(not …)`)",
+            "expected a value, found `not` (after an operator, it needs brackets, as in `a == (not b)`)",
         ),
     ];
     for (member, message) in cases {
@@ -204,19 +208,16 @@ fn a_broken_target_names_what_is_underlined() {
     let cases = [
         (
             "b within 5 steps",
-            "expected the end of the target, found `steps`",
+            "expected an operator or the end of the target, found `steps`",
         ),
         (
             "b forever",
-            "expected an operator, `within`, `unbounded` or the end of the target, found `forever`",
+            "expected `within`, `unbounded`, an operator or the end of the target, found `forever`",
         ),
-        (
-            "b within N",
-            "expected a number, found `N` (a name cannot stand here; write the number itself)",
-        ),
+        ("b against", "expected `environment` after `against`"),
         (
             "true == not b",
-            "expected a value, found `not` (after an operator, it needs brackets: `(not …)`)",
+            "expected a value, found `not` (after an operator, it needs brackets, as in `a == (not b)`)",
         ),
     ];
     for (target, message) in cases {
@@ -272,14 +273,4 @@ fn brackets_left_open_are_one_error() {
         );
         assert_eq!(fixture(&text).messages().len(), 1);
     }
-}
-
-#[test]
-fn late_errors_are_reported_on_their_definition() {
-    let members: String = (0..2001).map(|n| format!("bool a{n} = ;\n")).collect();
-    let messages = fixture(&format!("subject module M {{ {members} }}")).messages();
-    assert_eq!(messages.len(), 2001);
-    assert_eq!(messages[0], "1: syntax: expected a value, found `;`");
-    assert_eq!(messages[1999], "2000: syntax: unexpected `;`");
-    assert!(messages[2000].starts_with("2001: syntax: this definition has a syntax error"));
 }

@@ -1,8 +1,10 @@
-//! Strongly connected components and end components.
+//! Strongly connected components, and end components: the sets of states in which a strategy can
+//! stay for ever. Those are found by splitting into components and dropping the choices that leave
+//! one, again and again (de Alfaro, "Formal verification of probabilistic systems", 1997).
 
 use simlens_sim::Stop;
 
-use super::links::{Links, Quotient};
+use super::mdp::{Mdp, Quotient};
 use super::slices::Slices;
 
 const UNSEEN: u32 = u32::MAX;
@@ -11,9 +13,9 @@ const LARGEST_TRAP: usize = 64;
 
 /// A state whose successors are being visited.
 struct Visit {
-    state: usize,
-    choice: usize,
-    edge: usize,
+    state: u32,
+    choice: u32,
+    edge: u32,
     /// The earliest open state that it is known to reach.
     low: u32,
 }
@@ -21,37 +23,37 @@ struct Visit {
 /// The components among the `allowed` states that `roots` reach by `usable` choices, each after
 /// all that it leads to. This is Tarjan's algorithm, without recursion.
 pub fn strongly_connected(
-    links: &Links,
+    mdp: &Mdp,
     roots: impl Iterator<Item = usize>,
     allowed: impl Fn(usize) -> bool,
     usable: impl Fn(usize) -> bool,
 ) -> Result<Slices<u32>, Stop> {
     let mut components = Slices::default();
     // For each open state, its position in `open`.
-    let mut places = vec![UNSEEN; links.state_count()];
+    let mut places = vec![UNSEEN; mdp.state_count()];
     let mut open: Vec<u32> = Vec::new();
     let mut path: Vec<Visit> = Vec::new();
     for root in roots {
         let mut entering = Some(root).filter(|root| allowed(*root) && places[*root] == UNSEEN);
         loop {
             if let Some(state) = entering.take() {
-                links.budget.poll()?;
+                mdp.budget().poll()?;
                 places[state] = open.len() as u32;
                 open.push(state as u32);
                 path.push(Visit {
-                    state,
-                    choice: links.choices(state).start,
+                    state: state as u32,
+                    choice: mdp.all_choices(state).start as u32,
                     edge: 0,
                     low: places[state],
                 });
             }
             let Some(visit) = path.last_mut() else { break };
-            match visit.next_successor(links, &usable) {
+            match visit.next_successor(mdp, &usable) {
                 Some(next) if !allowed(next) => {}
                 Some(next) if places[next] == UNSEEN => entering = Some(next),
                 Some(next) => visit.low = visit.low.min(places[next]),
                 None => {
-                    let (low, place) = (visit.low, places[visit.state]);
+                    let (low, place) = (visit.low, places[visit.state as usize]);
                     path.pop();
                     if low == place {
                         components.push(&open[place as usize..]);
@@ -68,11 +70,14 @@ pub fn strongly_connected(
 }
 
 impl Visit {
-    fn next_successor(&mut self, links: &Links, usable: impl Fn(usize) -> bool) -> Option<usize> {
-        while self.choice < links.choices(self.state).end {
-            if let Some(successor) = links.successors[self.choice]
-                .get(self.edge)
-                .filter(|_| usable(self.choice))
+    #[inline]
+    fn next_successor(&mut self, mdp: &Mdp, usable: impl Fn(usize) -> bool) -> Option<usize> {
+        let end = mdp.all_choices(self.state as usize).end;
+        while (self.choice as usize) < end {
+            let choice = self.choice as usize;
+            if mdp.is_enabled(choice)
+                && usable(choice)
+                && let Some(successor) = mdp.successors(choice).get(self.edge as usize)
             {
                 self.edge += 1;
                 return Some(*successor as usize);
@@ -84,36 +89,42 @@ impl Visit {
 }
 
 /// Makes one node of each largest set of `allowed` states in which a strategy can go round for
-/// ever. What is left has no such sets but single nodes, so its equations have one solution.
-pub fn collapse_end_components(links: &Links, allowed: &[bool]) -> Result<Quotient, Stop> {
-    let count = links.state_count();
-    // Choices that stay put join no states, and would only keep hopeless ones in the running.
-    let may_join = |(choice, owner): (usize, &u32)| {
-        allowed[*owner as usize] && links.successors[choice] != [*owner]
-    };
-    let mut usable: Vec<_> = links.owners.iter().enumerate().map(may_join).collect();
-    let mut remaining: Vec<_> = (0..count)
-        .map(|state| {
-            links
-                .choices(state)
-                .filter(|choice| usable[*choice])
-                .count()
-        })
-        .collect();
+/// ever by `eligible` choices. What is left has no such sets but single nodes.
+pub fn collapse_end_components(
+    mdp: &Mdp,
+    allowed: &[bool],
+    eligible: impl Fn(usize) -> bool,
+) -> Result<Quotient, Stop> {
+    let count = mdp.state_count();
+    let mut usable = vec![false; mdp.choice_count()];
+    let mut remaining = vec![0u32; count];
+    for state in (0..count).filter(|state| allowed[*state]) {
+        for choice in mdp.choices(state) {
+            // Choices that stay put join no states, and would only keep hopeless ones in the running.
+            let successors = mdp.successors(choice);
+            usable[choice] = successors.iter().any(|next| *next as usize != state)
+                && successors.iter().all(|next| allowed[*next as usize])
+                && eligible(choice);
+            remaining[state] += u32::from(usable[choice]);
+        }
+    }
+    if !usable.contains(&true) {
+        return Ok(Quotient::default());
+    }
     let mut rounds = 0;
     loop {
         let components = strongly_connected(
-            links,
+            mdp,
             0..count,
             |state| remaining[state] > 0,
             |choice| usable[choice],
         )?;
-        let mut quotient = Quotient::identity(count);
+        let mut quotient = Quotient::default();
         components
             .iter()
-            .for_each(|component| quotient.merge(component));
+            .for_each(|component| quotient.merge(component, count));
         let mut doomed: Vec<_> = (0..usable.len())
-            .filter(|choice| usable[*choice] && links.leaves(*choice, &quotient))
+            .filter(|choice| usable[*choice] && mdp.leaves(*choice, &quotient))
             .collect();
         if doomed.is_empty() {
             return Ok(quotient);
@@ -122,14 +133,14 @@ pub fn collapse_end_components(links: &Links, allowed: &[bool]) -> Result<Quotie
         rounds += 1;
         let largest_trap = if rounds > 2 { LARGEST_TRAP } else { 1 };
         while let Some(choice) = doomed.pop() {
-            links.budget.poll()?;
-            let owner = links.owners[choice] as usize;
+            mdp.budget().poll()?;
+            let owner = mdp.owner(choice);
             if !std::mem::take(&mut usable[choice]) {
                 continue;
             }
             remaining[owner] -= 1;
-            let trap = trap(links, owner, &usable, largest_trap).unwrap_or_default();
-            let ways_in = trap.iter().flat_map(|state| links.incoming(*state));
+            let trap = trap(mdp, owner, &usable, largest_trap).unwrap_or_default();
+            let ways_in = trap.iter().flat_map(|state| mdp.incoming(*state));
             doomed.extend(
                 ways_in
                     .filter(|(choice, from)| usable[*choice] && !trap.contains(from))
@@ -141,12 +152,12 @@ pub fn collapse_end_components(links: &Links, allowed: &[bool]) -> Result<Quotie
 
 /// All that usable choices reach from `start`, if that is at most `largest` states. No choice that
 /// enters these from outside can be part of a loop.
-fn trap(links: &Links, start: usize, usable: &[bool], largest: usize) -> Option<Vec<usize>> {
+fn trap(mdp: &Mdp, start: usize, usable: &[bool], largest: usize) -> Option<Vec<usize>> {
     let mut states = vec![start];
     let mut next = 0;
     while let Some(&state) = states.get(next) {
-        let choices = links.choices(state).filter(|choice| usable[*choice]);
-        for successor in choices.flat_map(|choice| &links.successors[choice]) {
+        let choices = mdp.choices(state).filter(|choice| usable[*choice]);
+        for successor in choices.flat_map(|choice| mdp.successors(choice)) {
             if !states.contains(&(*successor as usize)) {
                 states.push(*successor as usize);
             }

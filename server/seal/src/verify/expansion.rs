@@ -6,12 +6,11 @@ use std::sync::Mutex;
 use simlens_sim::Stop;
 
 use super::factored::Factored;
-use super::graph::{Edge, Patterns, States};
-use super::packing::Codec;
+use super::graph::{Choice, Counts, Edge, Graph, Patterns};
+use super::observed::Observed;
 use super::slices::Slices;
 use super::successors::successors;
 use super::threads::lock;
-use crate::engine::setup::Setup;
 use crate::engine::state::State;
 use crate::model::Target;
 
@@ -20,14 +19,14 @@ const MOST_CHUNK_TRANSITIONS: u64 = 1 << 20;
 
 /// What the threads share while they expand.
 pub struct Expansion<'a> {
-    pub setup: &'a Setup,
+    /// Its patterns have been taken out, since threads add to them.
+    pub graph: &'a Graph<'a>,
     pub targets: &'a [Target],
-    pub codec: &'a Codec,
-    pub states: &'a States,
-    pub initial: &'a State,
     /// `None` beyond the horizon.
     pub patterns: Option<&'a Mutex<Patterns>>,
     pub lists_successors: bool,
+    /// Whether the targets are only evaluated in these states, which get no successors.
+    pub is_frontier: bool,
 }
 
 /// What was found for a run of states.
@@ -35,12 +34,16 @@ pub struct Expansion<'a> {
 pub struct Chunk {
     /// For each state that is done, its row and number of successors.
     pub expanded: Vec<(u32, usize)>,
-    /// For each state and target.
-    pub decided: Vec<bool>,
+    /// One for each target.
+    pub observed: Vec<Observed>,
     pub successors: Vec<u32>,
     /// Keys that were not in the table, each with its state and its place in `successors`.
     pub new_keys: Slices<u64>,
     pub origins: Vec<(u32, usize)>,
+    /// If the graph is reduced, `new_keys` are canonical, and these are the keys that were reached.
+    pub representatives: Slices<u64>,
+    /// If the graph is reduced, the counts of all that its states stand for.
+    pub whole: Counts,
     pub transitions: u64,
     /// What happened in the state after those that are done.
     pub stop: Option<Stop>,
@@ -48,8 +51,12 @@ pub struct Chunk {
 
 impl Expansion<'_> {
     pub fn chunk(&self, states: Range<usize>, factored: &mut Option<Factored>) -> Chunk {
-        let mut chunk = Chunk::default();
-        let mut state = self.initial.clone();
+        let observed = self.graph.observed.iter().map(Observed::continuation);
+        let mut chunk = Chunk {
+            observed: observed.collect(),
+            ..Chunk::default()
+        };
+        let mut state = self.graph.initial.clone();
         for number in states {
             chunk.stop = self.expand(number, &mut state, factored, &mut chunk).err();
             if chunk.stop.is_some() || chunk.transitions > MOST_CHUNK_TRANSITIONS {
@@ -66,20 +73,30 @@ impl Expansion<'_> {
         factored: &mut Option<Factored>,
         chunk: &mut Chunk,
     ) -> Result<(), Stop> {
-        self.setup.budget.poll()?;
-        let key = &self.states.keys()[number];
-        self.codec.decode(key, state);
-        let mut scope = state.scope(0, state.values_of(0), &self.setup.budget);
-        for target in self.targets {
-            chunk.decided.push(scope.truth(&target.decided)?);
+        let graph = self.graph;
+        graph.setup.budget.poll()?;
+        let key = graph.key(number);
+        graph.codec.decode(key, state);
+        for (target, observed) in self.targets.iter().zip(&mut chunk.observed) {
+            observed.add(graph.setup, target, state)?;
         }
-        let mut count = 0;
+        if self.is_frontier {
+            chunk.expanded.push((0, 0));
+            chunk.transitions += 1;
+            return Ok(());
+        }
+        let (symmetry, mut count) = (graph.codec.symmetry(), 0usize);
         let mut visit = |successor: &[u64]| {
             count += 1;
-            let known = self.states.find(successor);
+            let canonical = symmetry.map(|symmetry| symmetry.canonical(successor));
+            let stored = canonical.as_deref().unwrap_or(successor);
+            let known = graph.states.find(stored);
             if known.is_none() {
-                chunk.new_keys.push(successor);
+                chunk.new_keys.push(stored);
                 chunk.origins.push((number as u32, chunk.successors.len()));
+                if symmetry.is_some() {
+                    chunk.representatives.push(successor);
+                }
             }
             if self.lists_successors {
                 chunk.successors.push(known.unwrap_or(0));
@@ -94,6 +111,14 @@ impl Expansion<'_> {
         };
         chunk.expanded.push((row, count));
         chunk.transitions += count.max(1) as u64;
+        if let Some(symmetry) = symmetry {
+            let size = symmetry.orbit_size(&graph.states.keys()[number]);
+            chunk.whole.states += &size;
+            if count == 0 {
+                chunk.whole.deadlocks += &size;
+            }
+            chunk.whole.transitions += size * count.max(1);
+        }
         Ok(())
     }
 
@@ -103,24 +128,26 @@ impl Expansion<'_> {
         state: &State,
         mut visit: impl FnMut(&[u64]),
     ) -> Result<u32, Stop> {
-        let choices = successors(self.setup, self.codec, state).map_err(|failure| failure.stop)?;
+        let (setup, codec) = (self.graph.setup, &*self.graph.codec);
+        let choices = successors(setup, codec, state).map_err(|failure| failure.stop)?;
         choices
             .iter()
-            .flat_map(|choice| choice.keys())
+            .flat_map(|choice| choice.keys.keys())
             .for_each(|successor| visit(successor));
         let Some(mut patterns) = self.patterns.map(lock) else {
             return Ok(0);
         };
         let edge = |(successor, probability): (Vec<u64>, f64)| {
-            Edge::new(self.codec, successor[0].wrapping_sub(key[0]), probability)
+            Edge::new(codec, successor[0].wrapping_sub(key[0]), probability)
         };
         let mut row = Vec::with_capacity(choices.len());
         for choice in choices {
-            row.push(
-                patterns
-                    .choices
-                    .intern(&choice.into_iter().map(edge).collect::<Vec<_>>()),
-            );
+            let edges: Vec<_> = choice.keys.into_iter().map(edge).collect();
+            row.push(Choice {
+                pattern: patterns.choices.intern(&edges),
+                action: choice.action,
+                subject_move: choice.subject_move,
+            });
         }
         Ok(patterns.rows.intern(&row))
     }

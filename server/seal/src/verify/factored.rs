@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::graph::{Edge, Patterns};
+use super::graph::{Choice, Edge, Patterns};
 use super::packing::{Codec, Packing};
 use super::slices::{Interner, Slices};
 use super::threads::lock;
@@ -48,8 +48,8 @@ struct Memo {
 struct Known {
     /// For each outcome, the words to add and the bits of the probability. It is empty if an update fails.
     factors: Interner<u64>,
-    /// Actions with factors.
-    menus: Interner<(u32, u32)>,
+    /// Lists of moves, each as a choice of its own with a factor in place of a pattern.
+    menus: Interner<Choice>,
     /// Lists of factors. For each: the words to add for each outcome, and its pattern.
     products: Interner<u32>,
     differences: Slices<u64>,
@@ -141,7 +141,11 @@ impl<'a> Factored<'a> {
         let mut menu = SmallVec::<[_; 8]>::new();
         for one in &self.moves {
             let factor = self.factor(state, one).unwrap_or_default();
-            menu.push((one.action as u32, self.known.factors.intern(&factor)));
+            menu.push(Choice {
+                pattern: self.known.factors.intern(&factor),
+                action: one.action as u32,
+                subject_move: one.subject_move(),
+            });
         }
         Some(self.known.menus.intern(&menu))
     }
@@ -174,20 +178,20 @@ impl<'a> Factored<'a> {
     }
 
     fn add_row(&mut self, menus: &[u32], patterns: Option<&Mutex<Patterns>>) -> Option<usize> {
-        let mut factors = Vec::new();
+        let mut factors = Vec::<Choice>::new();
         let choices = self
             .packing
             .system
             .plan(&self.setup.model)
             .choices(|position, action| {
                 let menu = &self.known.menus[menus[position] as usize];
-                let first = menu.partition_point(|(other, _)| (*other as usize) < action);
+                let first = menu.partition_point(|other| (other.action as usize) < action);
                 let start = factors.len();
                 factors.extend(
                     menu[first..]
                         .iter()
-                        .take_while(|(other, _)| *other as usize == action)
-                        .map(|(_, factor)| *factor),
+                        .take_while(|other| other.action as usize == action)
+                        .copied(),
                 );
                 start..factors.len()
             });
@@ -195,26 +199,22 @@ impl<'a> Factored<'a> {
             .count()
             .filter(|count| *count <= LARGEST_ROW as u64)?;
         let mut products = SmallVec::<[u32; 16]>::new();
+        let mut row = SmallVec::<[Choice; 16]>::new();
         let mut room = LARGEST_ROW;
         for choice in 0..count {
-            let picked: SmallVec<[u32; 4]> = choices
-                .nth(choice)
-                .iter()
-                .map(|pick| factors[*pick])
-                .collect();
+            let picks = choices.nth(choice);
+            let picked: SmallVec<[u32; 4]> =
+                picks.iter().map(|pick| factors[*pick].pattern).collect();
             room = room.checked_sub(self.size(&picked)?)?;
-            products.push(
-                self.known
-                    .products
-                    .find(&picked)
-                    .unwrap_or_else(|| self.add_product(&picked, patterns)),
-            );
+            let product = (self.known.products.find(&picked))
+                .unwrap_or_else(|| self.add_product(&picked, patterns));
+            products.push(product);
+            row.push(Choice {
+                pattern: self.known.patterns[product as usize],
+                ..factors[picks[0]]
+            });
         }
         let known = &mut self.known;
-        let row: SmallVec<[u32; 16]> = products
-            .iter()
-            .map(|product| known.patterns[*product as usize])
-            .collect();
         known
             .row_numbers
             .push(patterns.map_or(0, |patterns| lock(patterns).rows.intern(&row)));

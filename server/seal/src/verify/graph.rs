@@ -4,12 +4,17 @@
 //! *row*: a list of *patterns*, one for each choice, which all states with such choices share.
 //! Where most possible keys are states, no successors are stored either, since a pattern says how
 //! far each one's key lies from the state's own.
+//!
+//! After symmetry reduction a state stands for its orbit. It is the first of the orbit that was
+//! reached, so the path to it is a path of the model, and the one that a full search would find.
 
 use std::sync::Arc;
 
-use simlens_sim::Stop;
+use num_bigint::BigUint;
 use simlens_sim::words::counted;
+use simlens_sim::{Host, Interrupt, Stop};
 
+use super::observed::Observed;
 use super::packing::Codec;
 use super::slices::{Interner, Slices};
 use crate::engine::setup::Setup;
@@ -20,22 +25,35 @@ pub struct Graph<'a> {
     pub setup: &'a Setup,
     pub(super) initial: State,
     pub(super) codec: Arc<Codec>,
+    /// It holds canonical keys, if the graph is reduced.
     pub(super) states: States,
+    /// If the graph is reduced, the key of each state itself.
+    pub(super) representatives: Slices<u64>,
     /// For each state, the one from which it was first reached.
     pub(super) parents: Vec<u32>,
     /// For each distance from the initial state, the number of states that are no further.
     pub(super) level_ends: Vec<u32>,
-    /// For each state within the horizon.
+    /// For each state within the horizon, the number of its row.
     pub(super) rows: Vec<u32>,
     pub(super) patterns: Patterns,
     /// For each state within the horizon, its successors, choice after choice, unless the states
     /// are [`States::Direct`].
     pub(super) listed: Slices<u32>,
-    /// For each target and state.
-    pub decided: Vec<Vec<bool>>,
+    /// One for each target.
+    pub(super) observed: Vec<Observed>,
+    /// Those of this graph, and not of the whole model if it is reduced.
     pub transitions: u64,
-    pub deadlocks: u64,
-    pub first_deadlock: Option<usize>,
+    pub(super) deadlocks: u64,
+    pub(super) first_deadlock: Option<usize>,
+    /// If the graph is reduced, the counts of the whole model.
+    pub(super) whole: Counts,
+}
+
+#[derive(Clone, Default)]
+pub struct Counts {
+    pub states: BigUint,
+    pub transitions: BigUint,
+    pub deadlocks: BigUint,
 }
 
 pub enum States {
@@ -50,7 +68,16 @@ pub enum States {
 #[derive(Default)]
 pub struct Patterns {
     pub choices: Interner<Edge>,
-    pub rows: Interner<u32>,
+    pub rows: Interner<Choice>,
+}
+
+/// One entry of a row. A row is in the order of its actions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Choice {
+    pub pattern: u32,
+    pub action: u32,
+    /// The number of the subject's group, or 0 if the subject does not move.
+    pub subject_move: u32,
 }
 
 /// One successor of a choice.
@@ -155,18 +182,56 @@ impl Graph<'_> {
         level.map_or(self.state_count(), |end| *end as usize)
     }
 
-    pub fn state(&self, number: usize) -> State {
+    pub fn is_reduced(&self) -> bool {
+        self.codec.symmetry().is_some()
+    }
+
+    /// The counts of the whole model.
+    pub fn counts(&self) -> Counts {
+        if self.is_reduced() {
+            return self.whole.clone();
+        }
+        Counts {
+            states: self.state_count().into(),
+            transitions: self.transitions.into(),
+            deadlocks: self.deadlocks.into(),
+        }
+    }
+
+    #[inline]
+    pub fn key(&self, number: usize) -> &[u64] {
+        if self.is_reduced() {
+            &self.representatives[number]
+        } else {
+            &self.states.keys()[number]
+        }
+    }
+
+    /// The number of the state with this key, or of the one that stands for it.
+    pub fn find(&self, key: &[u64]) -> Option<u32> {
+        self.states.find(&self.codec.canonical(key))
+    }
+
+    pub fn decode(&self, key: &[u64]) -> State {
         let mut state = self.initial.clone();
-        self.codec.decode(&self.states.keys()[number], &mut state);
+        self.codec.decode(key, &mut state);
         state
     }
 
-    /// The edges of each choice of a state within the horizon.
+    /// The choices of a state within the horizon.
     #[inline]
-    pub fn patterns(&self, state: usize) -> impl Iterator<Item = &[Edge]> {
-        let row = &self.patterns.rows[self.rows[state] as usize];
-        row.iter()
-            .map(|pattern| &self.patterns.choices[*pattern as usize])
+    pub fn row(&self, state: usize) -> &[Choice] {
+        &self.patterns.rows[self.rows[state] as usize]
+    }
+
+    #[inline]
+    pub fn edges(&self, choice: &Choice) -> &[Edge] {
+        &self.patterns.choices[choice.pattern as usize]
+    }
+
+    #[inline]
+    fn patterns(&self, state: usize) -> impl Iterator<Item = &[Edge]> {
+        self.row(state).iter().map(|choice| self.edges(choice))
     }
 
     /// The edges and successors of each choice of a state within the horizon.
@@ -196,10 +261,10 @@ impl Graph<'_> {
 
     pub fn bytes(&self) -> usize {
         let numbers = self.parents.len() + self.level_ends.len() + self.rows.len();
-        let flags: usize = self.decided.iter().map(Vec::len).sum();
+        let observed: usize = self.observed.iter().map(Observed::bytes).sum();
         let tables =
             self.states.bytes() + self.codec.bytes() + self.patterns.bytes() + self.listed.bytes();
-        tables + numbers * size_of::<u32>() + flags
+        tables + numbers * size_of::<u32>() + observed + self.representatives.bytes()
     }
 
     /// Refuses to hold `bytes` more, if that is past the limit.
@@ -207,12 +272,17 @@ impl Graph<'_> {
         self.setup.check_memory(self.bytes().saturating_add(bytes))
     }
 
-    /// Says how far a refused verification came.
-    pub fn with_count(&self, stop: Stop) -> Stop {
+    /// Says how far a verification came before it was refused, or before its time ran out while it
+    /// was busy with `activity`.
+    pub fn with_progress(&self, stop: Stop, activity: &str, host: &mut dyn Host) -> Stop {
         let (states, transitions) = (
             counted(self.state_count(), "state"),
             counted(self.transitions, "transition"),
         );
-        with_note(stop, format!("{states} and {transitions} were reached"))
+        let reached = format!("{states} and {transitions} were reached");
+        if stop == Stop::Interrupted(Interrupt::TimedOut) {
+            host.print_aside(&format!("the time ran out while {activity}: {reached}\n"));
+        }
+        with_note(stop, reached)
     }
 }

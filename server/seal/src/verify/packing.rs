@@ -1,7 +1,8 @@
 //! Packs states into keys of a few machine words.
 //!
 //! Each variable is one digit of a word, with its number of values as the base. That wastes no bit,
-//! and what a move does to a key is an addition.
+//! and what a move does to a key is an addition. Where instances stay, a variable that no rule
+//! assigns to has one value, and takes no room at all.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
@@ -9,8 +10,9 @@ use std::sync::{Arc, PoisonError, RwLock};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::symmetry::{Key, Symmetry};
 use crate::engine::state::{State, System};
-use crate::model::{Model, ModuleId, Part};
+use crate::model::{Effect, Model, ModuleId, Part};
 
 /// The keys of one system.
 pub struct Packing {
@@ -20,6 +22,7 @@ pub struct Packing {
     pub words: usize,
     /// The number of possible values of the last word.
     span: u64,
+    symmetry: Option<Symmetry>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,33 +45,68 @@ pub enum Codec {
     },
 }
 
+impl Digit {
+    /// Its value in a key, counted from `least`.
+    #[inline]
+    pub fn of(&self, key: &[u64]) -> u64 {
+        key[self.word] / self.weight % self.base
+    }
+}
+
 impl Packing {
-    fn new(model: &Model, system: Arc<System>) -> Self {
+    /// If `is_static`, all states will have these instances, and their values where nothing assigns.
+    fn new(model: &Model, state: &State, is_static: bool) -> Self {
         let mut packing = Self {
-            system: system.clone(),
+            system: state.system.clone(),
             digits: Vec::new(),
             words: 1,
             span: 1,
+            symmetry: None,
         };
-        for variable in system
-            .modules
-            .iter()
-            .flat_map(|module| model.modules[*module].variables.values())
-        {
-            let (least, greatest) = variable.bounds().unwrap_or_default();
-            let base = greatest.abs_diff(least) + 1;
-            if packing.span.checked_mul(base).is_none() {
-                (packing.words, packing.span) = (packing.words + 1, 1);
+        let mut assigned = vec![Vec::new(); model.modules.len()];
+        for (module, assigned) in model.modules.iter().zip(&mut assigned) {
+            assigned.resize(module.variables.len(), !is_static);
+            for update in module.updates().filter(|_| is_static) {
+                if let Effect::Assign(variable, _) = update.effect {
+                    assigned[variable] = true;
+                }
             }
-            packing.digits.push(Digit {
-                word: packing.words - 1,
-                weight: packing.span,
+        }
+        for (position, module) in state.system.modules.iter().enumerate() {
+            let variables = model.modules[*module].variables.values();
+            let bounds = (variables
+                .zip(&assigned[*module])
+                .zip(state.values_of(position)))
+            .map(|((variable, is_assigned), value)| {
+                let bounds = variable.bounds().filter(|_| *is_assigned);
+                let (least, greatest) = bounds.unwrap_or((*value, *value));
+                (least, greatest.abs_diff(least) + 1)
+            });
+            packing.add_instance(&bounds.collect::<Vec<_>>());
+        }
+        packing
+    }
+
+    /// Adds a digit for each least value and base. They share a word if they fit in one.
+    fn add_instance(&mut self, bounds: &[(i64, u64)]) {
+        let whole = (bounds.iter()).try_fold(1u64, |span, (_, base)| span.checked_mul(*base));
+        self.make_room(whole.unwrap_or(1));
+        for &(least, base) in bounds {
+            self.make_room(base);
+            self.digits.push(Digit {
+                word: self.words - 1,
+                weight: self.span,
                 base,
                 least,
             });
-            packing.span *= base;
+            self.span *= base;
         }
-        packing
+    }
+
+    fn make_room(&mut self, base: u64) {
+        if self.span.checked_mul(base).is_none() {
+            (self.words, self.span) = (self.words + 1, 1);
+        }
     }
 
     fn encode(&self, values: &[i64]) -> Vec<u64> {
@@ -83,10 +121,17 @@ impl Packing {
         if !Arc::ptr_eq(&state.system, &self.system) {
             state.system = self.system.clone();
         }
+        let (mut word, mut rest) = (0, key[0]);
         let value = |digit: &Digit| {
-            digit
-                .least
-                .wrapping_add_unsigned(key[digit.word] / digit.weight % digit.base)
+            if digit.word != word {
+                (word, rest) = (digit.word, key[digit.word]);
+            }
+            if digit.base == 1 {
+                return digit.least;
+            }
+            let value = rest % digit.base;
+            rest /= digit.base;
+            digit.least.wrapping_add_unsigned(value)
         };
         state.values.clear();
         state.values.extend(self.digits.iter().map(value));
@@ -94,19 +139,38 @@ impl Packing {
 }
 
 impl Codec {
-    pub fn new(model: &Model, initial: &State) -> Self {
+    pub fn new(model: &Model, initial: &State, uses_symmetry: bool) -> Self {
         if model.is_dynamic() {
             return Self::Dynamic {
                 packings: RwLock::default(),
                 bytes: AtomicUsize::new(0),
             };
         }
-        Self::Static(Packing::new(model, initial.system.clone()))
+        let mut packing = Packing::new(model, initial, true);
+        if uses_symmetry {
+            packing.symmetry = Symmetry::find(model, initial, &packing.digits);
+        }
+        Self::Static(packing)
     }
 
-    /// The number of possible keys, if they are so few that an `i32` holds any difference.
+    #[inline]
+    pub fn symmetry(&self) -> Option<&Symmetry> {
+        match self {
+            Self::Static(packing) => packing.symmetry.as_ref(),
+            Self::Dynamic { .. } => None,
+        }
+    }
+
+    /// The key under which a graph finds a state and all that are symmetric to it.
+    pub fn canonical(&self, key: &[u64]) -> Key {
+        (self.symmetry()).map_or_else(|| key.into(), |symmetry| symmetry.canonical(key))
+    }
+
+    /// The number of possible keys, if they are so few that an `i32` holds any difference, and if
+    /// a move adds the same to each key that a graph stores.
     pub fn small_span(&self) -> Option<usize> {
         match self {
+            _ if self.symmetry().is_some() => None,
             Self::Static(packing) if packing.words == 1 && packing.span <= i32::MAX as u64 => {
                 Some(packing.span as usize)
             }
@@ -146,7 +210,7 @@ impl Codec {
                 .entry(environment.clone())
                 .or_insert_with(|| {
                     bytes.fetch_add(state.system.footprint(model), Ordering::Relaxed);
-                    Arc::new(Packing::new(model, state.system.clone()))
+                    Arc::new(Packing::new(model, state, false))
                 });
         }
     }

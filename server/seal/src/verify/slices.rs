@@ -56,6 +56,11 @@ impl<T: Copy> Slices<T> {
         (self.count - 1) as u32
     }
 
+    /// All the lists, one after another.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
         (0..self.count).map(|index| &self[index])
     }

@@ -1,119 +1,54 @@
 //! Writes the part of an optimal strategy that can be reached.
 
+use rustc_hash::FxHashSet;
 use simlens_sim::Stop;
 
-use super::Problem;
-use super::bounded::means;
+use super::path::counterpart;
+use super::problem::Problem;
 use crate::engine::moves::Options;
 use crate::engine::strategy::{Entry, Writer};
 use crate::engine::world::World;
+use crate::model::Extreme;
 
-/// What a solver knows about the best choices.
-pub enum Policy {
-    /// The values with 0, 1, 2, … steps left. The last stand for all later ones.
-    Layers(Vec<Vec<[f64; 1]>>),
-    /// For each state, its choice and its value.
-    Memoryless { choices: Vec<u32>, values: Vec<f64> },
-}
-
+/// The text of a strategy file. It walks the states of the model, of which several may share one
+/// state of a reduced graph.
 pub fn write(
     problem: Problem,
-    policy: &Policy,
-    fingerprint: &str,
-    minimise: bool,
+    extreme: Extreme,
     value: f64,
+    fingerprint: &str,
 ) -> Result<String, Stop> {
-    let Problem {
-        graph,
-        target,
-        decided,
-        ..
-    } = problem;
-    let mut writer = Writer::new(fingerprint, target, minimise, value);
-    // For each state, the last round in which it was put on the list.
-    let mut listed = vec![None; graph.state_count()];
-    listed[0] = Some(0);
-    let mut states = vec![0];
-    let mut buffer = Vec::new();
+    let (graph, target) = (problem.graph, problem.target);
+    let policy = problem.policy(extreme)?;
+    let mut writer = Writer::new(fingerprint, target, extreme, value);
+    let mut keys = vec![graph.key(0).to_vec()];
+    let mut listed: FxHashSet<_> = keys.iter().cloned().collect();
     for step in 0..target.steps.unwrap_or(u64::MAX) {
         // Without a bound, the step does not matter, and each state is listed once.
-        let round = Some(target.steps.map_or(0, |_| step + 1));
-        for state in std::mem::take(&mut states)
-            .into_iter()
-            .filter(|state| !decided[*state])
-        {
-            let left = target.steps.map_or(0, |steps| steps - step - 1);
-            let Some((choice, value)) = policy.best(problem, state, left, minimise) else {
+        if target.steps.is_some() {
+            listed.clear();
+        }
+        for key in std::mem::take(&mut keys) {
+            let number = graph.find(&key).expect("the key was reached") as usize;
+            let best = (problem.is_open(number)).then(|| policy.best(problem, number, step));
+            let Some((choice, value)) = best.flatten() else {
                 continue;
             };
-            writer.add(&entry(
-                problem,
-                state,
-                target.steps.map(|_| step),
-                choice,
-                value,
-            )?);
+            let world = World::new(&graph.setup.model, graph.decode(&key));
+            let (choice, successors) = counterpart(graph, &world.state, number, choice)?;
+            let options = Options::of(graph.setup, &world.state).map_err(|failure| failure.stop)?;
+            let step = target.steps.map(|_| step);
+            writer.add(&Entry::new(&world, step, &options.nth(choice), value));
             graph.reserve(2 * writer.bytes())?;
-            for successor in graph
-                .choices(state, &mut buffer)
-                .nth(choice)
-                .into_iter()
-                .flat_map(|(_, successors)| successors)
-            {
-                if std::mem::replace(&mut listed[*successor as usize], round) != round {
-                    states.push(*successor as usize);
-                }
-            }
+            keys.extend(
+                successors
+                    .into_iter()
+                    .filter(|key| listed.insert(key.clone())),
+            );
         }
-        if states.is_empty() {
+        if keys.is_empty() {
             break;
         }
     }
     Ok(writer.finish())
-}
-
-impl Policy {
-    /// The choice and the value of a state, with `left` steps after this one; `None` at a deadlock.
-    fn best(
-        &self,
-        problem: Problem,
-        state: usize,
-        left: u64,
-        minimise: bool,
-    ) -> Option<(usize, f64)> {
-        match self {
-            Self::Memoryless { choices, values } => problem
-                .graph
-                .patterns(state)
-                .next()
-                .map(|_| (choices[state] as usize, values[state])),
-            Self::Layers(layers) => {
-                let layer = &layers[left.min(layers.len() as u64 - 1) as usize];
-                let mut all = Vec::new();
-                means(problem.graph, state, layer, |[mean]| all.push(mean));
-                let is_better =
-                    |mean: f64, best: f64| if minimise { mean < best } else { mean > best };
-                all.into_iter().enumerate().reduce(|best, other| {
-                    if is_better(other.1, best.1) {
-                        other
-                    } else {
-                        best
-                    }
-                })
-            }
-        }
-    }
-}
-
-fn entry(
-    problem: Problem,
-    state: usize,
-    step: Option<u64>,
-    choice: usize,
-    value: f64,
-) -> Result<Entry, Stop> {
-    let setup = problem.graph.setup;
-    let world = World::new(&setup.model, problem.graph.state(state));
-    let options = Options::of(setup, &world.state).map_err(|failure| failure.stop)?;
-    Ok(Entry::new(&world, step, &options.nth(choice as u64), value))
 }

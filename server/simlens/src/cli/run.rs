@@ -1,7 +1,7 @@
 mod surroundings;
 
 use std::num::NonZeroU64;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use simlens_base::Engine;
@@ -14,6 +14,7 @@ use simlens_sim::{
 };
 
 use super::arguments::{self, LimitArguments, ModelArguments};
+use super::choices::{ChoiceArguments, warn_of_overrides};
 use super::console::Console;
 use crate::browser;
 use crate::terminal::{self, tell};
@@ -37,9 +38,8 @@ pub struct Arguments {
     /// The world to run, if a SEM model has several [default: the first]
     #[arg(long, value_name = "NAME")]
     world: Option<String>,
-    /// Follow a strategy that `simlens verify` wrote
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<PathBuf>,
+    #[command(flatten)]
+    choices: ChoiceArguments,
     /// Write the observed values of each step
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -82,20 +82,20 @@ impl Arguments {
             )));
         }
         refuse_shared_files(self)?;
+        let model = model.with_choices(&self.choices.choices())?;
+        warn_of_overrides(&model, &self.model.set, &[]);
         Ok(model)
     }
 
-    pub(super) fn settings(&self, budget: Budget) -> Result<RunSettings, Failure> {
-        let strategy = self.strategy.as_deref().map(read_strategy).transpose()?;
-        Ok(RunSettings {
+    pub(super) fn settings(&self, budget: Budget) -> RunSettings {
+        RunSettings {
             seed: self.seed,
             steps: self.steps,
             overrides: self.model.set.clone(),
-            strategy: strategy.map(Into::into),
             record: self.open || self.html.is_some(),
             budget,
             ..RunSettings::default()
-        })
+        }
     }
 
     fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
@@ -108,7 +108,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     bundle.surround(arguments.surroundings.named())?;
     let model = arguments.compile(&arguments::check(bundle)?)?;
     let (budget, _timeout) = arguments.limits.start();
-    let settings = arguments.settings(budget)?;
+    let settings = arguments.settings(budget);
     let start = Instant::now();
     let mut driver = start_run(&model, &settings, &arguments.set_at)?;
     let mut watcher = Watcher::new(&model, &settings, arguments, &driver)?;
@@ -183,7 +183,7 @@ fn start_run(model: &Model, settings: &RunSettings, changes: &[Change]) -> Resul
 
 fn refuse_shared_files(arguments: &Arguments) -> Result<(), Failure> {
     let files = [
-        ("--strategy", &arguments.strategy),
+        ("--strategy", &arguments.choices.strategy),
         ("--csv", &arguments.csv),
         ("--agents", &arguments.agents),
         ("--html", &arguments.html),
@@ -214,10 +214,6 @@ fn save_page(page: &str, arguments: &Arguments) -> Result<PathBuf, Failure> {
         None => browser::save_temporary(page)
             .map_err(|error| Failure::file("write to", &std::env::temp_dir(), error)),
     }
-}
-
-fn read_strategy(path: &Path) -> Result<String, Failure> {
-    std::fs::read_to_string(path).map_err(|error| Failure::file("read", path, error))
 }
 
 /// Sends what a run does to the terminal and to the files that were asked for.

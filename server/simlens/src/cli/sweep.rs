@@ -11,6 +11,7 @@ use simlens_sim::words::counted;
 use simlens_sweep::{AgentRecording, Axis, Listener, Plan, SlurmPlan};
 
 use super::arguments::{self, LimitArguments, ModelArguments};
+use super::choices::{ChoiceArguments, warn_of_overrides};
 use crate::browser;
 use crate::terminal::tell;
 
@@ -42,6 +43,8 @@ pub struct Arguments {
     /// How to run SEM; the results are the same [default: native, where that is supported]
     #[arg(long, value_parser = arguments::engine())]
     engine: Option<Engine>,
+    #[command(flatten)]
+    choices: ChoiceArguments,
     /// The most runs at once [default: one for each core; with --slurm, no limit]
     #[arg(long, value_name = "N", value_parser = arguments::parse_count::<NonZeroUsize>)]
     jobs: Option<NonZeroUsize>,
@@ -115,6 +118,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut checked = arguments::check(arguments.model.read()?)?;
     plan.prepare(&mut checked, Path::new(""), listener)?;
     let model = checked.compile(&plan.build)?;
+    warn_of_overrides(&model, &plan.set, &plan.vary);
     let Some(done) = simlens_sweep::run(&plan, checked.bundle(), &model, &stop, listener)? else {
         return Ok(());
     };
@@ -149,6 +153,7 @@ impl Arguments {
         plan.steps = self.steps;
         plan.set = self.model.set.clone();
         plan.jobs = self.jobs;
+        plan.choices = self.choices.choices();
         plan.series = self.series;
         plan.timeout = self.limits.timeout;
         plan.max_memory = self.limits.max_memory;

@@ -52,7 +52,7 @@ pub fn run(
         ));
     }
     let arguments = Arc::new(arguments);
-    let base = arguments.settings(limits::budget(arguments.limits.max_memory))?;
+    let base = arguments.settings(limits::budget(arguments.limits.max_memory));
     let settings = Settings::new(&base, &arguments.set_at);
     let watched = Arc::new(Mutex::new(Watched::default()));
     let mut compile = compiler(arguments.clone(), watched.clone());

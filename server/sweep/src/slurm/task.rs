@@ -48,6 +48,7 @@ pub fn work(submission: &Path, folder: &Path, stop: &Budget) -> Result<(), Failu
         Submission::read(submission).map_err(|error| Failure::file("read", submission, error))?;
     let (folder, experiment) = Folder::join(folder)?;
     let model = bundle.check()?.compile(&submission.build)?;
+    let model = model.with_choices(&folder.choices(&experiment))?;
 
     let share = submission.runs_per_task as usize;
     let runs = submission

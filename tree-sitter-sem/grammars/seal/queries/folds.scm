@@ -4,5 +4,7 @@
   (rule)
   (environment)
   (ranges)
+  (reward)
+  (view)
   (comment)
 ] @fold

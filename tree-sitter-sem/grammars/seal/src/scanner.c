@@ -4,7 +4,16 @@
 
 #include <string.h>
 
-enum Token { WEIGHT_END, RULE_END, EXISTS_LETTER, DELTA_WORD, GREATER, RECOVERING };
+enum Token {
+    WEIGHT_END,
+    RULE_END,
+    EXISTS_LETTER,
+    COUNT_WORD,
+    SUM_WORD,
+    DELTA_WORD,
+    GREATER,
+    RECOVERING,
+};
 
 enum { CIRCLED_PLUS = 0x2295, WORD_SIZE = 12 };
 
@@ -103,20 +112,40 @@ static bool rule_ends(TSLexer *lexer) {
 
 static bool binder_follows(TSLexer *lexer) {
     char word[WORD_SIZE];
-    if (is_letter(lexer->lookahead) || is_digit(lexer->lookahead)) return false;
     if (!skip_space(lexer) || !read_word(lexer, word)) return false;
+    // In `c ? count and x : y`, the word before these is a variable.
+    if (strcmp(word, "and") == 0 || strcmp(word, "or") == 0) return false;
     return lexer->lookahead == ':' || (read_word(lexer, word) && lexer->lookahead == ':');
 }
 
-// After a range, `delta` could also be the module of the next one.
-static bool scan_delta(TSLexer *lexer) {
-    for (const char *letter = "delta"; *letter; letter++) {
+// Takes a whole word as the token.
+static bool take_word(TSLexer *lexer, const char *word, enum Token token) {
+    for (const char *letter = word; *letter; letter++) {
         if (!take(lexer, *letter)) return false;
     }
     if (is_letter(lexer->lookahead) || is_digit(lexer->lookahead)) return false;
     lexer->mark_end(lexer);
-    lexer->result_symbol = DELTA_WORD;
-    return skip_space(lexer) && lexer->lookahead != '.';
+    lexer->result_symbol = token;
+    return true;
+}
+
+// After a range, `delta` could also be the module of the next one.
+static bool scan_delta(TSLexer *lexer) {
+    return take_word(lexer, "delta", DELTA_WORD) && skip_space(lexer) && lexer->lookahead != '.';
+}
+
+// These words are names unless a binder follows.
+static bool scan_quantifier(TSLexer *lexer, const bool *valid) {
+    switch (lexer->lookahead) {
+    case 'E':
+        return valid[EXISTS_LETTER] && take_word(lexer, "E", EXISTS_LETTER) && binder_follows(lexer);
+    case 'c':
+        return valid[COUNT_WORD] && take_word(lexer, "count", COUNT_WORD) && binder_follows(lexer);
+    case 's':
+        return valid[SUM_WORD] && take_word(lexer, "sum", SUM_WORD) && binder_follows(lexer);
+    default:
+        return false;
+    }
 }
 
 static bool start_token(TSLexer *lexer, const bool *valid, enum Token token, int32_t character) {
@@ -135,7 +164,7 @@ bool tree_sitter_seal_external_scanner_scan(void *payload, TSLexer *lexer, const
     if (start_token(lexer, valid, WEIGHT_END, '>')) {
         return lexer->lookahead != '=' && (!valid[GREATER] || update_follows(lexer));
     }
-    return start_token(lexer, valid, EXISTS_LETTER, 'E') && binder_follows(lexer);
+    return scan_quantifier(lexer, valid);
 }
 
 void *tree_sitter_seal_external_scanner_create(void) { return NULL; }
