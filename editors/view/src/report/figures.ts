@@ -99,15 +99,13 @@ export class Figures {
 
   /** A row for each point, with a header. */
   table(points = this.#points): Cell[][] {
-    const { parameters } = this.#report;
+    const { parameters, isVerification } = this.#report;
     const rows = points.map(({ positions, mean }) => [
       ...parameters.map(({ values }, at) => values[positions[at] ?? 0] ?? ""),
-      ...mean,
+      ...(isVerification ? [mean[1]] : mean),
     ]);
-    return [
-      [...parameters.map(({ name }) => name), "runs", "mean", "ci95_low", "ci95_high"],
-      ...rows,
-    ];
+    const columns = isVerification ? ["value"] : ["runs", "mean", "ci95_low", "ci95_high"];
+    return [[...parameters.map(({ name }) => name), ...columns], ...rows];
   }
 
   text(value: number | null): string {
@@ -122,12 +120,16 @@ export class Figures {
     return texts.join(", ");
   }
 
+  get #noValue(): string {
+    return this.#report.isVerification ? "infinite" : "no run has a value";
+  }
+
   #describe(point: Point): string {
     const [runs, mean, low, high] = point.mean;
     const { seeds, parameters } = this.#report;
     const lines = [
       this.#where(point, [...parameters.keys()]),
-      runs === 0 ? "no run has a value" : `${runs > 1 ? "mean " : ""}${this.text(mean)}`,
+      runs === 0 ? this.#noValue : `${runs > 1 ? "mean " : ""}${this.text(mean)}`,
       low !== null && `95% interval ${this.text(low)} to ${this.text(high)}`,
       seeds > 1 && `${count(runs)} of ${amount(seeds, "run")}`,
     ];
@@ -206,10 +208,10 @@ export class Figures {
     const isWithInterval = hasIntervals && points.some(({ mean }) => mean[2] !== null);
     return joined(
       seeds === 1
-        ? "each mark is the end of one run"
+        ? !this.#report.isVerification && "each mark is the end of one run"
         : `each mark is the ${what} over ${amount(seeds, "seed")}${isWithInterval ? ", with its 95% interval" : ""}`,
       hasRuns((runs) => runs > 0 && runs < seeds) && "○ some of its runs failed or have no value",
-      hasRuns((runs) => runs === 0) && "× no run has a value",
+      hasRuns((runs) => runs === 0) && `× ${this.#noValue}`,
       shown.length < pointCount &&
         `the report has ${count(shown.length)} of ${amount(pointCount, "point")}`,
     );

@@ -8,6 +8,8 @@ export interface Report {
   /** Each parameter that was varied or set, with its values as they were given. */
   settings: [name: string, values: string][];
   seeds: number;
+  /** The results are those of `verify --vary`: one value at each point, and no runs. */
+  isVerification?: boolean;
   /** Whether the points are all combinations of the parameters' values. */
   isGrid: boolean;
   parameters: Parameter[];

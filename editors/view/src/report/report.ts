@@ -13,7 +13,7 @@ const MOST_TABLE_ROWS = 1000;
 const MOST_LINES = 8;
 
 export function showReport(report: Report): void {
-  const title = `Sweep of ${report.model}`;
+  const title = `${report.isVerification ? "Verification" : "Sweep"} of ${report.model}`;
   document.title = title;
   origin.model = report.model;
   origin.settings = report.summary;
@@ -34,7 +34,7 @@ export function showReport(report: Report): void {
     hasFigures && report.isGrid ? arranger(report, draw) : "",
     hasFigures && !report.isGrid ? correlations(report, varying) : "",
     sections,
-    ...overall(report),
+    ...(report.isVerification ? [] : overall(report)),
     element("h2", "", "The model"),
     ...report.files.map(([name, text]) => folded(name, () => element("pre", "", text))),
   );
@@ -111,7 +111,8 @@ function section(report: Report, result: Result, arrangement?: Arrangement): HTM
       .map((row) =>
         row.map((cell) => (typeof cell === "string" ? cell : figures.text(cell as number | null))),
       );
-    const rest = rows.length > texts.length ? "summary.csv has the other points." : "";
+    const file = report.isVerification ? "The file of --csv" : "summary.csv";
+    const rest = rows.length > texts.length ? `${file} has the other points.` : "";
     return wide(table(header.map(String), texts), rest);
   });
   return element("section", "result", element("h2", "", titleOf(result)), grid, more, numbers);
