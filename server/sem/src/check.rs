@@ -4,6 +4,7 @@ mod assignment;
 mod branch;
 mod call;
 mod container;
+mod copying;
 mod definition;
 mod dropped;
 mod expression;
@@ -257,6 +258,7 @@ impl<'a> Checker<'a> {
         self.finish_study_item();
         self.check_rates();
         self.look_for_traps();
+        self.look_for_copied_lists();
         let (item, doubts) = (self.item(), self.doubts[self.current]);
         let typed = &mut self.results[self.current];
         if item.header.definition().is_some() {

@@ -38,6 +38,7 @@ pub const ALL: &[&Code] = &[
     &ACTS_ON_CALLER,
     &SHARED_ELEMENT,
     &INTEGER_DIVISION,
+    &COPIED_LIST,
     &REPEATED_SETUP,
     &COMPETING_CHANCES,
     &ROUNDED_TIMER,

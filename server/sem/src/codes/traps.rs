@@ -80,3 +80,13 @@ pub const ROUNDED_TIMER: Code = Code {
     wrong: "type Bell = {DONE};\nagent clerk = use os; def Serve = fun () -> SetTimer(2.5, DONE) end; end;\n",
     right: "type Bell = {DONE};\nagent clerk = use os; def Serve = fun () -> SetTimer(3.0, DONE) end; end;\n",
 };
+
+pub const COPIED_LIST: Code = Code {
+    name: "copied-list",
+    severity: Severity::Hint,
+    explanation: "`::` and `@` make a new list. A loop that builds a list with them copies all of it \
+        in each pass, so its time grows with the square of the length. `+::` and `::+` add to the \
+        list in place, which whatever else refers to that list sees too.",
+    wrong: "def Down = fun n -> def mutable all = {0} end; for i = 1 to n do all := i :: all done; all end;\n",
+    right: "def Down = fun n -> def mutable all = {0} end; for i = 1 to n do all +:: i done; all end;\n",
+};

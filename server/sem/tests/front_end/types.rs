@@ -250,3 +250,13 @@ fn fields_and_dictionaries_take_only_some_types_and_indexes() {
         "integer list",
     );
 }
+
+#[test]
+fn a_loop_that_copies_a_list_to_add_to_it_gets_a_hint() {
+    let function = |body| format!("def mutable l = {{0}} end; def F = fun () -> {body} end;");
+    crate::fixes::assert_change(&function("for i = 1 to 9 do «l := i :: l»l +:: i» done"));
+    crate::fixes::assert_change(&function(
+        "while true do if true then «l := l @ {1}»l ::+ 1» done",
+    ));
+    assert_clean(&function("while true do l := 1 :: {2} done; l := 1 :: l"));
+}
