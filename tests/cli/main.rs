@@ -6,6 +6,7 @@ mod limits;
 mod manual;
 mod run;
 mod teleor;
+mod test;
 
 /// A SEM model whose world runs `statements` in every round.
 fn world(definitions: &str, statements: &str) -> String {

@@ -304,6 +304,26 @@ scenario("F5 in an included file debugs its model, and an edit meanwhile is told
   await window.command("Remove All Breakpoints");
 });
 
+scenario("tests stand in the Test Explorer, and run from there and from their lenses", async () => {
+  const item = (name: string, state: string) =>
+    window.find(`.test-explorer .monaco-list-row[aria-label^="${name} (${state})"]`);
+  await window.edit("farm.sem");
+  await window.command("Testing: Focus on Test Explorer View");
+  await window.find(".test-explorer .monaco-list-row", "farm.sem").waitFor();
+  await window.command("Test: Run All Tests");
+  await item("there are dozens", "Failed").waitFor();
+  await item("the hen lays", "Passed").waitFor();
+  await window.find(".monaco-editor", /`eggs`\sis\s3/).waitFor();
+
+  // The editor's text counts, saved or not.
+  await window.open("farm.sem");
+  await window.goTo(locate(FARM["farm.sem"] ?? "", "0 end;\ntest"));
+  await window.page.keyboard.type("5");
+  await window.clickLens("Run test", () => item("the hen lays", "Failed"));
+  await window.command("View: Revert and Close Editor");
+  await window.command("View: Show Explorer");
+});
+
 scenario("Run in an included QuLog file runs the program that includes it", async () => {
   await window.edit("prices.qlg");
   await window.press("Control+Shift+Enter");

@@ -9,3 +9,4 @@ mod features;
 mod lifecycle;
 mod models;
 mod runs;
+mod testing;

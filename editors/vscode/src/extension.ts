@@ -9,6 +9,7 @@ import { type RunRequest, Runs } from "./runs.ts";
 import { Server } from "./server.ts";
 import { hasSteps } from "./settings.ts";
 import { Sweeps } from "./sweep.ts";
+import { Tests } from "./tests.ts";
 
 let running: Server | undefined;
 
@@ -19,6 +20,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server(context, runs));
   const sweeps = new Sweeps(server, output);
   const debugging = new Debugger(server, views);
+  const tests = new Tests(server);
   const prompts = new Prompts(context.workspaceState);
 
   const run = async (request: RunRequest | undefined) => {
@@ -45,6 +47,7 @@ export function activate(context: vscode.ExtensionContext): void {
     debugFile: onModel((model) => debugging.start(model.uri)),
     sweep: onModel(sweep),
     debug: ({ uri, target }: RunRequest) => debugging.start(vscode.Uri.parse(uri), target),
+    runTest: ({ target }: { target: string }) => tests.runOne(target),
     stopRuns: () => {
       runs.stopAll();
     },
@@ -62,7 +65,7 @@ export function activate(context: vscode.ExtensionContext): void {
   for (const [name, action] of Object.entries(commands)) {
     context.subscriptions.push(vscode.commands.registerCommand(`simlens.${name}`, action));
   }
-  context.subscriptions.push(sweeps, output, debugging);
+  context.subscriptions.push(sweeps, output, debugging, tests);
   void server.restart();
 }
 

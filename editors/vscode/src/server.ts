@@ -27,7 +27,12 @@ class QuietClient extends lsp.LanguageClient {
 
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
-    params.capabilities.experimental = { simlensRuns: true, simlensView: true, simlensDebug: true };
+    params.capabilities.experimental = {
+      simlensRuns: true,
+      simlensView: true,
+      simlensDebug: true,
+      simlensTests: true,
+    };
   }
 }
 
@@ -35,6 +40,8 @@ export class Server {
   readonly #context: vscode.ExtensionContext;
   readonly #user: ClientUser;
   readonly #log = vscode.window.createOutputChannel("simlens server", { log: true });
+  readonly #started = new vscode.EventEmitter<void>();
+  readonly onDidStart = this.#started.event;
   #client: lsp.LanguageClient | undefined;
   /** Starts and stops wait for each other. */
   #turn = Promise.resolve();
@@ -46,6 +53,7 @@ export class Server {
     this.#user = user;
     context.subscriptions.push(
       this.#log,
+      this.#started,
       vscode.workspace.onDidChangeConfiguration((change) => {
         if (change.affectsConfiguration(PATH_SETTING)) void this.restart();
       }),
@@ -70,6 +78,17 @@ export class Server {
     await this.#turn;
     if (!this.#client?.isRunning()) await this.restart();
     return this.#client?.isRunning() ?? false;
+  }
+
+  /** Runs one of the server's commands. Gives undefined if the server is not running. */
+  async execute<T>(
+    command: string,
+    argument: object,
+    token?: vscode.CancellationToken,
+  ): Promise<T | undefined> {
+    if (!this.#client?.isRunning()) return undefined;
+    const params = { command, arguments: [argument] };
+    return (await this.#client.sendRequest(lsp.ExecuteCommandRequest.type, params, token)) as T;
   }
 
   /** The setting, else the one in the extension, else the one on PATH. */
@@ -108,6 +127,7 @@ export class Server {
       this.#log.info(`Starting ${version.trim()} from ${command}`);
       this.#client = this.#makeClient(command);
       await this.#client.start();
+      this.#started.fire();
     } catch (error) {
       const isMissing = (error as NodeJS.ErrnoException).code === "ENOENT";
       const cause = isMissing

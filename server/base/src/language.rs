@@ -60,6 +60,12 @@ pub trait Language: Send + Sync + 'static {
         Vec::new()
     }
 
+    /// Whether an included file becomes a part of the model that includes it. Otherwise it is a model
+    /// of its own that the other only refers to, and it runs and is tested by itself.
+    fn merges_includes(&self) -> bool {
+        false
+    }
+
     /// The data files that this file reads. The host asks once it has loaded the includes, and
     /// [`crate::data_file`] then finds them. It asks again after each edit, so this must be cheap.
     fn data_links(&self, _db: &dyn Db, _file: SourceFile) -> Vec<DataLink> {
@@ -105,6 +111,12 @@ pub trait Language: Send + Sync + 'static {
     /// The words after "Run" and "Debug" in the lenses of a [`Runnable::target`] that does not simply
     /// run what it stands on, as in `with adaptation`.
     fn lens_words(&self, _target: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// The tests in the file, in source order, even if it has errors. `None` if the language has no
+    /// tests at all. Each must contain the site of one of [`Program::tests`].
+    fn tests(&self, _db: &dyn Db, _file: SourceFile) -> Option<Vec<TestItem>> {
         None
     }
 
@@ -168,6 +180,18 @@ pub trait Language: Send + Sync + 'static {
     ) -> Result<Arc<dyn Program>, Refusal> {
         self.compile(db, file, options)
     }
+}
+
+/// A test as it is written in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TestItem {
+    pub name: String,
+    /// The whole item.
+    pub range: TextRange,
+    /// The world that it runs, if it stands in one.
+    pub world: Option<String>,
+    /// Whether verification decides it, and not runs.
+    pub is_requirement: bool,
 }
 
 impl PartialEq for dyn Language {

@@ -30,7 +30,7 @@ pub use data::{DataContent, DataFile, DataLink, data_file, override_data};
 pub use db::{Database, Db, FileRange, SourceFile, files, lookup};
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity};
 pub use index::{Access, FileIndex, Reference, Symbol, SymbolKind, Token};
-pub use language::{CompileOptions, Engine, Language, Refusal, site};
+pub use language::{CompileOptions, Engine, Language, Refusal, TestItem, site};
 pub use path::FilePath;
 pub use suggest::{did_you_mean, nearest};
 pub use surroundings::{FurtherAgent, NamedAgent, NamedSurroundings, Surroundings};

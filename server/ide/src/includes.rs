@@ -64,6 +64,9 @@ pub fn model_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
 /// A main file is one that no other file of its language includes. Where files include each other
 /// in a cycle, one of them stands for all: `file` itself if it is in the cycle.
 pub fn main_files(db: &dyn Db, file: SourceFile) -> Vec<SourceFile> {
+    if !file.language(db).merges_includes() {
+        return vec![file];
+    }
     let graph = include_graph(db);
     let ancestors = |of: SourceFile| {
         let mut found = reachable([of], |file| neighbours(&graph.includers, file));

@@ -20,6 +20,7 @@ mod references;
 mod rename;
 mod selection;
 mod symbols;
+mod testing;
 mod tokens;
 
 pub use completion::{CompletionList, completions};
@@ -42,6 +43,7 @@ pub use rename::{prepare_rename, rename};
 pub use selection::selection_ranges;
 pub use simlens_base::diagnostics;
 pub use symbols::Definition;
+pub use testing::{Test, is_test_target, tests};
 pub use tokens::{SemanticToken, semantic_tokens};
 
 use simlens_base::{SourceFile, TextEdit};

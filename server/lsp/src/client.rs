@@ -99,6 +99,7 @@ pub struct ClientSupport {
     pub runs: bool,
     pub view: bool,
     pub debug: bool,
+    pub tests: bool,
 }
 
 impl ClientSupport {
@@ -153,6 +154,7 @@ impl ClientSupport {
             runs: experimental(extensions::RUNS_CAPABILITY),
             view: experimental(extensions::VIEW_CAPABILITY),
             debug: experimental(extensions::DEBUG_CAPABILITY),
+            tests: experimental(extensions::TESTS_CAPABILITY),
         }
     }
 }

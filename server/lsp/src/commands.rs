@@ -7,7 +7,7 @@ use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, ExecuteCommandParams};
 
 use crate::extensions::{self, Document, SteerArguments, StopArguments};
-use crate::features::models;
+use crate::features::{models, test_list};
 use crate::handle::Handle;
 use crate::run;
 
@@ -43,6 +43,12 @@ pub async fn execute(session: &Handle, params: ExecuteCommandParams) -> Result<O
                     .await?
             )
         }
+        extensions::TESTS => json!(
+            session
+                .read(|snapshot| Ok(test_list::all(snapshot)))
+                .await?
+        ),
+        extensions::TEST => json!(run::test(session, argument(given)?).await?),
         extensions::APPLY_EDIT => {
             let params: ApplyWorkspaceEditParams = argument(given)?;
             session.tell(move |session| _ = session.outbox.request::<ApplyWorkspaceEdit>(params));

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use tower_lsp::lsp_types::Url;
 use tower_lsp::lsp_types::notification::Notification;
+use tower_lsp::lsp_types::{Range, Url};
 
 pub const RUNS_CAPABILITY: &str = "simlensRuns";
 pub const VIEW_CAPABILITY: &str = "simlensView";
 pub const DEBUG_CAPABILITY: &str = "simlensDebug";
+pub const TESTS_CAPABILITY: &str = "simlensTests";
 
 pub const RUN: &str = "simlens.run";
 pub const STOP: &str = "simlens.stop";
@@ -19,9 +20,22 @@ pub const VIEW: &str = "simlens.view";
 pub const STATE_CHART: &str = "simlens.stateChart";
 pub const MODELS: &str = "simlens.models";
 pub const APPLY_EDIT: &str = "simlens.applyEdit";
-/// The client implements this one.
+pub const TESTS: &str = "simlens.tests";
+pub const TEST: &str = "simlens.test";
+/// The client implements these two.
 pub const DEBUG: &str = "simlens.debug";
-pub const SERVER_COMMANDS: [&str; 7] = [RUN, STOP, STEER, VIEW, STATE_CHART, MODELS, APPLY_EDIT];
+pub const RUN_TEST: &str = "simlens.runTest";
+pub const SERVER_COMMANDS: [&str; 9] = [
+    RUN,
+    STOP,
+    STEER,
+    VIEW,
+    STATE_CHART,
+    MODELS,
+    APPLY_EDIT,
+    TESTS,
+    TEST,
+];
 
 pub type RunId = u64;
 
@@ -58,6 +72,25 @@ pub struct Model {
     pub uri: Url,
     /// The main file, the files that it includes, and their data files.
     pub files: Vec<Url>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Tests {
+    pub tests: Vec<Test>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Test {
+    pub uri: Url,
+    pub range: Range,
+    pub name: String,
+    pub target: String,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct TestResult {
+    pub passed: bool,
+    pub summary: String,
 }
 
 /// The argument of a code lens: its file, and which of the file's lenses it is.
@@ -238,7 +271,12 @@ mod tests {
     fn the_manual_lists_the_capabilities_and_settings() {
         assert_eq!(
             columns("capability", 1),
-            [[RUNS_CAPABILITY], [VIEW_CAPABILITY], [DEBUG_CAPABILITY]]
+            [
+                [RUNS_CAPABILITY],
+                [VIEW_CAPABILITY],
+                [DEBUG_CAPABILITY],
+                [TESTS_CAPABILITY]
+            ]
         );
         assert_eq!(columns("setting", 1), [[fields(Settings::default())]]);
     }
@@ -265,7 +303,14 @@ mod tests {
                 fields(Models::default()),
             ],
             [APPLY_EDIT.into(), "label edit".into(), String::new()],
+            [TESTS.into(), String::new(), fields(Tests::default())],
+            [
+                TEST.into(),
+                fields(&run.lens),
+                fields(TestResult::default()),
+            ],
             [DEBUG.into(), fields(&run.lens), String::new()],
+            [RUN_TEST.into(), fields(&run.lens), String::new()],
         ];
         assert_eq!(columns("command", 3), commands);
     }

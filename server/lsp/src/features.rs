@@ -8,6 +8,7 @@ pub mod lenses;
 pub mod models;
 pub mod navigation;
 pub mod structure;
+pub mod test_list;
 pub mod tokens;
 
 use simlens_base::SymbolKind;

@@ -10,6 +10,7 @@ mod process;
 mod relay;
 mod state;
 mod stream;
+mod testing;
 mod wire;
 mod worker;
 
@@ -25,7 +26,7 @@ use tower_lsp::lsp_types::ProgressToken;
 
 use super::extensions::RunId;
 use super::handle::refusal;
-pub use commands::{run, state_chart, view};
+pub use commands::{run, state_chart, test, view};
 use process::WorkerHandle;
 use state::RunResult;
 pub use state::RunState;

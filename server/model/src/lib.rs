@@ -35,6 +35,7 @@ pub mod loader;
 mod model;
 pub mod parse;
 pub mod report;
+mod testing;
 mod workspace;
 
 pub use bundle::Bundle;
@@ -43,4 +44,5 @@ pub use driver::{Change, Driver, Halt, PauseHandle};
 pub use failure::Failure;
 pub use model::{Choices, Model, SetupError};
 pub use report::NamedSources;
+pub use testing::StatedTest;
 pub use workspace::{Finding, Workspace};

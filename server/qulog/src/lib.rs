@@ -82,6 +82,10 @@ impl Language for Qulog {
         &[(LIBRARY, check::BUILTINS)]
     }
 
+    fn merges_includes(&self) -> bool {
+        true
+    }
+
     fn includes(&self, db: &dyn Db, file: SourceFile) -> Vec<Link> {
         analysis::links(db, file).to_vec()
     }

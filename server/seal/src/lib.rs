@@ -104,6 +104,20 @@ impl Language for Seal {
         editor::lens_words(target)
     }
 
+    fn tests(&self, db: &dyn Db, file: SourceFile) -> Option<Vec<simlens_base::TestItem>> {
+        let targets = analyse(db, file).model.targets.iter();
+        let required = targets.filter_map(|target| {
+            let wanted = &target.requirement.as_ref()?.text;
+            Some(simlens_base::TestItem {
+                name: format!("{} require {wanted}", target.title()),
+                range: target.range,
+                world: None,
+                is_requirement: true,
+            })
+        });
+        Some(required.collect())
+    }
+
     fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {
         let view = view::file(db, file).map(|view| &*analyse(db, view).model);
         editor::completions(analyse(db, file), view, file_syntax(db, file), offset)

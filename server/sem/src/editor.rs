@@ -9,6 +9,7 @@ mod index;
 mod occurrence;
 mod runnables;
 mod signature;
+mod test_items;
 
 pub use colors::{spell_color, swatches};
 pub use completion::completions;
@@ -17,3 +18,4 @@ pub use hints::hints;
 pub use index::file_index;
 pub use runnables::runnables;
 pub use signature::signature;
+pub use test_items::test_items;

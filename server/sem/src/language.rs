@@ -62,6 +62,10 @@ impl Language for Sem {
         LIBRARY
     }
 
+    fn merges_includes(&self) -> bool {
+        true
+    }
+
     fn includes(&self, db: &dyn Db, file: SourceFile) -> Vec<Link> {
         model::links(db, file)
     }
@@ -84,6 +88,10 @@ impl Language for Sem {
 
     fn runnables(&self, db: &dyn Db, file: SourceFile) -> Vec<Runnable> {
         editor::runnables(db, file)
+    }
+
+    fn tests(&self, db: &dyn Db, file: SourceFile) -> Option<Vec<simlens_base::TestItem>> {
+        Some(editor::test_items(db, file))
     }
 
     fn completions(&self, db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Completions> {

@@ -10,6 +10,7 @@ mod format;
 mod new;
 mod run;
 mod sweep;
+mod test;
 mod verify;
 mod watch;
 
@@ -43,6 +44,8 @@ enum Command {
     Watch(watch::Arguments),
     /// Compute the highest and lowest probability of each target of a SEAL model
     Verify(verify::Arguments),
+    /// Run the tests in SEM models, and the requirements in SEAL models
+    Test(test::Arguments),
     /// Translate a model for PRISM, Storm or Graphviz
     Export(export::Arguments),
     /// Format files and folders
@@ -83,6 +86,7 @@ pub fn run() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Watch(arguments) => watch::run(arguments),
         Command::Verify(arguments) => verify::run(&arguments),
+        Command::Test(arguments) => test::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Fmt(arguments) => format::run(&arguments),
         Command::Sweep(arguments) => sweep::run(&arguments),

@@ -205,6 +205,11 @@ function M.included()
   vim.cmd.SimlensRun()
   screen.wait_for_output("a box costs 36")
 
+  vim.cmd.edit("farm.sem")
+  vim.fn.search("dozens")
+  vim.cmd.SimlensRun()
+  screen.wait_for_output('[failed] the test "there are dozens" failed')
+
   vim.cmd.edit("parts/hen.sem")
   assert(not sweep(1):find("700"))
   vim.cmd("%s/+ 1/+ 700/")

@@ -14,7 +14,9 @@ use super::process::{self, Listener, Order};
 use super::relay::{self, Relay};
 use super::state::{RunResult, Subject};
 use super::wire::{Event, Job, Report, RunTask, Task};
-use crate::extensions::{Lens, Overrides, Page, Queries, Run, RunArguments, RunId};
+use crate::extensions::{
+    Lens, Overrides, Page, Queries, Run, RunArguments, RunId, Status, TestResult,
+};
 use crate::handle::{Handle, refusal};
 use crate::session::Session;
 use simlens_model::disk;
@@ -252,6 +254,31 @@ impl Listener for Awaited {
     }
 }
 
+/// Runs a test to its end. Cancelling the request drops the handle, which stops the worker.
+pub async fn test(session: &Handle, arguments: RunArguments) -> Result<TestResult> {
+    if !(arguments.lens.target.as_deref()).is_some_and(simlens_ide::is_test_target) {
+        return Err(Error::invalid_params("`target` must be that of a test"));
+    }
+    let prepared = session.ask(move |session| {
+        let task = run_task(session, &arguments).map_err(Error::invalid_params)?;
+        prepare(session, arguments.lens, Task::Run(task))
+    });
+    let Report {
+        status, summary, ..
+    } = await_report(prepared.await?.1).await?;
+    Ok(TestResult {
+        passed: status == Status::Finished,
+        summary,
+    })
+}
+
+async fn await_report(order: Order) -> Result<Report> {
+    let (reply, report) = oneshot::channel();
+    let _worker =
+        process::start(order, Awaited(reply)).map_err(|error| refusal(error.to_string()))?;
+    report.await.map_err(|_| Error::internal_error())
+}
+
 pub async fn state_chart(session: &Handle, lens: Lens) -> Result<Page> {
     let prepared = session.ask(move |session| {
         prepare(
@@ -262,11 +289,7 @@ pub async fn state_chart(session: &Handle, lens: Lens) -> Result<Page> {
             },
         )
     });
-    let (_, order) = prepared.await?;
-    let (reply, report) = oneshot::channel();
-    let _worker =
-        process::start(order, Awaited(reply)).map_err(|error| refusal(error.to_string()))?;
-    let report = report.await.map_err(|_| Error::internal_error())?;
+    let report = await_report(prepared.await?.1).await?;
     let page = report.page.ok_or_else(|| refusal(report.summary))?;
     let path = page.path.clone();
     session.tell(move |session| show_page(session, path));

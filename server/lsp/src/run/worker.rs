@@ -5,6 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use simlens_base::{FilePath, TextRange};
+use simlens_ide::is_test_target;
 use simlens_live::Command;
 use simlens_model::{
     BuildOptions, Bundle, CheckError, Failure, Model, NamedSources, SetupError, disk, limits,
@@ -19,6 +20,7 @@ use simlens_sim::{
 
 use super::live::{self, Steered};
 use super::stream::{Stream, send};
+use super::testing;
 use super::wire::{Event, Job, Mark, Report, RunTask, Task};
 use crate::cache;
 use crate::extensions::{Page, Status};
@@ -120,6 +122,11 @@ fn carry_out(
             .compile(options)
             .map_err(|error| origin.refusal(error))
     };
+    if let Some(target) = (job.target.as_deref()).filter(|target| is_test_target(target)) {
+        let test = testing::find(&checked, target)?;
+        let model = compile(&BuildOptions::default())?;
+        return Ok(testing::run(&checked, &model, &test, budget));
+    }
     match job.task {
         Task::Run(task) => {
             let mut options = BuildOptions::default();

@@ -69,7 +69,15 @@ fn files_are_replaced(bench: &mut Bench) -> Result<()> {
             json!({"changes": changes}),
         );
         let checked = client.ask("workspace/diagnostic", json!({"previousResultIds": []}));
-        let count = checked["items"].as_array().map_or(0, Vec::len);
+        // The answer also clears the diagnostics of the files that have gone.
+        let prefix = lsp::uri(&folder);
+        let count = (checked["items"].as_array().into_iter().flatten())
+            .filter(|report| {
+                report["uri"]
+                    .as_str()
+                    .is_some_and(|uri| uri.starts_with(&prefix))
+            })
+            .count();
         ensure!(
             count == FILES_IN_THE_WORKSPACE,
             "the server has {count} files"
