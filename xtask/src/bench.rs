@@ -11,6 +11,7 @@ mod sem_data;
 mod studies;
 mod sweep;
 mod tbsl;
+mod view;
 
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
@@ -19,7 +20,7 @@ use harness::Bench;
 
 type Suite = fn(&mut Bench) -> Result<()>;
 
-const SUITES: [(&str, Suite); 10] = [
+const SUITES: [(&str, Suite); 11] = [
     ("sem", sem::run),
     ("sem-data", sem_data::run),
     ("seal", seal::run),
@@ -28,6 +29,7 @@ const SUITES: [(&str, Suite); 10] = [
     ("qulog", qulog::run),
     ("editor", editor::run),
     ("debugger", debugger::run),
+    ("view", view::run),
     ("sweep", sweep::run),
     ("studies", studies::run),
 ];
