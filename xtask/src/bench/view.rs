@@ -58,7 +58,7 @@ fn look_at_steps(bench: &mut Bench) -> Result<()> {
         watch.steer(json!({"kind": "look", "step": step}))?;
         watch.until(|update| update["exact"]["step"] == step)?;
         slowest = slowest.max(start.elapsed().as_secs_f64());
-        ensure!(watch.latest["exact"]["frames"]["cells"].is_string(), "step {step} has no map");
+        ensure!(watch.latest["exact"]["frames"].is_object(), "step {step} has no map");
     }
     let name = format!("view, slowest of {LOOKS} jumps among 10,000 steps: share of running them all");
     bench.record_time(&name, [slowest, there.seconds], 0.02);

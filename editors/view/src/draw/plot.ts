@@ -156,6 +156,8 @@ export class Plot {
     const place = (value: number) => area.left + Math.max(0, x.share(value)) * area.width;
     const now = this.#now?.x ?? Infinity;
     this.#marker.hidden = now >= x.high;
+    // Under a veil, this run's lines would look like the faint ones of the run before.
+    this.#marker.classList.toggle("veil", !series.some(({ isFaint }) => isFaint));
     this.#marker.style.cssText = `left: ${place(now)}px; height: ${area.top + area.height}px`;
     this.#cursor.hidden = this.#pointed === undefined;
     this.#cursor.style.cssText = `left: ${place(this.#pointed ?? 0)}px; height: ${area.top + area.height}px`;

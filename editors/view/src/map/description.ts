@@ -3,7 +3,7 @@
 import type { Key } from "../draw/legend.ts";
 import type { Cell, Field } from "../format.ts";
 import { channels } from "../theme.ts";
-import { amount, count, joined, numberText } from "../words.ts";
+import { amount, count, joined, numberText, roughText } from "../words.ts";
 import { details, keptCells, levelWidth, type Scene, valueOfLevel } from "./frame.ts";
 import { groupColor, networkColor, shade } from "./painter.ts";
 
@@ -24,7 +24,9 @@ export function legendOf({ frame, groups, fields, networks }: Scene): Key[] {
 function fieldKeys(field: Field): Key[] {
   const { name, low, high, labels } = field;
   const color = (strength: number) => `rgb(${channels(field.color).join(" ")} / ${strength})`;
-  const text = (value: number) => labels[value] ?? numberText(value, high - low);
+  const isRound = (value: number) => Number.isInteger(value) || high === low;
+  const text = (value: number) =>
+    labels[value] ?? (isRound(value) ? numberText(value) : roughText(value, (high - low) / 2000));
   if (labels.length <= 2) {
     const ramp = Array.from({ length: 8 }, (_, at) =>
       color(high > low ? at / 7 : shade(field, low)),

@@ -76,7 +76,10 @@ function place({ scene, hidden, isLaidOut }: Subject, { scale, ...origin }: Proj
   const least = scene.size > CROWD ? SMALLEST_SHAPE : SMALLEST_CIRCLE;
   for (const group of scene.groups) {
     if (hidden.has(scene.frame.classes[group.class] ?? "")) continue;
-    const pixels = (size: number) => Math.max(least, (isLaidOut ? 1 : size) * scale);
+    // A shape that is too small to be seen is enlarged, and keeps its proportions if it can.
+    const longest = Math.max(group.width, group.height) || 1;
+    const factor = Math.max(least, (isLaidOut ? 1 : longest) * scale) / longest;
+    const pixels = (size: number) => Math.max(SMALLEST_SHAPE, size * factor);
     const [width, height] = [pixels(group.width), pixels(group.height)];
     for (const member of group.members) {
       const [x, y] = [origin.x + member.x * scale, origin.y + member.y * scale];

@@ -1,7 +1,7 @@
 /** The members of lists: each attribute for each member, and its mean for each kind of member. */
 
 import { element, select, setChildren, setChoices } from "../dom.ts";
-import { DISTINCT_SERIES, type PlotContent, Plots, seriesLook } from "../draw/plot.ts";
+import { type PlotContent, Plots, seriesLook } from "../draw/plot.ts";
 import type { Series } from "../draw/plot-picture.ts";
 import type { AtStep, Cell, MemberList } from "../format.ts";
 import type { Panel } from "../panel.ts";
@@ -136,13 +136,13 @@ class ListPlots {
     note: string,
   ): PlotContent {
     const x = history.map(({ step }) => step);
-    const lines = new Map<number, { name: string; kind: string; y: (number | null)[] }>();
+    const lines = new Map<number, { kind: string; y: (number | null)[] }>();
     const all = new Set<number>();
     history.forEach(({ value: list }, at) => {
       const [column, kindColumn] = [attribute, by].map((name) => list?.attributes.indexOf(name));
-      for (const [id, name, values] of list?.members ?? []) {
+      for (const [id, , values] of list?.members ?? []) {
         if (all.add(id).size <= MOST_LINES && !lines.has(id)) {
-          lines.set(id, { name, kind: "", y: x.map(() => null) });
+          lines.set(id, { kind: "", y: x.map(() => null) });
         }
         const [line, cell] = [lines.get(id), values[column ?? -1]];
         if (!line) continue;
@@ -150,12 +150,11 @@ class ListPlots {
         if (typeof cell === "number") line.y[at] = cell;
       }
     });
-    const namesakes = Map.groupBy(lines.values(), ({ name }) => name);
-    const isGrouped = by !== "" && lines.size > DISTINCT_SERIES;
-    const series = Array.from(lines, ([id, { name, kind, y }], at): Series => {
-      const unique = (namesakes.get(name)?.length ?? 0) > 1 ? `${name}#${id}` : name;
+    const isGrouped = by !== "" && lines.size > SERIES_COLORS;
+    const names = distinctNames(history, [...lines.keys()]);
+    const series = Array.from(lines.values(), ({ kind, y }, at): Series => {
       const look = isGrouped ? { ...seriesLook(kinds.indexOf(kind)), group: kind } : seriesLook(at);
-      return { name: unique, ...look, x, y };
+      return { name: names[at] ?? "", ...look, x, y };
     });
     const content = overTime(this.#recording, {
       title: `${this.#name}: ${attribute} of each member`,
@@ -170,6 +169,23 @@ class ListPlots {
     const keys = kinds.slice(0, MOST_LINES).map((name, at) => ({ name, ...seriesLook(at) }));
     return isGrouped ? { ...content, keys } : content;
   }
+}
+
+/** The members' own names, or else a text attribute that tells them apart, or else their numbers. */
+function distinctNames(history: History, ids: number[]): string[] {
+  const texts = new Map<number, Map<string, Cell | undefined>>();
+  for (const { value: list } of history) {
+    for (const [id, name, values] of list?.members ?? []) {
+      if (texts.has(id)) continue;
+      const attributes = list?.attributes.map((one, at) => [one, values[at]] as const) ?? [];
+      texts.set(id, new Map([["", name], ...attributes]));
+    }
+  }
+  const candidates = [...(texts.get(ids[0] ?? -1)?.keys() ?? [])].map((attribute) =>
+    ids.map((id) => texts.get(id)?.get(attribute)).filter((cell) => typeof cell === "string"),
+  );
+  const numbered = ids.map((id) => `${String(texts.get(id)?.get(""))}#${id}`);
+  return candidates.find((names) => new Set(names).size === ids.length) ?? numbered;
 }
 
 /** Of numbers, two are enough to tell that they differ. */
