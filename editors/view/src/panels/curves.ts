@@ -34,7 +34,7 @@ function plotOf({ title, steps, lines, bound = null, results = [] }: Curve): Plo
   const result = (name: string, at: number) => {
     const value = results[at];
     // Infinity is no JSON, and comes as null.
-    return `${name} ${typeof value === "number" ? numberText(value) : "∞"}`;
+    return `${name}\u00a0${typeof value === "number" ? numberText(value) : "∞"}`;
   };
   const when = bound === null ? "With no bound" : `Within ${amount(bound, "step")}`;
   const isCut = last !== undefined && (bound === null || last < bound);
@@ -50,7 +50,7 @@ function plotOf({ title, steps, lines, bound = null, results = [] }: Curve): Plo
     series: lines.map(([name, y], at) => ({
       name,
       ...seriesLook(at),
-      dash: at ? "6 3" : "",
+      dash: at ? "3 6" : "",
       x: steps,
       y,
     })),
