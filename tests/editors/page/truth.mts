@@ -84,3 +84,22 @@ test("objects with long names that begin alike share a plot, and no name is cut"
   const rows = String(await save(card(page, "balance"), "CSV")).split("\n");
   assert.deepEqual([rows[0], rows[2]?.slice(0, 8)], [`turn,${names.join()}`, "1,99,1,2"]);
 });
+
+test("each target shows its own bound and value", async () => {
+  const targets = [1, 2, 3, 4, 5, 6].map((bound) => `target reach n == 1 within ${bound}`);
+  const model = `actions { t }
+    subject module M {
+      int n = 0;
+      n < 3 [t] => <1> n = n + 1 # <99> noaction;
+      target reach n == 3 within 500
+      target reach n == 3 unbounded
+      ${targets.join("\n")}
+      target reach n == 2 within 7
+    }
+    environment is empty
+    ranges { M.n in [0, 3] }`;
+  const page = await open(record("long.seal", model));
+  await shows(page, ".headline", /Within 500 steps: max\s≈0.876614/);
+  await shows(page, ".headline", /With no bound: max\s1, min\s1$/);
+  assert.equal(await page.locator(".curves .plot").count(), 9);
+});
