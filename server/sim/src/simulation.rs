@@ -62,8 +62,8 @@ pub trait Simulation {
         Layers::default()
     }
 
-    /// As [`Scene::occupancy`], but cheap enough to ask for at every step. If it is empty, the view
-    /// plots objects by activity only at the steps that have a picture.
+    /// As [`Scene::occupancy`], but cheap enough to ask for at every step. The view plots the
+    /// objects of each class by activity from it.
     fn occupancy(&self) -> Vec<Vec<u32>> {
         Vec::new()
     }
