@@ -6,6 +6,7 @@ mod fixture;
 mod navigation;
 mod properties;
 mod rename;
+mod slips;
 mod structure;
 mod survey;
 mod table;
