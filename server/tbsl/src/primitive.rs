@@ -77,7 +77,6 @@ impl Primitive {
 }
 
 /// `left % right`, with the sign of `right`.
-#[inline(never)]
 pub fn remainder(left: f64, right: f64) -> f64 {
     let truncated = left % right;
     if truncated != 0.0 && (truncated < 0.0) != (right < 0.0) {

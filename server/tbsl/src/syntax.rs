@@ -157,12 +157,22 @@ mod tests {
 
     #[test]
     fn a_keystroke_lowers_only_its_own_item() {
-        let text: String = (0..9).map(|n| format!("Func F{n}() {{\n  Print({n});\n}}\n")).collect();
+        let text: String = (0..9)
+            .map(|n| format!("Func F{n}() {{\n  Print({n});\n}}\n"))
+            .collect();
         let mut fixture = Fixture::new(&crate::Tbsl, &text);
-        for (old, new) in [("(4)", "(4 + 1)"), ("(1);", "(1"), ("(7)", "(8)"), ("(1\n", "(1);\n")] {
+        for (old, new) in [
+            ("(4)", "(4 + 1)"),
+            ("(1);", "(1"),
+            ("(7)", "(8)"),
+            ("(1\n", "(1);\n"),
+        ] {
             let before = file_items(&fixture.db, fixture.file).clone();
             fixture.edit(old, new);
-            let pairs = before.items.iter().zip(&file_items(&fixture.db, fixture.file).items);
+            let pairs = before
+                .items
+                .iter()
+                .zip(&file_items(&fixture.db, fixture.file).items);
             let lowered = pairs.filter(|(old, new)| !Arc::ptr_eq(&old.item, &new.item));
             assert_eq!(lowered.count(), 1, "{new}");
         }

@@ -29,6 +29,9 @@ const SMALL_TEXT: usize = 64 << 10;
 /// Later broken items of a file are repaired with [`Effort::Low`].
 const MAX_FULL_REPAIRS: usize = 100;
 
+/// Later broken items of a file are not repaired at all.
+const MAX_REPAIRS: usize = 2500;
+
 /// How a language's text falls into items, and how one is lowered.
 pub trait ItemSyntax: Recovery + Sized + 'static {
     /// The lowered form, with positions that count from the item's start.
@@ -201,10 +204,10 @@ impl<S: ItemSyntax> Items<S> {
         let mut items = Vec::with_capacity(pieces.len());
         let mut repairs = 0;
         for (index, piece) in pieces.iter().enumerate() {
-            let effort = if repairs < MAX_FULL_REPAIRS {
-                Effort::Full
-            } else {
-                Effort::Low
+            let effort = match repairs {
+                ..MAX_FULL_REPAIRS => Effort::Full,
+                MAX_REPAIRS.. => Effort::Locate,
+                _ => Effort::Low,
             };
             let is_same = |old: &&Placed<S>| {
                 known.text[TextRange::at(old.range.start(), old.own_length)]

@@ -7,11 +7,15 @@ use crate::analysis::Analysis;
 use crate::codes;
 use crate::finding::{Elsewhere, Finding};
 use crate::scope::{ItemId, Scope};
-use crate::syntax::ast::{Header, Item};
+use crate::syntax::ast::{Header, Item, Name};
 use crate::syntax::tokens::{Token, tokens};
 
 /// The names that broken items mention, any of which one of them may have been meant to define.
-pub struct Lost(FxHashSet<String>);
+pub struct Lost {
+    names: FxHashSet<String>,
+    /// Whether a definition has lost its name, which may have been any.
+    has_nameless: bool,
+}
 
 impl Lost {
     pub fn new(analysis: &Analysis) -> Self {
@@ -28,12 +32,30 @@ impl Lost {
             }
         }
         names.extend(imported_names(scope, features));
-        Self(names)
+        let has_nameless = scope.ids().any(|id| lacks_name(analysis.item(id)));
+        Self {
+            names,
+            has_nameless,
+        }
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.0.contains(&*plain_name(name))
+        self.has_nameless || self.names.contains(&*plain_name(name))
     }
+}
+
+fn lacks_name(item: &Item) -> bool {
+    item.broken
+        && match &*item.header {
+            Header::Enumeration { name, symbols } => {
+                name.is_missing() || symbols.iter().any(Name::is_missing)
+            }
+            Header::Definition(_)
+            | Header::Record { .. }
+            | Header::Owner { .. }
+            | Header::Activity(_) => item.header.name().is_none(),
+            _ => false,
+        }
 }
 
 fn imported_names(scope: &Scope, mut features: FxHashSet<ItemId>) -> Vec<String> {

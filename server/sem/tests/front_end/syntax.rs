@@ -171,3 +171,15 @@ fn what_means_the_same_is_accepted() {
         "def head = 1 end; def list = {head} end; def before = list.[tail] end; def entry = before end;",
     );
 }
+
+#[test]
+fn a_lost_name_or_class_keyword_is_one_error() {
+    assert_messages(
+        "def = 1 end;\ndef b = a + a end;",
+        &["1: syntax: expected a name"],
+    );
+    assert_messages(
+        "def n = 1 end;\n walker =\n  activity go = [ ]; end;\n  transition(entry, go);\nend;\ndef c = Count(walker) end;",
+        &["2: syntax: expected `agent`, found `walker`"],
+    );
+}

@@ -7,7 +7,6 @@ use super::code::{Address, Call, Callee, Code, Op, Operands, Register};
 use super::heap::{List, Object, Pool};
 use super::machine::{Clock, Frame, Machine};
 use super::value::{Packed, Value};
-use crate::primitive::remainder;
 use crate::syntax::Name;
 use crate::syntax::ast::{Comparison, Operator};
 
@@ -78,7 +77,6 @@ impl Core<'_> {
             Op::Subtract(operands) => self.calculate(operands, |left, right| left - right)?,
             Op::Multiply(operands) => self.calculate(operands, |left, right| left * right)?,
             Op::Divide(operands) => self.calculate(operands, |left, right| left / right)?,
-            Op::Remainder(operands) => self.calculate(operands, remainder)?,
             Op::Compare {
                 comparison,
                 to,

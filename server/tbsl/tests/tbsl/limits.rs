@@ -67,8 +67,8 @@ fn calls_have_a_limit() {
 
 #[test]
 fn every_error_of_many_is_reported() {
-    let text = "Print(1 +);\nPrint(nothing);\n".repeat(2000);
-    assert_eq!(fixture(&text).diagnostics().len(), 4000);
+    let text = "Print(1 +);\nPrint(nothing);\n".repeat(3000);
+    assert_eq!(fixture(&text).diagnostics().len(), 6000);
 }
 
 #[test]

@@ -32,6 +32,8 @@ pub enum Effort {
     Full,
     /// For a file with so many errors that it is hardly a model.
     Low,
+    /// Finds the place of the first error, and tries no repair.
+    Locate,
 }
 
 pub(super) struct Search<'a> {
@@ -104,6 +106,7 @@ impl<'a> Search<'a> {
         self.parses_left.set(match self.effort {
             Effort::Full => (BYTES_TO_TRY / self.written.len().max(1)).clamp(4, most),
             Effort::Low => 4,
+            Effort::Locate => 0,
         });
     }
 
@@ -147,6 +150,13 @@ impl<'a> Search<'a> {
             parser: &self.parser,
         };
         let place = stuck.found.map_or(stuck.gap(), |found| found.range);
+        if self.effort == Effort::Locate {
+            repair.errors.truncate(1);
+            if repair.errors.is_empty() {
+                repair.errors.push(stuck.expecting("something else", false));
+            }
+            return None;
+        }
         let here = draft.written(place).start();
         let changes_here = repair.damage.iter();
         let changes_here = changes_here.filter(|lines| lines.contains_inclusive(here));

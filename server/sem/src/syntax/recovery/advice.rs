@@ -18,6 +18,15 @@ pub fn well_known(stuck: &Stuck<'_>) -> Option<Change> {
     match (stuck.before, stuck.found.map(|found| found.text)) {
         ([], _) => match foreign_keyword(stuck.rest) {
             Some(keyword) => Some(Change::replace(stuck.found?, keyword)),
+            // Only the head of a class is followed by an `end;` that the user did not write.
+            None if stuck
+                .rest
+                .last()
+                .is_some_and(|last| !stuck.is_written(last)) =>
+            {
+                missing_keyword(stuck.rest)
+                    .map(|_| Change::new(ChangeKind::Insert, stuck.gap(), "agent"))
+            }
             None => missing_keyword(stuck.rest)
                 .map(|keyword| Change::new(ChangeKind::Insert, stuck.gap(), keyword)),
         },

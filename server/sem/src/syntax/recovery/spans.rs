@@ -176,6 +176,7 @@ impl<'a> Cutter<'a> {
             || token.is_bad()
             || self.may_start_item(position)
             || self.is_outside(first, position)
+            || token.starts_line && meant_keyword(&self.tokens[position..]) == "agent"
     }
 
     /// Whether an `end` is, by its indentation, that of the open class and not of this member.
