@@ -24,8 +24,12 @@ const registry = new textmate.Registry({
 /** A line, and the start of the scope of some of its tokens. */
 const LINES: Record<string, [string, Record<string, string>]> = {
   sem: [
-    'agent ewe = def x = F(1.5, "a--\\"b") end; -- note',
+    'agent ewe = def synchronous x = F(1.5, "a--\\"b") end; test "t" over 2 seeds = y end; -- note',
     {
+      synchronous: "storage.modifier",
+      test: "storage",
+      over: "keyword",
+      seeds: "keyword",
       ewe: "entity.name.type",
       F: "entity.name.function",
       "1.5": "constant.numeric",

@@ -322,3 +322,25 @@ fn fields_dictionaries_and_networks_open_and_can_be_watched() {
         );
     });
 }
+
+#[test]
+fn a_pending_write_is_shown_and_an_observation_can_be_stopped_in() {
+    let model = "agent cell =
+          def synchronous level = 1 end;
+          activity go = [ level := level + 1; Print(level); StopSimulation() ]; end;
+          transition(entry, go, Rate(1e9));
+        end;
+        observe total = Sum(Map((fun one -> one->level), All(cell))) end;";
+    at(model, "Print", |state| {
+        assert_eq!(find(state, &["Agent", "level"]).value, "1");
+        assert_eq!(
+            find(state, &["Agent", "(level after this round)"]).value,
+            "2"
+        );
+    });
+    let mut seen = Vec::new();
+    at(model, "one->level", |state| {
+        seen.push(find(state, &["Locals", "one", "level"]).value)
+    });
+    assert_eq!(seen, ["1", "2"]);
+}

@@ -41,15 +41,15 @@ pub fn read_grid(bytes: &[u8], mut take: impl FnMut(f64)) -> Result<GridSummary,
     };
     let mut numbers = Numbers::new(separator);
     let (sample, fault) = sheet.sample(separator);
-    let layout =
-        Layout::new(&sample, &numbers, separator).map_err(|error| fault.unwrap_or(error))?;
+    let layout = Layout::new(&sample, &numbers, separator)
+        .map_err(|error| sheet.with_other_sheets(fault.unwrap_or(error)))?;
     let (mut gaps, mut cells, mut last_line) = (Gaps::default(), 0, 0);
     sheet.rows(separator, |row| {
         if row.line < layout.first_line {
             return Ok(ControlFlow::Continue(()));
         }
         let length = layout.length_of(row, separator)?;
-        for column in 0..length {
+        for column in layout.margin..layout.margin + length {
             let (text, place) = (
                 row.cell(column),
                 Place {
@@ -122,6 +122,8 @@ fn separator_of(text: &str) -> Separator {
 /// Where a grid's numbers start, and how many there must be.
 struct Layout {
     first_line: usize,
+    /// The empty columns to the left of a workbook's grid.
+    margin: usize,
     width: usize,
     /// As an ESRI header says.
     height: Option<usize>,
@@ -178,10 +180,18 @@ impl Layout {
         });
         // Separators at the end of every row make no column.
         let widest = rows.iter().map(Row::extent).max().unwrap_or(1);
+        let indents = rows
+            .iter()
+            .filter_map(|row| row.iter().position(|cell| !cell.is_empty()));
+        let margin = indents
+            .min()
+            .filter(|_| separator == Separator::None)
+            .unwrap_or(0);
         let plain = Self {
             first_line: first.line,
+            margin,
             width: if separator == Separator::None {
-                widest
+                widest - margin
             } else {
                 widest.min(first.cells.len())
             },
@@ -203,7 +213,13 @@ impl Layout {
 
     /// The number of cells to read from a row. A workbook leaves out the empty ones at its end.
     fn length_of(&self, row: &Row, separator: Separator) -> Result<usize, DataError> {
-        let length = match row.extent() {
+        if row.iter().take(self.margin).any(|cell| !cell.is_empty()) {
+            return Err(DataError::at(
+                row.line,
+                "the row starts to the left of those above it",
+            ));
+        }
+        let length = match row.extent() - self.margin {
             extent if self.is_wrapped => return Ok(extent),
             extent if extent > self.width => extent,
             _ if separator != Separator::None && row.cells.len() < self.width => row.cells.len(),

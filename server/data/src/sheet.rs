@@ -7,7 +7,7 @@ use csv::{ReaderBuilder, StringRecord};
 use simlens_base::text::{count_line_ends, decode, is_blank};
 
 use crate::workbook::Workbook;
-use crate::{DataError, MAX_BYTES};
+use crate::{DataError, MAX_BYTES, quoted};
 
 /// The layout of a file is judged by this many rows, so that many title rows are passed over.
 pub const SAMPLED_ROWS: usize = 200;
@@ -64,6 +64,21 @@ impl<'a> Sheet<'a> {
         match self {
             Self::Text(_) => &[Separator::Tab, Separator::Semicolon, Separator::Comma],
             Self::Workbook(_) => &[Separator::None],
+        }
+    }
+
+    /// Adds to an error that the data is not there, where it may be on a later sheet.
+    pub fn with_other_sheets(&self, error: DataError) -> DataError {
+        let Self::Workbook(workbook) = self else {
+            return error;
+        };
+        let note = workbook
+            .first_of_several()
+            .map(|sheet| format!("only the first sheet, {}, is read", quoted(sheet)));
+        let help = Vec::from_iter(error.help.iter().cloned().chain(note));
+        DataError {
+            help: (!help.is_empty()).then(|| help.join("; ")),
+            ..error
         }
     }
 

@@ -50,7 +50,8 @@ pub fn read_table(
 ) -> Result<TableSummary, DataError> {
     let mut sheet = Sheet::open(bytes)?;
     let names: Vec<_> = columns.iter().map(|column| column.name.as_str()).collect();
-    let (header, positions) = Header::with_columns(&mut sheet, &names)?;
+    let (header, positions) =
+        Header::with_columns(&mut sheet, &names).map_err(|error| sheet.with_other_sheets(error))?;
     let (mut numbers, mut gaps, mut rows) = (Numbers::new(header.separator), Gaps::default(), 0);
     let short_rows = rows_below(&mut sheet, &header, |row| {
         rows += 1;

@@ -319,7 +319,10 @@ fn every_usual_form_of_a_grid_reads_alike() {
     for form in GRIDS {
         assert_eq!(grid(form), "3x2|1|2|3.5|-4|5|6", "{form}");
     }
-    assert_eq!(grid(workbook(&[&["1", "2"], &["3", "4"]])), "2x2|1|2|3|4");
+    assert_eq!(
+        grid(workbook(&[&[], &["", "1", "2"], &["", "3", "4"]])),
+        "2x2|1|2|3|4"
+    );
     assert_eq!(
         grid("ncols 2\nnrows 1\nNODATA_value -9999\n-9999.0 1\n"),
         "2x1|NaN|1"

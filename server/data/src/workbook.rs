@@ -34,6 +34,11 @@ impl<'a> Workbook<'a> {
         Ok(Self { file, sheet })
     }
 
+    /// The name of the sheet that is read, if there are others.
+    pub fn first_of_several(&self) -> Option<&str> {
+        (self.file.sheets_metadata().len() > 1).then_some(&self.sheet)
+    }
+
     pub fn rows(&mut self, mut visit: impl FnMut(&Row) -> Visit) -> Result<(), DataError> {
         let Self { file, sheet } = self;
         let mut reader = guarded(|| file.worksheet_cells_reader(sheet))?;

@@ -59,6 +59,9 @@ pub struct Typed {
     /// The calls by a path and those of the library's functions. Whether one deserves a warning
     /// depends on the code of other items.
     pub foreign_calls: Vec<ExprId>,
+    /// Whether it has both a transition and a `Chance`, without which its class is not searched for
+    /// chances that compete.
+    pub has_chance: bool,
     /// The mentions of functions whose result, which may be a comparison's, is dropped there.
     pub dropped: Vec<ExprId>,
 }
@@ -74,6 +77,7 @@ impl Typed {
             qualifiers,
             findings: Vec::new(),
             foreign_calls: Vec::new(),
+            has_chance: false,
             dropped: Vec::new(),
         }
     }

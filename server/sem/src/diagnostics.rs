@@ -116,9 +116,17 @@ impl Report<'_> {
     fn traps(&mut self, ids: &[ItemId]) {
         let analysis = self.analysis;
         let mut callers = caller::Search::new(analysis);
+        // This runs after each keystroke, so it looks at no item that the checker has not marked.
+        let mut classes_with_chances = Vec::new();
         for &id in ids {
-            if analysis.scope[id].header.is_owner() {
-                self.diagnostics.extend(charts::warnings(analysis, id));
+            let Some((_, typed)) = analysis.typed(id) else {
+                continue;
+            };
+            if typed.has_chance {
+                classes_with_chances.extend(analysis.scope[id].place.owner);
+            }
+            if typed.foreign_calls.is_empty() {
+                continue;
             }
             let Some(checked) = analysis.checked(id) else {
                 continue;
@@ -129,6 +137,17 @@ impl Report<'_> {
                 warning
                     .into_iter()
                     .for_each(|warning| self.add(id, warning.into()));
+            }
+        }
+        classes_with_chances.dedup();
+        for class in classes_with_chances {
+            let warnings = charts::competing_chances(analysis, class);
+            self.diagnostics.extend(warnings);
+        }
+        for world in analysis.scope.worlds() {
+            if analysis.scope.file(world) == self.file {
+                let warnings = charts::repeated_setups(analysis, world);
+                self.diagnostics.extend(warnings);
             }
         }
     }

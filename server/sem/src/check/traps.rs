@@ -36,6 +36,10 @@ impl Checker<'_> {
             (Target::Primitive(primitive), [_, element]) if primitive.name == "CreateArray" => {
                 self.shared_element(callee, element.value)
             }
+            (Target::Primitive(primitive), _) if primitive.name == "Chance" => {
+                self.typed().has_chance = !self.code().transitions.is_empty();
+                None
+            }
             (Target::Definition(function), _) => {
                 let is_path = matches!(self.code()[callee].kind, ExprKind::Path { .. });
                 if is_path || self.scope[function].place.in_library {

@@ -1,4 +1,5 @@
-//! Warnings about how the transitions of a class fit its activities and each other.
+//! Warnings about how the transitions of a class fit its activities and each other. Their ranges
+//! count from the start of the file.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -13,15 +14,6 @@ use crate::syntax::ast::{ExprId, ExprKind, Literal, Time, Transition};
 /// Only this many of the transitions on `Chance` from one activity are compared with each other.
 const MAX_COMPARED: usize = 32;
 
-/// The warnings for a class, with their places in its file.
-pub fn warnings(analysis: &Analysis, class: ItemId) -> Vec<Diagnostic> {
-    let mut warnings = competing_chances(analysis, class);
-    if analysis.scope.is_world(class) {
-        warnings.extend(repeated_setups(analysis, class));
-    }
-    warnings
-}
-
 fn transitions(analysis: &Analysis, class: ItemId) -> impl Iterator<Item = (ItemId, &Transition)> {
     let items = analysis.scope.owner(class).items.iter();
     items.flat_map(|&id| (analysis.item(id).code.transitions.iter()).map(move |way| (id, way)))
@@ -35,7 +27,7 @@ struct ChanceTransition<'a> {
     chance: ExprId,
 }
 
-fn competing_chances(analysis: &Analysis, class: ItemId) -> Vec<Diagnostic> {
+pub fn competing_chances(analysis: &Analysis, class: ItemId) -> Vec<Diagnostic> {
     let mut by_activity = IndexMap::<&str, Vec<_>, FxBuildHasher>::default();
     for (id, transition) in transitions(analysis, class) {
         if let Some(found) = ChanceTransition::new(analysis, id, transition) {
@@ -77,11 +69,6 @@ fn competing_chances(analysis: &Analysis, class: ItemId) -> Vec<Diagnostic> {
 impl<'a> ChanceTransition<'a> {
     fn new(analysis: &'a Analysis, id: ItemId, transition: &Transition) -> Option<Self> {
         let (condition, checked) = (transition.condition?, analysis.checked(id)?);
-        checked
-            .item
-            .text_of(condition)
-            .contains("Chance")
-            .then_some(())?;
         let (code, typed) = (&checked.item.code, checked.typed);
         let conjuncts = code.conjuncts(condition);
         let chance =
@@ -180,7 +167,7 @@ impl<'a> Guard<'a> {
     }
 }
 
-fn repeated_setups(analysis: &Analysis, world: ItemId) -> Vec<Diagnostic> {
+pub fn repeated_setups(analysis: &Analysis, world: ItemId) -> Vec<Diagnostic> {
     let owner = analysis.scope.owner(world);
     if owner.items.iter().any(|id| analysis.item(*id).broken) {
         return Vec::new();

@@ -34,6 +34,7 @@ pub fn item(node: Node<'_>, parsed_text: &str, text: &str, origin: &SourceMap) -
         hidden: Vec::new(),
         depth: 0,
         too_deep: None,
+        has_tuple: false,
     };
     let header = Arc::new(lowerer.header(node));
     lowerer.code.exprs.shrink_to_fit();
@@ -43,6 +44,7 @@ pub fn item(node: Node<'_>, parsed_text: &str, text: &str, origin: &SourceMap) -
         code,
         errors,
         too_deep,
+        has_tuple,
         ..
     } = lowerer;
     match too_deep {
@@ -51,7 +53,7 @@ pub fn item(node: Node<'_>, parsed_text: &str, text: &str, origin: &SourceMap) -
             header,
             code,
             errors,
-            broken: false,
+            broken: has_tuple,
         },
         Some(place) => Item::unreadable(text, header, nesting_error(place)),
     }
@@ -83,6 +85,7 @@ struct Lowerer<'a, 'tree> {
     hidden: Vec<(LocalId, Option<LocalId>)>,
     depth: usize,
     too_deep: Option<TextRange>,
+    has_tuple: bool,
 }
 
 impl<'a, 'tree> Lowerer<'a, 'tree> {

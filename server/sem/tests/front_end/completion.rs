@@ -135,6 +135,28 @@ fn each_special_place_has_its_own_words() {
 }
 
 #[test]
+fn short_paths_tests_and_observations_are_completed() {
+    let class = "agent ant = def load = 1 end; def nest = null end; end;";
+    for path in ["o->", "o->nest->"] {
+        let offered = labels(&format!("{class} def F = fun o -> {path}‸ end;"));
+        assert!(
+            ["ant", "load"]
+                .iter()
+                .all(|name| offered.iter().any(|label| label == name)),
+            "{offered:?}"
+        );
+    }
+    assert_eq!(labels("test \"t\" ‸"), ["after", "over"]);
+    assert_eq!(labels("test \"t\" after 3 over 2 ‸"), ["seeds"]);
+    let has = |text: &str, word: &str| labels(text).iter().any(|label| label == word);
+    let world = "world w = def level = 1 end; end;";
+    assert!(has(&format!("{world}\ntest \"t\" = lev‸ end;"), "level"));
+    assert!(has(&format!("{world}\ntest \"t\" = true end;\n‸"), "agent"));
+    assert!(has("‸", "observe") && !has(&in_class("‸"), "observe"));
+    assert!(has(&in_class("def ‸"), "synchronous") && !has("def ‸", "synchronous"));
+}
+
+#[test]
 fn an_item_starts_with_a_keyword_that_fits_its_place() {
     let has = |text: &str, word: &str| labels(text).iter().any(|label| label == word);
     assert!(has(&in_class("act‸"), "activity") && !has(&in_class("‸"), "agent"));

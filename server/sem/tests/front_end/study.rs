@@ -54,6 +54,10 @@ fn a_short_path_needs_one_meaning() {
 #[test]
 fn a_tuple_is_one_error() {
     assert_messages(
+        "type Town = (name = string, n = integer); def t:Town = (name = \"x\", n = 1) end;",
+        &["1: syntax: SEM has no tuples"],
+    );
+    assert_messages(
         "def F = fun a -> def b = 2 end; {(a, b), (b, a)} end;\ndef x = F(1).[0].first + 1 end;",
         &["1: syntax: SEM has no tuples (use a record"],
     );

@@ -176,13 +176,12 @@ impl<'tree> Lowerer<'_, 'tree> {
         ExprKind::Parenthesized(self.expression(inner))
     }
 
-    /// A tuple has no type, so that it causes no further error. Only an item's first is reported.
+    /// A tuple is a syntax error like any other: an item has only one, and no further error.
     fn tuple(&mut self, node: Node<'tree>, children: &[Node<'tree>]) -> ExprKind {
-        const MESSAGE: &str = "SEM has no tuples";
-        if self.errors.iter().all(|error| error.message != MESSAGE) {
+        if !std::mem::replace(&mut self.has_tuple, true) {
             let help = "use a record: define `type Pair = (a = integer, b = integer);`, \
-                and write `Pair(1, 2)`";
-            let error = Diagnostic::new(&codes::SYNTAX, self.range(node), MESSAGE);
+                and write `Pair(1, 2)` or `Pair(a:1, b:2)`";
+            let error = Diagnostic::new(&codes::SYNTAX, self.range(node), "SEM has no tuples");
             self.errors.push(error.with_help(help));
         }
         let callee = self.add_at(
