@@ -1,4 +1,4 @@
-//! Which binder a variable belongs to, for the checker, the engine and completion alike.
+//! Finds the binder that a variable belongs to, for the checker, the engine and completion alike.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;

@@ -1,4 +1,4 @@
-//! The SL in a `:content`: its outer brackets, and its shape.
+//! Checks the SL in a `:content`: its outer brackets, and whether it suits the performative.
 
 use simlens_base::{Diagnostic, Fix, TextEdit};
 use simlens_sim::deeper;

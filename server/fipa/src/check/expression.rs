@@ -1,4 +1,4 @@
-//! The grammar of SL: what may stand where.
+//! Checks the grammar of SL. The parser sees only lists, so what may stand where is decided here.
 
 use rustc_hash::FxHashMap;
 use simlens_base::{Diagnostic, Fix, SymbolKind, TextEdit, TextRange};

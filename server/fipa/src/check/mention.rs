@@ -1,4 +1,4 @@
-//! The meaning of each token, from which the index and the hovers are made.
+//! Records what each token means. The index, hovers and completion are made from these mentions.
 
 use std::sync::Arc;
 

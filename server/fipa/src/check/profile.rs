@@ -1,4 +1,4 @@
-//! What the profiles SL0, SL1 and SL2 leave out.
+//! Reports the operators and forms that the profiles SL0, SL1 and SL2 leave out.
 
 use simlens_base::Diagnostic;
 

@@ -1,4 +1,4 @@
-//! Mistakes within one token.
+//! Reports mistakes within one token, such as a malformed word or a date that does not exist.
 
 use simlens_base::syntax::{nesting_error, plain_form, stray_character};
 use simlens_base::text::is_invisible;

@@ -1,4 +1,4 @@
-//! Binders, and variables that are free or unused.
+//! Binds variables to their quantifiers, and reports those that are free or unused.
 
 use indexmap::IndexMap;
 use simlens_base::{Fix, TextEdit, nearest};

@@ -1,4 +1,4 @@
-//! The run of an SL file: one step for each query.
+//! Runs an SL file. Each step answers one query.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! The run of an ACL file: one step for each message, with the replies that it leads to.
+//! Runs an ACL file. Each step delivers one message, with the replies that it leads to.
 
 mod agents;
 mod inspect;

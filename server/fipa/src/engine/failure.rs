@@ -1,4 +1,4 @@
-//! Why reasoning gave up, and how that is told.
+//! Turns a contradiction or an exhausted limit into a fault that names its place.
 
 use simlens_base::text::count_line_ends;
 use simlens_sim::{Fault, Site, Stop};

@@ -1,4 +1,4 @@
-//! Dates and durations.
+//! Reads dates and durations, checks that they exist, and puts them into words.
 
 use simlens_sim::words::{counted, listed};
 

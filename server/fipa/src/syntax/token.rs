@@ -1,4 +1,4 @@
-//! What tokens stand for, and how to write a value as a token.
+//! Gives the value of a token, and writes a value as a token.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,4 @@
-//! Tokens that look like plainer ones: they hide a character, or spell an accent or letters otherwise.
+//! Normalises words that hide an invisible character, or spell an accent or a ligature in another way.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,4 @@
-//! The text of a reply.
+//! Writes the message with which an agent answers a query.
 
 use simlens_base::layout::WIDTH;
 use simlens_base::site;

@@ -1,4 +1,4 @@
-//! Which old beliefs give way to a new one.
+//! Belief revision: decides which old beliefs an agent gives up for a new one.
 
 use super::Knowledge;
 use crate::engine::reasoner::{Piece, PieceId};

@@ -1,4 +1,4 @@
-//! The pieces that one piece brings with it.
+//! Finds what an assertion implies by its form, such as the body of a `forall` or of a `B`.
 
 use super::Assertion;
 use crate::engine::reasoner::{Domain, Halt, Model, Piece, Reasoner, Written, within};

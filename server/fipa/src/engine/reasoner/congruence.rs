@@ -1,4 +1,7 @@
-//! The classes of terms that some ground equalities make equal.
+//! Congruence closure: finds the classes of terms that some ground equalities make equal.
+//!
+//! The two sides of each equality are merged in a union-find structure. Terms whose arguments have
+//! become equal are then merged too, until nothing changes.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};

@@ -1,4 +1,4 @@
-//! All facts that follow from some pieces, and what is needed to derive more.
+//! Holds all facts that follow from a knowledge base, with the rules and queues that derive more.
 
 use std::collections::VecDeque;
 use std::rc::Rc;

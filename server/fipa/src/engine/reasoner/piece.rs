@@ -1,4 +1,5 @@
-//! The kinds of assertion.
+//! Classifies the pieces of an assertion: facts, rules, equalities and beliefs. A piece is what is
+//! left once `not` has moved inwards and `and` has been split.
 
 use super::relation::{Key, Row};
 use super::{Path, within};

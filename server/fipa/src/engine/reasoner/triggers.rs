@@ -1,4 +1,4 @@
-//! Which rules a new row of one relation can set off.
+//! Indexes rules by their atoms, so that a row is tried only with the rules that it can match.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

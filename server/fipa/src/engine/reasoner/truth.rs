@@ -1,4 +1,4 @@
-//! The truth of a proposition, and the value of an identifying expression.
+//! Evaluates a proposition in three-valued logic, and an identifying expression to its value.
 
 use std::rc::Rc;
 

@@ -1,4 +1,4 @@
-//! The terms and predicates that are written in a knowledge base.
+//! Counts the terms and predicates that a knowledge base mentions. Unbound variables range over those terms.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};

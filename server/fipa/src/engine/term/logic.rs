@@ -1,4 +1,4 @@
-//! Substitution, and moving `not` inwards.
+//! Substitutes values for variables, and brings formulas into negation normal form.
 
 use simlens_sim::deeper;
 

@@ -1,4 +1,4 @@
-//! From a checked expression to a term.
+//! Lowers a checked expression to an interned term.
 
 use simlens_sim::deeper;
 

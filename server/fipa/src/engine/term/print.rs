@@ -1,4 +1,4 @@
-//! Terms and expressions as text, on one line.
+//! Prints terms and expressions on one line.
 
 use simlens_sim::deeper;
 use simlens_sim::words::shortened;
