@@ -91,14 +91,9 @@ pub fn serve(run: Steered, task: &RunTask, stream: &Stream, origin: &Origin) -> 
 }
 
 /// The text stays that of the run's start. Only the data files that overrides name are read.
-fn compiler(checked: Checked, options: BuildOptions, folder: PathBuf) -> Compile {
-    let mut kept = Some(checked);
+fn compiler(mut checked: Checked, options: BuildOptions, folder: PathBuf) -> Compile {
     Box::new(move |overrides| {
-        let broken = || Failure::usage("run the model again first");
-        let mut bundle = kept.take().ok_or_else(broken)?.into_bundle();
-        let has_data = bundle.read_override_data(overrides, &folder);
-        let checked = kept.insert(bundle.check()?);
-        has_data?;
+        checked.read_override_data(overrides, &folder)?;
         Ok(Compiled {
             model: checked.compile(&options)?,
             data_parameters: checked.bundle().data_parameters(),
