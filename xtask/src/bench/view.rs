@@ -30,7 +30,8 @@ fn move_slider(bench: &mut Bench) -> Result<()> {
         watch.until(|update| {
             let frames = update["frames"]["added"].as_array();
             let has_objects = |frame: &Value| frame["value"]["objects"] != "";
-            update["live"]["settings"]["set"] == wanted && frames.is_some_and(|frames| frames.iter().any(has_objects))
+            update["live"]["settings"]["set"] == wanted
+                && frames.is_some_and(|frames| frames.iter().any(has_objects))
         })?;
         Ok(Measurement {
             seconds: start.elapsed().as_secs_f64(),
@@ -40,7 +41,8 @@ fn move_slider(bench: &mut Bench) -> Result<()> {
     let one_step = bench.simlens(&["run", WOLF_SHEEP, "--steps=1"]);
     let [slid, one_step] = compare(slide, || bench.measure_once(&one_step))?;
     let allowed = 2.0 * one_step.seconds + ALLOWANCE_SECONDS;
-    let name = "view, moved slider to the first new picture: share of twice `run --steps 1` plus 50 ms";
+    let name =
+        "view, moved slider to the first new picture: share of twice `run --steps 1` plus 50 ms";
     bench.record_time(name, [slid.seconds, allowed], 1.0);
     Ok(())
 }
@@ -58,9 +60,13 @@ fn look_at_steps(bench: &mut Bench) -> Result<()> {
         watch.steer(json!({"kind": "look", "step": step}))?;
         watch.until(|update| update["exact"]["step"] == step)?;
         slowest = slowest.max(start.elapsed().as_secs_f64());
-        ensure!(watch.latest["exact"]["frames"].is_object(), "step {step} has no map");
+        ensure!(
+            watch.latest["exact"]["frames"].is_object(),
+            "step {step} has no map"
+        );
     }
-    let name = format!("view, slowest of {LOOKS} jumps among 10,000 steps: share of running them all");
+    let name =
+        format!("view, slowest of {LOOKS} jumps among 10,000 steps: share of running them all");
     bench.record_time(&name, [slowest, there.seconds], 0.02);
     Ok(())
 }
@@ -77,19 +83,34 @@ struct Watch {
 impl Watch {
     fn start(bench: &Bench, arguments: &[&str]) -> Result<Self> {
         let mut command = bench.simlens(&["watch"]);
-        let process = command.args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        let process = command
+            .args(arguments)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()?;
         let (host, path, have, latest) = Default::default();
-        let mut watch = Self { process, host, path, have, latest };
+        let mut watch = Self {
+            process,
+            host,
+            path,
+            have,
+            latest,
+        };
         let mut address = String::new();
-        BufReader::new(watch.process.stdout.take().context("no output")?).read_line(&mut address)?;
-        let parts = address.trim().strip_prefix("http://").and_then(|rest| rest.split_once('/'));
+        BufReader::new(watch.process.stdout.take().context("no output")?)
+            .read_line(&mut address)?;
+        let parts = address
+            .trim()
+            .strip_prefix("http://")
+            .and_then(|rest| rest.split_once('/'));
         let (host, path) = parts.context("`watch` printed no address")?;
         (watch.host, watch.path) = (host.into(), path.into());
         Ok(watch)
     }
 
     fn steer(&self, command: Value) -> Result<()> {
-        self.post("request", &json!({"kind": "steer", "command": command})).map(drop)
+        self.post("request", &json!({"kind": "steer", "command": command}))
+            .map(drop)
     }
 
     fn until(&mut self, holds: impl Fn(&Value) -> bool) -> Result<()> {
@@ -104,7 +125,9 @@ impl Watch {
     fn post(&self, name: &str, body: &Value) -> Result<Value> {
         let (Self { host, path, .. }, body) = (self, body.to_string());
         let length = body.len();
-        let request = format!("POST /{path}{name} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}");
+        let request = format!(
+            "POST /{path}{name} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}"
+        );
         let (mut stream, mut response) = (TcpStream::connect(host)?, String::new());
         stream.write_all(request.as_bytes())?;
         stream.read_to_string(&mut response)?;

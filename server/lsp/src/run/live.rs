@@ -6,7 +6,7 @@ use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
 use simlens_live::{Command, Compile, Compiled, Have, Listener, Session, Settings, Setup, Viewer};
-use simlens_model::{BuildOptions, Checked, Driver, Failure, Model, limits};
+use simlens_model::{BuildOptions, Checked, Driver, Model, limits};
 use simlens_sim::{Fault, Host, Observer, Outcome, RunSettings, Simulation};
 
 use super::stream::{Stream, send};
