@@ -82,7 +82,7 @@ fn play_session(sandbox: &Sandbox, session: &str) {
                 })
                 .1;
         }
-        let shows_failure = ["error[", "error:", "\"error\""]
+        let shows_failure = ["error[", "error:", "\"error\"", "FAIL "]
             .iter()
             .any(|sign| shown.contains(sign));
         assert_eq!(

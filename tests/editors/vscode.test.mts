@@ -310,6 +310,7 @@ scenario("tests stand in the Test Explorer, and run from there and from their le
   await window.edit("farm.sem");
   await window.command("Testing: Focus on Test Explorer View");
   await window.find(".test-explorer .monaco-list-row", "farm.sem").waitFor();
+  await window.find(".test-explorer .monaco-tl-twistie.collapsed").click();
   await window.command("Test: Run All Tests");
   await item("there are dozens", "Failed").waitFor();
   await item("the hen lays", "Passed").waitFor();
@@ -322,6 +323,7 @@ scenario("tests stand in the Test Explorer, and run from there and from their le
   await window.clickLens("Run test", () => item("the hen lays", "Failed"));
   await window.command("View: Revert and Close Editor");
   await window.command("View: Show Explorer");
+  await window.command("View: Toggle Panel Visibility");
 });
 
 scenario("Run in an included QuLog file runs the program that includes it", async () => {
