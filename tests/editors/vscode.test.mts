@@ -30,6 +30,7 @@ const folder = scratch({
   "misnamed.tbsl": "Print(nobody);\n",
   "hostile.sem": HOSTILE_MODEL,
   "endless.tbsl": ENDLESS_MODEL,
+  "idle.tbsl": "While (1) { }\n",
   "faulty.tbsl": FAULTY_MODEL,
   "store.tbsl": textOf("shop.tbsl"),
   ".vscode/settings.json": JSON.stringify({ "simlens.server.path": "./no-such-server" }),
@@ -376,9 +377,9 @@ scenario(
 
 scenario("a second run leaves the first its Stop, and closing a view stops its run", async () => {
   const stop = window.find('.statusbar-item[id$="simlens.stop"]');
-  await window.edit("endless.tbsl");
+  await window.edit("idle.tbsl");
   await window.press("Control+Shift+Enter");
-  const firstView = window.find(".tab", "Run: endless.tbsl");
+  const firstView = window.find(".tab", "Run: idle.tbsl");
   await firstView.waitFor();
   await window.open("store.tbsl");
   await window.press("Control+Shift+Enter");
