@@ -2,7 +2,8 @@
 //! well-known slips. The search is [`simlens_base::syntax::recovery`].
 
 use simlens_base::syntax::recovery::{self, Change, ChangeKind, Recovery, RepairRules, Stuck};
-use simlens_base::{Diagnostic, Fix, TextEdit, nearest};
+use simlens_base::text::is_invisible;
+use simlens_base::{Diagnostic, Fix, TextEdit, TextRange, nearest};
 use simlens_sim::words::listed;
 use tree_sitter::Tree;
 
@@ -89,13 +90,15 @@ impl Recovery for SealSyntax {
 
     fn suggest(&self, stuck: &Stuck<'_>) -> Vec<Change> {
         let mut changes = missing_type(stuck);
+        changes.extend(cut_word(stuck));
         changes.extend(missing_hashes(stuck));
         changes.extend(earlier_omissions(stuck));
         changes
     }
 
     fn explain(&self, stuck: &Stuck<'_>, change: Option<&Change>) -> Option<Diagnostic> {
-        let found = stuck.found.filter(|found| stuck.is_written(found))?;
+        let is_join = change.is_some_and(|change| change.kind == ChangeKind::Join);
+        let found = (stuck.found).filter(|found| !is_join && stuck.is_written(found))?;
         if stuck.before.is_empty() {
             let sections = listed(SECTIONS.iter().map(|word| format!("`{word}`")), "or");
             let message = format!("expected {sections}, found `{}`", found.text);
@@ -210,6 +213,14 @@ fn missing_type(stuck: &Stuck<'_>) -> Vec<Change> {
         }
         _ => Vec::new(),
     }
+}
+
+/// Where only a keyword fits, the parser stops before the invisible character that cuts it.
+fn cut_word(stuck: &Stuck<'_>) -> Option<Change> {
+    let [first, second] = stuck.rest.first_chunk()?;
+    let gap = TextRange::new(first.range.end(), second.range.start());
+    let is_cut = !gap.is_empty() && stuck.draft.text[gap].chars().all(is_invisible);
+    is_cut.then(|| Change::new(ChangeKind::Join, gap, ""))
 }
 
 /// Without its `#`, the weight of a branch reads as a comparison, up to a `,` or its `>`.
