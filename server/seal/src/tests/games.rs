@@ -9,7 +9,7 @@ const SIZES: [usize; 2] = [5, 2];
 /// The first two are shared, the third is the subject's own, and the last the environment's.
 const ACTIONS: [&str; 4] = ["a", "b", "own", "drift"];
 /// So many steps stand for a whole path.
-const LONG: usize = 120;
+const LONG: usize = 400;
 
 type Position = [usize; 2];
 /// The weight of each next value of the instance that moves.
