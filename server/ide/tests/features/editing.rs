@@ -17,7 +17,10 @@ fn completions_fit_what_is_typed() {
     let w = Workspace::sem(
         "def the_quail = 1 end; def quail = 2 end; def lark = 3 end; def n = quai‸ end;",
     );
-    assert_eq!(labels(&w, false), ["quail", "the_quail"]);
+    // Built-in names that only have the letters in order, such as `Quantile`, come after these.
+    let offered = labels(&w, false);
+    assert_eq!(offered[..2], ["quail", "the_quail"]);
+    assert!(!offered.contains(&"lark".into()));
 }
 
 #[test]
