@@ -43,8 +43,10 @@ pub struct Adapter {
     /// `Some(None)` once the world is known to be too large to solve at once.
     whole: Mutex<Option<Option<Arc<Solved>>>>,
     /// What was solved from single states, by their keys, and about how many bytes that takes.
-    cache: Mutex<(FxHashMap<Arc<[i64]>, Arc<Scores>>, usize)>,
+    cache: Mutex<(ScoresByKey, usize)>,
 }
+
+type ScoresByKey = FxHashMap<Arc<[i64]>, Arc<Scores>>;
 
 /// The scores of all states of the world.
 struct Solved {

@@ -129,13 +129,13 @@ impl Equations {
             FIRST_SWEEPS
         };
         let values = loop {
-            let residual = iteration.residual();
+            let residual = iteration.least_residual();
             if let Some(certified) = iteration.run(sweeps, effort.budget)? {
                 policy = self.greedy(&certified.attainable);
                 break certified.values;
             }
             // While iteration makes headway, an elimination would only take time and memory.
-            let is_creeping = iteration.residual() > 0.1 * residual || iteration.is_stalled();
+            let is_creeping = iteration.least_residual() > 0.1 * residual || iteration.is_stalled();
             if is_creeping {
                 if policy.is_empty() {
                     policy = self.greedy(iteration.values());

@@ -82,7 +82,7 @@ impl<'a> Iteration<'a> {
         &self.values
     }
 
-    pub fn residual(&self) -> f64 {
+    pub fn least_residual(&self) -> f64 {
         self.least_residual
     }
 

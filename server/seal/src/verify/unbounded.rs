@@ -170,8 +170,8 @@ impl Solver<'_, '_> {
             (mdp.successors(*choice).iter()).all(|successor| !doubtful[*successor as usize])
                 && (!must_leave || mdp.leaves(*choice, quotient))
         };
-        for node in 0..self.choices.len() {
-            if doubtful[node] || quotient.node(node) != node {
+        for (node, is_doubtful) in doubtful[..self.choices.len()].iter().enumerate() {
+            if *is_doubtful || quotient.node(node) != node {
                 continue;
             }
             let mut choices = quotient.members(node).flat_map(|state| mdp.choices(state));
