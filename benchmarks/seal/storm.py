@@ -55,11 +55,14 @@ def read_properties(model: Path) -> list[Property]:
 
 def verify(path: Path, checks: bool) -> Result:
     properties = read_properties(path)
+    exact = None
     if checks:
         # In rational numbers: with doubles, Storm's checks reject sums such as 0.6 + 0.1 + 0.3.
         strict = stormpy.BuilderOptions()
         strict.set_exploration_checks(True)
-        stormpy.build_model[stormpy.Rational](
+        strict.set_build_all_labels()
+        strict.set_build_all_reward_models()
+        exact = stormpy.build_model[stormpy.Rational](
             stormpy.parse_prism_program(str(path)), options=strict
         )
 
@@ -83,6 +86,9 @@ def verify(path: Path, checks: bool) -> Result:
         sound.solver().min_max().relative_termination_criterion = is_sum
         values = stormpy.model_checking(model, formula, only_initial_states=True, environment=sound)
         value = max(0.0, float(values.get_value(model.initial_states[0])))
+        if exact is not None and is_sum and math.isfinite(value):
+            # With doubles, a loop whose probabilities add up to just over 1 gives a negative sum.
+            value = float(stormpy.model_checking(exact, formula).get_value(exact.initial_states[0]))
         if not is_sum:
             value = 1 - min(1.0, value) if item.complement else min(1.0, value)
         targets.setdefault(item.target, {})[item.bound] = "infinity" if math.isinf(value) else value
@@ -100,7 +106,7 @@ def main() -> int:
     parser.add_argument(
         "--checks",
         action="store_true",
-        help="first look for values out of range and bad distributions (slow, not timed)",
+        help="look for values out of range and bad distributions, and get sums exactly (slow)",
     )
     arguments = parser.parse_args()
     # Storm logs to standard output, which must carry the result alone.

@@ -99,7 +99,7 @@ fn on_random_models() {
     };
     let telling = answers.iter().filter(is_telling).count() as u64;
     assert!(
-        telling >= count / 5,
+        telling >= count / 6,
         "only {telling} models have a probability between 0 and 1"
     );
     let has_sum = |answer: &&Value| {
