@@ -203,7 +203,10 @@ fn examples_are_clean_and_formatted_and_run() {
         );
     }
     for model in models {
-        assert_ne!(sandbox.run(&["run", model]).output(), "", "{model}");
+        // An ontology only declares names, so it has nothing to print.
+        let is_ontology = fs::read(model).unwrap().starts_with(b"; ontology:");
+        let is_silent = sandbox.run(&["run", model]).output().is_empty();
+        assert_eq!(is_silent, is_ontology, "{model}");
     }
 }
 

@@ -252,7 +252,7 @@ fn move_back(expr: &mut Expr, edit: &TextEdit, text: &str) {
         ));
         end += TextSize::new(blanks as u32);
     }
-    expr.closed &= !lacks_end && !(lacks_start && expr.is_string());
+    expr.closed &= !(lacks_end || (lacks_start && expr.is_string()));
     expr.range = TextRange::new(back(start), end);
     for item in &mut expr.items {
         deeper(|| move_back(item, edit, text));

@@ -81,6 +81,7 @@ fn split(text: &str, may_guess: bool) -> Option<Split> {
                 .find(|&(line, own)| own <= indent && text[line + own..].starts_with(['(', ';']))
                 .map_or(limit, |(line, _)| line)
         };
+        let touches = |next| next != ')' && !scan::is_space(next);
         match token {
             Token::Open => open.push(start),
             Token::Close => {
@@ -94,11 +95,7 @@ fn split(text: &str, may_guess: bool) -> Option<Split> {
             Token::Unclosed if !may_guess => return None,
             Token::Unclosed => end = next_form(end),
             // After a lost quote, each string ends where the next should begin, and touches it.
-            Token::String if may_guess => {
-                if text[end..].starts_with(|next| next != ')' && !scan::is_space(next)) {
-                    end = next_form(end);
-                }
-            }
+            Token::String if may_guess && text[end..].starts_with(touches) => end = next_form(end),
             _ if !is_in_form && text[start..].starts_with("/*") => end = next_form(text.len()),
             _ => {}
         }
