@@ -54,8 +54,8 @@ fn each_read_gives_a_new_copy_of_the_data() {
 fn set_names_a_file_from_the_current_folder() {
     let header = "name,age,mass,smoker,job\n";
     let sandbox = study()
-        .with_file("data/people.csv", &format!("{header}Cole,1,NA,0,BAKER\n"))
-        .with_file("wrong.csv", &format!("{header}Cole,ten,1,0,BAKER\n"));
+        .with_file("data/people.csv", format!("{header}Cole,1,NA,0,BAKER\n"))
+        .with_file("wrong.csv", format!("{header}Cole,ten,1,0,BAKER\n"));
     let run = |setting| sandbox.run(&["run", "study/m.sem", "--set", setting]);
     let other = run("census=\"data/people.csv\"");
     assert!(
@@ -78,7 +78,7 @@ fn set_names_a_file_from_the_current_folder() {
 fn data_counts_against_the_memory_limit() {
     let sandbox = study().with_file(
         "study/land.asc",
-        &format!("{}\n", "1 ".repeat(500)).repeat(300),
+        format!("{}\n", "1 ".repeat(500)).repeat(300),
     );
     let finished = sandbox.run(&["run", "study/m.sem", "--max-memory", "1"]);
     finished.expect(1).says("memory limit").says("ReadGrid");

@@ -140,8 +140,8 @@ impl Layout {
         let is_title = |row: &&Row| {
             let first = row.iter().find(|cell| !cell.is_empty()).unwrap_or_default();
             let has_number = row.iter().any(|cell| numbers.parse(cell).is_some());
-            esri_entry(row).is_some()
-                || !is_number(first) && !(has_number && row.extent() == last_extent)
+            let is_data = is_number(first) || has_number && row.extent() == last_extent;
+            esri_entry(row).is_some() || !is_data
         };
         let (titles, rows) = sample.split_at(sample.iter().take_while(is_title).count());
         let Some(first) = rows.first() else {

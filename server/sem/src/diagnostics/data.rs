@@ -39,7 +39,7 @@ impl Report<'_> {
                 Ok(loaded) if read.is_table => self.table(db, loaded),
                 Ok(loaded) => self.contents(db, loaded, &Layout::Grid, None),
                 Err(error) if *error.code == codes::MISSING_FILE || !self.has_error(read.item) => {
-                    self.diagnostics.push(error)
+                    self.diagnostics.push(*error)
                 }
                 Err(_) => {}
             }
@@ -66,7 +66,7 @@ impl Report<'_> {
         db: &dyn Db,
         checked: Checked<'a>,
         read: &'a Read,
-    ) -> Result<Loaded<'a>, Diagnostic> {
+    ) -> Result<Loaded<'a>, Box<Diagnostic>> {
         let name = checked.item.text_of(read.mention);
         let refusal = |id, message: String| {
             Diagnostic::new(&codes::DATA_PATH, self.range(checked, id), message)
@@ -101,7 +101,8 @@ impl Report<'_> {
         };
         let message = format!("cannot read `{}`: {cause}", crate::excerpt(&path.written));
         let error = Diagnostic::new(&codes::MISSING_FILE, self.range(checked, call), message);
-        Err(error.with_help("the path is relative to the file in which it is written"))
+        let help = "the path is relative to the file in which it is written";
+        Err(Box::new(error.with_help(help)))
     }
 
     fn table(&mut self, db: &dyn Db, loaded: Loaded<'_>) {
