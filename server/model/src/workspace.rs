@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
+use simlens_base::syntax::file_text;
 use simlens_base::text::{Encoding, Unit};
 use simlens_base::{
     DataContent, DataFile, Database, Diagnostic, FilePath, Language, Severity, SourceFile,
-    data_file, lookup, parse,
+    data_file, lookup,
 };
 
 use crate::disk::{self, Content};
@@ -256,7 +257,7 @@ impl Workspace {
     }
 
     pub fn text(&self, file: SourceFile) -> &str {
-        &parse(&self.db, file).text
+        file_text(&self.db, file)
     }
 
     /// False for a file that is too large or holds no text.
