@@ -95,7 +95,7 @@ fn growth(bench: &mut Bench) -> Result<()> {
         ("removing a random one of all objects", "PARTNER"),
         ("building a string", "APPEND"),
     ] {
-        let [large, small] = [50_000, 5_000].map(|size| {
+        let [large, small] = [200_000, 20_000].map(|size| {
             let flags = [format!("--set=task={task}"), format!("--set=size={size}")];
             model(bench, "growth", &[&flags[0], &flags[1], "--steps=20"])
         });
