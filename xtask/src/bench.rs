@@ -20,10 +20,11 @@ use harness::Bench;
 
 type Suite = fn(&mut Bench) -> Result<()>;
 
-const SUITES: [(&str, Suite); 11] = [
+const SUITES: [(&str, Suite); 12] = [
     ("sem", sem::run),
     ("sem-data", sem_data::run),
     ("seal", seal::run),
+    ("seal-questions", seal::run_questions),
     ("tbsl", tbsl::run),
     ("fipa", fipa::run),
     ("qulog", qulog::run),

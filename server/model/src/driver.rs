@@ -21,7 +21,7 @@ use crate::checkpoints::{Checkpoints, Spacing};
 /// Reaching any step replays at most this share of the run, while memory lasts.
 const STEP_SPACING: Spacing = Spacing {
     least: 1,
-    share_of_run: 128,
+    share_of_run: 256,
     bytes_per_unit: u64::MAX,
 };
 
@@ -145,7 +145,15 @@ impl Driver {
     /// Runs to the end, through any pauses.
     pub fn finish(&mut self, observer: &mut dyn Observer) -> Outcome {
         loop {
-            if let Halt::Ended(ending) = self.go_to(u64::MAX, observer) {
+            // A step can be a few dozen instructions, so one that needs nothing of the driver skips it.
+            let is_at_front =
+                self.observed.is_some() && self.cursor.resting_step() == self.observed;
+            if is_at_front && self.checkpoints.is_none() && self.pending_changes().is_empty() {
+                let outcome = self.cursor.run_to_end(&mut self.heard, observer);
+                self.observed = self.last_step();
+                return outcome;
+            }
+            if let Halt::Ended(ending) = self.step(observer) {
                 let steps = self.simulation().steps();
                 return Outcome { steps, ending };
             }

@@ -55,8 +55,13 @@ impl ParquetWriter {
         let schema = schema(columns)?;
         let mut properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
-            .set_statistics_enabled(EnabledStatistics::Chunk)
+            .set_statistics_enabled(EnabledStatistics::None)
             .set_dictionary_enabled(false);
+        // Rows are in the order of these two, so only their bounds let a reader skip row groups.
+        for key in ["run", "step"] {
+            properties =
+                properties.set_column_statistics_enabled(key.into(), EnabledStatistics::Chunk);
+        }
         for field in schema.get_fields() {
             let is_text = field.get_physical_type() == Physical::BYTE_ARRAY;
             properties =

@@ -23,7 +23,7 @@ const ENDS: [(&str, &str); 3] = [
 ];
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let python = peers::python("storm", &["stormpy==2.0.0"]).map_err(Error::msg)?;
+    let python = storm_python()?;
     for name in MODELS {
         let twin = PathBuf::from(format!("{FOLDER}/{name}.prism"));
         beside_storm(bench, &python, name, &twin, [5.0, 0.25])?;
@@ -37,11 +37,20 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let row = format!("SEAL {name}, one thread and no symmetry: times as fast as Storm");
         bench.record_speed(&row, [plain.seconds, storm_seconds], 2.0);
     }
-    for (name, end) in ENDS {
-        expected_steps(bench, &python, name, end)?;
-    }
+    Ok(())
+}
+
+/// Adaptive runs, threads, and expected values.
+pub fn run_questions(bench: &mut Bench) -> Result<()> {
     adaptive_runs(bench)?;
-    on_two_threads(bench, "queues")
+    on_two_threads(bench, "queues")?;
+    let python = storm_python()?;
+    ENDS.iter()
+        .try_for_each(|(name, end)| expected_steps(bench, &python, name, end))
+}
+
+fn storm_python() -> Result<PathBuf> {
+    peers::python("storm", &["stormpy==2.0.0"]).map_err(Error::msg)
 }
 
 fn export(bench: &Bench, file: &str) -> Result<PathBuf> {
@@ -68,7 +77,7 @@ fn expected_steps(bench: &mut Bench, python: &Path, name: &str, end: &str) -> Re
     let (_, after) = targets
         .split_once("\n}\n")
         .context("no end of the subject")?;
-    let asked = format!("target expect steps until {end}\n}}\nreward steps {{ true : 1; }}\n");
+    let asked = format!("target expect steps until {end}\n}}\n");
     let file = bench.write("steps.seal", &[before, &asked, after].concat())?;
     let ours = bench.measure(&bench.simlens(&["verify", &file, "--format", "json"]))?;
     let storm = storm(bench, python, &export(bench, &file)?)?;

@@ -1,7 +1,9 @@
 //! A simulation together with where it stands in its run.
 
 use simlens_sim::debug::Inspect;
-use simlens_sim::{Ending, Fault, Host, Message, Progress, SettingError, Simulation, Stop};
+use simlens_sim::{
+    Ending, Fault, Host, Message, Observer, Outcome, Progress, SettingError, Simulation, Stop,
+};
 
 use super::Change;
 
@@ -112,16 +114,32 @@ impl Cursor {
         }
         progress
     }
+
+    /// Runs from a complete step to the end, and shows the observer every step on the way.
+    pub fn run_to_end(&mut self, heard: &mut u64, host: &mut dyn Observer) -> Outcome {
+        let effects = &mut self.effects;
+        let outcome = simlens_sim::run(
+            self.simulation.as_mut(),
+            &mut Replay {
+                host,
+                effects,
+                heard,
+            },
+        );
+        (self.last_step, self.is_resting) = (Some(outcome.steps), false);
+        self.ending = Some(outcome.ending.clone());
+        outcome
+    }
 }
 
 /// Passes on to a host only what it has not heard before.
-struct Replay<'a> {
-    host: &'a mut dyn Host,
+struct Replay<'a, H: ?Sized> {
+    host: &'a mut H,
     effects: &'a mut u64,
     heard: &'a mut u64,
 }
 
-impl Replay<'_> {
+impl<H: ?Sized> Replay<'_, H> {
     fn is_new(&mut self) -> bool {
         *self.effects += 1;
         let is_new = *self.effects > *self.heard;
@@ -130,7 +148,13 @@ impl Replay<'_> {
     }
 }
 
-impl Host for Replay<'_> {
+impl<H: Observer + ?Sized> Observer for Replay<'_, H> {
+    fn observe(&mut self, simulation: &dyn Simulation) {
+        self.host.observe(simulation);
+    }
+}
+
+impl<H: Host + ?Sized> Host for Replay<'_, H> {
     fn print(&mut self, text: &str) {
         if self.is_new() {
             self.host.print(text);

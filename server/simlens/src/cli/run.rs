@@ -389,7 +389,9 @@ impl Observer for Watcher<'_> {
         if let Some(recorder) = &mut self.recorder {
             recorder.observe(simulation);
         }
-        if let Err(failure) = self.write_rows(simulation) {
+        if (self.table.is_some() || self.agents.is_some())
+            && let Err(failure) = self.write_rows(simulation)
+        {
             self.write_failure.get_or_insert(failure);
             self.settings.budget.interrupt(Interrupt::Stopped);
         }
