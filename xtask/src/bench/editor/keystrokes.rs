@@ -56,7 +56,7 @@ const CASES: [Case; 6] = [
     Case {
         extension: "qlg",
         before_digit: "([]) -> 0",
-        new_item: "above1([X], X) <= total1([X]) > 2",
+        new_item: "total§([X, Y]) -> X + total1([Y])",
         target: 0.15,
     },
 ];
@@ -127,11 +127,14 @@ fn measure(bench: &mut Bench, pattern: &Pattern, case: &Case) -> Result<()> {
     let middle = pattern.model(LINES / 2).len();
     let found = text[middle..].find(case.before_digit);
     let digit = middle + found.context("the model has no digit")? + case.before_digit.len();
+    // QuLog's rules of one name must stand together, so `§` is the number of the part above.
+    let part_above = pattern.parts_in(LINES / 2) - 1;
+    let new_item = case.new_item.replace('§', &part_above.to_string());
     let mut document = Document { client, uri, text };
     let times = [
         ("a digit", document.type_key(digit, "1", false)?),
         ("a stray bracket", document.type_key(digit, ")", true)?),
-        ("a new item", document.type_item(middle, case.new_item)?),
+        ("a new item", document.type_item(middle, &new_item)?),
     ];
     for (what, time) in times {
         let name = format!(
